@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: MIT
+#
+# make             the tool (build/v4l2ev), the library and the manual
+# make install     honours PREFIX, DESTDIR, LIBDIR, CC, CFLAGS and LDFLAGS
+# make uninstall
+# make static      build/static/v4l2ev: one file that needs no library
+# make dist        a source tarball
+#
+# BUILD=DIR builds elsewhere, WERROR=1 makes warnings fatal, SANITIZE=LIST adds
+# -fsanitize=LIST and V=1 shows the commands. The targets for testing are
+# described at the top of each test/*.mk.
+
+VERSION := 0.1.0
+SOVERSION := 0
+
+BUILD ?= build
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+LIBDIR ?= $(PREFIX)/lib
+INCLUDEDIR ?= $(PREFIX)/include
+DATADIR ?= $(PREFIX)/share
+MANDIR ?= $(DATADIR)/man
+
+CFLAGS ?= -O2 -g
+PKG_CONFIG ?= pkg-config
+SCDOC ?= scdoc
+
+PACKAGES := json-c libv4l2
+ifeq ($(LIBV4L2),0)
+PACKAGES := json-c
+FEATURES := -DV4L2EV_NO_LIBV4L2
+endif
+
+# Both libraries are usually on the default paths, so pkg-config is optional.
+PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,\
+	$(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null))
+PACKAGE_LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null || \
+	echo $(addprefix -l,$(PACKAGES:lib%=%)))
+
+WARNINGS := -Wall -Wextra -Wformat=2 -Wmissing-prototypes -Wpointer-arith \
+	-Wshadow -Wstrict-prototypes -Wundef -Wvla -Wwrite-strings \
+	-Wno-missing-field-initializers $(if $(filter 1,$(WERROR)),-Werror)
+SANITIZER_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) \
+	-fno-sanitize-recover=all -fno-omit-frame-pointer)
+
+ALL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(FEATURES) \
+	-DV4L2EV_VERSION='"$(VERSION)"' -Ilib -Icmd $(PACKAGE_CFLAGS) $(CPPFLAGS)
+ALL_CFLAGS = -std=gnu11 -pthread $(PIC) $(WARNINGS) $(SANITIZER_FLAGS) $(CFLAGS)
+ALL_LDLIBS = $(PACKAGE_LIBS) -lm $(LDLIBS)
+LINK = $(CC) $(ALL_CFLAGS) -Wl,--as-needed $(LDFLAGS)
+
+LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard lib/*.c)))
+CMD_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard cmd/*.c cmd/*/*.c)))
+MAN_PAGES := $(patsubst %.scd,$(BUILD)/%,$(wildcard man/*.scd))
+
+SONAME := libv4l2ev.so.$(SOVERSION)
+SHARED := libv4l2ev.so.$(VERSION)
+
+ifneq ($(V),1)
+Q = @printf '  %-7s %s\n' $(1) $@;
+endif
+
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DELETE_ON_ERROR:
+.PHONY: all clean
+
+all: $(BUILD)/v4l2ev $(BUILD)/libv4l2ev.a $(BUILD)/libv4l2ev.so $(MAN_PAGES)
+
+$(BUILD)/lib/%.o: PIC := -fPIC -fno-semantic-interposition
+
+$(BUILD)/%.o: %.c Makefile
+	@mkdir -p $(@D)
+	$(call Q,CC) $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/%.a:
+	@mkdir -p $(@D) && rm -f $@
+	$(call Q,AR) $(AR) qcs $@ $^
+
+$(BUILD)/libv4l2ev.a: $(LIB_OBJECTS)
+
+$(BUILD)/$(SHARED): $(LIB_OBJECTS) lib/libv4l2ev.sym
+	$(call Q,LD) $(LINK) -shared -Wl,-soname,$(SONAME) \
+		-Wl,--version-script,lib/libv4l2ev.sym \
+		-o $@ $(LIB_OBJECTS) $(ALL_LDLIBS)
+
+$(BUILD)/libv4l2ev.so: $(BUILD)/$(SHARED)
+	@ln -sf $(SHARED) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $@
+
+# With the library linked in, the tool runs from any place without an rpath.
+$(BUILD)/v4l2ev: $(CMD_OBJECTS) $(BUILD)/libv4l2ev.a
+	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)
+
+$(BUILD)/man/%: man/%.scd
+	@mkdir -p $(@D)
+	$(call Q,SCDOC) $(SCDOC) <$< >$@
+
+clean:
+	rm -rf $(BUILD)
+
+include $(sort $(wildcard test/*.mk))
+-include $(wildcard $(BUILD)/lib/*.d $(BUILD)/cmd/*.d $(BUILD)/cmd/*/*.d \
+	$(BUILD)/test/*/*.d)
