@@ -20,8 +20,13 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
+PKGCONFIGDIR ?= $(LIBDIR)/pkgconfig
+BASHDIR ?= $(DATADIR)/bash-completion/completions
+ZSHDIR ?= $(DATADIR)/zsh/site-functions
+FISHDIR ?= $(DATADIR)/fish/vendor_completions.d
 
 CFLAGS ?= -O2 -g
+INSTALL ?= install
 PKG_CONFIG ?= pkg-config
 SCDOC ?= scdoc
 
@@ -55,6 +60,10 @@ MAN_PAGES := $(patsubst %.scd,$(BUILD)/%,$(wildcard man/*.scd))
 
 SONAME := libv4l2ev.so.$(SOVERSION)
 SHARED := libv4l2ev.so.$(VERSION)
+DIST := v4l2ev-$(VERSION)
+
+man_path = $(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
+in_prefix = $(patsubst $(PREFIX)/%,$${prefix}/%,$(1))
 
 ifneq ($(V),1)
 Q = @printf '  %-7s %s\n' $(1) $@;
@@ -62,7 +71,7 @@ endif
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
-.PHONY: all clean
+.PHONY: all static install uninstall dist clean
 
 all: $(BUILD)/v4l2ev $(BUILD)/libv4l2ev.a $(BUILD)/libv4l2ev.so $(MAN_PAGES)
 
@@ -93,6 +102,42 @@ $(BUILD)/v4l2ev: $(CMD_OBJECTS) $(BUILD)/libv4l2ev.a
 $(BUILD)/man/%: man/%.scd
 	@mkdir -p $(@D)
 	$(call Q,SCDOC) $(SCDOC) <$< >$@
+
+# libv4l2 loads plugins with dlopen(), which a static program cannot rely on.
+static:
+	@$(MAKE) BUILD=$(BUILD)/static LIBV4L2=0 \
+		LDFLAGS='$(LDFLAGS) -static -s' $(BUILD)/static/v4l2ev
+
+install: all
+	$(INSTALL) -D $(BUILD)/v4l2ev '$(DESTDIR)$(BINDIR)/v4l2ev'
+	$(INSTALL) -Dm644 -t '$(DESTDIR)$(INCLUDEDIR)' lib/v4l2ev.h
+	$(INSTALL) -Dm644 -t '$(DESTDIR)$(LIBDIR)' \
+		$(BUILD)/libv4l2ev.a $(BUILD)/$(SHARED)
+	ln -sf $(SHARED) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
+	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libv4l2ev.so'
+	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' \
+		-e 's|@LIBDIR@|$(call in_prefix,$(LIBDIR))|' \
+		-e 's|@INCLUDEDIR@|$(call in_prefix,$(INCLUDEDIR))|' \
+		-e 's|@LIBS@|$(strip $(ALL_LDLIBS)) -pthread|' lib/libv4l2ev.pc.in | \
+		$(INSTALL) -Dm644 /dev/stdin '$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc'
+	$(foreach page,$(MAN_PAGES),\
+		$(INSTALL) -Dm644 $(page) '$(DESTDIR)$(call man_path,$(page))' &&) :
+	$(INSTALL) -Dm644 completions/v4l2ev.bash '$(DESTDIR)$(BASHDIR)/v4l2ev'
+	$(INSTALL) -Dm644 completions/v4l2ev.zsh '$(DESTDIR)$(ZSHDIR)/_v4l2ev'
+	$(INSTALL) -Dm644 -t '$(DESTDIR)$(FISHDIR)' completions/v4l2ev.fish
+
+uninstall:
+	rm -f '$(DESTDIR)$(BINDIR)/v4l2ev' '$(DESTDIR)$(INCLUDEDIR)/v4l2ev.h' \
+		$(foreach file,libv4l2ev.a libv4l2ev.so $(SONAME) $(SHARED),\
+			'$(DESTDIR)$(LIBDIR)/$(file)') \
+		$(foreach page,$(MAN_PAGES),'$(DESTDIR)$(call man_path,$(page))') \
+		'$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc' \
+		'$(DESTDIR)$(BASHDIR)/v4l2ev' '$(DESTDIR)$(ZSHDIR)/_v4l2ev' \
+		'$(DESTDIR)$(FISHDIR)/v4l2ev.fish'
+
+dist:
+	@mkdir -p $(BUILD)
+	git archive --prefix=$(DIST)/ -o $(BUILD)/$(DIST).tar.gz HEAD
 
 clean:
 	rm -rf $(BUILD)

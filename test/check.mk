@@ -1,5 +1,12 @@
 # SPDX-License-Identifier: MIT
 #
+# make deps        install the packages that building and testing need
+# make demo        boot the guest and show the tool at work
+# make check       the unit, host and device tests. TESTS='FILE...' picks some,
+#                  KERNEL=6.1 picks the guest's kernel, and GUEST=0 uses this
+#                  machine's vivid and no guest
+# make check-asan  the host and device tests under ASan and UBSan
+# make check-tsan  the tests of watch's threads under ThreadSanitizer
 # make tools       test/tools/NAME.c as build/tools/NAME
 # make check-unit  the unit tests under ASan and UBSan; UNIT=NAME picks some
 # make fuzz        every fuzzer for FUZZ_SECONDS; FUZZ=NAME picks some
@@ -7,16 +14,24 @@
 names = $(patsubst $(1)%.c,%,$(wildcard $(1)*.c))
 
 UNIT ?= $(call names,test/unit/test-)
+BATS_FILES := $(sort $(wildcard test/host/*.bats test/device/*.bats))
+TESTS ?= $(UNIT:%=test/unit/test-%.c) $(BATS_FILES)
+DEPS ?= build check
 FUZZ ?= $(call names,test/fuzz/fuzz-)
 FUZZ_SECONDS ?= 60
 FUZZ_FLAGS ?= -max_total_time=$(FUZZ_SECONDS)
 CLANG ?= clang
 
 TOOLS := $(addprefix $(BUILD)/tools/,$(call names,test/tools/))
-UNIT_TESTS := $(UNIT:%=$(BUILD)/asan/test-%)
+UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/asan/%,\
+	$(filter test/unit/%.c,$(TESTS)))
+ASAN := SANITIZE=address,undefined CFLAGS='-O1 -g'
 ARCHIVES := $(BUILD)/cmd.a $(BUILD)/libv4l2ev.a
 
-.PHONY: tools unit-tests check-unit fuzzers fuzz
+export V4L2EV_BUILD := $(abspath $(BUILD))
+
+.PHONY: deps demo tools unit-tests check check-unit check-asan check-tsan
+.PHONY: fuzzers fuzz
 .SECONDARY: $(patsubst %.c,$(BUILD)/%.o,$(wildcard test/*/*.c))
 
 $(BUILD)/cmd.a: $(filter-out $(BUILD)/cmd/main.o,$(CMD_OBJECTS))
@@ -33,12 +48,32 @@ $(BUILD)/fuzz-%: $(BUILD)/test/fuzz/fuzz-%.o $(ARCHIVES)
 
 tools: $(TOOLS)
 
-unit-tests:
-	@$(MAKE) -s BUILD=$(BUILD)/asan SANITIZE=address,undefined \
-		CFLAGS='-O1 -g' $(UNIT_TESTS)
+# In `make -j deps check`, nothing may be built before its packages are there.
+ifneq ($(filter deps,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
 
-check-unit: unit-tests
-	@set -e; for test in $(UNIT_TESTS); do $$test; done
+deps:
+	@test/deps $(DEPS)
+
+demo: all tools
+	@test/guest/demo
+
+unit-tests:
+	@$(MAKE) -s BUILD=$(BUILD)/asan $(ASAN) $(UNIT_TESTS)
+
+check: $(if $(UNIT_TESTS),unit-tests) $(if $(filter-out %.c,$(TESTS)),all tools)
+	@test/run $(TESTS)
+
+check-unit:
+	@$(MAKE) check TESTS='$(filter %.c,$(TESTS))'
+
+check-asan:
+	@$(MAKE) check BUILD=$(BUILD)/asan $(ASAN) TESTS='$(filter-out %.c,$(TESTS))'
+
+check-tsan:
+	@$(MAKE) check BUILD=$(BUILD)/tsan SANITIZE=thread CFLAGS='-O1 -g' \
+		TESTS='$(filter test/device/watch%,$(TESTS))'
 
 fuzzers:
 	@$(MAKE) BUILD=$(BUILD)/fuzz CC=$(CLANG) CFLAGS='-O1 -g' \

@@ -1,0 +1,29 @@
+#!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
+# test/run must not turn a broken suite into a pass.
+
+bats_require_minimum_version 1.5.0
+
+# tally SHELL-COMMAND: count a unit test that consists of that command.
+tally() {
+	local program=$BATS_TEST_TMPDIR/asan/test-sample
+
+	install -D /dev/stdin "$program" <<<$'#!/bin/sh\n'"$1"
+	V4L2EV_BUILD=$BATS_TEST_TMPDIR \
+		"$BATS_TEST_DIRNAME/../run" test/unit/test-sample.c
+}
+
+@test "runner: a complete suite passes" {
+	run -0 tally 'echo ok 1; echo ok 2; echo 1..2'
+	[ "${lines[-1]}" = '2 passed, 0 failed' ]
+}
+
+@test "runner: a failure, a skip, a wrong plan and a crash each count" {
+	local rest
+
+	for rest in 'echo not ok 2; echo 1..2' 'echo "ok 2 # SKIP"; echo 1..2' \
+		'true' 'echo 1..2' 'echo 1..1; exit 125'; do
+		run -1 tally "echo ok 1; $rest"
+		[ "${lines[-1]}" = '1 passed, 1 failed' ]
+	done
+}
