@@ -1,0 +1,199 @@
+# SPDX-License-Identifier: MIT
+# shellcheck shell=bash
+# What the guest boots from. A "kernel directory" holds vmlinuz,
+# release (uname -r), lib/modules/RELEASE, and build, a link to the tree that
+# modules are built against.
+
+guest_dir=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
+cache=${XDG_CACHE_HOME:-$HOME/.cache}/v4l2ev
+
+die() {
+	echo "guest: $*" >&2
+	exit 125
+}
+
+need() {
+	command -v "$1" >/dev/null || die "$1 is missing: run 'make deps'"
+}
+
+digest() {
+	sha256sum | cut -c1-16
+}
+
+# cached DIR FUNCTION [ARG...]: have FUNCTION fill DIR, unless it or a
+# concurrent run already has. What an interrupted run left is thrown away.
+cached() {
+	local dir=$1
+	shift
+	[[ -e $dir/.complete ]] && return
+	mkdir -p "${dir%/*}"
+	(
+		flock 9
+		[[ -e $dir/.complete ]] && exit
+		rm -rf "$dir"
+		mkdir "$dir"
+		cd "$dir" || exit
+		"$@" >&2
+		touch .complete
+	) 9>"$dir.lock"
+}
+
+# dependencies PACKAGE REGEX
+dependencies() {
+	LC_ALL=C apt-cache depends --important "$1" 2>/dev/null |
+		awk -v wanted="$2" '$1 ~ /Depends:/ && $2 ~ wanted { print $2 }'
+}
+
+# packaged_release [SERIES]: the newest release of SERIES that apt offers.
+packaged_release() {
+	local series=$1 meta release
+	for meta in "$series-amd64" "generic-$series" amd64 generic; do
+		release=$(dependencies "linux-image-$meta" '^linux-image-[0-9]')
+		release=${release#linux-image-}
+		if [[ $release && $release == ${series:+$series.}* ]]; then
+			echo "$release"
+			return
+		fi
+	done
+	return 1
+}
+
+# Ubuntu keeps the media drivers apart from the image, and Debian the
+# programs that build modules apart from the headers.
+packages_of() {
+	local release=$1 package
+	echo "linux-image-$release" "linux-headers-$release"
+	dependencies "linux-headers-$release" '^linux-(.*headers|kbuild)-'
+	for package in linux-{binary,modules,modules-extra}-"$release"; do
+		if apt-cache show "$package" 2>/dev/null | grep '^Filename:' >/dev/null; then
+			echo "$package"
+		fi
+	done
+}
+
+unpack_packages() {
+	local release=$1 packages deb
+	mapfile -t packages < <(packages_of "$release" | tr ' ' '\n' | sort -u)
+	echo "guest: fetching Linux $release into $PWD"
+	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "${packages[@]}" ||
+		die "cannot download Linux $release: try 'apt-get update'"
+	# Packages use either name for this directory.
+	mkdir -p usr/lib
+	ln -s usr/lib lib
+	for deb in ./*.deb; do
+		dpkg-deb --fsys-tarfile "$deb" | tar -x --keep-directory-symlink
+		rm "$deb"
+	done
+	ln -s "boot/vmlinuz-$release" vmlinuz
+	ln -s "usr/src/linux-headers-$release" build
+	# Debian's headers expect to be installed.
+	sed -i --follow-symlinks "s| /usr/src/| $PWD/usr/src/|" build/Makefile
+	echo "$release" >release
+	depmod -b . "$release"
+}
+
+# packaged_kernel [SERIES]: print the kernel directory of a packaged kernel.
+packaged_kernel() {
+	local series=$1 release
+	need apt-get
+	if [[ $series ]]; then
+		release=$(packaged_release "$series")
+	else
+		release=$(packaged_release 6.12 || packaged_release '')
+	fi || die "apt offers no Linux ${series:-kernel}: try 'apt-get update'"
+	cached "$cache/linux-$release" unpack_packages "$release"
+	echo "$cache/linux-$release"
+}
+
+# tree_kernel TREE DIR: make DIR the kernel directory of a build tree.
+tree_kernel() {
+	local tree=$1 dir=$2 release modules module list
+	[[ -f $tree/arch/x86/boot/bzImage && -f $tree/modules.order ]] ||
+		die "$tree holds no built x86 kernel: run 'make bzImage modules' there"
+	release=$(<"$tree/include/config/kernel.release")
+	modules=$dir/lib/modules/$release
+	mkdir -p "$modules"
+	# Depending on the version, the list names either objects or modules.
+	sed -E 's|^(kernel/)?(.*)\.k?o$|\2.ko|' "$tree/modules.order" |
+		while read -r module; do
+			[[ -f $tree/$module ]] || module=kernel/$module
+			ln -sf "$tree/$module" "$modules/"
+		done
+	for list in "$tree"/modules.{order,builtin*}; do
+		cp "$list" "$modules/"
+	done
+	ln -s "$tree/arch/x86/boot/bzImage" "$dir/vmlinuz"
+	ln -s "$tree" "$dir/build"
+	echo "$release" >"$dir/release"
+	depmod -b "$dir" "$release"
+}
+
+pack_initrd() {
+	local kernel=$1 module order=100
+	mkdir -p root/{bin,dev,modules}
+	cp "$(command -v busybox)" root/bin/
+	! ldd root/bin/busybox &>/dev/null ||
+		die "busybox is not static: install busybox-static"
+	install "$guest_dir/init" root/init
+	modprobe -C /dev/null -d "$kernel" -S "$(<"$kernel/release")" --show-depends \
+		-a virtio_pci virtio_console 9pnet_virtio 9p overlay >needed ||
+		die "the kernel lacks an option that test/README.md lists"
+	while read -r module; do
+		case $module in
+		*.xz) xz -dc "$module" ;;
+		*.zst) zstd -qdc "$module" ;;
+		*) cat "$module" ;;
+		esac >"root/modules/$((order++)).ko"
+	done < <(awk '$1 == "insmod" && !seen[$2]++ { print $2 }' needed)
+	(cd root && find . | busybox cpio -o -H newc 2>/dev/null) >initrd
+	rm -r root needed
+}
+
+# initrd_for KERNEL: print the path of the initial RAM disk.
+initrd_for() {
+	local dir
+	dir=$1/initrd-$(digest <"$guest_dir/init")
+	cached "$dir" pack_initrd "$1"
+	echo "$dir/initrd"
+}
+
+driver_sources() {
+	printf '%s\n' "$guest_dir"/../driver/{Kbuild,*.[ch]}
+}
+
+build_driver() {
+	echo "guest: building the test driver"
+	driver_sources | xargs -d '\n' cp -t .
+	# The variables of a calling make are meant for user space.
+	env -i PATH="$PATH" make -s -j"$(nproc)" -C "$1/build/" M="$PWD" \
+		CONFIG_DEBUG_INFO_BTF_MODULES= modules ||
+		die "the test driver does not build; --bare boots without it"
+	strip --strip-debug ./*.ko
+	find . -type f ! -name '*.ko' -delete
+}
+
+# driver_for KERNEL: print the path of the test driver's module.
+driver_for() {
+	local dir
+	dir=$1/driver-$(driver_sources | xargs -d '\n' cat | digest)
+	cached "$dir" build_driver "$1"
+	echo "$dir/evtest.ko"
+}
+
+# With no root file system the kernel boots, panics, and so ends QEMU.
+try_kvm() {
+	if timeout 10 qemu-system-x86_64 -nodefaults -display none -no-reboot -m 512 \
+		-accel kvm -cpu host -kernel "$1/vmlinuz" -append panic=-1 &>log </dev/null; then
+		touch works
+	fi
+}
+
+# kvm_works KERNEL
+# Inside another virtual machine, /dev/kvm may open and yet run no kernel.
+kvm_works() {
+	local dir
+	[[ -r /dev/kvm && -w /dev/kvm ]] || return
+	dir=$cache/kvm-$(uname -nrv | digest)
+	cached "$dir" try_kvm "$1"
+	[[ -e $dir/works ]]
+}
