@@ -9,6 +9,8 @@
 struct specs {
 	const char **arguments;
 	size_t count;
+	struct spec_term *terms; /* the same, parsed */
+	size_t term_count;
 };
 
 /* One subscription that the SPECs ask of a node. */
@@ -47,5 +49,12 @@ void specs_clear(struct specs *specs);
 int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
 		 struct selection *selection);
 void selection_clear(struct selection *selection);
+
+/*
+ * Whether @specs let @record through: without an id a type means any id, and no
+ * SPEC at all means any event. Other kinds always pass. @node may be NULL.
+ */
+bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
+		 const struct v4l2ev_record *record);
 
 #endif
