@@ -12,7 +12,10 @@ int node_new(const struct v4l2ev_node_info *info, struct v4l2ev_node **node);
 int node_add_input(struct v4l2ev_node *node, const char *name);
 const char *node_get_input(const struct v4l2ev_node *node, uint32_t index);
 
-/* Without a name the control gets one from its title, and the reverse. */
+/*
+ * Without a name the control gets one from its title, and the reverse. -EEXIST
+ * if its id is taken.
+ */
 int node_add_control(struct v4l2ev_node *node,
 		     const struct v4l2ev_control *control);
 
@@ -28,5 +31,9 @@ int node_set_menu(struct v4l2ev_node *node,
 void node_set_limits(struct v4l2ev_node *node,
 		     const struct v4l2ev_control *control,
 		     const struct v4l2ev_control *from);
+
+/* The control that a ctrl @record is about: by id, or else by name. */
+const struct v4l2ev_control *node_match_control(
+	const struct v4l2ev_node *node, const struct v4l2ev_record *record);
 
 #endif
