@@ -3,6 +3,7 @@
 #ifndef CMD_REPORT_H
 #define CMD_REPORT_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
 
@@ -11,6 +12,8 @@
  * message is escaped, so its arguments may come from a driver or a file.
  */
 void report(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void vreport(const char *format, va_list arguments)
+	__attribute__((format(printf, 1, 0)));
 
 /*
  * Write @text with control characters and bytes that are not UTF-8 as \n, \x1b

@@ -17,6 +17,9 @@ int signals_catch(void);
 /* The first signal that was caught, or 0. */
 int signals_caught(void);
 
+/* Whether a second signal has asked not to wait for anything slow. */
+bool signals_impatient(void);
+
 /* A descriptor that is readable from the first signal on. */
 int signals_get_fd(void);
 
@@ -29,8 +32,11 @@ bool signals_sleep_until(uint64_t deadline);
 /* Make a system call that @thread is blocked in fail with EINTR. */
 void signals_wake(pthread_t thread);
 
-/* pthread_create() for a thread that only signals_wake() interrupts. */
+/* Start a thread that only signals_wake() interrupts. Reports a failure. */
 int signals_start_thread(pthread_t *thread, void *(*run)(void *), void *data);
+
+/* Wait for @thread to end, interrupting it once signals_impatient(). */
+void signals_join(pthread_t thread);
 
 /* Die by the signal that was caught. Returns if there was none. */
 void signals_reraise(void);

@@ -13,6 +13,9 @@
 /* Append what @spelling names (NULL: every node) to *@list, without repeats. */
 int target_add(const char *spelling, struct v4l2ev_location **list);
 
+/* Move the nodes of @found to the end of *@list, freeing repeats. */
+void target_merge(struct v4l2ev_location **list, struct v4l2ev_location *found);
+
 /* For a command that works on a single node: a media device is refused. */
 int target_find_one(const char *spelling, struct v4l2ev_location **location);
 
