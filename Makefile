@@ -27,6 +27,7 @@ FISHDIR ?= $(DATADIR)/fish/vendor_completions.d
 
 CFLAGS ?= -O2 -g
 INSTALL ?= install
+OBJCOPY ?= $(shell $(CC) -print-prog-name=objcopy)
 PKG_CONFIG ?= pkg-config
 SCDOC ?= scdoc
 
@@ -50,7 +51,8 @@ SANITIZER_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) \
 
 ALL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(FEATURES) \
 	-DV4L2EV_VERSION='"$(VERSION)"' -Ilib -Icmd $(PACKAGE_CFLAGS) $(CPPFLAGS)
-ALL_CFLAGS = -std=gnu11 -pthread $(PIC) $(WARNINGS) $(SANITIZER_FLAGS) $(CFLAGS)
+ALL_CFLAGS = -std=gnu11 -pthread $(WARNINGS) $(SANITIZER_FLAGS) $(CFLAGS) \
+	$(LIB_CFLAGS)
 ALL_LDLIBS = $(PACKAGE_LIBS) -lm $(LDLIBS)
 LINK = $(CC) $(ALL_CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
@@ -75,7 +77,8 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 all: $(BUILD)/v4l2ev $(BUILD)/libv4l2ev.a $(BUILD)/libv4l2ev.so $(MAN_PAGES)
 
-$(BUILD)/lib/%.o: PIC := -fPIC -fno-semantic-interposition
+# objcopy cannot hide the symbols of an object compiled for LTO.
+$(BUILD)/lib/%.o: LIB_CFLAGS := -fPIC -fno-semantic-interposition -fno-lto
 
 $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
@@ -85,7 +88,13 @@ $(BUILD)/%.a:
 	@mkdir -p $(@D) && rm -f $@
 	$(call Q,AR) $(AR) qcs $@ $^
 
-$(BUILD)/libv4l2ev.a: $(LIB_OBJECTS)
+# As one object, the static library can hide its internals as the shared one
+# does. Names that start with an underscore are the compiler's.
+$(BUILD)/libv4l2ev.o: $(LIB_OBJECTS)
+	$(call Q,LD) $(CC) $(filter -m% --target=%,$(CFLAGS)) -r -nostdlib -o $@ $^
+	@$(OBJCOPY) --wildcard -G 'v4l2ev_*' -G '_*' $@
+
+$(BUILD)/libv4l2ev.a: $(BUILD)/libv4l2ev.o
 
 $(BUILD)/$(SHARED): $(LIB_OBJECTS) lib/libv4l2ev.sym
 	$(call Q,LD) $(LINK) -shared -Wl,-soname,$(SONAME) \

@@ -26,7 +26,7 @@ TOOLS := $(addprefix $(BUILD)/tools/,$(call names,test/tools/))
 UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/asan/%,\
 	$(filter test/unit/%.c,$(TESTS)))
 ASAN := SANITIZE=address,undefined CFLAGS='-O1 -g'
-ARCHIVES := $(BUILD)/cmd.a $(BUILD)/libv4l2ev.a
+INTERNALS := $(BUILD)/cmd.a $(LIB_OBJECTS)
 
 export V4L2EV_BUILD := $(abspath $(BUILD))
 
@@ -40,10 +40,10 @@ $(BUILD)/tools/%: $(BUILD)/test/tools/%.o $(BUILD)/libv4l2ev.a
 	@mkdir -p $(@D)
 	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)
 
-$(BUILD)/test-%: $(BUILD)/test/unit/test-%.o $(ARCHIVES)
+$(BUILD)/test-%: $(BUILD)/test/unit/test-%.o $(INTERNALS)
 	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)
 
-$(BUILD)/fuzz-%: $(BUILD)/test/fuzz/fuzz-%.o $(ARCHIVES)
+$(BUILD)/fuzz-%: $(BUILD)/test/fuzz/fuzz-%.o $(INTERNALS)
 	$(call Q,LD) $(LINK) -fsanitize=fuzzer -o $@ $^ $(ALL_LDLIBS)
 
 tools: $(TOOLS)
