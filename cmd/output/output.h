@@ -8,7 +8,10 @@
 #define CMD_OUTPUT_H
 
 #include <argp.h>
+#include <string.h>
 #include <v4l2ev.h>
+
+#include "color.h"
 
 enum output_clock {
 	OUTPUT_CLOCK_MONO,
@@ -17,19 +20,13 @@ enum output_clock {
 	OUTPUT_CLOCK_DELTA,
 };
 
-enum output_color {
-	OUTPUT_COLOR_AUTO,
-	OUTPUT_COLOR_ALWAYS,
-	OUTPUT_COLOR_NEVER,
-};
-
 /* Zeroed, these are the defaults. */
 struct output_options {
 	bool json;
 	bool quiet;
 	const char *format;
 	enum output_clock clock;
-	enum output_color color;
+	enum color_when color;
 	const char *exec;
 	uint64_t count;
 	const char *until; /* NAME=VALUE */
@@ -85,6 +82,12 @@ void output_free(struct output *output);
 static inline bool output_has_goal(const struct output_options *options)
 {
 	return options->count || options->until;
+}
+
+static inline bool output_records_to_stdout(
+	const struct output_options *options)
+{
+	return options->record && !strcmp(options->record, "-");
 }
 
 #endif

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: MIT
+#include <stdio.h>
+#include <string.h>
+
+#include "cmd.h"
+#include "goal.h"
+#include "nearest.h"
+#include "output.h"
+#include "parse.h"
+#include "template.h"
+
+enum {
+	OPTION_JSON = 0x100,
+	OPTION_FORMAT,
+	OPTION_TIME,
+	OPTION_COLOR,
+	OPTION_EXEC,
+	OPTION_UNTIL,
+};
+
+static const struct argp_option argp_options[] = {
+	{ NULL, 0, NULL, 0, "Output:" },
+	{ "json", OPTION_JSON, NULL, 0, "Print JSON Lines" },
+	{ "format", OPTION_FORMAT, "TEMPLATE", 0,
+	  "Print a line per event from {field} names, as in the JSON" },
+	{ "time", OPTION_TIME, "CLOCK", 0,
+	  "The time in text: mono (the default), wall, relative or delta" },
+	COLOR_OPTION(OPTION_COLOR),
+	{ "exec", OPTION_EXEC, "SHELL-COMMAND", 0,
+	  "Run it for each event, with the fields in $V4L2EV_NAME, $V4L2EV_VALUE and so on" },
+	{ "quiet", 'q', NULL, 0, "Print no ready line and no summary" },
+	{ NULL, 0, NULL, 0, "Stopping:" },
+	{ "count", 'n', "N", 0, "Stop after N events" },
+	{ "until", OPTION_UNTIL, "NAME=VALUE", 0,
+	  "Stop when a control, or 'signal', has that value" },
+	{ "timeout", 't', "DURATION", 0,
+	  "Stop after DURATION, with status 1 if -n or --until is unmet" },
+	{ 0 },
+};
+
+static enum output_clock option_clock(const struct argp_state *state,
+				      const char *text)
+{
+	static const char *const names[] = {
+		[OUTPUT_CLOCK_MONO] = "mono",
+		[OUTPUT_CLOCK_WALL] = "wall",
+		[OUTPUT_CLOCK_RELATIVE] = "relative",
+		[OUTPUT_CLOCK_DELTA] = "delta",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (!strcasecmp(text, names[i]))
+			return (enum output_clock)i;
+	usage_error(state,
+		    "--time takes mono, wall, relative or delta, not '%s'",
+		    text);
+}
+
+static void check_template(const struct argp_state *state, const char *template)
+{
+	const char *fault = template_find_fault(template), *field;
+	char word[V4L2EV_NAME_SIZE];
+	struct nearest nearest = { .word = word };
+
+	if (!fault)
+		return;
+	if (*fault == '}' || !strchr(fault, '}'))
+		usage_error(state,
+			    "--format: unmatched '%c'; double it to print one",
+			    *fault);
+
+	snprintf(word, sizeof(word), "%.*s", (int)strcspn(fault + 1, "}"),
+		 fault + 1);
+	for (size_t i = 0; (field = v4l2ev_record_get_field_name(i)); i++)
+		nearest_offer(&nearest, field);
+	usage_error(state, "--format: unknown field '%s'%s", word,
+		    nearest_hint(&nearest, "; v4l2ev-recording(5) lists them"));
+}
+
+static void check_until(const struct argp_state *state, const char *text)
+{
+	struct goal goal;
+	const char *fault = goal_parse(&goal, text);
+
+	if (fault)
+		usage_error(state, "--until '%s': %s", text, fault);
+}
+
+/* A second one would be taken to add to the first, not to replace it. */
+static void set_once(const struct argp_state *state, const char *option,
+		     const char **place, const char *text)
+{
+	if (*place)
+		usage_error(state, "%s can be given only once", option);
+	*place = text;
+}
+
+static error_t parse_option(int key, char *argument, struct argp_state *state)
+{
+	struct output_options *options = state->input;
+
+	switch (key) {
+	case OPTION_JSON:
+		options->json = true;
+		break;
+	case OPTION_FORMAT:
+		check_template(state, argument);
+		options->format = argument;
+		break;
+	case OPTION_TIME:
+		options->clock = option_clock(state, argument);
+		break;
+	case OPTION_COLOR:
+		options->color = option_color(state, argument);
+		break;
+	case OPTION_EXEC:
+		set_once(state, "--exec", &options->exec, argument);
+		break;
+	case OPTION_UNTIL:
+		check_until(state, argument);
+		set_once(state, "--until", &options->until, argument);
+		break;
+	case 'q':
+		options->quiet = true;
+		break;
+	case 'n':
+		options->count = option_number(state, "--count", argument, 1,
+					       UINT64_MAX);
+		break;
+	case 't':
+		options->timeout =
+			option_duration(state, "--timeout", argument);
+		options->has_timeout = true;
+		break;
+	case ARGP_KEY_END:
+		if (options->format && options->json)
+			usage_error(state, "choose one of --json and --format");
+		if (options->format && output_records_to_stdout(options))
+			usage_error(state, "choose one of -o - and --format");
+		break;
+	default:
+		return ARGP_ERR_UNKNOWN;
+	}
+	return 0;
+}
+
+const struct argp output_argp = {
+	.options = argp_options,
+	.parser = parse_option,
+};

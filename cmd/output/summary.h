@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: MIT */
+/* The count, rate and intervals of each event, and all losses. */
+#ifndef CMD_OUTPUT_SUMMARY_H
+#define CMD_OUTPUT_SUMMARY_H
+
+#include <v4l2ev.h>
+
+struct summary;
+
+/* NULL, reported, if memory ran out. */
+struct summary *summary_new(void);
+void summary_free(struct summary *summary);
+
+/* Count an event or a lost record. Memory stays bounded whatever is added. */
+void summary_add(struct summary *summary, const struct v4l2ev_record *record);
+
+/* On standard error. */
+void summary_report(const struct summary *summary);
+
+#endif
