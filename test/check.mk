@@ -57,7 +57,7 @@ deps:
 	@test/deps $(DEPS)
 
 demo: all tools
-	@test/guest/demo
+	@test/guest/run test/guest/demo
 
 unit-tests:
 	@$(MAKE) -s BUILD=$(BUILD)/asan $(ASAN) $(UNIT_TESTS)

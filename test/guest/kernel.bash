@@ -128,6 +128,16 @@ tree_kernel() {
 	depmod -b "$dir" "$release"
 }
 
+# Print a directory that is enough to build modules for the running kernel.
+running_kernel() {
+	local tree dir
+	tree=/lib/modules/$(uname -r)/build
+	dir=$cache/running-$(uname -rv | digest)
+	[[ -d $tree ]] || die "$tree is missing: install linux-headers-$(uname -r)"
+	cached "$dir" ln -s "$tree" build
+	echo "$dir"
+}
+
 pack_initrd() {
 	local kernel=$1 module order=100
 	mkdir -p root/{bin,dev,modules}

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: MIT
+# shellcheck shell=bash
+# shellcheck disable=SC2034 # variables are set here for the callers
+#
+# Finding and driving vivid, the test driver and the UVC gadget. Nodes are found
+# by their parent device and name, so a machine's real cameras are left alone.
+
+EVTEST_DRIVER=/sys/bus/platform/drivers/evtest
+VIVID_DRIVER=/sys/bus/platform/drivers/vivid
+GADGET_CONFIG=/sys/kernel/config/usb_gadget/v4l2ev
+
+# find_node VARIABLE DEVICE NAME: set VARIABLE to the path of the node of that
+# platform DEVICE whose name ends in NAME.
+find_node() {
+	local dir name
+	for dir in /sys/devices/platform/"$2"/video4linux/*; do
+		read -r name <"$dir/name"
+		if [[ $name == *"$3" ]]; then
+			printf -v "$1" /dev/%s "${dir##*/}"
+			return
+		fi
+	done
+	echo "$2 has no node named *$3" >&2
+	return 1
+}
+
+# find_media VARIABLE DEVICE
+find_media() {
+	local dirs=(/sys/devices/platform/"$2"/media[0-9]*)
+	[[ -e ${dirs[0]} ]] && printf -v "$1" /dev/%s "${dirs[0]##*/}"
+}
+
+find_evtest() {
+	find_node BRIDGE evtest.0 bridge &&
+		find_node SENSOR evtest.0 sensor &&
+		find_node MUTE_VIDEO evtest.0 mute-video &&
+		find_node MUTE_SUBDEV evtest.0 mute-subdev &&
+		find_node CODEC evtest.0 codec &&
+		find_media MEDIA evtest.0
+}
+
+find_vivid() {
+	find_node VIVID vivid.0 vid-cap && find_media VIVID_MEDIA vivid.0
+}
+
+# unplug evtest|vivid
+unplug() {
+	echo "$1.0" >"/sys/bus/platform/drivers/$1/unbind"
+}
+
+# plug evtest|vivid: the device is as new, and its nodes may have new numbers.
+plug() {
+	echo "$1.0" >"/sys/bus/platform/drivers/$1/bind" && "find_$1"
+}
+
+replug() {
+	unplug "$1" && plug "$1"
+}
+
+# evtest NODE COMMAND [ARG...]: see test/README.md for the commands.
+evtest() {
+	echo "${*:2}" >"/sys/kernel/debug/evtest/$1"
+}
+
+# evtest_handles NODE: list its open handles and their subscriptions.
+evtest_handles() {
+	printf '%s\n' "$(<"/sys/kernel/debug/evtest/$1")"
+}
+
+# evtest_param NAME=VALUE...
+evtest_param() {
+	local setting
+	for setting; do
+		echo "${setting#*=}" >"/sys/module/evtest/parameters/${setting%%=*}" || return
+	done
+}
+
+reset_evtest() {
+	if [[ ! -e $EVTEST_DRIVER ]]; then
+		echo 'the test driver is not loaded: use test/guest/run or test/guest/host' >&2
+		return 1
+	fi
+	evtest_param depth=1 merge=Y forward=N pose= query_delay_ms=0 \
+		write_delay_ms=0 late_ms=0
+	[[ ! -e $EVTEST_DRIVER/evtest.0 ]] || unplug evtest
+	plug evtest
+}
+
+# set_ctrl NODE NAME=VALUE[,...] and get_ctrl NODE NAME, through v4l2-ctl.
+set_ctrl() {
+	v4l2-ctl -d "$1" -c "$2"
+}
+
+get_ctrl() {
+	local line
+	line=$(v4l2-ctl -d "$1" -C "$2") && printf '%s\n' "${line#*: }"
+}
+
+# Makes a UVC gadget on a virtual USB controller; its node is $GADGET.
+# The kernel insists that the headers are called "h".
+add_gadget() {
+	local uvc=$GADGET_CONFIG/functions/uvc.0 name
+	local format=$uvc/streaming/uncompressed/yuyv
+	modprobe -a usbip-vudc usb_f_uvc
+	[[ -d ${GADGET_CONFIG%/*} ]] || mount -t configfs config /sys/kernel/config
+	mkdir -p "$GADGET_CONFIG/configs/c.1" "$format/frame" \
+		"$uvc"/{control,streaming}/header/h
+	echo 333333 >"$format/frame/dwFrameInterval"
+	ln -s "$format" "$uvc/streaming/header/h/"
+	for name in control/class/{fs,ss} streaming/class/{fs,hs,ss}; do
+		ln -s "$uvc/${name%%/*}/header/h" "$uvc/$name/"
+	done
+	ln -s "$uvc" "$GADGET_CONFIG/configs/c.1/"
+	echo usbip-vudc.0 >"$GADGET_CONFIG/UDC"
+	name=$(echo /sys/devices/platform/usbip-vudc.0/gadget*/video4linux/*)
+	GADGET=/dev/${name##*/}
+	[[ -c $GADGET ]]
+}
+
+remove_gadget() {
+	local uvc=$GADGET_CONFIG/functions/uvc.0
+	[[ -d $GADGET_CONFIG ]] || return 0
+	rm "$GADGET_CONFIG/configs/c.1/uvc.0" "$uvc"/*/class/*/h \
+		"$uvc/streaming/header/h/yuyv"
+	rmdir "$uvc"/streaming/uncompressed/yuyv{/frame,} "$uvc"/*/header/h \
+		"$uvc" "$GADGET_CONFIG"{/configs/c.1,}
+}

@@ -1,0 +1,163 @@
+/* SPDX-License-Identifier: MIT OR GPL-2.0-only */
+#ifndef EVTEST_H
+#define EVTEST_H
+
+#include <linux/hrtimer.h>
+#include <linux/version.h>
+#include <linux/workqueue.h>
+#include <media/media-device.h>
+#include <media/v4l2-ctrls.h>
+#include <media/v4l2-device.h>
+#include <media/v4l2-event.h>
+#include <media/v4l2-fh.h>
+#include <media/v4l2-subdev.h>
+
+/* A video node's inputs, and a sub-device's pads. */
+#define EVTEST_PORTS 2
+#define EVTEST_INPUT_HDMI 0
+#define EVTEST_INPUT_COMPOSITE 1
+
+/* Brightness, contrast, saturation and hue, whose ids are consecutive. */
+#define EVTEST_PICTURE_CONTROLS 4
+
+#define EVTEST_MENU_ITEMS 6
+
+enum evtest_role {
+	EVTEST_BRIDGE,
+	EVTEST_SENSOR,
+	EVTEST_MUTE_VIDEO,
+	EVTEST_MUTE_SUBDEV,
+	EVTEST_CODEC,
+	EVTEST_NODES
+};
+
+struct evtest_params {
+	unsigned int depth;
+	bool merge;
+	bool forward;
+	char pose[16];
+	unsigned int query_delay_ms;
+	unsigned int write_delay_ms;
+	unsigned int late_ms;
+};
+
+extern struct evtest_params evtest_params;
+
+/* Raises one type of event periodically. */
+struct evtest_ticker {
+	struct hrtimer timer;
+	struct evtest_node *node;
+	u32 type;
+	ktime_t period;
+	u32 gap_every;
+	u32 ticks;
+	u32 frame;
+};
+
+/* A write whose event is still to come. */
+struct evtest_late_write {
+	struct v4l2_ctrl *ctrl;
+	struct v4l2_fh *writer;
+};
+
+struct evtest_node {
+	enum evtest_role role;
+	const char *name;
+	struct video_device *vdev; /* &video, or the sub-device's node */
+	struct video_device video;
+	struct v4l2_subdev subdev;
+	struct media_pad pads[EVTEST_PORTS];
+	struct mutex ioctl_lock;
+	struct mutex command_lock;
+
+	/* The node's own file operations, and the wrappers around them. */
+	const struct v4l2_file_operations *inner_fops;
+	struct v4l2_file_operations fops;
+
+	struct v4l2_ctrl_handler controls;
+	struct v4l2_ctrl *gain_cluster[2];
+	struct v4l2_ctrl *follower;
+	char labels[EVTEST_MENU_ITEMS][32];
+	const char *menu[EVTEST_MENU_ITEMS + 1];
+	s32 drift;
+
+	/* The handle that is writing a control, while write_lock is held. */
+	struct mutex write_lock;
+	struct v4l2_fh *writer;
+	struct evtest_late_write late[EVTEST_PICTURE_CONTROLS];
+	struct delayed_work late_work;
+
+	struct evtest_ticker vsync;
+	struct evtest_ticker frame_sync;
+
+	unsigned int input;
+	const struct evtest_signal *signal;
+	u32 analogue_status;
+};
+
+struct evtest {
+	struct v4l2_device v4l2;
+	struct media_device media;
+	struct evtest_node nodes[EVTEST_NODES];
+	struct dentry *debugfs;
+};
+
+static inline bool evtest_is_subdev(const struct evtest_node *node)
+{
+	return node->role == EVTEST_SENSOR || node->role == EVTEST_MUTE_SUBDEV;
+}
+
+static inline bool evtest_is_mute(const struct evtest_node *node)
+{
+	return node->role == EVTEST_MUTE_VIDEO ||
+	       node->role == EVTEST_MUTE_SUBDEV;
+}
+
+static inline struct evtest_node *evtest_node_of(struct video_device *vdev)
+{
+	if (vdev->vfl_type == VFL_TYPE_SUBDEV)
+		return container_of(vdev_to_v4l2_subdev(vdev),
+				    struct evtest_node, subdev);
+	return container_of(vdev, struct evtest_node, video);
+}
+
+/* commands.c */
+void evtest_add_command_file(struct evtest_node *node, struct dentry *dir);
+
+/* controls.c */
+int evtest_init_controls(struct evtest_node *node);
+void evtest_free_controls(struct evtest_node *node);
+void evtest_forget_writer(struct evtest_node *node, const struct v4l2_fh *fh);
+
+/* events.c */
+int evtest_subscribe(struct v4l2_fh *fh,
+		     const struct v4l2_event_subscription *sub);
+int evtest_unsubscribe(struct v4l2_fh *fh,
+		       const struct v4l2_event_subscription *sub);
+void evtest_raise(struct evtest_node *node, const struct v4l2_event *event);
+void evtest_fill_ctrl_event(struct v4l2_event *event,
+			    const struct v4l2_ctrl *ctrl, u32 changes);
+void evtest_send_ctrl_event(struct v4l2_ctrl *ctrl, u32 changes,
+			    const struct v4l2_fh *writer);
+void evtest_set_sequence(struct evtest_node *node, u32 next);
+void evtest_init_ticker(struct evtest_ticker *ticker, struct evtest_node *node,
+			u32 type);
+void evtest_set_ticker(struct evtest_ticker *ticker, u32 period_us,
+		       u32 gap_every);
+
+/* file.c */
+void evtest_wrap_fops(struct evtest_node *node);
+
+/* signal.c */
+const struct evtest_signal *evtest_find_signal(const char *name);
+int evtest_query_timings(struct evtest_node *node,
+			 struct v4l2_dv_timings *timings);
+u32 evtest_input_status(const struct evtest_node *node, unsigned int input);
+
+/* subdev.c */
+int evtest_register_subdev(struct evtest *dev, struct evtest_node *node);
+
+/* video.c */
+int evtest_register_video(struct evtest *dev, struct evtest_node *node);
+
+#endif

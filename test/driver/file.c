@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0-only
+/* File operations common to video nodes and sub-devices. */
+#include "evtest.h"
+
+/* By number alone, since a 32-bit caller's structures have other sizes. */
+static bool writes_controls(unsigned int cmd)
+{
+	return _IOC_NR(cmd) == _IOC_NR(VIDIOC_S_CTRL) ||
+	       _IOC_NR(cmd) == _IOC_NR(VIDIOC_S_EXT_CTRLS);
+}
+
+/* The control framework does not tell a driver which handle writes. */
+static long evtest_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	struct evtest_node *node = evtest_node_of(video_devdata(file));
+	long ret;
+
+	if (!writes_controls(cmd))
+		return node->inner_fops->unlocked_ioctl(file, cmd, arg);
+
+	if (mutex_lock_interruptible(&node->write_lock))
+		return -ERESTARTSYS;
+	node->writer = file->private_data;
+	ret = node->inner_fops->unlocked_ioctl(file, cmd, arg);
+	node->writer = NULL;
+	mutex_unlock(&node->write_lock);
+	return ret;
+}
+
+static __poll_t evtest_poll(struct file *file, poll_table *wait)
+{
+	struct evtest_node *node = evtest_node_of(video_devdata(file));
+
+	return node->inner_fops->poll(file, wait);
+}
+
+static int evtest_release(struct file *file)
+{
+	struct evtest_node *node = evtest_node_of(video_devdata(file));
+
+	evtest_forget_writer(node, file->private_data);
+	return node->inner_fops->release(file);
+}
+
+void evtest_wrap_fops(struct evtest_node *node)
+{
+	node->inner_fops = node->vdev->fops;
+	node->fops = *node->inner_fops;
+	node->fops.unlocked_ioctl = evtest_ioctl;
+	node->fops.poll = evtest_poll;
+	node->fops.release = evtest_release;
+	/* The node can be opened already. */
+	smp_store_release(&node->vdev->fops, &node->fops);
+}

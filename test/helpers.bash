@@ -1,0 +1,182 @@
+# SPDX-License-Identifier: MIT
+# shellcheck shell=bash
+# shellcheck disable=SC2034 # variables are set here for the tests
+#
+# `load ../helpers` gives a device test its setup and teardown. A file with its
+# own calls device_setup and device_teardown from them.
+#
+# Starting a process is what takes time under emulation, so these helpers keep
+# to the shell's builtins where they can.
+
+bats_require_minimum_version 1.5.0
+
+TOP=$(cd "${BASH_SOURCE[0]%/*}/.." && pwd)
+BUILD=${V4L2EV_BUILD:-$TOP/build}
+V4L2EV=${V4L2EV:-$BUILD/v4l2ev}
+TOOLS=$BUILD/tools
+
+# Seconds after which a wait counts as a hang. No passing test waits that long.
+PATIENCE=${V4L2EV_TEST_PATIENCE:-60}
+
+# shellcheck source=test/devices.bash
+source "$TOP/test/devices.bash"
+
+# Each test starts in an empty directory with a new test device.
+device_setup() {
+	cd "$BATS_TEST_TMPDIR" || return
+	started=()
+	reset_evtest
+}
+
+device_teardown() {
+	local file
+	for PID in "${started[@]}"; do
+		kill -KILL "$PID" 2>/dev/null || continue
+		wait "$PID" 2>/dev/null || true
+	done
+	[[ -e $VIVID_DRIVER/vivid.0 ]] || plug vivid
+	[[ ${BATS_TEST_COMPLETED-} ]] && return
+	for file in "$BATS_TEST_TMPDIR"/{,*.}{out,err}; do
+		[[ -f $file ]] || continue
+		echo "--- the end of ${file##*/}"
+		tail -n 20 "$file" | cut -c -400 | cat -v
+	done
+}
+
+setup() {
+	device_setup
+}
+
+teardown() {
+	device_teardown
+}
+
+# v4l2ev ARG...: the tool in the foreground, cut short if it hangs.
+v4l2ev() {
+	timeout -s KILL "$((3 * PATIENCE))" "$V4L2EV" "$@"
+}
+
+# v4l2ev_unprivileged ARG...: the tool as a user with no rights or groups.
+v4l2ev_unprivileged() {
+	# Through a descriptor: that user may be unable to reach the build.
+	timeout -s KILL "$((3 * PATIENCE))" \
+		setpriv --reuid=65534 --regid=65534 --clear-groups \
+		/proc/self/fd/9 "$@" 9<"$V4L2EV"
+}
+
+# repetitions FULL QUICK: print how often to repeat something long.
+repetitions() {
+	if [[ ${V4L2EV_TEST_FULL-} == 1 ]]; then echo "$1"; else echo "$2"; fi
+}
+
+#
+# Assertions
+#
+
+fail() {
+	printf '%s\n' "$@" >&2
+	return 1
+}
+
+# assert_equal ACTUAL EXPECTED
+assert_equal() {
+	[[ $1 == "$2" ]] || fail 'expected:' "$2" 'got:' "$1"
+}
+
+# assert_match TEXT REGEX
+assert_match() {
+	[[ $1 =~ $2 ]] || fail 'expected a match for:' "$2" 'got:' "$1"
+}
+
+# assert_contains TEXT PART...
+assert_contains() {
+	local part
+	for part in "${@:2}"; do
+		[[ $1 == *"$part"* ]] || fail 'expected to find:' "$part" 'in:' "$1" || return
+	done
+}
+
+# assert_lacks TEXT PART...
+assert_lacks() {
+	local part
+	for part in "${@:2}"; do
+		[[ $1 != *"$part"* ]] || fail 'did not expect:' "$part" 'in:' "$1" || return
+	done
+}
+
+# assert_json FILE FILTER EXPECTED...: jq's FILTER, applied to each record,
+# prints just the EXPECTED lines.
+assert_json() {
+	local actual IFS=$'\n'
+	actual=$(jq -c "$2" "$1") || return
+	assert_equal "$actual" "${*:3}"
+}
+
+#
+# Waiting
+#
+
+# wait_for COMMAND...: repeat COMMAND until it succeeds.
+wait_for() {
+	local deadline=$((SECONDS + PATIENCE))
+	until "$@"; do
+		((SECONDS < deadline)) || fail "gave up waiting for: $*" || return
+		sleep 0.02
+	done
+}
+
+# file_has FILE TEXT
+file_has() {
+	[[ -e $1 && $(<"$1") == *"$2"* ]]
+}
+
+# file_has_lines FILE N: at least N.
+file_has_lines() {
+	[[ -e $1 ]] && (($(wc -l <"$1") >= $2))
+}
+
+has_ended() {
+	! kill -0 "$1" 2>/dev/null
+}
+
+#
+# Processes in the background
+#
+
+# start COMMAND...: run COMMAND as $PID, writing to the files $OUT and $ERR,
+# by default "out" and "err". Teardown ends it if the test does not.
+start() {
+	: >"${ERR:-err}"
+	# A shell starts background commands with SIGINT ignored.
+	env --default-signal "$@" >"${OUT:-out}" 2>"${ERR:-err}" 3>&- &
+	PID=$!
+	started+=("$PID")
+}
+
+ready_or_ended() {
+	file_has "${ERR:-err}" 'v4l2ev: watching' || has_ended "$PID"
+}
+
+# start_watch ARG...: start `v4l2ev watch` and wait until it can miss nothing.
+start_watch() {
+	start "$V4L2EV" watch "$@"
+	wait_for ready_or_ended
+	file_has "${ERR:-err}" 'v4l2ev: watching' || fail 'watch ended before it was ready'
+}
+
+# finish [STATUS]: wait for $PID to end, with STATUS (default 0).
+finish() {
+	local actual=0 i
+	wait_for has_ended "$PID" || return
+	wait "$PID" 2>/dev/null || actual=$?
+	for i in "${!started[@]}"; do
+		[[ ${started[i]} != "$PID" ]] || unset 'started[i]'
+	done
+	((actual == ${1:-0})) || fail "expected exit status ${1:-0}, got $actual"
+}
+
+# stop [SIGNAL]: send SIGNAL (default TERM) to $PID, which must die of it.
+stop() {
+	kill -"${1:-TERM}" "$PID"
+	finish $((128 + $(kill -l "${1:-TERM}")))
+}
