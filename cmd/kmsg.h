@@ -11,7 +11,7 @@ struct kmsg;
 struct kmsg_line {
 	const char *text; /* as logged, so not fit for a terminal */
 	uint64_t sequence;
-	uint64_t time;
+	uint64_t time; /* on the log's own clock */
 	uint64_t missed; /* lines that were overwritten just before this one */
 	unsigned int level; /* LOG_EMERG to LOG_DEBUG */
 	bool from_kernel; /* not written by a program */
@@ -30,7 +30,13 @@ int kmsg_get_fd(const struct kmsg *kmsg);
 /* The next line, valid until the next call; false if there is none now. */
 bool kmsg_read(struct kmsg *kmsg, struct kmsg_line *line);
 
-/* Parse one @record of /dev/kmsg in place. The time is on the log's clock. */
+/*
+ * Measure what must be added to the log's clock to get CLOCK_MONOTONIC, by
+ * logging a line. False if programs may not log.
+ */
+bool kmsg_measure_offset(int64_t *offset);
+
+/* Parse one @record of /dev/kmsg in place. */
 bool kmsg_parse(char *record, struct kmsg_line *line);
 
 #endif

@@ -22,6 +22,8 @@ struct command {
 };
 
 static const struct command commands[] = {
+	{ "debug", cmd_debug,
+	  "Read or set dev_debug, the kernel's log of a node" },
 	{ NULL, NULL, NULL },
 };
 

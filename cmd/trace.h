@@ -3,18 +3,11 @@
 #ifndef CMD_TRACE_H
 #define CMD_TRACE_H
 
-#include <argp.h>
+#include <stdio.h>
+#include <sys/epoll.h>
 #include <v4l2ev.h>
 
-/* A new mask is (old & ~clear) | set. */
-struct debug_change {
-	uint32_t set;
-	uint32_t clear;
-};
-
-/* Parse BITS, ending in a usage error if it is bad. */
-struct debug_change option_debug_bits(const struct argp_state *state,
-				      const char *text);
+#include "debug-bits.h"
 
 struct trace;
 
@@ -38,6 +31,12 @@ int trace_get_fd(const struct trace *trace);
 
 /* The next line, valid until the next call; false if none. Never waits. */
 bool trace_read(struct trace *trace, struct trace_line *line);
+
+/*
+ * In place of trace_read(): print the lines on @stream from a thread, until
+ * trace_free(). Add the nodes first. A failure is reported.
+ */
+int trace_relay_start(struct trace *trace, FILE *stream);
 
 /* Restore every mask. Accepts NULL. */
 void trace_free(struct trace *trace);
