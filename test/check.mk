@@ -29,6 +29,9 @@ ASAN := SANITIZE=address,undefined CFLAGS='-O1 -g'
 INTERNALS := $(BUILD)/cmd.a $(LIB_OBJECTS)
 
 export V4L2EV_BUILD := $(abspath $(BUILD))
+ifdef KERNEL
+export V4L2EV_KERNEL := $(KERNEL)
+endif
 
 .PHONY: deps demo tools unit-tests check check-unit check-asan check-tsan
 .PHONY: fuzzers fuzz
