@@ -22,6 +22,8 @@ struct command {
 };
 
 static const struct command commands[] = {
+	{ "subscribe", cmd_subscribe,
+	  "Show what a node can send, and if not, why not" },
 	{ "debug", cmd_debug,
 	  "Read or set dev_debug, the kernel's log of a node" },
 	{ NULL, NULL, NULL },

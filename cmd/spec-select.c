@@ -47,6 +47,9 @@ __attribute__((format(printf, 3, 4))) static int add_miss(
 	selection->misses = miss;
 	miss += selection->miss_count++;
 
+	miss->malformed = term->error != NULL;
+	miss->type =
+		term->private_event ? term->private_event->type : term->type;
 	miss->spec = strdup(term->text);
 	miss->control = term->control ? strdup(term->control) : NULL;
 	va_start(arguments, format);

@@ -26,6 +26,8 @@ struct spec_miss {
 	char *spec; /* as typed; the same on every node that misses it */
 	char *control; /* the control it asks for, or NULL */
 	char *reason; /* "no control 'brigtness'; did you mean brightness?" */
+	bool malformed; /* it is no SPEC at all, and has no type */
+	uint32_t type;
 };
 
 struct selection {

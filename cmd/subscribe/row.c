@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: MIT
+#include "row.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <linux/videodev2.h>
+#include <string.h>
+
+#include "cmd.h"
+#include "json.h"
+#include "report.h"
+#include "show.h"
+
+#define SPEC_WIDTH 38
+
+static const char *control_label(const struct v4l2ev_control *control)
+{
+	if (control->value.kind != V4L2EV_VALUE_INTEGER)
+		return NULL;
+	return v4l2ev_control_get_label(control, control->value.as.integer);
+}
+
+/* The SPEC that selects this subscription, padded to its column. */
+static void print_spec(const struct row *row, const struct pen *pen)
+{
+	char type[V4L2EV_NAME_SIZE], made[2 * V4L2EV_NAME_SIZE];
+	const char *name =
+		row->name ? row->name : v4l2ev_type_format(row->type, type);
+	const char *spec = row->spec ? row->spec : made;
+	size_t length;
+
+	if (row->control && *name)
+		snprintf(made, sizeof(made), "ctrl=%s", name);
+	else if (row->control)
+		snprintf(made, sizeof(made), "ctrl=0x%08" PRIx32, row->id);
+	else if (row->id || row->type == V4L2_EVENT_SOURCE_CHANGE)
+		snprintf(made, sizeof(made), "%s=%" PRIu32, name, row->id);
+	else
+		snprintf(made, sizeof(made), "%s", name);
+
+	pen_write(pen, COLOR_BOLD, spec);
+	length = strlen(spec);
+	fprintf(pen->stream, "%*s",
+		length < SPEC_WIDTH ? (int)(SPEC_WIDTH - length) : 1, "");
+}
+
+/* The errors that subscribing is known to give. */
+static void print_errno(FILE *stream, int error)
+{
+	static const char *const names[] = {
+		[EPERM] = "EPERM", [EIO] = "EIO",	[ENOMEM] = "ENOMEM",
+		[EBUSY] = "EBUSY", [EINVAL] = "EINVAL", [ENOTTY] = "ENOTTY",
+	};
+
+	if ((size_t)error < ARRAY_SIZE(names) && names[error])
+		fprintf(stream, "%s: ", names[error]);
+	else
+		fprintf(stream, "errno %d: ", error);
+}
+
+/* Remarks follow the verdict after two spaces, and each other after "; ". */
+static void begin_remark(FILE *stream, const char **gap, const char *text)
+{
+	fputs(*gap, stream);
+	fputs(text, stream);
+	*gap = "; ";
+}
+
+static void remark_on_control(FILE *stream, const char **gap,
+			      const struct v4l2ev_control *control)
+{
+	if (control->value.kind != V4L2EV_VALUE_NONE) {
+		begin_remark(stream, gap, "value ");
+		show_value(stream, &control->value,
+			   control->type == V4L2_CTRL_TYPE_BITMASK,
+			   control_label(control));
+	}
+	if (control->flags & V4L2_CTRL_FLAG_VOLATILE)
+		begin_remark(stream, gap,
+			     "volatile, so it drifts with no event");
+}
+
+static void remark_on_source(FILE *stream, const char **gap,
+			     const struct row *row)
+{
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(row->node);
+
+	if (row->accepted && row->id && row->id >= info->port_count) {
+		begin_remark(stream, gap,
+			     info->subdev ? "no such pad" : "no such input");
+	} else if (row->signal.state != V4L2EV_SIGNAL_UNKNOWN) {
+		begin_remark(stream, gap, "");
+		show_signal(stream, &row->signal);
+	} else if (row->accepted) {
+		begin_remark(stream, gap, "signal unknown");
+		if (info->input >= 0 && row->id != (uint32_t)info->input)
+			fputs(", as the input is not selected", stream);
+	}
+}
+
+void row_print_text(const struct row *row, const struct pen *pen)
+{
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(row->node);
+	FILE *stream = pen->stream;
+	const char *gap = "  ";
+
+	print_escaped(stream, info->name, false);
+	if (info->entity) {
+		fputs(" (", stream);
+		print_escaped(stream, info->entity, false);
+		fputc(')', stream);
+	}
+	fputc(' ', stream);
+	print_spec(row, pen);
+
+	if (row->accepted) {
+		pen_write(pen, COLOR_GREEN, "accepted");
+	} else {
+		if (row->error || row->spec)
+			pen_write(pen, COLOR_RED, "refused ");
+		else
+			pen_write(pen, COLOR_YELLOW, "skipped ");
+		begin_remark(stream, &gap, "");
+		if (row->error)
+			print_errno(stream, -row->error);
+		print_escaped(stream, row->reason, false);
+	}
+
+	if (row->initial)
+		begin_remark(stream, &gap, "initial event came");
+	else if (row->accepted && row->control)
+		begin_remark(stream, &gap, "no initial event");
+	if (row->control)
+		remark_on_control(stream, &gap, row->control);
+	if (row->has_signal)
+		remark_on_source(stream, &gap, row);
+	fputc('\n', stream);
+}
+
+static void add_control(struct json_object *line,
+			const struct v4l2ev_control *control)
+{
+	json_add_value(line,
+		       control->value.kind == V4L2EV_VALUE_BYTES ? "data" :
+								   "value",
+		       &control->value);
+	json_add_text(line, "label", control_label(control));
+	if (control->flags & V4L2_CTRL_FLAG_VOLATILE)
+		json_add_boolean(line, "volatile", true);
+}
+
+static void add_signal(struct json_object *line,
+		       const struct v4l2ev_signal *signal)
+{
+	json_add_text(line, "signal", v4l2ev_signal_name(signal->state));
+	if (!signal->width)
+		return;
+	json_add_integer(line, "width", signal->width);
+	json_add_integer(line, "height", signal->height);
+	if (signal->millihertz)
+		json_add_real(line, "fps", signal->millihertz / 1000.0);
+	if (signal->interlaced)
+		json_add_boolean(line, "interlaced", true);
+}
+
+int row_print_json(const struct row *row)
+{
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(row->node);
+	struct json_object *line = json_line_new("subscription");
+	char type[V4L2EV_NAME_SIZE];
+
+	json_add_text(line, "device", info->name);
+	json_add_text(line, "entity", info->entity);
+	json_add_text(line, "type", v4l2ev_type_format(row->type, type));
+	if (!row->spec)
+		json_add_integer(line, "id", row->id);
+	json_add_text(line, "name", row->name);
+	json_add_boolean(line, "accepted", row->accepted);
+	if (row->accepted || row->error)
+		json_add_integer(line, "errno", -row->error);
+	json_add_text(line, "reason", row->reason);
+	if (row->accepted)
+		json_add_boolean(line, "initial", row->initial);
+	if (row->control)
+		add_control(line, row->control);
+	if (row->has_signal)
+		add_signal(line, &row->signal);
+	return json_line_print(line);
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: MIT */
+/* What became of one subscription, as a line of text or of JSON. */
+#ifndef CMD_SUBSCRIBE_ROW_H
+#define CMD_SUBSCRIBE_ROW_H
+
+#include <v4l2ev.h>
+
+#include "color.h"
+
+struct row {
+	const struct v4l2ev_node *node;
+	uint32_t type;
+	uint32_t id;
+	const char *spec; /* as typed, if it has no id on this node */
+	const char *name; /* of a control or of a private event, or NULL */
+	const struct v4l2ev_control *control; /* or NULL */
+	bool accepted;
+	int error; /* the driver's refusal; 0 if it was not asked */
+	const char *reason; /* why it is not accepted */
+	bool initial; /* the initial event came */
+	bool has_signal;
+	struct v4l2ev_signal signal;
+};
+
+void row_print_text(const struct row *row, const struct pen *pen);
+
+/* Returns 0, or -ENOMEM, reported. */
+int row_print_json(const struct row *row);
+
+#endif
