@@ -43,3 +43,13 @@ void pen_write(const struct pen *pen, enum color color, const char *text)
 	print_escaped(pen->stream, text, false);
 	pen_color(pen, COLOR_PLAIN);
 }
+
+void pen_end_line(const struct pen *pen, const char *entity)
+{
+	if (entity) {
+		fputs(" [", pen->stream);
+		pen_write(pen, COLOR_DIM, entity);
+		fputc(']', pen->stream);
+	}
+	fputc('\n', pen->stream);
+}

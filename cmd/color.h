@@ -49,4 +49,7 @@ void pen_color(const struct pen *pen, enum color color);
 /* Write @text, escaped, in @color. */
 void pen_write(const struct pen *pen, enum color color, const char *text);
 
+/* End a line with " [entity]", unless @entity is NULL. */
+void pen_end_line(const struct pen *pen, const char *entity);
+
 #endif

@@ -48,8 +48,7 @@ __attribute__((format(printf, 3, 4))) static int add_miss(
 	miss += selection->miss_count++;
 
 	miss->malformed = term->error != NULL;
-	miss->type =
-		term->private_event ? term->private_event->type : term->type;
+	miss->type = term->type;
 	miss->spec = strdup(term->text);
 	miss->control = term->control ? strdup(term->control) : NULL;
 	va_start(arguments, format);

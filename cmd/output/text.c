@@ -44,15 +44,6 @@ static void print_field(FILE *stream, const char *lead,
 		show_value(stream, value, bitmask, NULL);
 }
 
-static void print_in_brackets(FILE *stream, const struct v4l2ev_record *record,
-			      const char *field)
-{
-	if (!v4l2ev_record_get(record, field))
-		return;
-	print_field(stream, " (", record, field, false);
-	fputc(')', stream);
-}
-
 static void print_ctrl_value(const struct pen *pen,
 			     const struct v4l2ev_record *record, bool bitmask)
 {
@@ -224,7 +215,10 @@ static void print_source_change(const struct pen *pen,
 	print_field(pen->stream,
 		    v4l2ev_record_get(record, "pad") ? " pad " : " input ",
 		    record, "id", false);
-	print_in_brackets(pen->stream, record, "input");
+	if (v4l2ev_record_get(record, "input")) {
+		print_field(pen->stream, " (", record, "input", false);
+		fputc(')', pen->stream);
+	}
 	if (field_integer(record, "changes", 0))
 		print_field(pen->stream, " ", record, "changes", false);
 	print_signal(pen, record);
@@ -330,7 +324,7 @@ static void print_lost(const struct pen *pen,
 }
 
 void text_print(const struct pen *pen, struct timestamps *timestamps,
-		const struct v4l2ev_record *record)
+		const struct v4l2ev_record *record, bool with_entity)
 {
 	const char *device = field_text(record, "device");
 	uint64_t time;
@@ -343,7 +337,6 @@ void text_print(const struct pen *pen, struct timestamps *timestamps,
 	}
 	if (device) {
 		print_escaped(pen->stream, device, false);
-		print_in_brackets(pen->stream, record, "entity");
 		fputc(' ', pen->stream);
 	}
 
@@ -365,5 +358,5 @@ void text_print(const struct pen *pen, struct timestamps *timestamps,
 		print_field(pen->stream, " ", record, "message", false);
 		break;
 	}
-	fputc('\n', pen->stream);
+	pen_end_line(pen, with_entity ? field_text(record, "entity") : NULL);
 }

@@ -11,7 +11,7 @@
 
 /* One line, with its newline. */
 void text_print(const struct pen *pen, struct timestamps *timestamps,
-		const struct v4l2ev_record *record);
+		const struct v4l2ev_record *record, bool with_entity);
 
 /* What "where" in a lost record stands for: "the kernel's queue". */
 const char *text_place(const char *where);

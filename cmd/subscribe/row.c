@@ -98,18 +98,14 @@ static void remark_on_source(FILE *stream, const char **gap,
 	}
 }
 
-void row_print_text(const struct row *row, const struct pen *pen)
+void row_print_text(const struct row *row, const struct pen *pen,
+		    bool with_entity)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(row->node);
 	FILE *stream = pen->stream;
 	const char *gap = "  ";
 
 	print_escaped(stream, info->name, false);
-	if (info->entity) {
-		fputs(" (", stream);
-		print_escaped(stream, info->entity, false);
-		fputc(')', stream);
-	}
 	fputc(' ', stream);
 	print_spec(row, pen);
 
@@ -134,7 +130,7 @@ void row_print_text(const struct row *row, const struct pen *pen)
 		remark_on_control(stream, &gap, row->control);
 	if (row->has_signal)
 		remark_on_source(stream, &gap, row);
-	fputc('\n', stream);
+	pen_end_line(pen, with_entity ? info->entity : NULL);
 }
 
 static void add_control(struct json_object *line,

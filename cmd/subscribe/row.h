@@ -22,7 +22,8 @@ struct row {
 	struct v4l2ev_signal signal;
 };
 
-void row_print_text(const struct row *row, const struct pen *pen);
+void row_print_text(const struct row *row, const struct pen *pen,
+		    bool with_entity);
 
 /* Returns 0, or -ENOMEM, reported. */
 int row_print_json(const struct row *row);

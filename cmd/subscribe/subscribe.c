@@ -33,6 +33,7 @@ struct options {
 struct survey {
 	const struct options *options;
 	struct pen pen;
+	bool expanded; /* one of a graph, or of --all */
 	struct v4l2ev_device *device;
 	struct v4l2ev_node *node;
 	struct selection selection;
@@ -111,7 +112,7 @@ static int print_row(struct survey *survey, const struct row *row)
 	if (survey->options->json)
 		error = row_print_json(row);
 	else
-		row_print_text(row, &survey->pen);
+		row_print_text(row, &survey->pen, survey->expanded);
 
 	/* The next subscription may hang in the driver: show how far we got. */
 	if (fflush(stdout) || ferror(stdout)) {
@@ -225,7 +226,7 @@ static bool is_chosen(const struct selection *selection, uint32_t type)
 	return false;
 }
 
-static int try_private(struct survey *survey, bool expanded)
+static int try_private(struct survey *survey)
 {
 	const struct v4l2ev_node_info *info =
 		v4l2ev_node_get_info(survey->node);
@@ -241,7 +242,7 @@ static int try_private(struct survey *survey, bool expanded)
 		    !is_chosen(&survey->selection, known->type))
 			result = try_subscription(survey, known->type, 0);
 	}
-	if (!has_any && !expanded)
+	if (!has_any && !survey->expanded)
 		report("%s: no private events are known for its driver; -e private+N tries one by number",
 		       info->name);
 	return result < 0 ? result : 0;
@@ -303,7 +304,7 @@ static void report_totals(const struct survey *survey)
 	advice_note_mem2mem(survey->node);
 }
 
-static int try_all(struct survey *survey, bool expanded)
+static int try_all(struct survey *survey)
 {
 	int error = select_events(survey);
 
@@ -312,7 +313,7 @@ static int try_all(struct survey *survey, bool expanded)
 	if (!error)
 		error = print_misses(survey);
 	if (!error && survey->options->private_events)
-		error = try_private(survey, expanded);
+		error = try_private(survey);
 	if (!error)
 		report_totals(survey);
 	return error;
@@ -325,6 +326,7 @@ static enum status survey_node(const struct options *options,
 {
 	struct survey survey = {
 		.options = options,
+		.expanded = location->expanded,
 		.pen = { stdout, color_wanted(options->color, STDOUT_FILENO) },
 	};
 	enum status status = STATUS_TROUBLE;
@@ -334,7 +336,7 @@ static enum status survey_node(const struct options *options,
 			&survey.node))
 		return STATUS_TROUBLE;
 
-	error = try_all(&survey, location->expanded);
+	error = try_all(&survey);
 	if (!error)
 		status = judge(&survey);
 	else if (error == -ENODEV)
