@@ -1,0 +1,159 @@
+# SPDX-License-Identifier: MIT
+# Completion of v4l2ev(1) for bash; needs bash-completion.
+# shellcheck shell=bash
+
+# A trailing = marks an option that takes a value.
+_v4l2ev_options() {
+	local output='--event= -e= --json --format= --time= --color= --count= -n=
+		--until= --timeout= -t= --exec= --quiet -q'
+
+	case $1 in
+	watch)
+		echo "$output --all --initial --record= -o= --force --keep=
+			--reconnect --debug= --realtime --direct"
+		;;
+	subscribe) echo '--event= -e= --all --json --private --direct --color=' ;;
+	replay)
+		echo "$output --initial --speed= --depth= --drain-every= --to=
+			--loop= --dry-run --force --no-restore --debug="
+		;;
+	stress)
+		echo '--event= -e= --json --seed= --duration= --handles= --check=
+			--list --debug='
+		;;
+	debug) echo '--json' ;;
+	*) echo '--version' ;;
+	esac
+	echo '--help --usage'
+}
+
+# Sets operands to the words that are not options, and devices to those of them
+# that name a device. Fails if the cursor is past a "--", with offset set.
+_v4l2ev_scan() {
+	local i word
+
+	for ((i = 2; i < ${#words[@]}; i++)); do
+		word=${words[i]}
+		if [[ $word == -- ]] && ((i != cword)); then
+			offset=$i
+			((i > cword))
+			return
+		elif ((i == cword)); then
+			continue
+		elif [[ $word == --to=* || ${words[i - 1]} == --to ]]; then
+			devices+=("${word##*=}")
+		elif [[ $word != -* && $options != *" ${words[i - 1]}= "* ]]; then
+			operands+=("$word")
+			[[ $command == replay ]] || devices+=("$word")
+		fi
+	done
+}
+
+# Only plain names get through, as compgen expands the words it is given.
+_v4l2ev_controls() {
+	"$program" subscribe --json -e ctrl "${devices[@]}" 2>/dev/null |
+		sed -n 's/.*"name":"\([a-z0-9_]*\)".*/\1/p'
+}
+
+# _v4l2ev_offer STEM WORD...: complete what follows STEM in the current word.
+_v4l2ev_offer() {
+	local stem=$1 rest=${cur#"$1"}
+
+	# Readline replaces only what follows the last =.
+	[[ $COMP_WORDBREAKS != *=* ]] || stem=${stem##*=}
+	mapfile -t COMPREPLY < <(compgen -P "$stem" -W "${*:2}" -- "$rest")
+	[[ ${COMPREPLY[0]-} != *= ]] || compopt -o nospace
+}
+
+# _v4l2ev_offer_item WORD...: complete the last item of a comma list.
+_v4l2ev_offer_item() {
+	_v4l2ev_offer "${cur%"${cur##*,}"}" "$@"
+}
+
+_v4l2ev_offer_devices() {
+	local stem=${cur%"${cur##*=}"} path nodes=()
+
+	for path in /dev/{video,vbi,radio,swradio,v4l-touch,v4l-subdev,media}[0-9]* \
+		/dev/v4l/by-*/*; do
+		[[ -c $path && $path != *[^[:alnum:]/_.:+-]* ]] && nodes+=("$path")
+	done
+	[[ ${cur#"$stem"} != [a-z]* ]] || nodes=("${nodes[@]#/dev/}")
+	_v4l2ev_offer "$stem" "${nodes[@]}"
+	__ltrim_colon_completions "$cur"
+}
+
+_v4l2ev_offer_bits() {
+	_v4l2ev_offer_item off all {,+,no-}{ioctl,args,fop,streaming,poll,ctrl}
+}
+
+_v4l2ev_offer_events() {
+	if [[ ${cur##*,} == ctrl=* ]]; then
+		_v4l2ev_offer "${cur%=*}=" "$(_v4l2ev_controls)"
+	else
+		_v4l2ev_offer_item ctrl ctrl= vsync eos frame_sync source_change \
+			motion_det uvc_{connect,disconnect,streamon,streamoff,setup,data} \
+			client_usage omap3isp_{aewb,af,hist}
+	fi
+}
+
+_v4l2ev_offer_condition() {
+	case $cur in
+	signal=*) _v4l2ev_offer signal= ok no_signal no_lock out_of_range unknown ;;
+	*) _v4l2ev_offer '' signal= "$(_v4l2ev_controls | sed 's/$/=/')" ;;
+	esac
+}
+
+_v4l2ev_offer_value() {
+	case $1 in
+	-e | --event) _v4l2ev_offer_events ;;
+	--until) _v4l2ev_offer_condition ;;
+	--to) _v4l2ev_offer_devices ;;
+	--debug) _v4l2ev_offer_bits ;;
+	--time) _v4l2ev_offer '' mono wall relative delta ;;
+	--color) _v4l2ev_offer '' auto always never ;;
+	--speed) _v4l2ev_offer '' max ;;
+	-o | --record) _filedir ;;
+	--check)
+		_v4l2ev_offer_item "$("$program" stress --list 2>/dev/null |
+			sed -n 's/^\([a-z][a-z0-9_-]*\).*/\1/p')"
+		;;
+	esac
+}
+
+_v4l2ev_offer_command() {
+	local i
+
+	# COMP_WORDS is split at = and :, so it has its own position for "--".
+	for ((i = offset; i < COMP_CWORD; i++)); do
+		[[ ${COMP_WORDS[i]} != -- ]] || break
+	done
+	_command_offset $((i + 1))
+}
+
+_v4l2ev() {
+	local cur prev words cword split offset
+	local program command options operands=() devices=()
+
+	_init_completion -s -n : || return
+	program=${words[0]/#\~/$HOME}
+	((cword == 1)) || command=${words[1]}
+	options=" $(_v4l2ev_options "${command-}" | tr '\n\t' '  ')"
+
+	if ! _v4l2ev_scan; then
+		[[ $command != watch ]] || _v4l2ev_offer_command
+	elif [[ $split == true || $options == *" $prev= "* ]]; then
+		_v4l2ev_offer_value "$prev"
+	elif [[ $cur == -* ]]; then
+		_v4l2ev_offer '' "${options//=/}"
+	elif ((cword == 1)); then
+		_v4l2ev_offer '' watch subscribe replay stress debug
+	elif [[ $command == replay ]]; then
+		_filedir
+	elif [[ $command == debug ]] && ((${#operands[@]})); then
+		_v4l2ev_offer_bits
+	else
+		_v4l2ev_offer_devices
+	fi
+}
+
+complete -F _v4l2ev v4l2ev

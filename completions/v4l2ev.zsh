@@ -1,0 +1,164 @@
+#compdef v4l2ev
+# SPDX-License-Identifier: MIT
+# Completion of v4l2ev(1) for zsh.
+
+_v4l2ev_devices() {
+	local expl
+	local -a nodes=(
+		/dev/(video|vbi|radio|swradio|v4l-touch|v4l-subdev|media)<->(N)
+		/dev/v4l/by-*/*(N)
+	)
+
+	compset -P '*='
+	[[ $PREFIX == [a-z]* ]] && nodes=(${nodes#/dev/})
+	_wanted devices expl device compadd -a nodes
+}
+
+# The controls of the devices on the command line; arguments go to compadd.
+_v4l2ev_controls() {
+	local expl
+	local -a devices=(${(Q)line:#}) names
+
+	[[ $command == replay ]] && devices=(${${(s.:.)opt_args[--to]}##*=})
+	names=($($program subscribe --json -e ctrl $devices 2>/dev/null |
+		sed -n 's/.*"name":"\([a-z0-9_]*\)".*/\1/p'))
+	_wanted controls expl control compadd "$@" -a names
+}
+
+_v4l2ev_events() {
+	local expl
+
+	compset -P '*,'
+	if compset -P 'ctrl='; then
+		_v4l2ev_controls
+	else
+		_wanted events expl event compadd -qS = ctrl
+		_wanted events expl event compadd vsync eos frame_sync \
+			source_change motion_det client_usage omap3isp_{aewb,af,hist} \
+			uvc_{connect,disconnect,streamon,streamoff,setup,data}
+	fi
+}
+
+_v4l2ev_condition() {
+	local expl
+
+	if compset -P 'signal='; then
+		_wanted states expl state compadd ok no_signal no_lock \
+			out_of_range unknown
+	else
+		_wanted controls expl control compadd -S = signal
+		_v4l2ev_controls -S =
+	fi
+}
+
+_v4l2ev_bits() {
+	local expl
+
+	compset -P '*,'
+	_wanted bits expl 'dev_debug bits' compadd off all \
+		{,+,no-}{ioctl,args,fop,streaming,poll,ctrl}
+}
+
+_v4l2ev_checks() {
+	local expl
+	local -a names=($($program stress --list 2>/dev/null |
+		sed -n 's/^\([a-z][a-z0-9_-]*\).*/\1/p'))
+
+	compset -P '*,'
+	_wanted checks expl check compadd -a names
+}
+
+_v4l2ev() {
+	local program=${(Q)words[1]/#\~/$HOME} command=$words[2]
+	local -a help=('(- *)--help[show help]' '(- *)--usage[show a short usage message]')
+	local -a event=('*'{-e+,--event=}'[choose events]:event:_v4l2ev_events')
+	local json='--json[print JSON Lines]'
+	local color='--color=[use colour]:when:(auto always never)'
+	local all='--all[use every node on the machine]'
+	local direct='--direct[bypass libv4l2]'
+	local debug='--debug=[set dev_debug meanwhile]:bits:_v4l2ev_bits'
+	local -a specs output=(
+		$event $json $color
+		'--format=[print each event from a template]:template'
+		'--time=[choose the clock]:clock:(mono wall relative delta)'
+		'--initial[first print the state of each control]'
+		'(-n --count)'{-n+,--count=}'[stop after that many events]:count'
+		'--until=[stop when a control has a value]:condition:_v4l2ev_condition'
+		'(-t --timeout)'{-t+,--timeout=}'[stop after that long]:duration'
+		'--exec=[run a shell command for each event]:command:_cmdstring'
+		'(-q --quiet)'{-q,--quiet}'[print no ready line or summary]'
+	)
+
+	if ((CURRENT == 2)); then
+		_arguments $help '(- *)--version[show the version]' '1:command:((
+			watch\:"print events as they come"
+			subscribe\:"show what a node can send"
+			replay\:"print a recording or reproduce it on a device"
+			stress\:"check that a driver keeps the event rules"
+			debug\:"read or set dev_debug"))'
+		return
+	fi
+
+	local dashes=$words[(i)--]
+	if [[ $command == watch ]] && ((dashes < CURRENT)); then
+		shift $dashes words
+		((CURRENT -= dashes))
+		_normal
+		return
+	fi
+
+	case $command in
+	watch)
+		specs=(
+			$output $all $direct $debug
+			'(-o --record)'{-o+,--record=}'[also write a recording]:file:_files'
+			'--force[overwrite an existing recording]'
+			'--keep=[record only the last events]:count'
+			'--reconnect[outlive an unplug]'
+			'--realtime[read at real-time priority]'
+			'*:device:_v4l2ev_devices'
+		)
+		;;
+	subscribe)
+		specs=(
+			$event $json $color $all $direct
+			'--private[also try known private events]'
+			'*:device:_v4l2ev_devices'
+		)
+		;;
+	replay)
+		specs=(
+			$output $debug
+			'--speed=[pace the events]:factor:(max)'
+			'--depth=[simulate queues of that depth]:depth'
+			'--drain-every=[simulate a reader with that period]:duration'
+			'*--to=[reproduce the recording on a device]:device:_v4l2ev_devices'
+			'--loop=[repeat the recording]:count'
+			'--dry-run[only list the writes]'
+			'--force[accept another driver]'
+			'--no-restore[leave the replayed values on the device]'
+			'1:recording:_files'
+		)
+		;;
+	stress)
+		specs=(
+			$event $json $debug
+			'--seed=[seed the random choices]:seed'
+			'--duration=[run the load for that long]:duration'
+			'--handles=[open that many handles]:count'
+			'*--check=[run only this check]:check:_v4l2ev_checks'
+			'--list[list the checks]'
+			'1:device:_v4l2ev_devices'
+		)
+		;;
+	debug)
+		specs=($json '1:device:_v4l2ev_devices' '2:bits:_v4l2ev_bits')
+		;;
+	esac
+
+	shift words
+	((CURRENT--))
+	_arguments -s $help $specs
+}
+
+_v4l2ev "$@"
