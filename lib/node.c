@@ -236,6 +236,11 @@ static size_t locate_id(const struct v4l2ev_node *node, uint32_t id)
 	return low;
 }
 
+size_t node_count_controls(const struct v4l2ev_node *node)
+{
+	return node->entry_count;
+}
+
 const struct v4l2ev_control *v4l2ev_node_get_control(
 	const struct v4l2ev_node *node, size_t index)
 {

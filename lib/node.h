@@ -19,6 +19,8 @@ const char *node_get_input(const struct v4l2ev_node *node, uint32_t index);
 int node_add_control(struct v4l2ev_node *node,
 		     const struct v4l2ev_control *control);
 
+size_t node_count_controls(const struct v4l2ev_node *node);
+
 /* @control is one of @node's own. */
 int node_set_value(struct v4l2ev_node *node,
 		   const struct v4l2ev_control *control,

@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "splitter.h"
+
+#define RECORD_ENDS 1
+
+static bool is_line_end(char c)
+{
+	return c == '\n' || c == '\r';
+}
+
+static bool is_blank(char c)
+{
+	return c == ' ' || c == '\t' || is_line_end(c);
+}
+
+/* Blame the line at hand, not the record's first. */
+static struct failure *here(const struct splitter *splitter,
+			    struct failure *failure)
+{
+	failure->line = splitter->lines + 1;
+	return failure;
+}
+
+static int refuse_size(struct failure *failure)
+{
+	return reader_fail(failure, -E2BIG, "a record is larger than %d MiB",
+			   LIMIT_RECORD_MIB);
+}
+
+/* A power cut can leave zeros where the end of the file should be. */
+static void mark_cut(struct splitter *splitter, char c, struct failure *failure)
+{
+	splitter->state = SPLITTER_CUT;
+	reader_fail(here(splitter, failure), 0, "%s",
+		    c ? "the line ends inside a string" :
+			"a NUL byte: this is not UTF-8 or UTF-16 text");
+}
+
+static int refuse_start(char c, struct failure *failure)
+{
+	const char *hint = "";
+
+	if (c == '[')
+		hint = "; unpack an array with jq '.[]'";
+	else if (c == '\x1f')
+		hint = "; unpack a compressed file with zcat";
+	else if (c >= '0' && c <= '9')
+		hint = "; record with -o or --json, not as text";
+
+	if (c > ' ' && c <= '~')
+		return reader_fail(failure, -EBADMSG,
+				   "expected a JSON object, found '%c'%s", c,
+				   hint);
+	return reader_fail(failure, -EBADMSG,
+			   "expected a JSON object, found byte 0x%02x%s",
+			   (uint8_t)c, hint);
+}
+
+static int step_between(struct splitter *splitter, char c,
+			struct failure *failure)
+{
+	/* Joined files have byte-order marks in their middle. */
+	if (is_blank(c) || c == '\xef' || c == '\xbb' || c == '\xbf')
+		return 0;
+	if (c != '{')
+		return refuse_start(c, here(splitter, failure));
+
+	splitter->start = splitter->next;
+	splitter->depth = splitter->containers = 1;
+	here(splitter, failure);
+	return 0;
+}
+
+/* json-c would turn a number below INT64_MIN into that, and not tell. */
+static bool is_too_negative(const struct splitter *splitter)
+{
+	static const char lowest[] = "-9223372036854775808";
+	size_t length = splitter->digits + 1;
+	const char *number = splitter->buffer + splitter->next + 1 - length;
+
+	return length >= strlen(lowest) && number[0] == '-' &&
+	       (length > strlen(lowest) || memcmp(number, lowest, length) > 0);
+}
+
+static int open_container(struct splitter *splitter, char c,
+			  struct failure *failure)
+{
+	/* Otherwise a lost bracket would swallow the records after it. */
+	if (c == '{' && is_line_end(splitter->last))
+		return reader_fail(
+			failure, -EBADMSG,
+			"the record is not closed before the next begins");
+	if (++splitter->depth > LIMIT_NESTING)
+		return reader_fail(failure, -E2BIG,
+				   "a record is nested deeper than %d levels",
+				   LIMIT_NESTING);
+	if (++splitter->containers > LIMIT_CONTAINERS)
+		return reader_fail(
+			failure, -E2BIG,
+			"a record has more than %d objects and arrays",
+			LIMIT_CONTAINERS);
+	return 0;
+}
+
+static int step_inside(struct splitter *splitter, char c,
+		       struct failure *failure)
+{
+	if (c >= '0' && c <= '9') {
+		splitter->digits++;
+		if (is_too_negative(splitter))
+			return reader_fail(here(splitter, failure), -EBADMSG,
+					   "a number does not fit in 64 bits");
+		return 0;
+	}
+
+	splitter->digits = 0;
+	if (c == '"')
+		splitter->state = SPLITTER_STRING;
+	else if (c == '{' || c == '[')
+		return open_container(splitter, c, failure);
+	else if ((c == '}' || c == ']') && !--splitter->depth)
+		return RECORD_ENDS;
+	else if (c == '\'')
+		return reader_fail(here(splitter, failure), -EBADMSG,
+				   "JSON strings take double quotes");
+	return 0;
+}
+
+/* Returns 0 to go on, RECORD_ENDS or a negative errno. */
+static int step(struct splitter *splitter, char c, struct failure *failure)
+{
+	if (splitter->state == SPLITTER_CUT)
+		return !c || is_blank(c) ? 0 : -EBADMSG;
+	if (!c) {
+		mark_cut(splitter, c, failure);
+		return 0;
+	}
+	if (splitter->state == SPLITTER_OUTSIDE && c == '#')
+		splitter->state = SPLITTER_COMMENT;
+
+	switch (splitter->state) {
+	case SPLITTER_OUTSIDE:
+		return splitter->depth ? step_inside(splitter, c, failure) :
+					 step_between(splitter, c, failure);
+	case SPLITTER_COMMENT:
+		splitter->digits = 0;
+		if (is_line_end(c))
+			splitter->state = SPLITTER_OUTSIDE;
+		else
+			splitter->buffer[splitter->next] = ' ';
+		return 0;
+	default:
+		if (is_line_end(c))
+			mark_cut(splitter, c, failure);
+		else if (splitter->state == SPLITTER_ESCAPE)
+			splitter->state = SPLITTER_STRING;
+		else if (c == '\\')
+			splitter->state = SPLITTER_ESCAPE;
+		else if (c == '"')
+			splitter->state = SPLITTER_OUTSIDE;
+		return 0;
+	}
+}
+
+static int scan(struct splitter *splitter, struct failure *failure)
+{
+	int result = 0;
+
+	for (; !result && splitter->next < splitter->end; splitter->next++) {
+		char c = splitter->buffer[splitter->next];
+
+		result = step(splitter, c, failure);
+		if (c == '\r' || (c == '\n' && splitter->last != '\r'))
+			splitter->lines++;
+		splitter->last = c;
+	}
+	return result;
+}
+
+/* Drop all but the open record, and read on. Returns as input_read(). */
+static int refill(struct splitter *splitter, struct failure *failure)
+{
+	bool open = splitter->depth && splitter->state != SPLITTER_CUT;
+	size_t kept = open ? splitter->end - splitter->start : 0;
+	int length;
+
+	if (kept > LIMIT_RECORD_MIB * MIB)
+		return refuse_size(failure);
+
+	if (kept && splitter->start)
+		memmove(splitter->buffer, splitter->buffer + splitter->start,
+			kept);
+	splitter->start = 0;
+	splitter->next = splitter->end = kept;
+
+	if (kept + INPUT_READ_SIZE > splitter->capacity) {
+		size_t capacity = 2 * kept + INPUT_READ_SIZE;
+		char *buffer = realloc(splitter->buffer, capacity);
+
+		if (!buffer)
+			return -ENOMEM;
+		splitter->buffer = buffer;
+		splitter->capacity = capacity;
+	}
+
+	length = input_read(&splitter->input, splitter->buffer + kept);
+	if (length > 0)
+		splitter->end += length;
+	return length;
+}
+
+int splitter_next(struct splitter *splitter, const char **text,
+		  struct failure *failure)
+{
+	int result;
+
+	while (!(result = scan(splitter, failure))) {
+		result = refill(splitter, failure);
+		if (result < 0)
+			return result;
+		if (result)
+			continue;
+		if (splitter->depth || splitter->state == SPLITTER_CUT)
+			return reader_fail(failure, -ENODATA,
+					   "the last record is cut short");
+		return 0;
+	}
+	if (result < 0)
+		return result;
+	if (splitter->next - splitter->start > LIMIT_RECORD_MIB * MIB)
+		return refuse_size(failure);
+
+	*text = splitter->buffer + splitter->start;
+	return (int)(splitter->next - splitter->start);
+}
+
+void splitter_release(struct splitter *splitter)
+{
+	free(splitter->buffer);
+}
