@@ -1,0 +1,271 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "clock.h"
+#include "destination.h"
+#include "history.h"
+#include "recorder.h"
+#include "report.h"
+#include "write.h"
+
+struct totals {
+	int64_t events;
+	int64_t lost_kernel;
+	int64_t lost_ring;
+};
+
+struct recorder {
+	struct destination destination;
+	struct history *history; /* NULL without --keep */
+	struct v4l2ev_record *header; /* NULL before the begin */
+	struct totals totals;
+	int err;
+	char *line;
+	size_t line_capacity;
+	size_t held;
+	char lines[65536];
+};
+
+int recorder_new(const char *path, uint64_t keep, bool force,
+		 struct recorder **recorder)
+{
+	struct recorder *made = check_memory(calloc(1, sizeof(*made)));
+	int err;
+
+	if (!made)
+		return -ENOMEM;
+
+	err = destination_init(&made->destination, path, force, keep > 0);
+	if (!err && keep) {
+		made->history = check_memory(history_new(keep));
+		err = made->history ? 0 : -ENOMEM;
+	}
+	if (err) {
+		recorder_free(made);
+		return err;
+	}
+
+	*recorder = made;
+	return 0;
+}
+
+void recorder_free(struct recorder *recorder)
+{
+	if (!recorder)
+		return;
+
+	destination_release(&recorder->destination);
+	history_free(recorder->history);
+	v4l2ev_record_free(recorder->header);
+	free(recorder->line);
+	free(recorder);
+}
+
+/* Report @err, if it is one, and make it the answer to all later calls. */
+static int settle(struct recorder *recorder, int err)
+{
+	if (err) {
+		recorder->err = destination_fail(&recorder->destination, err);
+		destination_abandon(&recorder->destination);
+	}
+	return err;
+}
+
+static int write_held(struct recorder *recorder)
+{
+	size_t size = recorder->held;
+
+	recorder->held = 0;
+	if (!size)
+		return 0;
+	return write_lines(recorder->destination.fd, recorder->lines, size);
+}
+
+static int hold_line(struct recorder *recorder, size_t length)
+{
+	if (length > sizeof(recorder->lines) - recorder->held) {
+		int err = write_held(recorder);
+
+		if (err)
+			return err;
+	}
+	if (length > sizeof(recorder->lines))
+		return write_lines(recorder->destination.fd, recorder->line,
+				   length);
+
+	memcpy(recorder->lines + recorder->held, recorder->line, length);
+	recorder->held += length;
+	return 0;
+}
+
+static void add_to_totals(struct totals *totals,
+			  const struct v4l2ev_record *record)
+{
+	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
+	const struct v4l2ev_value *where, *count;
+
+	totals->events += kind == V4L2EV_RECORD_EVENT;
+	if (kind != V4L2EV_RECORD_LOST)
+		return;
+
+	where = v4l2ev_record_get(record, "where");
+	count = v4l2ev_record_get(record, "count");
+	if (count && where && !strcmp(where->as.text, "ring"))
+		totals->lost_ring += count->as.integer;
+	else if (count)
+		totals->lost_kernel += count->as.integer;
+}
+
+/* A history_visit_fn. */
+static int write_one(void *context, const struct v4l2ev_node *node,
+		     const struct v4l2ev_record *record)
+{
+	struct recorder *recorder = context;
+	int length;
+
+	if (node) {
+		length = v4l2ev_node_to_json(node, &recorder->line,
+					     &recorder->line_capacity);
+	} else {
+		length = v4l2ev_record_to_json(record, &recorder->line,
+					       &recorder->line_capacity);
+		add_to_totals(&recorder->totals, record);
+	}
+	return length < 0 ? length : hold_line(recorder, length);
+}
+
+static int write_end(struct recorder *recorder)
+{
+	uint64_t now = clock_now();
+	const struct {
+		const char *name;
+		int64_t integer;
+	} fields[] = {
+		{ "sec", (int64_t)(now / NSEC_PER_SEC) },
+		{ "nsec", (int64_t)(now % NSEC_PER_SEC) },
+		{ "events", recorder->totals.events },
+		{ "lost_kernel", recorder->totals.lost_kernel },
+		{ "lost_ring", recorder->totals.lost_ring },
+		{ NULL },
+	};
+	struct v4l2ev_record *end;
+	int err = v4l2ev_record_new(&end);
+
+	if (err)
+		return err;
+
+	v4l2ev_record_reset(end, V4L2EV_RECORD_END);
+	for (size_t i = 0; !err && fields[i].name; i++) {
+		struct v4l2ev_value value = { V4L2EV_VALUE_INTEGER,
+					      .as.integer = fields[i].integer };
+
+		err = v4l2ev_record_set(end, fields[i].name, &value);
+	}
+	if (!err)
+		err = write_one(recorder, NULL, end);
+	v4l2ev_record_free(end);
+	return err ? err : write_held(recorder);
+}
+
+static int take_header(struct recorder *recorder,
+		       const struct v4l2ev_record *header)
+{
+	int err;
+
+	if (header)
+		return v4l2ev_record_copy(header, &recorder->header);
+
+	err = v4l2ev_record_new(&recorder->header);
+	return err ? err : v4l2ev_record_make_header(recorder->header);
+}
+
+int recorder_begin(struct recorder *recorder,
+		   const struct v4l2ev_record *header)
+{
+	if (settle(recorder, take_header(recorder, header)))
+		return recorder->err;
+
+	recorder->err = destination_open(&recorder->destination);
+	if (recorder->err)
+		return recorder->err;
+
+	/* That was a trial: better to fail now than after a night's wait. */
+	if (recorder->destination.atomic)
+		destination_abandon(&recorder->destination);
+
+	if (recorder->history)
+		return 0;
+	return settle(recorder, write_one(recorder, NULL, recorder->header));
+}
+
+static int add(struct recorder *recorder, const struct v4l2ev_node *node,
+	       const struct v4l2ev_record *record)
+{
+	if (recorder->err)
+		return recorder->err;
+	if (recorder->history)
+		return settle(recorder,
+			      history_add(recorder->history, node, record));
+	return settle(recorder, write_one(recorder, node, record));
+}
+
+int recorder_add_node(struct recorder *recorder, const struct v4l2ev_node *node)
+{
+	return add(recorder, node, NULL);
+}
+
+int recorder_put(struct recorder *recorder, const struct v4l2ev_record *record)
+{
+	return add(recorder, NULL, record);
+}
+
+int recorder_flush(struct recorder *recorder)
+{
+	return recorder->err ? recorder->err :
+			       settle(recorder, write_held(recorder));
+}
+
+static int write_history(struct recorder *recorder)
+{
+	int err;
+
+	recorder->totals = (struct totals){ 0 };
+	err = write_one(recorder, NULL, recorder->header);
+	if (!err)
+		err = history_walk(recorder->history, write_one, recorder);
+	return err ? err : write_end(recorder);
+}
+
+int recorder_dump(struct recorder *recorder)
+{
+	struct destination *destination = &recorder->destination;
+
+	if (recorder->err || !recorder->history || !recorder->header)
+		return recorder_flush(recorder);
+
+	/* A stream stays open, and gets one recording after another. */
+	if (destination->atomic)
+		recorder->err = destination_open(destination);
+	if (!recorder->err)
+		settle(recorder, write_history(recorder));
+	if (!recorder->err && destination->atomic)
+		recorder->err = destination_close(destination);
+	return recorder->err;
+}
+
+int recorder_finish(struct recorder *recorder)
+{
+	if (recorder->err || !recorder->header)
+		return recorder->err;
+
+	if (recorder->history)
+		recorder_dump(recorder);
+	else
+		settle(recorder, write_end(recorder));
+
+	if (!recorder->err && !recorder->destination.atomic)
+		recorder->err = destination_close(&recorder->destination);
+	return recorder->err;
+}
