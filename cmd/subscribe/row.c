@@ -11,7 +11,7 @@
 #include "report.h"
 #include "show.h"
 
-#define SPEC_WIDTH 38
+#define VERDICT_COLUMN 42
 
 static const char *control_label(const struct v4l2ev_control *control)
 {
@@ -20,7 +20,7 @@ static const char *control_label(const struct v4l2ev_control *control)
 	return v4l2ev_control_get_label(control, control->value.as.integer);
 }
 
-/* The SPEC that selects this subscription, padded to its column. */
+/* The SPEC that selects this subscription, padded up to the verdict. */
 static void print_spec(const struct row *row, const struct pen *pen)
 {
 	char type[V4L2EV_NAME_SIZE], made[2 * V4L2EV_NAME_SIZE];
@@ -39,9 +39,11 @@ static void print_spec(const struct row *row, const struct pen *pen)
 		snprintf(made, sizeof(made), "%s", name);
 
 	pen_write(pen, COLOR_BOLD, spec);
-	length = strlen(spec);
+	length = strlen(v4l2ev_node_get_info(row->node)->name) + 1 +
+		 strlen(spec);
 	fprintf(pen->stream, "%*s",
-		length < SPEC_WIDTH ? (int)(SPEC_WIDTH - length) : 1, "");
+		length < VERDICT_COLUMN ? (int)(VERDICT_COLUMN - length) : 1,
+		"");
 }
 
 /* The errors that subscribing is known to give. */
