@@ -5,7 +5,7 @@
 # Finding and driving vivid, the test driver and the UVC gadget. Nodes are found
 # by their parent device and name, so a machine's real cameras are left alone.
 
-EVTEST_DRIVER=/sys/bus/platform/drivers/evtest
+EVTEST_DEVICE=/sys/devices/platform/evtest.0
 VIVID_DRIVER=/sys/bus/platform/drivers/vivid
 GADGET_CONFIG=/sys/kernel/config/usb_gadget/v4l2ev
 
@@ -45,7 +45,7 @@ find_vivid() {
 
 # unplug evtest|vivid
 unplug() {
-	echo "$1.0" >"/sys/bus/platform/drivers/$1/unbind"
+	echo "$1.0" >"/sys/devices/platform/$1.0/driver/unbind"
 }
 
 # plug evtest|vivid: the device is as new, and its nodes may have new numbers.
@@ -76,14 +76,23 @@ evtest_param() {
 }
 
 reset_evtest() {
-	if [[ ! -e $EVTEST_DRIVER ]]; then
+	if [[ ! -e $EVTEST_DEVICE ]]; then
 		echo 'the test driver is not loaded: use test/guest/run or test/guest/host' >&2
 		return 1
 	fi
 	evtest_param depth=1 merge=Y forward=N pose= query_delay_ms=0 \
 		write_delay_ms=0 late_ms=0
-	[[ ! -e $EVTEST_DRIVER/evtest.0 ]] || unplug evtest
+	[[ ! -e $EVTEST_DEVICE/driver ]] || unplug evtest
+	echo >"$EVTEST_DEVICE/driver_override"
 	plug evtest
+}
+
+# A sub-device is known by the driver that is bound to it, not by "pose".
+pose_as_omap3isp() {
+	unplug evtest
+	echo omap3isp >"$EVTEST_DEVICE/driver_override"
+	echo evtest.0 >/sys/bus/platform/drivers/omap3isp/bind
+	find_evtest
 }
 
 # set_ctrl NODE NAME=VALUE[,...] and get_ctrl NODE NAME, through v4l2-ctl.

@@ -21,8 +21,18 @@ PATIENCE=${V4L2EV_TEST_PATIENCE:-60}
 # shellcheck source=test/devices.bash
 source "$TOP/test/devices.bash"
 
+# bats takes a stack trace at every command, which triples the time of an
+# emulated test. The test's own lines are enough to place a failure.
+leave_helpers_untraced() {
+	local -a words
+	eval "words=($(trap -p DEBUG))"
+	# shellcheck disable=SC2064 # the present handler is meant
+	trap "[[ \$BASH_SOURCE == *.bash ]] || ${words[2]:-:}" DEBUG
+}
+
 # Each test starts in an empty directory with a new test device.
 device_setup() {
+	leave_helpers_untraced
 	cd "$BATS_TEST_TMPDIR" || return
 	started=()
 	reset_evtest
@@ -104,6 +114,18 @@ assert_lacks() {
 	done
 }
 
+# assert_lines FILE EXPECTED...
+assert_lines() {
+	local IFS=$'\n'
+	assert_equal "$(<"$1")" "${*:2}"
+}
+
+# assert_text FILE EXPECTED...: watch's text, less time, node and sequence.
+assert_text() {
+	local IFS=$'\n'
+	assert_equal "$(sed -E 's/^[0-9]+\.[0-9]{9} [^ ]+ (#[0-9]+ )?//' "$1")" "${*:2}"
+}
+
 # assert_json FILE FILTER EXPECTED...: jq's FILTER, applied to each record,
 # prints just the EXPECTED lines.
 assert_json() {
@@ -121,7 +143,7 @@ wait_for() {
 	local deadline=$((SECONDS + PATIENCE))
 	until "$@"; do
 		((SECONDS < deadline)) || fail "gave up waiting for: $*" || return
-		sleep 0.02
+		sleep 0.05
 	done
 }
 

@@ -178,18 +178,28 @@ static struct platform_driver evtest_driver = {
 	.driver.name = KBUILD_MODNAME,
 };
 
+/* Bound through driver_override, it makes the sub-devices pass for an ISP's. */
+static struct platform_driver posing_driver = {
+	.probe = evtest_probe,
+	.remove = evtest_remove,
+	.driver.name = "omap3isp",
+};
+
+static struct platform_driver *const drivers[] = { &evtest_driver,
+						   &posing_driver };
+
 static struct platform_device *evtest_device;
 
 static int __init evtest_init(void)
 {
-	int ret = platform_driver_register(&evtest_driver);
+	int ret = platform_register_drivers(drivers, ARRAY_SIZE(drivers));
 
 	if (ret)
 		return ret;
 	evtest_device =
 		platform_device_register_simple(KBUILD_MODNAME, 0, NULL, 0);
 	if (IS_ERR(evtest_device))
-		platform_driver_unregister(&evtest_driver);
+		platform_unregister_drivers(drivers, ARRAY_SIZE(drivers));
 	return PTR_ERR_OR_ZERO(evtest_device);
 }
 module_init(evtest_init);
@@ -197,7 +207,7 @@ module_init(evtest_init);
 static void __exit evtest_exit(void)
 {
 	platform_device_unregister(evtest_device);
-	platform_driver_unregister(&evtest_driver);
+	platform_unregister_drivers(drivers, ARRAY_SIZE(drivers));
 }
 module_exit(evtest_exit);
 
