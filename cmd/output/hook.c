@@ -5,13 +5,16 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <poll.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "cmd.h"
 #include "report.h"
 #include "signals.h"
 
@@ -148,11 +151,34 @@ static void remove_variables(struct hook *hook)
 	}
 }
 
+/*
+ * Signals may go to another thread, and so not interrupt waitpid(). Before
+ * Linux 5.3 this returns at once, and such a signal lets the command finish.
+ */
+static void await_end_or_signal(pid_t pid)
+{
+#ifdef SYS_pidfd_open
+	struct pollfd fds[] = {
+		{ .fd = (int)syscall(SYS_pidfd_open, pid, 0),
+		  .events = POLLIN },
+		{ .fd = signals_get_fd(), .events = POLLIN },
+	};
+
+	if (fds[0].fd < 0)
+		return;
+	TEMP_FAILURE_RETRY(poll(fds, ARRAY_SIZE(fds), -1));
+	close(fds[0].fd);
+#else
+	(void)pid;
+#endif
+}
+
 /* Returns the wait status. A signal that is to end us is passed on. */
 static int wait_for(pid_t pid)
 {
 	int status = 0;
 
+	await_end_or_signal(pid);
 	do {
 		if (signals_caught())
 			kill(pid,
