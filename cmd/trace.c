@@ -216,26 +216,29 @@ static void print_line(FILE *stream, const struct trace_line *line)
 	free(text);
 }
 
-/* Each round ends at the present, so that a flood cannot put off the stop. */
+void trace_print(struct trace *trace, FILE *stream)
+{
+	const uint64_t now = clock_now();
+	struct trace_line line;
+
+	while (trace_read(trace, &line)) {
+		print_line(stream, &line);
+		if (line.time > now && line.device)
+			break;
+	}
+}
+
 static void *relay(void *data)
 {
 	struct trace *trace = data;
 	struct pollfd fds[] = { { .fd = trace->stop_fd, .events = POLLIN },
 				{ .fd = trace_get_fd(trace),
 				  .events = POLLIN } };
-	struct trace_line line;
 
 	while (!fds[0].revents) {
-		uint64_t now;
-
 		if (poll(fds, ARRAY_SIZE(fds), -1) < 0 && errno != EINTR)
 			break;
-		now = clock_now();
-		while (trace_read(trace, &line)) {
-			print_line(trace->stream, &line);
-			if (line.time > now && line.device)
-				break;
-		}
+		trace_print(trace, trace->stream);
 	}
 	return NULL;
 }

@@ -32,6 +32,9 @@ int trace_get_fd(const struct trace *trace);
 /* The next line, valid until the next call; false if none. Never waits. */
 bool trace_read(struct trace *trace, struct trace_line *line);
 
+/* Print the lines up to the present, so that a flood cannot keep the caller. */
+void trace_print(struct trace *trace, FILE *stream);
+
 /*
  * In place of trace_read(): print the lines on @stream from a thread, until
  * trace_free(). Add the nodes first. A failure is reported.

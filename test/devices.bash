@@ -81,7 +81,7 @@ reset_evtest() {
 		return 1
 	fi
 	evtest_param depth=1 merge=Y forward=N pose= query_delay_ms=0 \
-		write_delay_ms=0 late_ms=0
+		write_delay_ms=0 late_ms=0 fault=none
 	[[ ! -e $EVTEST_DEVICE/driver ]] || unplug evtest
 	echo >"$EVTEST_DEVICE/driver_override"
 	plug evtest

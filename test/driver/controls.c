@@ -147,6 +147,7 @@ static int try_control(struct v4l2_ctrl *ctrl)
 {
 	if (ctrl->id == CID_ROUNDED)
 		ctrl->val = rounddown(ctrl->val, 10);
+	evtest_fault_try_control(node_of_ctrl(ctrl), ctrl);
 	return 0;
 }
 
@@ -161,6 +162,8 @@ static int set_control(struct v4l2_ctrl *ctrl)
 	case V4L2_CID_BRIGHTNESS ... V4L2_CID_HUE:
 		if (evtest_params.late_ms)
 			defer_event(node, ctrl);
+		else
+			evtest_fault_set_control(node, ctrl);
 		break;
 	case CID_LEADER:
 		return __v4l2_ctrl_s_ctrl(node->follower, 2 * ctrl->val);

@@ -48,7 +48,7 @@ int evtest_subscribe(struct v4l2_fh *fh,
 		     const struct v4l2_event_subscription *sub)
 {
 	const struct v4l2_subscribed_event_ops *ops = NULL;
-	bool merge = evtest_params.merge;
+	bool merge = evtest_params.merge && !evtest_fault_forbids_merging();
 
 	if (sub->type == V4L2_EVENT_CTRL) {
 		ops = merge ? &merging_ctrl_ops : &plain_ctrl_ops;
@@ -57,7 +57,7 @@ int evtest_subscribe(struct v4l2_fh *fh,
 			return -EINVAL;
 		ops = merge ? &source_change_ops : NULL;
 	}
-	return v4l2_event_subscribe(fh, sub, evtest_params.depth, ops);
+	return evtest_fault_subscribe(fh, sub, evtest_params.depth, ops);
 }
 
 int evtest_unsubscribe(struct v4l2_fh *fh,

@@ -145,6 +145,20 @@ void evtest_init_ticker(struct evtest_ticker *ticker, struct evtest_node *node,
 void evtest_set_ticker(struct evtest_ticker *ticker, u32 period_us,
 		       u32 gap_every);
 
+/* faults.c */
+long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
+			unsigned int cmd, unsigned long arg);
+__poll_t evtest_fault_poll(struct evtest_node *node, struct file *file,
+			   poll_table *wait);
+void evtest_fault_release(struct evtest_node *node, struct v4l2_fh *fh);
+int evtest_fault_subscribe(struct v4l2_fh *fh,
+			   const struct v4l2_event_subscription *request,
+			   unsigned int depth,
+			   const struct v4l2_subscribed_event_ops *ops);
+bool evtest_fault_forbids_merging(void);
+void evtest_fault_try_control(struct evtest_node *node, struct v4l2_ctrl *ctrl);
+void evtest_fault_set_control(struct evtest_node *node, struct v4l2_ctrl *ctrl);
+
 /* file.c */
 void evtest_wrap_fops(struct evtest_node *node);
 

@@ -16,12 +16,12 @@ static long evtest_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	long ret;
 
 	if (!writes_controls(cmd))
-		return node->inner_fops->unlocked_ioctl(file, cmd, arg);
+		return evtest_fault_ioctl(node, file, cmd, arg);
 
 	if (mutex_lock_interruptible(&node->write_lock))
 		return -ERESTARTSYS;
 	node->writer = file->private_data;
-	ret = node->inner_fops->unlocked_ioctl(file, cmd, arg);
+	ret = evtest_fault_ioctl(node, file, cmd, arg);
 	node->writer = NULL;
 	mutex_unlock(&node->write_lock);
 	return ret;
@@ -31,13 +31,14 @@ static __poll_t evtest_poll(struct file *file, poll_table *wait)
 {
 	struct evtest_node *node = evtest_node_of(video_devdata(file));
 
-	return node->inner_fops->poll(file, wait);
+	return evtest_fault_poll(node, file, wait);
 }
 
 static int evtest_release(struct file *file)
 {
 	struct evtest_node *node = evtest_node_of(video_devdata(file));
 
+	evtest_fault_release(node, file->private_data);
 	evtest_forget_writer(node, file->private_data);
 	return node->inner_fops->release(file);
 }

@@ -1,0 +1,336 @@
+// SPDX-License-Identifier: MIT
+/*
+ * A thread a knob writes as fast as the driver allows, other threads churn
+ * handles, and one steady listener measures what an application would get.
+ */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+
+#include "check.h"
+#include "clock.h"
+#include "load.h"
+
+#define CHURN_THREADS 4
+#define JOURNAL_SIZE 1024
+#define LISTEN_MSEC 20
+
+/* A slow machine gets overtime to do this much. */
+#define MIN_OPERATIONS 2000
+#define MAX_OVERTIME (5 * NSEC_PER_SEC)
+
+struct write {
+	uint64_t start;
+	int64_t value;
+};
+
+/* A knob, its writing thread, and what the listener has heard of it. */
+struct stream {
+	struct load *load;
+	struct writer writer;
+	pthread_t thread;
+	uint64_t random;
+
+	pthread_mutex_t lock; /* for the two below */
+	struct write journal[JOURNAL_SIZE];
+	uint64_t writes;
+
+	bool heard;
+	struct v4l2_event last;
+};
+
+struct listener {
+	struct trial *trial;
+	int fd;
+	struct stream *streams;
+	size_t stream_count;
+	uint32_t next_sequence;
+	uint64_t received;
+	uint64_t lost;
+};
+
+static void *stream_thread(void *data)
+{
+	struct stream *stream = data;
+	struct writer *writer = &stream->writer;
+	const struct knob *knob = writer->knob;
+	size_t count = knob->palette_size;
+	size_t index = 0;
+
+	while (!stream->load->stop) {
+		int64_t value;
+		int error;
+
+		if (count)
+			index = (index + 1 +
+				 random_below(&stream->random, count - 1)) %
+				count;
+		value = knob->palette[index];
+
+		pthread_mutex_lock(&stream->lock);
+		stream->journal[stream->writes++ % JOURNAL_SIZE] =
+			(struct write){ clock_now(), value };
+		pthread_mutex_unlock(&stream->lock);
+
+		error = handle_set(writer->trial, writer->fd, writer->control,
+				   &value);
+		if (!error)
+			continue;
+		if (error != -EBUSY)
+			skip(writer->trial, "cannot write %s: %s",
+			     writer->control->name, strerror(-error));
+
+		pthread_mutex_lock(&stream->lock);
+		stream->writes--;
+		pthread_mutex_unlock(&stream->lock);
+		nap(writer->trial);
+	}
+	return NULL;
+}
+
+/* When the write that caused @event began, or 0 if that is not known. */
+static uint64_t find_cause(struct stream *stream,
+			   const struct v4l2_event *event)
+{
+	bool scalar = control_is_scalar(stream->writer.control);
+	uint64_t start = 0;
+
+	pthread_mutex_lock(&stream->lock);
+	for (uint64_t age = 1;
+	     !start && age <= stream->writes && age < JOURNAL_SIZE; age++) {
+		const struct write *write =
+			&stream->journal[(stream->writes - age) % JOURNAL_SIZE];
+
+		if (write->start <= event_time(event) &&
+		    (!scalar || write->value == event_value(event)))
+			start = write->start;
+	}
+	pthread_mutex_unlock(&stream->lock);
+	return start;
+}
+
+static void note_foreign_value(struct stream *stream, int64_t value)
+{
+	const struct knob *knob = stream->writer.knob;
+
+	/* A driver that sends stale values starts with the one it held. */
+	if (!control_is_scalar(knob->control) || value == knob->held)
+		return;
+	for (size_t i = 0; i < knob->palette_size; i++)
+		if (knob->palette[i] == value)
+			return;
+	snprintf(stream->writer.trial->outcome->interference, TEXT_SIZE,
+		 "something else set %s to %" PRId64, knob->control->name,
+		 value);
+}
+
+static void hear(struct stream *stream, const struct v4l2_event *event,
+		 uint64_t now)
+{
+	struct trial *trial = stream->writer.trial;
+	uint64_t start = find_cause(stream, event);
+
+	if (start)
+		histogram_add(&trial->outcome->latency, now - start);
+	else
+		note_foreign_value(stream, event_value(event));
+	if (stream->heard)
+		expect_later(trial, &stream->last, event);
+	stream->heard = true;
+	stream->last = *event;
+}
+
+static bool listen_once(struct listener *listener)
+{
+	struct trial *trial = listener->trial;
+	struct v4l2_event event;
+	uint64_t now;
+
+	if (!handle_take(trial, listener->fd, &event))
+		return false;
+	now = clock_now();
+	if (event.sequence - listener->next_sequence > INT32_MAX)
+		fail(trial, "a rising sequence", "%u after %u", event.sequence,
+		     listener->next_sequence - 1);
+	listener->lost += event.sequence - listener->next_sequence;
+	listener->next_sequence = event.sequence + 1;
+	listener->received++;
+	trial->outcome->events++;
+
+	for (size_t i = 0; i < listener->stream_count; i++)
+		if (listener->streams[i].writer.control->id == event.id)
+			hear(&listener->streams[i], &event, now);
+	return true;
+}
+
+/* Whatever was lost on the way, the listener must end up knowing the value. */
+static void expect_final_value(struct listener *listener, struct stream *stream)
+{
+	struct trial *trial = listener->trial;
+	struct knob *knob = stream->writer.knob;
+	char expected[TEXT_SIZE];
+
+	for (int naps = 0; naps < PATIENCE_NAPS; naps++) {
+		for (int n = 0; n < JOURNAL_SIZE && listen_once(listener);)
+			n++;
+		if (!control_is_scalar(knob->control) ||
+		    handle_get(trial, listener->fd, knob->control, &knob->held))
+			return;
+		if (stream->heard && event_value(&stream->last) == knob->held)
+			return;
+		nap(trial);
+	}
+	snprintf(expected, sizeof(expected),
+		 "%" PRId64 " in the last event for %s", knob->held,
+		 knob->control->name);
+	if (!stream->heard)
+		fail(trial, expected, "no event");
+	fail(trial, expected, "%" PRId64, event_value(&stream->last));
+}
+
+static void find_accepted(struct load *load)
+{
+	struct trial *trial = load->trial;
+	const struct selection *selection = &trial->subject->selection;
+	int fd = handle_open(trial);
+
+	need_subscription(trial, fd);
+	load->accepted =
+		allocate(trial, selection->count, sizeof(*load->accepted));
+	for (size_t i = 0; i < selection->count; i++) {
+		const struct choice *choice = &selection->choices[i];
+
+		if (!handle_subscribe(trial, fd, choice->type, choice->id, 0))
+			load->accepted[load->accepted_count++] = *choice;
+	}
+	handle_close(trial, fd);
+}
+
+static void prepare_streams(struct load *load, struct listener *listener)
+{
+	struct trial *trial = load->trial;
+	size_t count = trial->subject->knob_count;
+
+	listener->streams = allocate(trial, count + 1, sizeof(struct stream));
+	for (size_t i = 0; i < count; i++) {
+		struct knob *knob = &trial->subject->knobs[i];
+		struct stream *stream =
+			&listener->streams[listener->stream_count];
+
+		/* Interference is noted here, and does not spoil the verdict.
+		 */
+		knob->unsure = true;
+		if (knob->silent || !writer_start(trial, i, &stream->writer))
+			continue;
+		knob->written = true;
+		handle_close(trial, stream->writer.witness);
+		handle_listen(trial, listener->fd, stream->writer.control->id,
+			      0);
+		stream->load = load;
+		stream->random = random_below(&trial->random, UINT64_MAX);
+		pthread_mutex_init(&stream->lock, NULL);
+		listener->stream_count++;
+	}
+	trial->watched_count = 0;
+}
+
+static void allow_descriptors(void)
+{
+	struct rlimit limit;
+
+	if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+		limit.rlim_cur = limit.rlim_max;
+		setrlimit(RLIMIT_NOFILE, &limit);
+	}
+}
+
+/* Returns the time that it took. */
+static uint64_t listen_meanwhile(struct load *load, struct listener *listener)
+{
+	struct trial *trial = load->trial;
+	uint64_t duration = trial->subject->duration;
+	uint64_t start = clock_now();
+	uint64_t elapsed = 0;
+
+	while (elapsed < duration || (load->operations < MIN_OPERATIONS &&
+				      elapsed - duration < MAX_OVERTIME)) {
+		if (!listen_once(listener))
+			handle_poll(trial, listener->fd, LISTEN_MSEC);
+		elapsed = clock_now() - start;
+		trial->outcome->percent =
+			elapsed < duration ?
+				(unsigned int)(100.0 * (double)elapsed /
+					       (double)duration) :
+				100;
+	}
+	load->stop = true;
+	return elapsed;
+}
+
+static void add_figures(struct load *load, const struct listener *listener,
+			uint64_t elapsed)
+{
+	struct trial *trial = load->trial;
+	const struct histogram *latency = &trial->outcome->latency;
+	double seconds = (double)elapsed / 1e9;
+	uint64_t writes = 0;
+
+	for (size_t i = 0; i < listener->stream_count; i++)
+		writes += listener->streams[i].writes;
+	add_figure(trial, "handles", trial->subject->handles);
+	add_figure(trial, "operations", (double)load->operations);
+	add_figure(
+		trial, "events_per_second",
+		(double)(uint64_t)((double)trial->outcome->events / seconds));
+	add_figure(trial, "writes", (double)writes);
+	if (!writes)
+		return;
+	add_figure(trial, "received", (double)listener->received);
+	add_figure(trial, "lost", (double)listener->lost);
+	if (!latency->count)
+		return;
+	add_figure(trial, "latency_p50_us",
+		   (double)histogram_percentile(latency, 50) / 1e3);
+	add_figure(trial, "latency_p99_us",
+		   (double)histogram_percentile(latency, 99) / 1e3);
+	add_figure(trial, "latency_max_us", (double)latency->maximum / 1e3);
+}
+
+void check_load(struct trial *trial)
+{
+	unsigned int handles = trial->subject->handles;
+	unsigned int threads =
+		handles < CHURN_THREADS ? handles : CHURN_THREADS;
+	struct listener listener = { .trial = trial };
+	struct load load = { .trial = trial };
+	struct churn *churns[CHURN_THREADS];
+	uint64_t elapsed;
+
+	allow_descriptors();
+	find_accepted(&load);
+	listener.fd = handle_open(trial);
+	prepare_streams(&load, &listener);
+
+	for (unsigned int i = 0; i < threads; i++)
+		churns[i] = churn_start(&load, (handles + i) / threads);
+	for (size_t i = 0; i < listener.stream_count; i++)
+		listener.streams[i].thread = start_thread(trial, stream_thread,
+							  &listener.streams[i]);
+	load.operations = 0;
+	trial->outcome->events = 0;
+
+	elapsed = listen_meanwhile(&load, &listener);
+
+	for (size_t i = 0; i < listener.stream_count; i++)
+		pthread_join(listener.streams[i].thread, NULL);
+	for (unsigned int i = 0; i < threads; i++)
+		churn_join(churns[i]);
+	for (size_t i = 0; i < listener.stream_count; i++)
+		expect_final_value(&listener, &listener.streams[i]);
+	add_figures(&load, &listener, elapsed);
+	free(listener.streams);
+	free(load.accepted);
+}

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: MIT
+#include "check.h"
+
+#include "cmd.h"
+
+/* v4l2ev-stress(1) repeats the names and the rules; a test compares them. */
+static const struct check checks[] = {
+	{ "subscribe-controls", check_subscribe_controls,
+	  "every control can be subscribed to" },
+	{ "subscribe-unknown", check_subscribe_unknown,
+	  "a control that does not exist is refused" },
+	{ "subscribe-all", check_subscribe_all,
+	  "subscribing to V4L2_EVENT_ALL is refused" },
+	{ "subscribe-twice", check_subscribe_twice,
+	  "a repeated subscription succeeds and changes nothing" },
+	{ "unsubscribe-one", check_unsubscribe_one,
+	  "unsubscribing drops that subscription's events and no others" },
+	{ "unsubscribe-all", check_unsubscribe_all,
+	  "unsubscribing from V4L2_EVENT_ALL drops every pending event" },
+	{ "unsubscribe-stops", check_unsubscribe_stops,
+	  "nothing is delivered after either way of unsubscribing" },
+	{ "empty-queue", check_empty_queue,
+	  "dequeuing from an empty queue gives ENOENT" },
+
+	{ "initial", check_initial,
+	  "SEND_INITIAL gives each control's present state" },
+	{ "initial-class", check_initial_class,
+	  "SEND_INITIAL gives nothing for a control class" },
+	{ "change", check_change, "changing a control raises an event" },
+	{ "every-handle", check_every_handle,
+	  "a change reaches every other subscribed handle" },
+	{ "payload", check_payload,
+	  "an event carries the new value, the type, flags and range" },
+	{ "once", check_once, "one change raises one event" },
+	{ "no-change", check_no_change,
+	  "writing the value that a control holds raises no event" },
+	{ "no-echo", check_no_echo, "the writer is not told of its own write" },
+	{ "feedback", check_feedback,
+	  "with ALLOW_FEEDBACK the writer is told of its own write" },
+	{ "reserved", check_reserved, "an event's reserved fields are zero" },
+	{ "timestamps", check_timestamps,
+	  "a subscription's timestamps are valid and never go back" },
+
+	{ "depth", check_depth,
+	  "an overflowing queue always keeps the same number of events" },
+	{ "overflow-last", check_overflow_last,
+	  "the last value survives an overflow" },
+	{ "overflow-merge", check_overflow_merge,
+	  "the changes bits of dropped events survive an overflow" },
+	{ "overflow-sequence", check_overflow_sequence,
+	  "events received plus gaps in sequence equal events raised" },
+	{ "overflow-quiet", check_overflow_quiet,
+	  "a flooded subscription does not evict a quiet one" },
+	{ "pending", check_pending, "pending counts down to zero" },
+
+	{ "wake-select", check_wake_select, "an event wakes select()" },
+	{ "wake-poll", check_wake_poll, "an event wakes poll()" },
+	{ "wake-epoll", check_wake_epoll,
+	  "an event wakes level-triggered epoll" },
+	{ "wake-epoll-edge", check_wake_epoll_edge,
+	  "each event wakes edge-triggered epoll" },
+	{ "wake-dequeue", check_wake_dequeue,
+	  "an event wakes a blocking VIDIOC_DQEVENT" },
+	{ "wake-early", check_wake_early,
+	  "a wait that began before subscribing is woken too" },
+	{ "wake-empty", check_wake_empty,
+	  "no way of waiting reports an empty queue as ready" },
+
+	{ "vsync", check_vsync,
+	  "vsync events come in time order and name a valid field" },
+	{ "frame-sync", check_frame_sync,
+	  "frame_sync events come in time order and count upwards" },
+
+	{ "load", check_load,
+	  "the rules hold and the kernel stays quiet while handles churn" },
+};
+
+_Static_assert(ARRAY_SIZE(checks) <= 64, "a set of checks is a 64-bit mask");
+
+const struct check *check_get(size_t index)
+{
+	return index < ARRAY_SIZE(checks) ? &checks[index] : NULL;
+}

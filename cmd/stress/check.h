@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: MIT */
+/* The checks. A new one is a function here and a row in check.c. */
+#ifndef CMD_STRESS_CHECK_H
+#define CMD_STRESS_CHECK_H
+
+#include "trial.h"
+
+typedef void check_function(struct trial *trial);
+
+struct check {
+	const char *name;
+	check_function *run;
+	const char *rule;
+};
+
+/* Walk the checks in the order in which they run. NULL past the last. */
+const struct check *check_get(size_t index);
+
+/* check-subscribe.c */
+check_function check_subscribe_controls, check_subscribe_unknown,
+	check_subscribe_all, check_subscribe_twice, check_unsubscribe_one,
+	check_unsubscribe_all, check_unsubscribe_stops, check_empty_queue;
+
+/* check-deliver.c */
+check_function check_initial, check_initial_class, check_change,
+	check_every_handle, check_payload, check_once, check_no_change,
+	check_no_echo, check_feedback, check_reserved, check_timestamps;
+
+/* check-overflow.c */
+check_function check_depth, check_overflow_last, check_overflow_merge,
+	check_overflow_sequence, check_overflow_quiet, check_pending;
+
+/* check-wake.c */
+check_function check_wake_select, check_wake_poll, check_wake_epoll,
+	check_wake_epoll_edge, check_wake_dequeue, check_wake_early,
+	check_wake_empty;
+
+/* check-frames.c */
+check_function check_vsync, check_frame_sync;
+
+/* check-load.c */
+check_function check_load;
+
+#endif

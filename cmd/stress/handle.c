@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: MIT
+/* Every way into the driver, under the eye of the watchdog. */
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "trial.h"
+
+/* More than any queue holds: a driver that never runs dry cannot keep us. */
+#define MAX_DRAIN 100000
+
+static const struct {
+	const char *name;
+	unsigned long request;
+} calls[CALL_COUNT] = {
+	[CALL_OPEN] = { "open()" },
+	[CALL_CLOSE] = { "close()" },
+	[CALL_POLL] = { "poll()" },
+	[CALL_SUBSCRIBE] = { "VIDIOC_SUBSCRIBE_EVENT", VIDIOC_SUBSCRIBE_EVENT },
+	[CALL_UNSUBSCRIBE] = { "VIDIOC_UNSUBSCRIBE_EVENT",
+			       VIDIOC_UNSUBSCRIBE_EVENT },
+	[CALL_DEQUEUE] = { "VIDIOC_DQEVENT", VIDIOC_DQEVENT },
+	[CALL_QUERY] = { "VIDIOC_QUERY_EXT_CTRL", VIDIOC_QUERY_EXT_CTRL },
+	[CALL_GET] = { "VIDIOC_G_EXT_CTRLS", VIDIOC_G_EXT_CTRLS },
+	[CALL_SET] = { "VIDIOC_S_EXT_CTRLS", VIDIOC_S_EXT_CTRLS },
+};
+
+const char *call_name(enum call call)
+{
+	return calls[call].name;
+}
+
+static void enter(struct trial *trial, enum call call)
+{
+	trial->outcome->inside[call]++;
+}
+
+/* Takes a system call's @result, and returns it or the negative errno. */
+static int leave(struct trial *trial, enum call call, int result)
+{
+	if (result < 0)
+		result = -errno;
+	trial->outcome->inside[call]--;
+	trial->outcome->pulse++;
+	if (result == -ENODEV)
+		conclude(trial, VERDICT_GONE, "the device went away");
+	return result;
+}
+
+int handle_call(struct trial *trial, int fd, enum call call, void *argument)
+{
+	enter(trial, call);
+	return leave(trial, call, ioctl(fd, calls[call].request, argument));
+}
+
+int handle_open(struct trial *trial)
+{
+	int fd;
+
+	enter(trial, CALL_OPEN);
+	fd = leave(trial, CALL_OPEN,
+		   open(trial->subject->location->path,
+			O_RDWR | O_NONBLOCK | O_CLOEXEC));
+	if (fd == -ENOENT || fd == -ENXIO)
+		conclude(trial, VERDICT_GONE, "the device went away");
+	if (fd == -EBUSY)
+		skip(trial, "the driver allows no further handle");
+	if (fd < 0)
+		conclude(trial, VERDICT_TROUBLE, "cannot open a handle: %s%s",
+			 strerror(-fd),
+			 fd == -EMFILE ?
+				 "; lower --handles or raise ulimit -n" :
+				 "");
+	return fd;
+}
+
+void handle_close(struct trial *trial, int fd)
+{
+	enter(trial, CALL_CLOSE);
+	leave(trial, CALL_CLOSE, close(fd));
+}
+
+int handle_poll(struct trial *trial, int fd, int msec)
+{
+	struct pollfd request = { .fd = fd, .events = POLLPRI };
+
+	enter(trial, CALL_POLL);
+	leave(trial, CALL_POLL, poll(&request, 1, msec));
+	return request.revents;
+}
+
+int handle_subscribe(struct trial *trial, int fd, uint32_t type, uint32_t id,
+		     uint32_t flags)
+{
+	struct v4l2_event_subscription request = { .type = type,
+						   .id = id,
+						   .flags = flags };
+
+	return handle_call(trial, fd, CALL_SUBSCRIBE, &request);
+}
+
+static const char *control_name(const struct trial *trial, uint32_t id)
+{
+	return v4l2ev_node_find_control(trial->subject->node, id)->name;
+}
+
+void handle_listen(struct trial *trial, int fd, uint32_t id, uint32_t flags)
+{
+	int error = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id, flags);
+
+	if (error)
+		skip(trial, "cannot subscribe to %s: %s",
+		     control_name(trial, id), strerror(-error));
+	watch_control(trial, id);
+}
+
+int handle_open_listening(struct trial *trial, uint32_t id, uint32_t flags)
+{
+	int fd = handle_open(trial);
+
+	handle_listen(trial, fd, id, flags);
+	return fd;
+}
+
+void handle_prime(struct trial *trial, int fd, uint32_t id)
+{
+	/* A queue cannot be looked into without trusting poll(): ask a twin. */
+	int twin = handle_open_listening(trial, id,
+					 V4L2_EVENT_SUB_FL_SEND_INITIAL);
+
+	if (!handle_drain(trial, twin, NULL))
+		skip(trial, "%s sends no initial event to work with",
+		     control_name(trial, id));
+	handle_close(trial, twin);
+	handle_listen(trial, fd, id, V4L2_EVENT_SUB_FL_SEND_INITIAL);
+}
+
+void handle_unsubscribe(struct trial *trial, int fd, uint32_t type, uint32_t id)
+{
+	struct v4l2_event_subscription request = { .type = type, .id = id };
+	int error = handle_call(trial, fd, CALL_UNSUBSCRIBE, &request);
+
+	if (error)
+		fail(trial, "VIDIOC_UNSUBSCRIBE_EVENT succeeds", "%s",
+		     strerror(-error));
+}
+
+bool handle_take(struct trial *trial, int fd, struct v4l2_event *event)
+{
+	struct v4l2_event taken;
+
+	/* Whatever the kernel leaves unwritten must not pass for zero. */
+	memset(&taken, 0xff, sizeof(taken));
+	if (handle_call(trial, fd, CALL_DEQUEUE, &taken))
+		return false;
+	if (event)
+		*event = taken;
+	return true;
+}
+
+bool handle_await(struct trial *trial, int fd, struct v4l2_event *event)
+{
+	for (int naps = 0; !handle_take(trial, fd, event); naps++) {
+		if (naps == PATIENCE_NAPS)
+			return false;
+		nap(trial);
+	}
+	return true;
+}
+
+unsigned int handle_drain(struct trial *trial, int fd, struct v4l2_event *last)
+{
+	unsigned int count = 0;
+
+	while (handle_take(trial, fd, last))
+		if (++count == MAX_DRAIN)
+			fail(trial, "the queue runs empty",
+			     "%u events and no end", count);
+	return count;
+}
+
+static int64_t widen(uint32_t type, int32_t value)
+{
+	return type == V4L2_CTRL_TYPE_BITMASK ? (int64_t)(uint32_t)value :
+						(int64_t)value;
+}
+
+static int access_control(struct trial *trial, int fd, enum call call,
+			  const struct v4l2ev_control *control, int64_t *value)
+{
+	bool wide = control->type == V4L2_CTRL_TYPE_INTEGER64;
+	struct v4l2_ext_control item = { .id = control->id };
+	struct v4l2_ext_controls request = { .count = 1, .controls = &item };
+	int error;
+
+	if (call == CALL_SET && wide)
+		item.value64 = *value;
+	else if (call == CALL_SET)
+		item.value = (int32_t)*value;
+	error = handle_call(trial, fd, call, &request);
+	if (!error)
+		*value = wide ? item.value64 : widen(control->type, item.value);
+	return error;
+}
+
+int handle_get(struct trial *trial, int fd,
+	       const struct v4l2ev_control *control, int64_t *value)
+{
+	return access_control(trial, fd, CALL_GET, control, value);
+}
+
+int handle_set(struct trial *trial, int fd,
+	       const struct v4l2ev_control *control, int64_t *value)
+{
+	return access_control(trial, fd, CALL_SET, control, value);
+}
+
+uint64_t event_time(const struct v4l2_event *event)
+{
+	return (uint64_t)event->timestamp.tv_sec * NSEC_PER_SEC +
+	       (uint64_t)event->timestamp.tv_nsec;
+}
+
+int64_t event_value(const struct v4l2_event *event)
+{
+	const struct v4l2_event_ctrl *payload = &event->u.ctrl;
+
+	return payload->type == V4L2_CTRL_TYPE_INTEGER64 ?
+		       payload->value64 :
+		       widen(payload->type, payload->value);
+}
+
+const struct v4l2ev_control *need_control(struct trial *trial, size_t index)
+{
+	const struct v4l2ev_control *control =
+		subject_get_control(trial->subject, index);
+
+	if (control)
+		return control;
+	if (!v4l2ev_node_get_control(trial->subject->node, 0))
+		skip(trial, "the node has no controls");
+	if (!subject_get_control(trial->subject, 0))
+		skip(trial, "no control is selected");
+	skip(trial, "it takes %zu controls", index + 1);
+}
+
+void need_subscription(struct trial *trial, int fd)
+{
+	const struct selection *selection = &trial->subject->selection;
+
+	for (size_t i = 0; i < selection->count; i++)
+		if (!handle_subscribe(trial, fd, selection->choices[i].type,
+				      selection->choices[i].id, 0))
+			return;
+	skip(trial, "the node accepts none of the selected events");
+}
+
+void expect_later(struct trial *trial, const struct v4l2_event *earlier,
+		  const struct v4l2_event *event)
+{
+	char text[DURATION_SIZE];
+
+	if (event_time(event) < event_time(earlier))
+		fail(trial, "timestamps that never go back",
+		     "event %u is stamped %s before event %u", event->sequence,
+		     format_duration(event_time(earlier) - event_time(event),
+				     text),
+		     earlier->sequence);
+}

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: MIT
+#include "options.h"
+
+#include <ctype.h>
+#include <fnmatch.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "cmd.h"
+#include "nearest.h"
+#include "parse.h"
+
+#define DEFAULT_DURATION (8 * NSEC_PER_SEC)
+#define DEFAULT_HANDLES 16
+#define MAX_HANDLES 4096
+
+enum {
+	OPTION_CHECK = 0x200,
+	OPTION_DEBUG,
+	OPTION_DURATION,
+	OPTION_HANDLES,
+	OPTION_JSON,
+	OPTION_LIST,
+	OPTION_SEED,
+};
+
+static const struct argp_option argp_options[] = {
+	{ "check", OPTION_CHECK, "NAME", 0,
+	  "Run only this check; repeats, and takes comma lists and globs" },
+	{ "list", OPTION_LIST, NULL, 0, "List the checks and their rules" },
+	{ "event", 'e', "SPEC", 0,
+	  "Use only these events. A control named in full is written, whatever it does" },
+	{ "duration", OPTION_DURATION, "D", 0, "How long the load lasts (8s)" },
+	{ "handles", OPTION_HANDLES, "N", 0,
+	  "How many handles the load churns (16)" },
+	{ "seed", OPTION_SEED, "N", 0, "Repeat the random choices of a run" },
+	{ "json", OPTION_JSON, NULL, 0, "JSON Lines instead of TAP" },
+	{ "debug", OPTION_DEBUG, "BITS", 0,
+	  "Set dev_debug meanwhile, and show the node's kernel log lines" },
+	{ 0 },
+};
+
+static uint64_t match_checks(const struct argp_state *state,
+			     const char *pattern)
+{
+	struct nearest nearest = { .word = pattern };
+	const struct check *check;
+	uint64_t matched = 0;
+
+	for (size_t i = 0; (check = check_get(i)); i++) {
+		if (fnmatch(pattern, check->name, FNM_CASEFOLD) == 0)
+			matched |= UINT64_C(1) << i;
+		nearest_offer(&nearest, check->name);
+	}
+	if (!matched)
+		usage_error(state, "no check '%s'%s", pattern,
+			    nearest_hint(&nearest, "; --list shows them"));
+	return matched;
+}
+
+static uint64_t parse_checks(const struct argp_state *state, const char *list)
+{
+	uint64_t matched = 0;
+
+	do {
+		size_t length = strcspn(list, ",");
+		char pattern[64];
+
+		snprintf(pattern, sizeof(pattern), "%.*s", (int)length, list);
+		matched |= match_checks(state, pattern);
+		list += length;
+	} while (*list++);
+	return matched;
+}
+
+static error_t parse_option(int key, char *argument, struct argp_state *state)
+{
+	struct stress_options *options = state->input;
+
+	switch (key) {
+	case 'e':
+		if (specs_add(&options->specs, argument))
+			exit(STATUS_TROUBLE);
+		break;
+	case OPTION_CHECK:
+		options->checks |= parse_checks(state, argument);
+		break;
+	case OPTION_DEBUG:
+		options->debug = true;
+		options->debug_change = option_debug_bits(state, argument);
+		break;
+	case OPTION_DURATION:
+		options->duration =
+			option_duration(state, "--duration", argument);
+		options->duration_text = argument;
+		break;
+	case OPTION_HANDLES:
+		options->handles = (unsigned int)option_number(
+			state, "--handles", argument, 1, MAX_HANDLES);
+		break;
+	case OPTION_JSON:
+		options->json = true;
+		break;
+	case OPTION_LIST:
+		options->list = true;
+		break;
+	case OPTION_SEED:
+		options->seed =
+			option_number(state, "--seed", argument, 0, UINT32_MAX);
+		break;
+	case ARGP_KEY_ARG:
+		if (options->device)
+			usage_error(state, "takes one DEVICE; '%s' is a second",
+				    argument);
+		options->device = argument;
+		break;
+	case ARGP_KEY_END:
+		/* No default, since this command writes to the device. */
+		if (!options->device && !options->list)
+			usage_error(state, "name the DEVICE to test");
+		break;
+	default:
+		return ARGP_ERR_UNKNOWN;
+	}
+	return 0;
+}
+
+static const struct argp argp = {
+	.options = argp_options,
+	.parser = parse_option,
+	.args_doc = "DEVICE\n--list",
+	.doc = "Test whether a driver keeps the rules of V4L2 events.\v"
+	       "Up to three picture controls, such as brightness, are written and then restored. "
+	       "Exit status: 0 no check failed, 1 one did, 2 trouble or nothing could be checked, 3 the device went away.",
+};
+
+void stress_options_parse(int argc, char **argv, struct stress_options *options)
+{
+	uint64_t entropy = clock_read(CLOCK_REALTIME) ^ (uint64_t)getpid();
+
+	*options = (struct stress_options){
+		.seed = random_below(&entropy, 1000000),
+		.duration = DEFAULT_DURATION,
+		.handles = DEFAULT_HANDLES,
+	};
+	if (argp_parse(&argp, argc, argv, 0, NULL, options))
+		exit(STATUS_TROUBLE);
+	if (!options->checks)
+		options->checks = UINT64_MAX;
+}
+
+static void add_word(FILE *stream, const char *word)
+{
+	bool plain = *word;
+
+	for (const char *c = word; *c; c++)
+		plain = plain &&
+			(isalnum((unsigned char)*c) || strchr("+,-./:=_", *c));
+
+	fputs(plain ? " " : " '", stream);
+	for (const char *c = word; *c; c++) {
+		if (*c == '\'')
+			fputs("'\\''", stream);
+		else
+			fputc(*c, stream);
+	}
+	fputs(plain ? "" : "'", stream);
+}
+
+char *stress_options_repeat(const struct stress_options *options,
+			    const struct check *check)
+{
+	char *command = NULL;
+	size_t size;
+	FILE *stream = open_memstream(&command, &size);
+
+	if (!stream)
+		return NULL;
+	fprintf(stream, "v4l2ev stress --seed %" PRIu64 " --check %s",
+		options->seed, check->name);
+	if (options->handles != DEFAULT_HANDLES)
+		fprintf(stream, " --handles %u", options->handles);
+	if (options->duration_text) {
+		fputs(" --duration", stream);
+		add_word(stream, options->duration_text);
+	}
+	for (size_t i = 0; i < options->specs.count; i++) {
+		fputs(" -e", stream);
+		add_word(stream, options->specs.arguments[i]);
+	}
+	add_word(stream, options->device);
+	fclose(stream);
+	return command;
+}

@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef CMD_STRESS_OPTIONS_H
+#define CMD_STRESS_OPTIONS_H
+
+#include <stdio.h>
+
+#include "check.h"
+#include "debug-bits.h"
+
+struct stress_options {
+	const char *device;
+	struct specs specs;
+	uint64_t checks; /* a bit for each, by its position */
+	uint64_t seed;
+	uint64_t duration;
+	const char *duration_text; /* NULL if it was not given */
+	unsigned int handles;
+	bool json;
+	bool list;
+	bool debug;
+	struct debug_change debug_change;
+};
+
+/* Ends in a usage error if the arguments are bad. */
+void stress_options_parse(int argc, char **argv,
+			  struct stress_options *options);
+
+/* The shell command that runs @check alone in the same way; free() it. */
+char *stress_options_repeat(const struct stress_options *options,
+			    const struct check *check);
+
+#endif

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: MIT */
+/* Results as TAP or JSON, on standard output. */
+#ifndef CMD_STRESS_PRINT_H
+#define CMD_STRESS_PRINT_H
+
+#include "options.h"
+#include "splat.h"
+
+struct result {
+	const struct check *check;
+	unsigned int number;
+	const struct outcome *outcome;
+	const struct splat *splat;
+	const char *interference; /* "" if none was seen */
+};
+
+struct totals {
+	unsigned int planned;
+	unsigned int passed;
+	unsigned int failed;
+	unsigned int skipped;
+	unsigned int disturbed;
+	bool kernel_log; /* it could be read */
+};
+
+/* The two forms of output. */
+struct printer {
+	void (*rule)(const struct check *check);
+	void (*begin)(const struct subject *subject,
+		      const struct totals *totals);
+	void (*result)(const struct stress_options *options,
+		       const struct subject *subject,
+		       const struct result *result);
+
+	/* @abandoned is why the run was cut short, or NULL. */
+	void (*end)(const struct subject *subject, const struct totals *totals,
+		    const char *abandoned);
+};
+
+extern const struct printer tap_printer;
+extern const struct printer json_printer;
+
+#endif

@@ -1,0 +1,332 @@
+// SPDX-License-Identifier: MIT
+/* v4l2ev stress: run the checks one by one, and put the device back. */
+#include <errno.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <unistd.h>
+
+#include "cmd.h"
+#include "keeper.h"
+#include "print.h"
+#include "report.h"
+#include "signals.h"
+#include "target.h"
+#include "trace.h"
+
+#define MAX_TRIALS 3
+
+/* A flood in the log must not starve the watchdog. */
+#define LOG_LINES_PER_TICK 1000
+#define LOG_LINES_AT_END 100000
+
+struct shared {
+	struct subject subject;
+	struct outcome trial;
+	struct outcome keeper;
+};
+
+struct run {
+	const struct stress_options *options;
+	const struct printer *printer;
+	struct shared *shared;
+	struct kmsg *kmsg;
+	struct trace *trace;
+	struct totals totals;
+	bool hung;
+
+	/* Of the check that is running. */
+	const struct check *check;
+	struct splat splat;
+	char interference[TEXT_SIZE];
+	unsigned int percent_shown;
+};
+
+static void read_log(struct run *run, unsigned int limit)
+{
+	struct kmsg_line line;
+
+	while (run->kmsg && limit-- && kmsg_read(run->kmsg, &line))
+		splat_add(&run->splat, &line);
+	if (run->trace)
+		trace_print(run->trace, stderr);
+}
+
+static void tick(void *data)
+{
+	struct run *run = data;
+	const struct outcome *outcome = &run->shared->trial;
+	unsigned int percent = outcome->percent;
+
+	read_log(run, LOG_LINES_PER_TICK);
+	if (percent == run->percent_shown || run->trace ||
+	    !isatty(STDERR_FILENO))
+		return;
+	fprintf(stderr, "\r%s: %u%%, %lu events\033[K", run->check->name,
+		percent, (unsigned long)outcome->events);
+	run->percent_shown = percent;
+}
+
+/* False if a signal cut it short. */
+static bool run_trial(struct run *run)
+{
+	struct job job = { .outcome = &run->shared->trial,
+			   .tick = tick,
+			   .data = run };
+	pid_t parent = getpid();
+	enum job_end end;
+
+	if (job_fork(&job)) {
+		/* The same whichever checks ran before. */
+		struct trial trial = { .subject = &run->shared->subject,
+				       .outcome = job.outcome,
+				       .random = run->options->seed };
+
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		if (getppid() == parent)
+			run->check->run(&trial);
+		job_exit();
+	}
+	end = job_wait(&job, NULL, true);
+
+	if (run->percent_shown)
+		fputs("\r\033[K", stderr);
+	run->percent_shown = 0;
+	read_log(run, LOG_LINES_AT_END);
+	return end == JOB_ENDED;
+}
+
+static void set_verdict(struct outcome *outcome, enum verdict verdict,
+			const char *expected, const char *reason)
+{
+	outcome->verdict = verdict;
+	snprintf(outcome->expected, TEXT_SIZE, "%s", expected);
+	snprintf(outcome->reason, TEXT_SIZE, "%s", reason);
+}
+
+/*
+ * A trial can miss a foreign write that falls between two of its own calls. So
+ * once another program is known to be at work, only a failure that comes every
+ * time is the driver's.
+ */
+static bool run_trials(struct run *run)
+{
+	struct outcome *outcome = &run->shared->trial;
+
+	for (int trials = 1;; trials++) {
+		bool disturbed, doubtful;
+
+		if (!run_trial(run))
+			return false;
+		disturbed = outcome->verdict == VERDICT_DISTURBED;
+		doubtful = outcome->verdict == VERDICT_FAIL &&
+			   (run->totals.disturbed || run->interference[0]);
+		if (disturbed || outcome->interference[0])
+			memcpy(run->interference,
+			       disturbed ? outcome->reason :
+					   outcome->interference,
+			       TEXT_SIZE);
+		if (run->splat.count || (!disturbed && !doubtful))
+			return true;
+		if (trials < MAX_TRIALS)
+			continue;
+		if (run->interference[0])
+			set_verdict(outcome, VERDICT_SKIP, "",
+				    "another program interferes");
+		return true;
+	}
+}
+
+/* What the kernel says of itself outranks what the check made of it. */
+static void weigh_splat(const struct splat *splat, struct outcome *outcome)
+{
+	if (splat->count && !verdict_is_failure(outcome->verdict))
+		set_verdict(outcome, VERDICT_FAIL, "a quiet kernel log",
+			    "the report below");
+}
+
+static void count_and_print(struct run *run)
+{
+	struct outcome *outcome = &run->shared->trial;
+	struct totals *totals = &run->totals;
+
+	if (outcome->verdict == VERDICT_TIMEOUT) {
+		snprintf(outcome->expected, TEXT_SIZE, "the driver answers");
+		run->hung = true;
+	}
+	totals->passed += outcome->verdict == VERDICT_PASS;
+	totals->skipped += outcome->verdict == VERDICT_SKIP;
+	totals->failed += verdict_is_failure(outcome->verdict);
+	totals->disturbed += run->interference[0] != '\0';
+
+	run->printer->result(run->options, &run->shared->subject,
+			     &(struct result){
+				     .check = run->check,
+				     .number = totals->passed +
+					       totals->skipped + totals->failed,
+				     .outcome = outcome,
+				     .splat = &run->splat,
+				     .interference = run->interference,
+			     });
+	fflush(stdout);
+}
+
+/* Returns why the run cannot go on, or NULL. */
+static const char *run_check(struct run *run)
+{
+	struct outcome *outcome = &run->shared->trial;
+	const struct outcome *keeper = &run->shared->keeper;
+
+	memset(outcome, 0, sizeof(*outcome));
+	run->interference[0] = '\0';
+
+	if (run->hung)
+		set_verdict(outcome, VERDICT_SKIP, "", "the driver has hung");
+	else if (keeper->verdict == VERDICT_TIMEOUT)
+		set_verdict(outcome, VERDICT_TIMEOUT, "", keeper->reason);
+	else if (signals_caught() || !run_trials(run))
+		return "interrupted";
+
+	weigh_splat(&run->splat, outcome);
+	if (outcome->verdict == VERDICT_GONE ||
+	    outcome->verdict == VERDICT_TROUBLE)
+		return outcome->reason;
+	count_and_print(run);
+	memset(&run->splat, 0, sizeof(run->splat));
+	return ferror(stdout) ? "cannot write the results" : NULL;
+}
+
+static bool is_selected(const struct stress_options *options, size_t index)
+{
+	return options->checks >> index & 1;
+}
+
+static enum status summarize(const struct run *run, const char *abandoned)
+{
+	const char *name = run->shared->subject.location->name;
+	const struct totals *totals = &run->totals;
+
+	if (signals_caught() || ferror(stdout))
+		return STATUS_TROUBLE;
+	if (abandoned) {
+		report("%s: %s", name, abandoned);
+		return run->shared->trial.verdict == VERDICT_GONE ?
+			       STATUS_GONE :
+			       STATUS_TROUBLE;
+	}
+
+	if (totals->disturbed)
+		report("%s: another program changed controls during %u of the checks; stop it for a full verdict",
+		       name, totals->disturbed);
+	if (!totals->passed && !totals->failed) {
+		report("%s: nothing could be checked", name);
+		return STATUS_TROUBLE;
+	}
+	report("%s: %u passed, %u failed, %u skipped", name, totals->passed,
+	       totals->failed, totals->skipped);
+	return totals->failed ? STATUS_NO : STATUS_YES;
+}
+
+/* The device is put back before the last lines, since output may stall. */
+static enum status run_checks(struct run *run, struct keeper *keeper)
+{
+	const char *abandoned = NULL;
+	enum verdict restored;
+	enum status status;
+
+	for (size_t i = 0; check_get(i); i++)
+		run->totals.planned += is_selected(run->options, i);
+	run->printer->begin(&run->shared->subject, &run->totals);
+	fflush(stdout);
+
+	for (size_t i = 0; !abandoned && (run->check = check_get(i)); i++)
+		if (is_selected(run->options, i))
+			abandoned = run_check(run);
+	restored = keeper_finish(keeper);
+
+	run->printer->end(&run->shared->subject, &run->totals, abandoned);
+	fflush(stdout);
+	status = summarize(run, abandoned);
+	if (status != STATUS_YES || restored == VERDICT_PASS)
+		return status;
+	return restored == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
+}
+
+static enum status run_on_subject(struct run *run)
+{
+	struct subject *subject = &run->shared->subject;
+	struct outcome *outcome = &run->shared->keeper;
+	struct keeper keeper = { .job.outcome = outcome };
+
+	if (keeper_start(&keeper, subject) ?
+		    subject_select(subject, &run->options->specs) == 0 :
+		    outcome->verdict == VERDICT_TIMEOUT)
+		return run_checks(run, &keeper);
+
+	if (outcome->reason[0])
+		report("%s: %s", subject->location->name, outcome->reason);
+	keeper_finish(&keeper);
+	return outcome->verdict == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
+}
+
+static int start_trace(struct run *run, const struct v4l2ev_location *location)
+{
+	if (!run->options->debug)
+		return 0;
+	return trace_new(run->options->debug_change, &run->trace) ?:
+		       trace_add(run->trace, location);
+}
+
+static enum status stress(const struct stress_options *options,
+			  const struct printer *printer,
+			  const struct v4l2ev_location *location)
+{
+	struct run run = { .options = options, .printer = printer };
+	enum status status = STATUS_TROUBLE;
+	struct subject *subject;
+
+	run.shared = shared_new(sizeof(*run.shared));
+	if (!run.shared)
+		return status;
+	subject = &run.shared->subject;
+	subject->location = location;
+	subject->seed = options->seed;
+	subject->duration = options->duration;
+	subject->handles = options->handles;
+	run.totals.kernel_log = kmsg_open(&run.kmsg) == 0;
+
+	if (!signals_catch() && !start_trace(&run, location))
+		status = run_on_subject(&run);
+
+	read_log(&run, 0);
+	trace_free(run.trace);
+	kmsg_close(run.kmsg);
+	selection_clear(&subject->selection);
+	v4l2ev_node_free(subject->node);
+	shared_free(run.shared, sizeof(*run.shared));
+	return status;
+}
+
+enum status cmd_stress(int argc, char **argv)
+{
+	struct v4l2ev_location *location = NULL;
+	enum status status = STATUS_TROUBLE;
+	struct stress_options options;
+	const struct printer *printer;
+
+	stress_options_parse(argc, argv, &options);
+	printer = options.json ? &json_printer : &tap_printer;
+
+	if (options.list) {
+		for (size_t i = 0; check_get(i); i++)
+			if (is_selected(&options, i))
+				printer->rule(check_get(i));
+		status = STATUS_YES;
+	} else if (target_find_one(options.device, &location) == 0) {
+		status = stress(&options, printer, location);
+	}
+
+	v4l2ev_location_free(location);
+	specs_clear(&options.specs);
+	return status;
+}

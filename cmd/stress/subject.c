@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: MIT
+#include "subject.h"
+
+#include <errno.h>
+#include <linux/videodev2.h>
+#include <string.h>
+
+#include "cmd.h"
+#include "report.h"
+
+#define MAX_PLAIN_KNOBS 3
+
+/* Controls that change the picture and nothing else, best first. */
+static const uint32_t plain_controls[] = {
+	V4L2_CID_BRIGHTNESS, V4L2_CID_CONTRAST,	     V4L2_CID_SATURATION,
+	V4L2_CID_HUE,	     V4L2_CID_SHARPNESS,     V4L2_CID_GAMMA,
+	V4L2_CID_GAIN,	     V4L2_CID_ANALOGUE_GAIN, V4L2_CID_DIGITAL_GAIN,
+};
+
+bool control_is_scalar(const struct v4l2ev_control *control)
+{
+	return !(control->flags & V4L2_CTRL_FLAG_HAS_PAYLOAD) &&
+	       !control_is_button(control);
+}
+
+bool control_is_button(const struct v4l2ev_control *control)
+{
+	return control->type == V4L2_CTRL_TYPE_BUTTON;
+}
+
+/* Why writing @control would prove nothing or could not be undone, or NULL. */
+static const char *obstacle(const struct v4l2ev_control *control)
+{
+	if (control->flags & V4L2_CTRL_FLAG_READ_ONLY)
+		return "it is read-only";
+	if (control->flags & V4L2_CTRL_FLAG_GRABBED)
+		return "it is locked while the device streams";
+	if (control->flags &
+	    (V4L2_CTRL_FLAG_INACTIVE | V4L2_CTRL_FLAG_DISABLED))
+		return "it is inactive";
+	if (control_is_button(control))
+		return NULL;
+	if (control->flags & V4L2_CTRL_FLAG_VOLATILE)
+		return "it is volatile";
+	if (!control_is_scalar(control))
+		return "its events carry no value";
+	if (control->value.kind == V4L2EV_VALUE_NONE)
+		return "it cannot be read, and so not be restored";
+	if (control->minimum == control->maximum)
+		return "it has only one value";
+	return NULL;
+}
+
+static void add_knob(struct subject *subject,
+		     const struct v4l2ev_control *control, bool named)
+{
+	const char *why = obstacle(control);
+
+	if (!why && subject->knob_count == MAX_KNOBS)
+		why = "too many controls are named";
+	/* Its side effects on other knobs would look like interference. */
+	if (!why && subject->knob_count &&
+	    (control->flags | subject->knobs[0].control->flags) &
+		    V4L2_CTRL_FLAG_UPDATE)
+		why = "a control that affects others must be named alone";
+
+	if (!why)
+		subject->knobs[subject->knob_count++] = (struct knob){
+			.control = control,
+			.id = control->id,
+			.named = named,
+			.held = control->value.as.integer,
+		};
+	else if (named)
+		report("%s: not writing %s: %s", subject->location->name,
+		       control->name, why);
+}
+
+static void choose_knobs(struct subject *subject)
+{
+	const struct selection *selection = &subject->selection;
+
+	for (size_t i = 0; i < selection->count; i++) {
+		const struct choice *choice = &selection->choices[i];
+		const struct v4l2ev_control *control =
+			v4l2ev_node_find_control(subject->node, choice->id);
+
+		if (choice->type == V4L2_EVENT_CTRL && choice->exact && control)
+			add_knob(subject, control, true);
+	}
+
+	for (size_t plain = 0; plain < ARRAY_SIZE(plain_controls); plain++) {
+		const struct v4l2ev_control *control = v4l2ev_node_find_control(
+			subject->node, plain_controls[plain]);
+
+		for (size_t i = 0; control && i < selection->count; i++) {
+			const struct choice *choice = &selection->choices[i];
+
+			if (choice->type == V4L2_EVENT_CTRL &&
+			    choice->id == control->id && !choice->exact &&
+			    subject->knob_count < MAX_PLAIN_KNOBS)
+				add_knob(subject, control, false);
+		}
+	}
+}
+
+static void drop_intrusive(struct subject *subject)
+{
+	const char *driver = v4l2ev_node_get_info(subject->node)->driver;
+	struct selection *selection = &subject->selection;
+	size_t kept = 0;
+
+	for (size_t i = 0; i < selection->count; i++) {
+		const struct v4l2ev_type *type =
+			v4l2ev_type_find(selection->choices[i].type, driver);
+
+		if (type && type->flags & V4L2EV_TYPE_INTRUSIVE)
+			report("%s: leaving out %s: subscribing to it connects the device and locks its own program out",
+			       subject->location->name, type->name);
+		else
+			selection->choices[kept++] = selection->choices[i];
+	}
+	selection->count = kept;
+}
+
+int subject_select(struct subject *subject, const struct specs *specs)
+{
+	struct selection *selection = &subject->selection;
+	int error = specs_select(specs, subject->node, selection);
+
+	if (error) {
+		report("%s", strerror(-error));
+		return error;
+	}
+	for (size_t i = 0; i < selection->miss_count; i++)
+		report("%s: %s", subject->location->name,
+		       selection->misses[i].reason);
+	if (selection->miss_count)
+		return -EINVAL;
+
+	drop_intrusive(subject);
+	choose_knobs(subject);
+	return 0;
+}
+
+const struct v4l2ev_control *subject_get_control(const struct subject *subject,
+						 size_t index)
+{
+	for (size_t i = 0; i < subject->selection.count; i++) {
+		const struct choice *choice = &subject->selection.choices[i];
+		const struct v4l2ev_control *control;
+
+		if (choice->type != V4L2_EVENT_CTRL)
+			continue;
+		control = v4l2ev_node_find_control(subject->node, choice->id);
+		if (control && index-- == 0)
+			return control;
+	}
+	return NULL;
+}

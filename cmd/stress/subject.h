@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: MIT */
+/* The node under test, and what may be done to it. */
+#ifndef CMD_STRESS_SUBJECT_H
+#define CMD_STRESS_SUBJECT_H
+
+#include <pthread.h>
+#include <v4l2ev.h>
+
+#include "spec.h"
+
+#define MAX_KNOBS 16
+#define PALETTE_SIZE 8
+
+/* A control that may be written, and what trials have learnt about it. */
+struct knob {
+	const struct v4l2ev_control *control;
+	uint32_t id;
+	bool named; /* by the user, so it may have side effects */
+	bool written;
+	int64_t held; /* the value it was last left with */
+	bool unsure; /* it may have moved since, by our own doing */
+
+	/*
+	 * Values that the driver keeps as they are. Writing only these takes
+	 * rounding out of every verdict.
+	 */
+	bool calibrated;
+	int64_t palette[PALETTE_SIZE];
+	size_t palette_size;
+
+	bool silent; /* a change raised no event */
+	unsigned int depth; /* of its queue; 0 until it is measured */
+};
+
+/* In shared memory, so that what one trial learns reaches the next. */
+struct subject {
+	const struct v4l2ev_location *location;
+	struct v4l2ev_node *node; /* as it was before the first check */
+	struct selection selection;
+	struct knob knobs[MAX_KNOBS];
+	size_t knob_count;
+
+	uint64_t seed;
+	uint64_t duration;
+	unsigned int handles;
+};
+
+/* Fill the selection and the knobs. A failure is reported. */
+int subject_select(struct subject *subject, const struct specs *specs);
+
+/* The @index-th selected control, or NULL. */
+const struct v4l2ev_control *subject_get_control(const struct subject *subject,
+						 size_t index);
+
+/* Whether the control's events carry its value. */
+bool control_is_scalar(const struct v4l2ev_control *control);
+bool control_is_button(const struct v4l2ev_control *control);
+
+#endif

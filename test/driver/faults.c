@@ -1,0 +1,303 @@
+// SPDX-License-Identifier: MIT OR GPL-2.0-only
+/*
+ * Bugs to order, one at a time, through the parameter "fault". Each hook does
+ * what a healthy driver would unless its fault is selected.
+ */
+#include <linux/delay.h>
+#include <linux/module.h>
+#include <linux/uaccess.h>
+
+#include "evtest.h"
+
+enum fault {
+	NONE,
+
+	NO_POLLPRI,
+	NO_WAIT_QUEUE,
+	LATE_WAIT_QUEUE,
+	ALWAYS_READY,
+
+	ACCEPT_ALL,
+	ACCEPT_UNKNOWN,
+	RESUBSCRIBE,
+	NO_INITIAL,
+	CLASS_INITIAL,
+	ECHO,
+	NO_FEEDBACK,
+	NO_MERGE,
+
+	/* From here to SHARED_QUEUE, the driver sends the events itself. */
+	NO_EVENT,
+	STALE_VALUE,
+	ONE_HANDLE,
+	DUPLICATE,
+	KEEP_OLDEST,
+	FLUSH_WHEN_FULL,
+	SHARED_QUEUE,
+
+	UNCHANGED_EVENT,
+	MUTE_SUBDEV,
+	NO_UNSUBSCRIBE,
+	IGNORE_UNSUBSCRIBE,
+	EMPTY_EAGAIN,
+	NEVER_BLOCK,
+	HANG_UNSUBSCRIBE,
+	HANG_ALL,
+	CHURN_WARNING,
+
+	/* From here on, an event is damaged on its way out. */
+	DIRTY_RESERVED,
+	REVERSED_CLOCK,
+	NO_SEQUENCE,
+	NO_PENDING,
+};
+
+static const char *const fault_names[] = {
+	[NONE] = "none",
+	[NO_POLLPRI] = "no-pollpri",
+	[NO_WAIT_QUEUE] = "no-wait-queue",
+	[LATE_WAIT_QUEUE] = "late-wait-queue",
+	[ALWAYS_READY] = "always-ready",
+	[ACCEPT_ALL] = "accept-all",
+	[ACCEPT_UNKNOWN] = "accept-unknown",
+	[RESUBSCRIBE] = "resubscribe",
+	[NO_INITIAL] = "no-initial",
+	[CLASS_INITIAL] = "class-initial",
+	[ECHO] = "echo",
+	[NO_FEEDBACK] = "no-feedback",
+	[NO_MERGE] = "no-merge",
+	[NO_EVENT] = "no-event",
+	[STALE_VALUE] = "stale-value",
+	[ONE_HANDLE] = "one-handle",
+	[DUPLICATE] = "duplicate",
+	[KEEP_OLDEST] = "keep-oldest",
+	[FLUSH_WHEN_FULL] = "flush-when-full",
+	[SHARED_QUEUE] = "shared-queue",
+	[UNCHANGED_EVENT] = "unchanged-event",
+	[MUTE_SUBDEV] = "mute-subdev",
+	[NO_UNSUBSCRIBE] = "no-unsubscribe",
+	[IGNORE_UNSUBSCRIBE] = "ignore-unsubscribe",
+	[EMPTY_EAGAIN] = "empty-eagain",
+	[NEVER_BLOCK] = "never-block",
+	[DIRTY_RESERVED] = "dirty-reserved",
+	[REVERSED_CLOCK] = "reversed-clock",
+	[NO_SEQUENCE] = "no-sequence",
+	[NO_PENDING] = "no-pending",
+	[HANG_UNSUBSCRIBE] = "hang-unsubscribe",
+	[HANG_ALL] = "hang-all",
+	[CHURN_WARNING] = "churn-warning",
+};
+
+/* Flushing a queue of one event would be no fault. */
+#define FLUSHED_DEPTH 7
+
+static enum fault selected;
+static atomic_t warned;
+
+static int set_fault(const char *name, const struct kernel_param *param)
+{
+	int fault = sysfs_match_string(fault_names, name);
+
+	if (fault < 0)
+		return fault;
+	atomic_set(&warned, 0);
+	WRITE_ONCE(selected, fault);
+	return 0;
+}
+
+static int get_fault(char *buffer, const struct kernel_param *param)
+{
+	return sysfs_emit(buffer, "%s\n", fault_names[READ_ONCE(selected)]);
+}
+
+static const struct kernel_param_ops fault_ops = {
+	.set = set_fault,
+	.get = get_fault,
+};
+
+module_param_cb(fault, &fault_ops, NULL, 0644);
+MODULE_PARM_DESC(fault, "the bug to have, or none");
+
+static bool has(enum fault fault)
+{
+	return READ_ONCE(selected) == fault;
+}
+
+static bool is_muted(const struct evtest_node *node)
+{
+	return has(MUTE_SUBDEV) && evtest_is_subdev(node);
+}
+
+__poll_t evtest_fault_poll(struct evtest_node *node, struct file *file,
+			   poll_table *wait)
+{
+	struct v4l2_fh *fh = file->private_data;
+	__poll_t ready;
+
+	if (is_muted(node))
+		return EPOLLERR;
+	if (has(NO_WAIT_QUEUE) ||
+	    (has(LATE_WAIT_QUEUE) && list_empty(&fh->subscribed)))
+		return v4l2_event_pending(fh) ? EPOLLPRI : 0;
+
+	ready = node->inner_fops->poll(file, wait);
+	if (has(NO_POLLPRI))
+		ready &= ~EPOLLPRI;
+	if (has(ALWAYS_READY))
+		ready |= EPOLLPRI;
+	return ready;
+}
+
+int evtest_fault_subscribe(struct v4l2_fh *fh,
+			   const struct v4l2_event_subscription *request,
+			   unsigned int depth,
+			   const struct v4l2_subscribed_event_ops *ops)
+{
+	struct v4l2_event_subscription sub = *request;
+	struct v4l2_ctrl *ctrl = NULL;
+	struct v4l2_event event;
+	int ret;
+
+	if (sub.type == V4L2_EVENT_CTRL)
+		ctrl = v4l2_ctrl_find(fh->ctrl_handler, sub.id);
+
+	if (has(ACCEPT_ALL) && sub.type == V4L2_EVENT_ALL)
+		return 0;
+	if (has(ACCEPT_UNKNOWN) && !ctrl)
+		ops = NULL;
+	if (has(RESUBSCRIBE) && ctrl)
+		v4l2_event_unsubscribe(fh, &sub);
+	if (has(NO_INITIAL))
+		sub.flags &= ~V4L2_EVENT_SUB_FL_SEND_INITIAL;
+	if (has(ECHO))
+		sub.flags |= V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK;
+	if (has(NO_FEEDBACK))
+		sub.flags &= ~V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK;
+	if (has(FLUSH_WHEN_FULL))
+		depth = FLUSHED_DEPTH;
+
+	ret = v4l2_event_subscribe(fh, &sub, depth, ops);
+	if (!ret && has(CLASS_INITIAL) && ctrl &&
+	    ctrl->type == V4L2_CTRL_TYPE_CTRL_CLASS &&
+	    sub.flags & V4L2_EVENT_SUB_FL_SEND_INITIAL) {
+		evtest_fill_ctrl_event(&event, ctrl, V4L2_EVENT_CTRL_CH_FLAGS);
+		v4l2_event_queue_fh(fh, &event);
+	}
+	return ret;
+}
+
+bool evtest_fault_forbids_merging(void)
+{
+	return has(NO_MERGE);
+}
+
+static void deliver(struct v4l2_subscribed_event *sev,
+		    const struct v4l2_event *event)
+{
+	bool full = READ_ONCE(sev->in_use) == sev->elems;
+	struct v4l2_event dropped;
+
+	if (has(NO_EVENT) || (has(KEEP_OLDEST) && full))
+		return;
+	if (has(SHARED_QUEUE) || (has(FLUSH_WHEN_FULL) && full))
+		while (!v4l2_event_dequeue(sev->fh, &dropped, true))
+			continue;
+	v4l2_event_queue_fh(sev->fh, event);
+	if (has(DUPLICATE))
+		v4l2_event_queue_fh(sev->fh, event);
+}
+
+/* Take the value and send its event here, in place of the control framework. */
+void evtest_fault_set_control(struct evtest_node *node, struct v4l2_ctrl *ctrl)
+{
+	enum fault fault = READ_ONCE(selected);
+	struct v4l2_subscribed_event *sev;
+	struct v4l2_event event;
+
+	if (fault < NO_EVENT || fault > SHARED_QUEUE)
+		return;
+
+	evtest_fill_ctrl_event(&event, ctrl, V4L2_EVENT_CTRL_CH_VALUE);
+	if (fault != STALE_VALUE)
+		event.u.ctrl.value = ctrl->val;
+	*ctrl->p_cur.p_s32 = ctrl->val;
+	ctrl->has_changed = false;
+
+	list_for_each_entry(sev, &ctrl->ev_subs, node) {
+		if (sev->fh == node->writer &&
+		    !(sev->flags & V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK))
+			continue;
+		deliver(sev, &event);
+		if (fault == ONE_HANDLE)
+			break;
+	}
+}
+
+/* The framework calls s_ctrl only for a change, but try_ctrl for any write. */
+void evtest_fault_try_control(struct evtest_node *node, struct v4l2_ctrl *ctrl)
+{
+	if (has(UNCHANGED_EVENT) && node->writer && !ctrl->is_ptr &&
+	    ctrl->is_int && ctrl->val == *ctrl->p_cur.p_s32)
+		evtest_send_ctrl_event(ctrl, V4L2_EVENT_CTRL_CH_VALUE,
+				       node->writer);
+}
+
+static long damage_event(struct v4l2_event __user *dequeued)
+{
+	struct v4l2_event event;
+
+	if (copy_from_user(&event, dequeued, sizeof(event)))
+		return -EFAULT;
+	if (has(DIRTY_RESERVED))
+		event.reserved[7] = 0xdeadbeef;
+	if (has(NO_SEQUENCE))
+		event.sequence = 0;
+	if (has(NO_PENDING))
+		event.pending = 0;
+	if (has(REVERSED_CLOCK)) {
+		event.timestamp.tv_sec = S32_MAX - event.timestamp.tv_sec;
+		event.timestamp.tv_nsec =
+			NSEC_PER_SEC - 1 - event.timestamp.tv_nsec;
+	}
+	return copy_to_user(dequeued, &event, sizeof(event)) ? -EFAULT : 0;
+}
+
+long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
+			unsigned int cmd, unsigned long arg)
+{
+	enum fault fault = READ_ONCE(selected);
+	bool subscribes = cmd == VIDIOC_SUBSCRIBE_EVENT;
+	bool unsubscribes = cmd == VIDIOC_UNSUBSCRIBE_EVENT;
+	bool dequeues = cmd == VIDIOC_DQEVENT;
+	long ret;
+
+	/* Beyond the reach of SIGKILL, until another fault is selected. */
+	while (has(HANG_ALL) || (has(HANG_UNSUBSCRIBE) && unsubscribes))
+		msleep(50);
+
+	if (is_muted(node) && (subscribes || unsubscribes || dequeues))
+		return -ENOTTY;
+	if (fault == NO_UNSUBSCRIBE && unsubscribes)
+		return -ENOTTY;
+	if (fault == IGNORE_UNSUBSCRIBE && unsubscribes)
+		return 0;
+	if (fault == NEVER_BLOCK && dequeues &&
+	    !v4l2_event_pending(file->private_data))
+		return -ENOENT;
+
+	ret = node->inner_fops->unlocked_ioctl(file, cmd, arg);
+	if (dequeues && ret == -ENOENT && fault == EMPTY_EAGAIN)
+		return -EAGAIN;
+	if (dequeues && !ret && fault >= DIRTY_RESERVED)
+		return damage_event((void __user *)arg);
+	return ret;
+}
+
+/* A race: a handle closes with events pending while another is writing. */
+void evtest_fault_release(struct evtest_node *node, struct v4l2_fh *fh)
+{
+	WARN(has(CHURN_WARNING) && v4l2_event_pending(fh) &&
+		     mutex_is_locked(&node->write_lock) &&
+		     !atomic_xchg(&warned, 1),
+	     "evtest: deliberate warning: closed during a write\n");
+}
