@@ -24,6 +24,8 @@ struct command {
 static const struct command commands[] = {
 	{ "subscribe", cmd_subscribe,
 	  "Show what a node can send, and if not, why not" },
+	{ "replay", cmd_replay,
+	  "Print a recording, or reproduce it on a device" },
 	{ "stress", cmd_stress,
 	  "Test whether a driver keeps the event rules under load" },
 	{ "debug", cmd_debug,

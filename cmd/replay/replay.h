@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: MIT */
+#ifndef CMD_REPLAY_REPLAY_H
+#define CMD_REPLAY_REPLAY_H
+
+#include <errno.h>
+
+#include "cmd.h"
+#include "output/output.h"
+#include "report.h"
+#include "spec.h"
+#include "trace.h"
+
+/* One --to. */
+struct route {
+	const char *from; /* a node of the recording; NULL for its only one */
+	const char *to;
+};
+
+struct replay_options {
+	const char *path;
+	struct output_options output;
+	struct specs specs;
+	double speed; /* 0: as fast as possible */
+
+	uint32_t depth;
+	uint64_t drain_period; /* 0 without --drain-every */
+
+	struct route *routes;
+	size_t route_count;
+	uint64_t loops;
+	bool dry_run;
+	bool force;
+	bool no_restore;
+	bool has_debug;
+	struct debug_change debug;
+};
+
+enum status replay_print(const struct replay_options *options);
+enum status replay_reproduce(const struct replay_options *options);
+
+/* Whether each -e means something on one of @nodes. If not, reports why. */
+bool replay_check_specs(const struct replay_options *options,
+			const struct v4l2ev_node *const *nodes, size_t count);
+
+/* Reports that memory ran out, and returns -ENOMEM. */
+static inline int out_of_memory(void)
+{
+	check_memory(NULL);
+	return -ENOMEM;
+}
+
+/* When @elapsed of the recording has passed, if it began at @start. */
+uint64_t replay_deadline(const struct replay_options *options, uint64_t start,
+			 uint64_t elapsed);
+
+#endif

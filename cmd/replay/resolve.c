@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: MIT
+#include "resolve.h"
+
+#include <inttypes.h>
+#include <linux/videodev2.h>
+#include <strings.h>
+
+#include "facet.h"
+#include "field.h"
+#include "nearest.h"
+#include "parse.h"
+#include "replay.h"
+
+static int reject_control(struct source *source, const struct v4l2ev_node *node,
+			  const struct v4l2ev_record *event)
+{
+	const char *device = v4l2ev_node_get_info(node)->name;
+	const char *name = field_text(event, "name");
+	int64_t id = field_integer(event, "id", -1);
+	const struct v4l2ev_control *control;
+	char spelling[V4L2EV_NAME_SIZE];
+	struct nearest nearest = { .word = spelling };
+
+	if (id >= 0)
+		return source_reject(source,
+				     "%s has no control 0x%08" PRIx64
+				     " (%s); -e can leave it out",
+				     device, (uint64_t)id,
+				     name ? name : "no name");
+	if (!name)
+		return source_reject(source,
+				     "a ctrl event needs a name or an id");
+
+	v4l2ev_control_name(name, spelling);
+	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++)
+		nearest_offer(&nearest, control->name);
+	return source_reject(source, "%s has no control '%s'%s", device, name,
+			     nearest_hint(&nearest, ""));
+}
+
+static enum v4l2ev_value_kind kind_of(const struct v4l2ev_control *control)
+{
+	bool is_number = control->type < V4L2_CTRL_COMPOUND_TYPES ||
+			 control->type == V4L2_CTRL_TYPE_U8 ||
+			 control->type == V4L2_CTRL_TYPE_U16 ||
+			 control->type == V4L2_CTRL_TYPE_U32;
+
+	if (control->value.kind != V4L2EV_VALUE_NONE)
+		return control->value.kind;
+	if (control->type == V4L2_CTRL_TYPE_STRING)
+		return V4L2EV_VALUE_TEXT;
+	if (control->type == V4L2_CTRL_TYPE_AREA)
+		return V4L2EV_VALUE_AREA;
+	if (!is_number)
+		return V4L2EV_VALUE_BYTES;
+	return control->dim_count ? V4L2EV_VALUE_ARRAY : V4L2EV_VALUE_INTEGER;
+}
+
+static const char *noun_of(const struct v4l2ev_control *control)
+{
+	switch (kind_of(control)) {
+	case V4L2EV_VALUE_TEXT:
+		return "a string";
+	case V4L2EV_VALUE_ARRAY:
+		return "an array";
+	case V4L2EV_VALUE_AREA:
+		return "a width and a height";
+	case V4L2EV_VALUE_BYTES:
+		return "data in hex";
+	default:
+		return control->menu_count ? "a number or a label of its menu" :
+					     "a whole number";
+	}
+}
+
+static bool find_label(const struct v4l2ev_control *control, const char *label,
+		       int64_t *index)
+{
+	for (size_t i = 0; i < control->menu_count; i++) {
+		if (!strcasecmp(control->menu[i].label, label)) {
+			*index = control->menu[i].index;
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool to_integer(const struct v4l2ev_control *control,
+		       const struct v4l2ev_value *value, int64_t *integer)
+{
+	if (value->kind == V4L2EV_VALUE_TEXT)
+		return find_label(control, value->as.text, integer) ||
+		       !parse_signed(value->as.text, integer);
+	if (value->kind != V4L2EV_VALUE_INTEGER &&
+	    value->kind != V4L2EV_VALUE_BOOLEAN)
+		return false;
+	*integer = value->as.integer;
+	return true;
+}
+
+static int resolve_value(struct source *source,
+			 const struct v4l2ev_control *control,
+			 struct v4l2ev_record *event)
+{
+	const struct v4l2ev_value *value = facet_get_value(event);
+	int64_t integer;
+
+	if (control->type == V4L2_CTRL_TYPE_BUTTON)
+		return v4l2ev_record_set(event, "value", NULL);
+	if (!value)
+		value = v4l2ev_record_get(event, "label");
+	if (!value || value->kind == kind_of(control))
+		return 0;
+
+	if (kind_of(control) == V4L2EV_VALUE_TEXT &&
+	    value->kind == V4L2EV_VALUE_INTEGER) {
+		char digits[sizeof("-9223372036854775808")];
+
+		v4l2ev_value_format(value, digits, sizeof(digits));
+		return field_set_text(event, "value", digits) ?
+			       out_of_memory() :
+			       0;
+	}
+	if (kind_of(control) != V4L2EV_VALUE_INTEGER ||
+	    !to_integer(control, value, &integer))
+		return source_reject(source, "%s takes %s", control->name,
+				     noun_of(control));
+	return field_set_integer(event, "value", integer) ? out_of_memory() : 0;
+}
+
+int resolve_control(struct source *source, const struct v4l2ev_node *node,
+		    struct v4l2ev_record *event,
+		    const struct v4l2ev_control **control)
+{
+	const char *name = field_text(event, "name");
+	int64_t id = field_integer(event, "id", -1);
+	const struct v4l2ev_control *found = NULL;
+
+	if (id >= 0)
+		found = v4l2ev_node_find_control(node, id);
+	else if (name)
+		found = v4l2ev_node_find_control_by_name(node, name);
+	if (!found)
+		return reject_control(source, node, event);
+
+	if (field_set_integer(event, "id", found->id) ||
+	    field_set_text(event, "name", found->name))
+		return out_of_memory();
+	*control = found;
+	return resolve_value(source, found, event);
+}

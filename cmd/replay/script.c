@@ -1,0 +1,415 @@
+// SPDX-License-Identifier: MIT
+#include "script.h"
+
+#include <linux/videodev2.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "field.h"
+#include "resolve.h"
+
+#define MAX_INTERESTS 8192
+
+/* The stage for the recorded node @name, or NULL if no --to is for it. */
+static int find_stage(struct script *script, const char *name,
+		      struct stage **found)
+{
+	struct stage *stage = script->stages;
+
+	*found = NULL;
+	if (!name || !*name) {
+		if (script->stage_count > 1)
+			return source_reject(
+				script->source,
+				"with several --to, each record must name its device");
+		*found = stage;
+		return 0;
+	}
+
+	if (!stage->from) {
+		stage->first_name = strdup(name);
+		if (!stage->first_name)
+			return out_of_memory();
+		stage->from = stage->first_name;
+	}
+	for (size_t i = 0; i < script->stage_count; i++)
+		if (!strcasecmp(stage[i].from, name))
+			*found = &stage[i];
+	if (!*found && stage->first_name)
+		return source_reject(
+			script->source,
+			"the file has both %s and %s; choose with --to %s=DEVICE",
+			stage->from, name, stage->from);
+	return 0;
+}
+
+static bool is_selected(const struct script *script, const struct stage *stage,
+			const struct v4l2ev_record *event)
+{
+	return specs_match(&script->options->specs, stage->node, event);
+}
+
+/* How to follow the subscription of @event: FOLLOW_* flags, or -1 for not. */
+static int choose_following(const struct script *script,
+			    const struct stage *stage,
+			    const struct v4l2ev_record *event, uint32_t type)
+{
+	const uint32_t only_if_named =
+		V4L2EV_TYPE_FREE_RUNNING | V4L2EV_TYPE_INTRUSIVE;
+	const struct v4l2ev_type *known = v4l2ev_type_find(
+		type, v4l2ev_node_get_info(stage->node)->driver);
+
+	if (known && known->flags & only_if_named &&
+	    !script->options->specs.count)
+		return -1;
+	if (is_selected(script, stage, event))
+		return FOLLOW_JUDGED;
+	return type == V4L2_EVENT_CTRL && !stage->writes_are_filtered ? 0 : -1;
+}
+
+static int add_interest(struct script *script, struct stage *stage,
+			struct interest interest)
+{
+	const struct v4l2ev_control *control = NULL;
+	struct interest *interests;
+
+	if (stage_find_interest(stage, interest.type, interest.id))
+		return 0;
+	if (stage->interest_count == MAX_INTERESTS)
+		return source_reject(script->source,
+				     "more than %d subscriptions",
+				     MAX_INTERESTS);
+
+	if (interest.type == V4L2_EVENT_CTRL)
+		control = v4l2ev_node_find_control(stage->node, interest.id);
+	if (control && control->flags & (V4L2_CTRL_FLAG_WRITE_ONLY |
+					 V4L2_CTRL_FLAG_EXECUTE_ON_WRITE))
+		interest.flags |= FOLLOW_MOMENTARY;
+
+	interests = reallocarray(stage->interests, stage->interest_count + 1,
+				 sizeof(*interests));
+	if (!interests)
+		return out_of_memory();
+	stage->interests = interests;
+	interests[stage->interest_count++] = interest;
+	return 0;
+}
+
+/* Whatever was being watched and is not in the file did not happen. */
+static int add_subscription(struct script *script, struct stage *stage,
+			    const struct v4l2ev_subscription *subscription,
+			    struct v4l2ev_record *probe)
+{
+	const struct v4l2ev_type *known =
+		v4l2ev_type_find(subscription->type, NULL);
+	struct interest interest = { subscription->type, subscription->id };
+	char type[V4L2EV_NAME_SIZE];
+	int flags;
+
+	v4l2ev_record_reset(probe, V4L2EV_RECORD_EVENT);
+	if (field_set_text(probe, "type",
+			   v4l2ev_type_format(interest.type, type)) ||
+	    field_set_integer(probe, "id", interest.id))
+		return out_of_memory();
+
+	flags = choose_following(script, stage, probe, interest.type);
+	if (flags < 0 || (known && known->flags & V4L2EV_TYPE_FREE_RUNNING))
+		return 0;
+	interest.flags = flags | FOLLOW_COMPLETE;
+	return add_interest(script, stage, interest);
+}
+
+static int add_start(struct stage *stage, uint32_t id, uint32_t flags,
+		     const struct v4l2ev_value *value)
+{
+	const struct v4l2ev_control *control =
+		v4l2ev_node_find_control(stage->node, id);
+
+	/* Whether it is volatile depends on the other values, not on today's.
+	 */
+	if (!control || !value || value->kind == V4L2EV_VALUE_NONE ||
+	    !snapshot_can_hold(flags |
+			       (control->flags & ~V4L2_CTRL_FLAG_VOLATILE)))
+		return 0;
+	return snapshot_add(stage->start, control, value);
+}
+
+static int survey_device(struct script *script, struct stage *stage,
+			 struct v4l2ev_record *scratch)
+{
+	const struct v4l2ev_node *node = source_get_node(script->source);
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
+	const char *driver = v4l2ev_node_get_info(stage->node)->driver;
+	const struct v4l2ev_subscription *subscription;
+	const struct v4l2ev_control *control;
+	int error = 0;
+
+	if (stage->mentioned)
+		return source_reject(
+			script->source,
+			"%s starts over here; replay joined recordings one at a time",
+			info->name);
+	if (*info->driver && strcmp(info->driver, driver) &&
+	    !script->options->force)
+		return source_reject(
+			script->source,
+			"recorded on the driver '%s', but %s is '%s'; --force replays it all the same",
+			info->driver, stage->location->name, driver);
+	stage->described = true;
+	stage->input = info->input;
+
+	for (size_t i = 0;
+	     !error && (control = v4l2ev_node_get_control(node, i)); i++)
+		error = add_start(stage, control->id, control->flags,
+				  &control->value);
+	for (size_t i = 0;
+	     !error && script->has_header &&
+	     (subscription = v4l2ev_node_get_subscription(node, i));
+	     i++)
+		error = add_subscription(script, stage, subscription, scratch);
+	return error;
+}
+
+static bool is_writable(const struct v4l2ev_control *control,
+			const struct v4l2ev_record *event)
+{
+	return (facets_of(event) & FACET_BIT(FACET_VALUE)) &&
+	       !facet_value_is_volatile(event) &&
+	       !(field_integer(event, "flags", control->flags) &
+		 V4L2_CTRL_FLAG_READ_ONLY) &&
+	       (control->type == V4L2_CTRL_TYPE_BUTTON ||
+		facet_get_value(event));
+}
+
+static int read_event(struct script *script, struct step *step, bool surveying)
+{
+	struct v4l2ev_record *event = step->record;
+	const struct v4l2ev_control *control = NULL;
+	struct stage *stage = step->stage;
+	struct interest interest = { 0 };
+	int flags, error;
+
+	field_type(event, &interest.type);
+	flags = choose_following(script, stage, event, interest.type);
+	if (flags < 0)
+		return 0;
+
+	if (interest.type == V4L2_EVENT_CTRL) {
+		error = resolve_control(script->source, stage->node, event,
+					&control);
+		if (error)
+			return error;
+		if (is_writable(control, event))
+			step->writable = control;
+	}
+	step->followed = true;
+	if (!surveying)
+		return 0;
+
+	if (field_integer(event, "initial", false))
+		return !control ? 0 :
+				  add_start(stage, control->id,
+					    field_integer(event, "flags", 0),
+					    facet_get_value(event));
+
+	script->judged += flags == FOLLOW_JUDGED;
+	interest.id = field_integer(event, "id", VERDICT_ANY_ID);
+	interest.flags = flags;
+	return add_interest(script, stage, interest);
+}
+
+static void note_time(struct script *script, const struct v4l2ev_record *event)
+{
+	uint64_t time = 0;
+
+	/* A typed scenario that starts without a time starts at 0. */
+	field_time(event, &time);
+	if (!script->has_origin)
+		script->origin = time;
+	script->has_origin = true;
+	if (time > script->origin && time - script->origin > script->time)
+		script->time = time - script->origin;
+}
+
+/* Take in the record of @step. Returns 1 if that makes a step, else 0. */
+static int read_record(struct script *script, struct step *step, bool surveying)
+{
+	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(step->record);
+	bool initial = field_integer(step->record, "initial", false);
+	int error = 0;
+
+	if (kind == V4L2EV_RECORD_DEVICE && surveying)
+		error = survey_device(script, step->stage, step->record);
+	else if (kind == V4L2EV_RECORD_EVENT)
+		error = read_event(script, step, surveying);
+	step->stage->mentioned = true;
+	if (error)
+		return error;
+
+	if (kind == V4L2EV_RECORD_EVENT && !initial)
+		note_time(script, step->record);
+	else if (kind != V4L2EV_RECORD_LOST)
+		return 0;
+	step->line = source_get_line(script->source);
+	step->time = script->time;
+	return 1;
+}
+
+static int next_step(struct script *script, struct step *step, bool surveying)
+{
+	struct v4l2ev_record *record;
+	int result;
+
+	while ((result = source_next(script->source, &record)) > 0) {
+		enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
+		const char *name = field_text(record, "device");
+
+		*step = (struct step){ .record = record };
+		script->has_header |= kind == V4L2EV_RECORD_HEADER;
+		if (kind == V4L2EV_RECORD_HEADER || kind == V4L2EV_RECORD_END ||
+		    kind == V4L2EV_RECORD_LOG)
+			continue;
+		if (kind == V4L2EV_RECORD_DEVICE)
+			name = v4l2ev_node_get_info(
+				       source_get_node(script->source))
+				       ->name;
+
+		result = find_stage(script, name, &step->stage);
+		if (result)
+			return result;
+		if (!step->stage)
+			continue;
+		if (kind == V4L2EV_RECORD_GONE) {
+			if (surveying)
+				source_reject(
+					script->source,
+					"warning: the device went away, so the replay ends here");
+			return 0;
+		}
+		result = read_record(script, step, surveying);
+		if (result)
+			break;
+	}
+	return result;
+}
+
+int script_next(struct script *script, struct step *step)
+{
+	return next_step(script, step, false);
+}
+
+int script_rewind(struct script *script)
+{
+	script->has_origin = false;
+	script->time = 0;
+	return source_rewind(script->source);
+}
+
+static int survey(struct script *script)
+{
+	const char *path = source_get_name(script->source);
+	struct v4l2ev_record *record;
+	struct step step;
+	int result;
+
+	source_show_progress(script->source, !script->options->output.quiet);
+	do
+		result = next_step(script, &step, true);
+	while (result > 0);
+
+	/* Damage after an unplug is still damage. */
+	if (!result)
+		do
+			result = source_next(script->source, &record);
+		while (result > 0);
+	source_show_progress(script->source, false);
+	if (result)
+		return result;
+
+	for (size_t i = 0; i < script->stage_count; i++) {
+		if (script->stages[i].from && !script->stages[i].mentioned) {
+			report("%s has no device '%s'", path,
+			       script->stages[i].from);
+			return -EINVAL;
+		}
+	}
+	if (!script->judged) {
+		report("%s has no event to reproduce; vsync, frame_sync and motion_det count only if -e names them",
+		       path);
+		return -EINVAL;
+	}
+	return 0;
+}
+
+static int note_filter(const struct specs *specs, struct stage *stage)
+{
+	struct selection selection;
+
+	if (!specs->count)
+		return 0;
+	if (specs_select(specs, stage->node, &selection))
+		return out_of_memory();
+	for (size_t i = 0; i < selection.count; i++)
+		stage->writes_are_filtered |=
+			selection.choices[i].type == V4L2_EVENT_CTRL;
+	for (size_t i = 0; i < selection.miss_count; i++)
+		stage->writes_are_filtered |=
+			selection.misses[i].control != NULL;
+	selection_clear(&selection);
+	return 0;
+}
+
+static int open_stage(struct script *script, const struct route *route)
+{
+	struct stage *stage = &script->stages[script->stage_count++];
+	int error = stage_open(stage, route);
+
+	for (const struct stage *other = script->stages;
+	     !error && other < stage; other++) {
+		if (!strcmp(other->location->name, stage->location->name)) {
+			report("--to leads to %s twice", stage->location->name);
+			error = -EINVAL;
+		}
+	}
+	return error ? error : note_filter(&script->options->specs, stage);
+}
+
+static int open_stages(struct script *script)
+{
+	const struct replay_options *options = script->options;
+	const struct v4l2ev_node **nodes = calloc(
+		options->route_count, sizeof(const struct v4l2ev_node *));
+	int error = 0;
+
+	script->stages = calloc(options->route_count, sizeof(*script->stages));
+	if (!nodes || !script->stages)
+		error = out_of_memory();
+	for (size_t i = 0; !error && i < options->route_count; i++) {
+		error = open_stage(script, &options->routes[i]);
+		nodes[i] = script->stages[i].node;
+	}
+	if (!error && !replay_check_specs(options, nodes, script->stage_count))
+		error = -EINVAL;
+	free(nodes);
+	return error;
+}
+
+int script_open(struct script *script, const struct replay_options *options)
+{
+	int error;
+
+	*script = (struct script){ .options = options };
+	error = source_open(options->path, true, &script->source);
+	if (!error)
+		error = open_stages(script);
+	return error ? error : survey(script);
+}
+
+void script_close(struct script *script)
+{
+	for (size_t i = 0; i < script->stage_count; i++)
+		stage_close(&script->stages[i]);
+	free(script->stages);
+	source_close(script->source);
+}

@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: MIT
+#include "stage.h"
+
+#include <linux/videodev2.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include "target.h"
+
+int stage_open(struct stage *stage, const struct route *route)
+{
+	int error = target_find_one(route->to, &stage->location);
+
+	stage->from = route->from;
+	stage->input = -1;
+	if (!error)
+		error = target_open(stage->location, 0, &stage->writer,
+				    &stage->node);
+	if (error)
+		return error;
+	stage->own_input = v4l2ev_node_get_info(stage->node)->input;
+	return snapshot_new(&stage->start);
+}
+
+static void stop_watching(struct stage *stage)
+{
+	verdict_free(stage->verdict);
+	v4l2ev_device_close(stage->watcher);
+	stage->verdict = NULL;
+	stage->watcher = NULL;
+	stage->subscribed = false;
+}
+
+void stage_close(struct stage *stage)
+{
+	stop_watching(stage);
+	snapshot_free(stage->own_on_input);
+	snapshot_free(stage->own);
+	snapshot_free(stage->start);
+	free(stage->interests);
+	free(stage->first_name);
+	v4l2ev_node_free(stage->node);
+	v4l2ev_device_close(stage->writer);
+	v4l2ev_location_free(stage->location);
+}
+
+struct interest *stage_find_interest(const struct stage *stage, uint32_t type,
+				     uint32_t id)
+{
+	for (size_t i = 0; i < stage->interest_count; i++)
+		if (stage->interests[i].type == type &&
+		    stage->interests[i].id == id)
+			return &stage->interests[i];
+	return NULL;
+}
+
+bool stage_needs_input(const struct stage *stage)
+{
+	return stage->input >= 0 && stage->own_input >= 0 &&
+	       stage->input != stage->own_input;
+}
+
+static int select_input(const struct stage *stage, int input)
+{
+	int fd = v4l2ev_device_get_fd(stage->writer);
+	int error;
+
+	if (!TEMP_FAILURE_RETRY(ioctl(fd, VIDIOC_S_INPUT, &input)))
+		return 0;
+	error = errno;
+	if (error != ENODEV)
+		report("%s: cannot select input %d: %s%s",
+		       stage->location->name, input, strerror(error),
+		       error == EBUSY ?
+			       "; stop the program that streams from it" :
+			       "");
+	return -error;
+}
+
+static int apply(const struct stage *stage, const struct snapshot *snapshot)
+{
+	return snapshot_apply(snapshot, stage->writer, stage->location->name);
+}
+
+/* Some drivers keep controls for each input, so both inputs' are saved. */
+static int save_and_select(struct stage *stage)
+{
+	const char *name = stage->location->name;
+	int error = snapshot_take(stage->writer, name, &stage->own);
+
+	if (error || !stage_needs_input(stage))
+		return error;
+	error = select_input(stage, stage->input);
+	if (!error)
+		return snapshot_take(stage->writer, name, &stage->own_on_input);
+	stage->input = -1;
+	return error;
+}
+
+int stage_prepare(struct stage *stage)
+{
+	int error = 0;
+
+	stop_watching(stage);
+	if (!stage->own) {
+		error = save_and_select(stage);
+		if (error)
+			return error;
+	} else if (!stage->described) {
+		/* Every round starts as the first one did. */
+		error = apply(stage, stage->own);
+	}
+	if (error != -ENODEV)
+		error = apply(stage, stage->start);
+
+	/* The verdict will tell whether a value that cannot be set matters. */
+	return error == -EIO ? 0 : error;
+}
+
+static int first_error(int first, int second)
+{
+	return first ? first : second;
+}
+
+int stage_restore(struct stage *stage)
+{
+	int error = 0;
+
+	stop_watching(stage);
+	if (!stage->own)
+		return 0;
+	if (stage->own_on_input)
+		error = apply(stage, stage->own_on_input);
+	if (stage_needs_input(stage))
+		error = first_error(error,
+				    select_input(stage, stage->own_input));
+	return first_error(error, apply(stage, stage->own));
+}
+
+static int observe(struct stage *stage, const struct v4l2ev_event *event,
+		   struct v4l2ev_record *record)
+{
+	void *details = NULL;
+	size_t size = 0;
+	int error = 0;
+
+	/* What the driver will not tell is left out, and so differs. */
+	if (v4l2ev_event_needs_inquiry(event) &&
+	    v4l2ev_device_inquire(stage->watcher, event, &details, &size) ==
+		    -ENODEV)
+		return -ENODEV;
+	if (event->lost)
+		verdict_lose(stage->verdict);
+	if (v4l2ev_node_decode(stage->node, event, details, size, record) ||
+	    verdict_observe(stage->verdict, record))
+		error = out_of_memory();
+	free(details);
+	return error;
+}
+
+static int read_event(struct stage *stage, struct v4l2ev_event *event)
+{
+	int error;
+
+	if (!stage->subscribed)
+		return 0;
+	do
+		error = v4l2ev_device_read(stage->watcher, event);
+	while (error == -EINTR);
+
+	if (error == -EAGAIN)
+		return 0;
+	if (error && error != -ENODEV)
+		report("%s: cannot read events: %s", stage->location->name,
+		       strerror(-error));
+	return error ? error : 1;
+}
+
+int stage_read(struct stage *stage, struct v4l2ev_record *record,
+	       uint32_t *lost)
+{
+	struct v4l2ev_event event;
+	int result = read_event(stage, &event);
+
+	if (result <= 0)
+		return result;
+	*lost = event.lost;
+	return first_error(observe(stage, &event, record), 1);
+}
+
+static int subscribe(struct stage *stage, uint32_t type, uint32_t id,
+		     struct v4l2ev_record *record)
+{
+	const uint32_t resolution = V4L2_EVENT_SRC_CH_RESOLUTION;
+	struct v4l2ev_event event = { .type = type,
+				      .id = id,
+				      .flags = V4L2EV_EVENT_INITIAL };
+	int error = v4l2ev_device_subscribe(
+		stage->watcher, type, id,
+		type == V4L2_EVENT_CTRL ? V4L2_EVENT_SUB_FL_SEND_INITIAL : 0);
+
+	/* The verdict will miss the events of a subscription that is refused.
+	 */
+	if (error)
+		return error == -ENODEV ? error : 0;
+	stage->subscribed = true;
+	if (type != V4L2_EVENT_SOURCE_CHANGE)
+		return 0;
+
+	/* There is no initial event for the signal, so make one. */
+	memcpy(event.data, &resolution, sizeof(resolution));
+	return observe(stage, &event, record);
+}
+
+static int subscribe_interest(struct stage *stage,
+			      const struct interest *interest,
+			      struct v4l2ev_record *record)
+{
+	uint32_t ports = v4l2ev_node_get_info(stage->node)->port_count;
+	int error;
+
+	if (interest->id != VERDICT_ANY_ID)
+		return subscribe(stage, interest->type, interest->id, record);
+
+	error = subscribe(stage, interest->type, 0, record);
+	if (interest->type == V4L2_EVENT_SOURCE_CHANGE)
+		for (uint32_t port = 1; !error && port < ports; port++)
+			error = subscribe(stage, interest->type, port, record);
+	return error;
+}
+
+static int subscribe_all(struct stage *stage, struct v4l2ev_record *record)
+{
+	struct v4l2ev_event event;
+	int result = 0;
+
+	for (size_t i = 0; !result && i < stage->interest_count; i++) {
+		const struct interest *interest = &stage->interests[i];
+
+		if (verdict_follow(stage->verdict, interest->type, interest->id,
+				   interest->flags))
+			return out_of_memory();
+		result = subscribe_interest(stage, interest, record);
+	}
+
+	while (!result && (result = read_event(stage, &event)) > 0) {
+		event.flags |= V4L2EV_EVENT_INITIAL;
+		event.lost = 0;
+		result = observe(stage, &event, record);
+		if (!event.pending)
+			break;
+	}
+	return result;
+}
+
+int stage_watch(struct stage *stage)
+{
+	struct v4l2ev_record *record;
+	struct v4l2ev_node *node;
+	int error = target_open(stage->location, 0, &stage->watcher, &node);
+
+	if (error)
+		return error;
+	v4l2ev_node_free(stage->node);
+	stage->node = node;
+
+	if (verdict_new(&stage->verdict) || v4l2ev_record_new(&record))
+		return out_of_memory();
+	error = subscribe_all(stage, record);
+	v4l2ev_record_free(record);
+	return error;
+}

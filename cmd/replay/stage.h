@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * A stage: the device on which one recorded node is reproduced. Failures are
+ * reported and returned as a negative errno; -ENODEV is left to the caller.
+ */
+#ifndef CMD_REPLAY_STAGE_H
+#define CMD_REPLAY_STAGE_H
+
+#include "replay.h"
+#include "snapshot.h"
+#include "verdict.h"
+
+/* A subscription that the replay needs. */
+struct interest {
+	uint32_t type;
+	uint32_t id; /* may be VERDICT_ANY_ID */
+	uint32_t flags; /* FOLLOW_* */
+};
+
+struct stage {
+	struct v4l2ev_location *location;
+	struct v4l2ev_device *writer;
+	struct v4l2ev_node *node;
+
+	/* What the file asks for. */
+	const char *from; /* NULL until the file's only node is known */
+	char *first_name; /* what @from points to then */
+	bool mentioned;
+	bool described; /* by a "device" record */
+	bool writes_are_filtered; /* -e names controls */
+	int32_t input; /* or -1 */
+	struct snapshot *start;
+	struct interest *interests;
+	size_t interest_count;
+
+	/* What the device had: on its own input, and on the recorded one. */
+	int32_t own_input;
+	struct snapshot *own;
+	struct snapshot *own_on_input;
+
+	/* These are made anew for each round. */
+	struct v4l2ev_device *watcher;
+	bool subscribed;
+	struct verdict *verdict;
+};
+
+/* @stage starts zeroed, and is to be closed even if this fails. */
+int stage_open(struct stage *stage, const struct route *route);
+void stage_close(struct stage *stage);
+
+struct interest *stage_find_interest(const struct stage *stage, uint32_t type,
+				     uint32_t id);
+
+/* Whether the device is on another input than the recording starts on. */
+bool stage_needs_input(const struct stage *stage);
+
+/* Save the device's settings, select the input and set the starting values. */
+int stage_prepare(struct stage *stage);
+
+/* Put back what was saved, if anything. */
+int stage_restore(struct stage *stage);
+
+/* Subscribe on a new handle, and start a verdict from the device's state. */
+int stage_watch(struct stage *stage);
+
+/*
+ * Decode the next event into @record, and show it to the verdict. Returns 1, or
+ * 0 if there is none. *@lost is the number of events that were lost before it.
+ */
+int stage_read(struct stage *stage, struct v4l2ev_record *record,
+	       uint32_t *lost);
+
+#endif
