@@ -63,8 +63,7 @@ static bool get_integer(struct json_object *json, int64_t *integer)
 	switch (json_object_get_type(json)) {
 	case json_type_int:
 		*integer = json_object_get_int64(json);
-		return *integer < INT64_MAX ||
-		       json_object_get_uint64(json) == INT64_MAX;
+		return true;
 	case json_type_double:
 		real = json_object_get_double(json);
 		if (real != trunc(real) || fabs(real) >= SCHEMA_EXACT_MAX)

@@ -76,15 +76,20 @@ static int step_between(struct splitter *splitter, char c,
 	return 0;
 }
 
-/* json-c would turn a number below INT64_MIN into that, and not tell. */
-static bool is_too_negative(const struct splitter *splitter)
+/* Whether the digits so far overflow, which json-c would not tell. */
+static bool is_too_large(const struct splitter *splitter)
 {
-	static const char lowest[] = "-9223372036854775808";
-	size_t length = splitter->digits + 1;
-	const char *number = splitter->buffer + splitter->next + 1 - length;
+	const size_t most = strlen("9223372036854775807");
+	size_t count = splitter->digits;
+	const char *digits = splitter->buffer + splitter->next + 1 - count;
+	const char *limit;
 
-	return length >= strlen(lowest) && number[0] == '-' &&
-	       (length > strlen(lowest) || memcmp(number, lowest, length) > 0);
+	if (count < most || digits[-1] == '.')
+		return false;
+
+	limit = digits[-1] == '-' ? "9223372036854775808" :
+				    "9223372036854775807";
+	return count > most || memcmp(digits, limit, most) > 0;
 }
 
 static int open_container(struct splitter *splitter, char c,
@@ -112,7 +117,7 @@ static int step_inside(struct splitter *splitter, char c,
 {
 	if (c >= '0' && c <= '9') {
 		splitter->digits++;
-		if (is_too_negative(splitter))
+		if (is_too_large(splitter))
 			return reader_fail(here(splitter, failure), -EBADMSG,
 					   "a number does not fit in 64 bits");
 		return 0;
