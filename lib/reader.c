@@ -174,14 +174,19 @@ static int refuse_syntax(struct v4l2ev_reader *reader, const char *text)
 	if (error == json_tokener_success)
 		return -ENOMEM;
 
+	/* Sound as far as it goes: the splitter will tell what the cut means.
+	 */
+	if (error == json_tokener_continue &&
+	    reader->splitter.state == SPLITTER_CUT)
+		return 0;
+
+	reader->failure.line = reader->splitter.start_line;
 	for (size_t i = 1; i < end; i++) {
 		if (text[i] == '\r' || (text[i] == '\n' && text[i - 1] != '\r'))
 			reader->failure.line++;
 	}
 	return reader_fail(&reader->failure, -EBADMSG, "bad JSON: %s",
-			   error == json_tokener_continue ?
-				   "the brackets do not match" :
-				   json_tokener_error_desc(error));
+			   json_tokener_error_desc(error));
 }
 
 /* Returns as record_from_json(). */

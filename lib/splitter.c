@@ -7,6 +7,7 @@
 #include "splitter.h"
 
 #define RECORD_ENDS 1
+#define RECORD_BREAKS 2
 
 static bool is_line_end(char c)
 {
@@ -32,13 +33,14 @@ static int refuse_size(struct failure *failure)
 			   LIMIT_RECORD_MIB);
 }
 
-/* A power cut can leave zeros where the end of the file should be. */
-static void mark_cut(struct splitter *splitter, char c, struct failure *failure)
+/* Break off at a line's end, or at the zeros that a power cut can leave. */
+static int cut(struct splitter *splitter, char c, struct failure *failure)
 {
 	splitter->state = SPLITTER_CUT;
 	reader_fail(here(splitter, failure), 0, "%s",
 		    c ? "the line ends inside a string" :
 			"a NUL byte: this is not UTF-8 or UTF-16 text");
+	return splitter->depth ? RECORD_BREAKS : 0;
 }
 
 static int refuse_start(char c, struct failure *failure)
@@ -72,7 +74,7 @@ static int step_between(struct splitter *splitter, char c,
 
 	splitter->start = splitter->next;
 	splitter->depth = splitter->containers = 1;
-	here(splitter, failure);
+	splitter->start_line = here(splitter, failure)->line;
 	return 0;
 }
 
@@ -136,15 +138,13 @@ static int step_inside(struct splitter *splitter, char c,
 	return 0;
 }
 
-/* Returns 0 to go on, RECORD_ENDS or a negative errno. */
+/* Returns 0 to go on, RECORD_* or a negative errno. */
 static int step(struct splitter *splitter, char c, struct failure *failure)
 {
 	if (splitter->state == SPLITTER_CUT)
 		return !c || is_blank(c) ? 0 : -EBADMSG;
-	if (!c) {
-		mark_cut(splitter, c, failure);
-		return 0;
-	}
+	if (!c)
+		return cut(splitter, c, failure);
 	if (splitter->state == SPLITTER_OUTSIDE && c == '#')
 		splitter->state = SPLITTER_COMMENT;
 
@@ -161,8 +161,8 @@ static int step(struct splitter *splitter, char c, struct failure *failure)
 		return 0;
 	default:
 		if (is_line_end(c))
-			mark_cut(splitter, c, failure);
-		else if (splitter->state == SPLITTER_ESCAPE)
+			return cut(splitter, c, failure);
+		if (splitter->state == SPLITTER_ESCAPE)
 			splitter->state = SPLITTER_STRING;
 		else if (c == '\\')
 			splitter->state = SPLITTER_ESCAPE;
@@ -219,29 +219,53 @@ static int refill(struct splitter *splitter, struct failure *failure)
 	return length;
 }
 
+static int hand_over(const struct splitter *splitter, size_t end,
+		     const char **text, struct failure *failure)
+{
+	if (end - splitter->start > LIMIT_RECORD_MIB * MIB)
+		return refuse_size(failure);
+
+	/* An editor may have put a newline after a word that was cut. */
+	while (is_blank(splitter->buffer[end - 1]))
+		end--;
+
+	*text = splitter->buffer + splitter->start;
+	return (int)(end - splitter->start);
+}
+
+static int finish(struct splitter *splitter, const char **text,
+		  struct failure *failure)
+{
+	if (splitter->state == SPLITTER_CUT)
+		return reader_fail(failure, -ENODATA,
+				   "the last record is cut short");
+	if (!splitter->depth)
+		return 0;
+
+	splitter->state = SPLITTER_CUT;
+	return hand_over(splitter, splitter->end, text, failure);
+}
+
 int splitter_next(struct splitter *splitter, const char **text,
 		  struct failure *failure)
 {
-	int result;
+	for (;;) {
+		int result = scan(splitter, failure);
 
-	while (!(result = scan(splitter, failure))) {
-		result = refill(splitter, failure);
+		if (result == RECORD_ENDS)
+			return hand_over(splitter, splitter->next, text,
+					 failure);
+		if (result == RECORD_BREAKS)
+			return hand_over(splitter, splitter->next - 1, text,
+					 failure);
 		if (result < 0)
 			return result;
-		if (result)
-			continue;
-		if (splitter->depth || splitter->state == SPLITTER_CUT)
-			return reader_fail(failure, -ENODATA,
-					   "the last record is cut short");
-		return 0;
-	}
-	if (result < 0)
-		return result;
-	if (splitter->next - splitter->start > LIMIT_RECORD_MIB * MIB)
-		return refuse_size(failure);
 
-	*text = splitter->buffer + splitter->start;
-	return (int)(splitter->next - splitter->start);
+		result = refill(splitter, failure);
+		if (result <= 0)
+			return result ? result :
+					finish(splitter, text, failure);
+	}
 }
 
 void splitter_release(struct splitter *splitter)

@@ -27,6 +27,7 @@ struct splitter {
 	enum splitter_state state;
 	char last;
 	uint64_t lines; /* that have ended */
+	uint64_t start_line;
 	unsigned int depth;
 	unsigned int containers;
 	unsigned int digits;
@@ -35,7 +36,8 @@ struct splitter {
 
 /*
  * Point to the next record, until the next call, and set failure->line to its
- * first line. Returns its size, 0 at the end, or as v4l2ev_reader_next().
+ * first line. Returns its size, 0 at the end, or as v4l2ev_reader_next(). In
+ * the state SPLITTER_CUT this is only what came before the cut.
  */
 int splitter_next(struct splitter *splitter, const char **text,
 		  struct failure *failure);

@@ -395,7 +395,8 @@ const struct v4l2ev_value *v4l2ev_record_get(const struct v4l2ev_record *record,
 /*
  * Store a copy of @value, or remove the field if @value is NULL or none. Bits
  * take their names from the field and the record's "type", so set that first.
- * -ENOENT if there is no such field, -EINVAL if it cannot hold such a value.
+ * -ENOENT if this kind of record has no such field, -EINVAL if the field cannot
+ * hold such a value.
  */
 int v4l2ev_record_set(struct v4l2ev_record *record, const char *field,
 		      const struct v4l2ev_value *value);
@@ -442,12 +443,15 @@ void v4l2ev_reader_free(struct v4l2ev_reader *reader);
  * Fill @record with the next one of a known kind. Returns 1, or 0 at the end.
  * -ENODATA if the input ends inside a record, -EBADMSG for other damage, -E2BIG
  * past a limit, -EPROTONOSUPPORT for a newer format. After -EINTR or -EAGAIN
- * the call can be repeated.
+ * the call can be repeated; any other failure is final, and spoils @record.
  */
 int v4l2ev_reader_next(struct v4l2ev_reader *reader,
 		       struct v4l2ev_record *record);
 
-/* The line, from 1, of the last record or failure, and the failure's cause. */
+/*
+ * The line, from 1, of the last record or failure, and the failure's cause. The
+ * cause may quote the input, so escape it for a terminal.
+ */
 uint64_t v4l2ev_reader_get_line(const struct v4l2ev_reader *reader);
 const char *v4l2ev_reader_get_error(const struct v4l2ev_reader *reader);
 

@@ -203,6 +203,14 @@ static void test_every_cut_keeps_what_came_before(void)
 	}
 }
 
+static void test_a_mistyped_last_line_is_no_cut(void)
+{
+	check("\n{\"kind\":\"gone,\"id\":1}\n",
+	      "2: bad: bad JSON: object value separator ',' expected");
+	check("{\"kind\":\"gone\",\"dims\":[1}",
+	      "1: bad: bad JSON: array value separator ',' expected");
+}
+
 static void test_a_cut_in_the_middle_is_damage(void)
 {
 	static const char line[] =
@@ -356,6 +364,7 @@ int main(void)
 	RUN(test_exact_bytes_yield_to_an_edit);
 	RUN(test_a_device_reads_back_the_same);
 	RUN(test_every_cut_keeps_what_came_before);
+	RUN(test_a_mistyped_last_line_is_no_cut);
 	RUN(test_a_cut_in_the_middle_is_damage);
 	RUN(test_damage_gives_line_and_cause);
 	RUN(test_limits_are_as_stated);

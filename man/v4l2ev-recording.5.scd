@@ -1,0 +1,313 @@
+v4l2ev-recording(5)
+
+; SPDX-License-Identifier: MIT
+
+# NAME
+
+v4l2ev-recording - the JSON records that v4l2ev writes and replays
+
+# DESCRIPTION
+
+A record is one JSON object on one line, told apart by its *kind*.
+*v4l2ev watch --json* prints *event*, *lost*, *gone*, *back* and *log* records.
+A recording, from *v4l2ev watch -o*, has the same lines after a *header* and one
+*device* record for each node, and closes with an *end* record. It holds no host
+or user name, though a *log* record holds whatever the kernel logged.
+
+Each event tells its whole story, so a recording can be cut with *grep*(1),
+filtered with *jq*(1), or typed. This is a complete input for
+*v4l2ev-replay*(1):
+
+```
+{"kind":"event","type":"ctrl","name":"brightness","value":10}
+{"kind":"event","type":"ctrl","name":"hue","value":-5,"nsec":50000000}
+```
+
+This page describes format 1. New keys and kinds may appear within a format, so
+a reader should skip those it does not know. The number rises only for a change
+that cannot be skipped.
+
+# VALUES
+
+A field that is not known is left out.
+
+Integers
+	Beyond 2^53 in either direction they are decimal strings, which
+	*jq*(1) cannot round: *"9007199254740993"*.
+
+Times
+	*sec* and *nsec*, on CLOCK_MONOTONIC.
+
+Bits
+	A list of names. Bits without a name come last, as one hexadecimal
+	number: *["inactive","0x10000"]*.
+
+Bytes
+	A string of two hexadecimal digits for each.
+
+Text
+	UTF-8, with all control characters escaped. A byte from a driver that is
+	not UTF-8 becomes U+FFFD, and the exact bytes follow under the same key
+	with *\_hex* appended. That key is ignored once the text has been edited.
+
+# RECORDS
+
+All records but *header* and *end* are about a node, and have:
+
+*device*
+	The kernel's name for the node: *video0*.
+
+*entity*
+	Its name in the media graph, if it was found through one.
+
+All records but *device* have *sec* and *nsec*.
+
+## event
+
+*type*
+	*vsync*, *eos*, *ctrl*, *frame_sync*, *source_change* or *motion_det*;
+	*private+*_N_ for a driver's own event, even a known one; otherwise the
+	number, as a string.
+
+*id*
+	The control, input, pad or other source that the event is about.
+
+*sequence*, *pending*
+	The event's number on the watcher's handle, counting lost events too, and
+	how many more were waiting when it was read.
+
+*initial*
+	*true* if it reports the state at subscription and not a change.
+
+The other fields depend on the type. *eos* has none.
+
+## event of type ctrl
+
+*name*
+	As *v4l2-ctl*(1) spells it: *gain_automatic*.
+
+*ctrl_type*
+	*integer*, *boolean*, *menu*, *button*, *integer64*, *string*, *bitmask*,
+	*integer_menu*, *u8*, *u16*, *u32* or *area*; otherwise the number, as a
+	string.
+
+*changes*
+	Bits: *value*, *flags*, *range*, *dimensions*.
+
+*value*
+	An integer (0 or 1 for a boolean, the index for a menu), a string, a flat
+	list of integers for an array, or *{"width":*_W_*,"height":*_H_*}* for an
+	area. A button has none. The kernel's event does not carry a string, an
+	array or an area: it is read afterwards, and may be newer than the event.
+
+*data*
+	Bytes, in place of *value*, for any other compound control.
+
+*previous*
+	The last value seen before this one. It is absent from an initial event,
+	for a volatile control, and when the value is the same. After a *lost*
+	record, there may have been others in between.
+
+*label*, *previous_label*
+	The menu items of *value* and *previous*. That of an integer menu is its
+	number.
+
+*flags*
+	Bits: *disabled*, *grabbed*, *read_only*, *update*, *inactive*, *slider*,
+	*write_only*, *volatile*, *has_payload*, *execute_on_write*,
+	*modify_layout*, *dynamic_array*, *has_which_min_max*.
+
+*previous_flags*
+	The flags before, if they differ.
+
+*minimum*, *maximum*, *step*, *default*
+	The control's range, in full for a 64-bit control too.
+
+*dims*
+	The size of an array in each of up to 4 dimensions.
+
+## event of type source_change
+
+*changes*
+	Bits: *resolution*.
+
+*input*, *pad*
+	The name of input *id*, or, on a sub-device, the pad's number.
+
+*signal*
+	*ok*, *no_signal*, *no_lock*, *out_of_range* or *unknown*, as the driver
+	answered after the event.
+
+*width*, *height*, *fps*, *interlaced*
+	The DV timings, if any were detected. With *"interlaced":true*, *fps*
+	counts fields.
+
+## event of type vsync, frame_sync or motion_det
+
+*field*
+	For *vsync*: *any*, *none*, *top*, *bottom*, *interlaced*, *seq_tb*,
+	*seq_bt*, *alternate*, *interlaced_tb*, *interlaced_bt*, or the number as
+	a string.
+
+*frame_sequence*
+	For *frame_sync*, and for *motion_det* if the driver gives it.
+
+*region_mask*
+	For *motion_det*: the regions with motion, as an integer.
+
+## event of a private or unknown type
+
+*data*
+	The 64 bytes of the payload, in the byte order of the recording machine.
+
+*name*
+	The event's name, if the driver is a known one. These have more fields:
+
+[[ *name*
+:[ *fields*
+|  uvc_connect
+:  *speed*: unknown, low, full, high, wireless, super or super_plus
+|  uvc_setup
+:  *request_type*, *request*, *request_value*, *request_index*, *length*
+|  uvc_data
+:  *length*, *payload* (bytes)
+|  client_usage
+:  *count*
+|  omap3isp\_\*
+:  *frame_number*, *config_counter*, *error*
+
+## lost
+
+*count*
+	How many of the node's events were dropped before the next one.
+
+*where*
+	*kernel* for the kernel's queue, *ring* for the watcher's own.
+
+## gone, back
+
+The node went away, or came back. A recording then describes it anew, in another
+*device* record.
+
+## log
+
+*message*
+	A line of the kernel's log, under *--debug*.
+
+## header
+
+*format*
+	1.
+
+*version*, *kernel*, *arch*
+	The version of v4l2ev, the kernel's release, and the machine's
+	architecture.
+
+*wall_sec*, *wall_nsec*
+	The time since the epoch at the moment of *sec* and *nsec*.
+
+## device
+
+The node as it was just before the records that follow.
+
+*driver*, *card*, *bus*
+	As the driver names them, or empty.
+
+*capabilities*, *subdev*
+	The node's V4L2_CAP bits as an integer, and whether it is a sub-device.
+
+*ports*
+	The number of inputs, or of a sub-device's pads.
+
+*input*, *inputs*
+	The number of the selected input, and an object with the *name* of each.
+
+*signal*, *width*, *height*, *fps*, *interlaced*
+	As in a *source_change*, for the selected input or pad 0.
+
+*subscriptions*
+	What was watched: objects with *type* and *id*.
+
+*controls*
+	Objects with *id*, *name*, *ctrl_type*, *value* or *data*, *flags*,
+	*minimum*, *maximum*, *step*, *default* and *dims*, as in an event. *title*
+	is the driver's name for the control, and *menu* lists objects with *index*
+	and *label*.
+
+## end
+
+*events*, *lost_kernel*, *lost_ring*
+	The number of *event* records in this recording, and the sums of its *lost*
+	records. A recording has no *end* if the watcher was killed.
+
+# READING
+
+Only *kind* is required, and in an event *type*. These make no difference:
+
+- UTF-8 or UTF-16, with or without a byte-order mark
+- LF, CRLF or CR, blank lines, and no newline at the end
+- comments, from a *#* outside a string to the end of the line
+- the order of keys, and a record spread over several lines, provided that
+  nothing but a record starts with a *{* in the first column
+- the letter case of keys, kinds, types and names, and *-* for *\_* in all but
+  keys; a control may go by its title
+- *null* for an absent field, *true* and *false* for 1 and 0, a number in place
+  of bits or a type, and an integer written as a decimal or *0x* string
+
+A quoted *value* is an integer if it reads as one and the control is not a
+string, going by *ctrl_type* or else by the *device* record. With neither, it is
+an integer only beyond 2^53.
+
+Recordings may be joined with *cat*(1): a later *header* or *device* record
+replaces the earlier one.
+
+If the file ends inside a record, or in the zeros that a power cut can leave,
+*v4l2ev replay* warns and uses all that came before. Any other damage, and a
+higher *format*, ends it with the file, the line, the cause and status 2.
+
+# LIMITS
+
+Input past one of these is refused like damage.
+
+[[ *What*
+:] *At most*
+|  size of a record
+:  8 MiB
+|  nesting in a record
+:  16
+|  objects and lists in a record
+:  100,000
+|  length of *device*, *field*, *speed*
+:  255 bytes
+|  controls of a device
+:  4,096
+|  inputs or pads of a device
+:  4,096
+|  subscriptions of a device
+:  8,192
+|  devices
+:  1,024
+|  controls of all devices
+:  65,536
+|  size of the latest *device* records of all devices
+:  32 MiB
+
+The number of records is not limited.
+
+# EXAMPLES
+
+Keep one control's events, and all that is not an event:
+
+```
+jq -c 'select(.kind != "event" or .name == "brightness")' all.jsonl
+```
+
+List the starting values:
+
+```
+jq -r '.controls[]? | "\\(.name) \\(.value)"' all.jsonl
+```
+
+# SEE ALSO
+
+*v4l2ev-watch*(1), *v4l2ev-replay*(1), *libv4l2ev*(3), *v4l2ev*(7)
