@@ -395,7 +395,8 @@ int node_add_control(struct v4l2ev_node *node,
 	if (v4l2ev_node_find_control(node, control->id))
 		return -EEXIST;
 
-	entries = extend(node->entries, node->entry_count, sizeof(*entries));
+	entries = extend(node->entries, node->entry_count,
+			 sizeof(struct entry *));
 	if (!entries)
 		return -ENOMEM;
 	node->entries = entries;

@@ -142,15 +142,21 @@ static int evict(struct history *history, struct item *item)
 
 static int trim(struct history *history)
 {
+	struct item *next = TAILQ_FIRST(&history->items);
 	int err = 0;
 
 	if (history->log_count > SPARE_LOGS &&
 	    history->log_count - SPARE_LOGS > history->event_limit)
-		err = evict(history, STAILQ_FIRST(&history->logs));
+		return evict(history, STAILQ_FIRST(&history->logs));
 
-	while (!err && (history->event_count > history->event_limit ||
-			history->node_count > MAX_REPLUGS))
-		err = evict(history, TAILQ_FIRST(&history->items));
+	while (!err && next &&
+	       (history->event_count > history->event_limit ||
+		history->node_count > MAX_REPLUGS)) {
+		struct item *oldest = next;
+
+		next = TAILQ_NEXT(oldest, link);
+		err = evict(history, oldest);
+	}
 	return err;
 }
 
