@@ -171,7 +171,8 @@ static int choose_private(struct selection *selection,
 	int error = 0;
 
 	for (size_t i = 0; !error && (known = v4l2ev_type_get(i)); i++) {
-		if (spec_term_names_private(term, known->type, driver)) {
+		if (known == v4l2ev_type_find(known->type, driver) &&
+		    spec_term_names_private(term, known->type, driver)) {
 			choice.type = known->type;
 			error = choose(selection, choice);
 		}

@@ -257,7 +257,7 @@ void specs_clear(struct specs *specs)
 enum spec_fit spec_term_fit(const struct spec_term *term,
 			    const struct v4l2ev_control *control)
 {
-	if ((term->has_id && term->id == control->id) ||
+	if ((term->id && term->id == control->id) ||
 	    strcasecmp(term->control, control->name) == 0 ||
 	    strcasecmp(term->control, control->title) == 0)
 		return SPEC_FIT_EXACT;
