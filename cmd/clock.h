@@ -3,6 +3,7 @@
 #ifndef CMD_CLOCK_H
 #define CMD_CLOCK_H
 
+#include <limits.h>
 #include <stdint.h>
 #include <time.h>
 
@@ -28,6 +29,19 @@ static inline struct timespec clock_to_timespec(uint64_t time)
 {
 	return (struct timespec){ .tv_sec = (time_t)(time / NSEC_PER_SEC),
 				  .tv_nsec = (long)(time % NSEC_PER_SEC) };
+}
+
+/* The timeout for poll() that ends at @deadline; UINT64_MAX means never. */
+static inline int clock_timeout_ms(uint64_t deadline)
+{
+	const uint64_t now = clock_now();
+	uint64_t left;
+
+	if (deadline == UINT64_MAX)
+		return -1;
+
+	left = deadline > now ? (deadline - now - 1) / NSEC_PER_MSEC + 1 : 0;
+	return left < INT_MAX ? (int)left : INT_MAX;
 }
 
 #endif

@@ -22,6 +22,7 @@ struct command {
 };
 
 static const struct command commands[] = {
+	{ "watch", cmd_watch, "Print events as they come" },
 	{ "subscribe", cmd_subscribe,
 	  "Show what a node can send, and if not, why not" },
 	{ "replay", cmd_replay,

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The rings between the threads. Putting never waits for anything but a short
+ * lock. While an event awaits its inquiry, all later ones queue behind it, so
+ * the order of arrival holds.
+ */
+#ifndef CMD_WATCH_FEED_H
+#define CMD_WATCH_FEED_H
+
+#include <v4l2ev.h>
+
+#define FEED_FOREVER UINT64_MAX
+
+/* What is not an event travels among them as the attachment of one. */
+enum mark_kind {
+	MARK_LOSS, /* only carries the counts of its entry */
+	MARK_GONE,
+	MARK_BACK,
+	MARK_DUMP,
+	MARK_LOG, /* the only kind that a full ring may drop */
+};
+
+struct mark {
+	enum mark_kind kind;
+	struct arrival *arrival; /* MARK_BACK */
+	char device[V4L2EV_NAME_SIZE]; /* MARK_LOG */
+	char message[]; /* MARK_LOG */
+};
+
+/* The mark that @entry carries, or NULL if it is an event. */
+const struct mark *feed_get_mark(const struct v4l2ev_ring_entry *entry);
+
+/* Source number @source_count is for what belongs to no node. */
+struct feed *feed_new(size_t source_count, bool realtime);
+void feed_free(struct feed *feed);
+
+/* An event that there is no memory for is counted as dropped. */
+void feed_put(struct feed *feed, uint32_t source,
+	      const struct v4l2ev_event *event);
+int feed_put_mark(struct feed *feed, uint32_t source, uint64_t time,
+		  uint32_t lost, const struct mark *mark, size_t size);
+
+/* Nothing more will be put. */
+void feed_close(struct feed *feed);
+
+/* For the inquirer: wait for an entry, NULL at the end; then hand it on. */
+struct v4l2ev_ring_entry *feed_next_question(struct feed *feed);
+void feed_answer(struct feed *feed, struct v4l2ev_ring_entry *entry,
+		 const void *details, size_t size);
+
+struct feed_status {
+	bool ended; /* closed and empty */
+	uint64_t horizon; /* the time of the entry under inquiry, or FOREVER */
+	uint64_t arrivals; /* how many entries were ever put */
+	size_t backlog; /* how many of them await the printer */
+};
+
+/*
+ * For the printer: free @spent and take the next entry, or NULL. Freeing under
+ * the feed's lock keeps a reader from waiting for malloc()'s.
+ */
+struct v4l2ev_ring_entry *feed_take(struct feed *feed,
+				    struct v4l2ev_ring_entry *spent,
+				    struct feed_status *status);
+
+/* Wait until there is an entry to take, the feed has ended, or @deadline. */
+void feed_wait(struct feed *feed, uint64_t deadline);
+
+#endif

@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <libgen.h>
+#include <limits.h>
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/inotify.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "feed.h"
+#include "plug.h"
+#include "report.h"
+#include "signals.h"
+#include "source.h"
+
+/*
+ * A driver registers its nodes before it is ready, and udev changes their
+ * owner afterwards. So a search waits a little, and is repeated a few times.
+ */
+#define FIRST_INTERVAL (50 * NSEC_PER_MSEC)
+#define LAST_INTERVAL (2 * NSEC_PER_SEC)
+
+#define APPEARING (IN_CREATE | IN_MOVED_TO | IN_ATTRIB | IN_MASK_ADD)
+
+/* A link's directory, such as /dev/v4l/by-id, comes and goes with it. */
+static void watch_nearest_directory(const struct plug *plug, const char *path)
+{
+	char copy[PATH_MAX];
+	char *directory = copy;
+
+	if (!path || !strchr(path, '/'))
+		return;
+
+	snprintf(copy, sizeof(copy), "%s", path);
+	do
+		directory = dirname(directory);
+	while (inotify_add_watch(plug->fd, directory, APPEARING) < 0 &&
+	       errno == ENOENT && strlen(directory) > 1);
+}
+
+void plug_init(struct plug *plug, const struct watch_options *options)
+{
+	*plug = (struct plug){ .fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC),
+			       .next_search = FEED_FOREVER,
+			       .interval = FIRST_INTERVAL };
+
+	/* Before Linux 5.13 an unplug wakes no poll(), so this is the only
+	 * sign. */
+	if (plug->fd >= 0 &&
+	    inotify_add_watch(plug->fd, "/dev",
+			      IN_DELETE |
+				      (options->reconnect ? APPEARING : 0)) < 0)
+		plug_clear(plug);
+}
+
+void plug_clear(struct plug *plug)
+{
+	if (plug->fd >= 0)
+		close(plug->fd);
+	plug->fd = -1;
+}
+
+void plug_notice(struct plug *plug)
+{
+	char news[sizeof(struct inotify_event) + NAME_MAX + 1];
+	const uint64_t soon = clock_now() + FIRST_INTERVAL;
+
+	while (plug->fd >= 0 && read(plug->fd, news, sizeof(news)) > 0)
+		;
+
+	plug->interval = FIRST_INTERVAL;
+	if (soon < plug->next_search)
+		plug->next_search = soon;
+}
+
+void plug_postpone(struct plug *plug, const struct watch_options *options)
+{
+	for (size_t i = 0; i < options->device_count; i++)
+		watch_nearest_directory(plug, options->devices[i]);
+
+	if (plug->interval < LAST_INTERVAL) {
+		plug->interval *= 2;
+	} else if (plug->fd >= 0) {
+		plug->next_search = FEED_FOREVER;
+		return;
+	}
+	plug->next_search = clock_now() + plug->interval;
+}
+
+/* @fresh: it has only just appeared, so its permissions may not be final. */
+static bool is_missing(const char *spelling, bool fresh)
+{
+	struct v4l2ev_location *list = NULL;
+	const int error = v4l2ev_locate(spelling, &list);
+	bool missing = error ? error == -ENOENT || error == -ENODEV ||
+				       error == -ENXIO ||
+				       (fresh && error == -EACCES) :
+			       !list;
+
+	for (const struct v4l2ev_location *node = list; node; node = node->next)
+		if (fresh && access(node->path, R_OK | W_OK) < 0)
+			missing = true;
+
+	v4l2ev_location_free(list);
+	return missing;
+}
+
+static size_t find_missing(const struct watch_options *options, bool fresh)
+{
+	size_t i = 0;
+
+	while (i < options->device_count &&
+	       !is_missing(options->devices[i], fresh))
+		i++;
+	return i;
+}
+
+static bool await_search(struct plug *plug, uint64_t deadline)
+{
+	struct pollfd fds[] = { { .fd = plug->fd, .events = POLLIN },
+				{ .fd = signals_get_fd(), .events = POLLIN } };
+
+	for (;;) {
+		const uint64_t now = clock_now();
+
+		if (signals_caught() || now >= deadline)
+			return false;
+		if (now >= plug->next_search)
+			return true;
+
+		poll(fds, 2,
+		     clock_timeout_ms(plug->next_search < deadline ?
+					      plug->next_search :
+					      deadline));
+		if (fds[0].revents)
+			plug_notice(plug);
+	}
+}
+
+bool plug_await_devices(struct plug *plug, const struct watch_options *options,
+			uint64_t deadline)
+{
+	const size_t missing = find_missing(options, false);
+
+	if (missing == options->device_count)
+		return true;
+
+	if (!options->output.quiet)
+		report("waiting for %s", options->devices[missing] ?
+						 options->devices[missing] :
+						 "a V4L2 node");
+	do {
+		plug_postpone(plug, options);
+		if (!await_search(plug, deadline))
+			return false;
+	} while (find_missing(options, plug->interval < LAST_INTERVAL) <
+		 options->device_count);
+
+	plug->next_search = FEED_FOREVER;
+	return true;
+}
+
+static bool is_taken(const struct watch *watch, const char *name)
+{
+	for (size_t i = 0; i < watch->source_count; i++)
+		if (watch->sources[i].device &&
+		    strcmp(watch->sources[i].location->name, name) == 0)
+			return true;
+	return false;
+}
+
+/* Take the node of @source out of what @spelling names. */
+static struct v4l2ev_location *search(const struct source *source,
+				      const char *spelling)
+{
+	const struct v4l2ev_location *old = source->location;
+	struct v4l2ev_location *list = NULL, *found;
+	struct v4l2ev_location **place = &list;
+
+	v4l2ev_locate(spelling, &list);
+	for (; (found = *place); place = &found->next) {
+		/* A link such as by-id follows a camera to another port. */
+		const bool same =
+			spelling ? strcmp(found->title, old->title) == 0 :
+				   strcmp(found->identity, old->identity) == 0;
+
+		if (same && !is_taken(source->watch, found->name)) {
+			*place = found->next;
+			found->next = NULL;
+			break;
+		}
+	}
+
+	v4l2ev_location_free(list);
+	return found;
+}
+
+bool plug_reconnect(struct source *source)
+{
+	struct v4l2ev_location *location = search(source, NULL);
+	struct arrival *arrival;
+
+	if (!location && source->link)
+		location = search(source, source->link);
+	if (!location)
+		return false;
+
+	v4l2ev_location_free(source->location);
+	source->location = location;
+	if (source_attach(source, &arrival))
+		return false;
+
+	/* The driver may not have finished setting up its controls. */
+	if (!arrival->accepted) {
+		arrival_free(arrival);
+		source_detach(source);
+		return false;
+	}
+
+	if (source_start(source, arrival, true) == 0)
+		return true;
+
+	source_lose(source);
+	return false;
+}
