@@ -15,7 +15,8 @@
 #include "signals.h"
 #include "source.h"
 
-#define MAX_DEVICES 256
+/* As many as the reader takes "device" records for. */
+#define MAX_DEVICES 1024
 
 /* A node that the file mentions, with or without a "device" record. */
 struct origin {
@@ -172,6 +173,7 @@ static int take_device(struct printer *printer)
 
 	v4l2ev_node_free(origin->handle.node);
 	origin->handle.node = NULL;
+	origin->gone = false;
 	if (v4l2ev_node_copy(node, &origin->handle.node))
 		return out_of_memory();
 	if (printer->state != OUTPUT_FAILED && !printer->timed_out)
@@ -258,7 +260,8 @@ static int take_happening(struct printer *printer,
 
 static void begin(struct printer *printer, const struct v4l2ev_record *header)
 {
-	if (printer->begun)
+	/* Each of several joined recordings has its own wall clock. */
+	if (printer->begun && !header)
 		return;
 	printer->begun = true;
 	printer->state = output_begin(printer->output, header);
