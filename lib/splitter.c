@@ -172,17 +172,31 @@ static int step(struct splitter *splitter, char c, struct failure *failure)
 	}
 }
 
+/* Most of a record is the inside of strings, where little can happen. */
+static void skip_plain_text(struct splitter *splitter)
+{
+	const uint8_t *bytes = (const uint8_t *)splitter->buffer;
+	size_t next = splitter->next;
+
+	while (next < splitter->end && bytes[next] > '"' && bytes[next] != '\\')
+		next++;
+	splitter->next = next;
+}
+
 static int scan(struct splitter *splitter, struct failure *failure)
 {
 	int result = 0;
 
-	for (; !result && splitter->next < splitter->end; splitter->next++) {
+	while (!result && splitter->next < splitter->end) {
 		char c = splitter->buffer[splitter->next];
 
 		result = step(splitter, c, failure);
 		if (c == '\r' || (c == '\n' && splitter->last != '\r'))
 			splitter->lines++;
 		splitter->last = c;
+		splitter->next++;
+		if (splitter->state == SPLITTER_STRING)
+			skip_plain_text(splitter);
 	}
 	return result;
 }

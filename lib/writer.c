@@ -32,14 +32,16 @@ static bool grow(struct writer *writer, size_t size)
 
 static inline void put(struct writer *writer, const char *text, size_t size)
 {
+	size_t length = writer->length;
+
 	if (writer->err || !size)
 		return;
-	if ((!*writer->line || size > *writer->capacity - writer->length) &&
+	if ((!*writer->line || size > *writer->capacity - length) &&
 	    !grow(writer, size))
 		return;
 
-	memcpy(*writer->line + writer->length, text, size);
-	writer->length += size;
+	memcpy(*writer->line + length, text, size);
+	writer->length = length + size;
 }
 
 static inline void put_char(struct writer *writer, char c)
