@@ -14,21 +14,21 @@ _v4l2ev_options() {
 		;;
 	subscribe) echo '--event= -e= --all --json --private --direct --color=' ;;
 	replay)
-		echo "$output --initial --speed= --depth= --drain-every= --to=
-			--loop= --dry-run --force --no-restore --debug="
+		echo "$output --speed= --depth= --drain-every= --to= --loop=
+			--dry-run --force --no-restore --debug="
 		;;
 	stress)
 		echo '--event= -e= --json --seed= --duration= --handles= --check=
 			--list --debug='
 		;;
-	debug) echo '--json' ;;
+	debug) echo '--all -a --json' ;;
 	*) echo '--version' ;;
 	esac
 	echo '--help --usage'
 }
 
-# Sets operands to the words that are not options, and devices to those of them
-# that name a device. Fails if the cursor is past a "--", with offset set.
+# Sets operands to the words that stand for a file or for devices, and devices
+# to the latter. Fails if the cursor is past a "--", with offset set.
 _v4l2ev_scan() {
 	local i word
 
@@ -42,6 +42,9 @@ _v4l2ev_scan() {
 			continue
 		elif [[ $word == --to=* || ${words[i - 1]} == --to ]]; then
 			devices+=("${word##*=}")
+		elif [[ $word == @(-a|--all) ]]; then
+			operands+=("$word")
+			devices+=(--all)
 		elif [[ $word != -* && $options != *" ${words[i - 1]}= "* ]]; then
 			operands+=("$word")
 			[[ $command == replay ]] || devices+=("$word")

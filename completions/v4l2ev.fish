@@ -13,6 +13,8 @@ function __v4l2ev_named_devices
     for word in $words[3..]
         if test "$word" = --
             break
+        else if test "$word" = --all
+            echo --all
         else if test "$previous" = --to; or string match -q -- '--to=*' $word
             string replace -r -- '.*=' '' $word
         else if test $words[2] != replay
@@ -73,6 +75,14 @@ function __v4l2ev_bits
     __v4l2ev_items off all {,+,no-}{ioctl,args,fop,streaming,poll,ctrl}
 end
 
+function __v4l2ev_debug_operands
+    if commandline -opc | tail -n +3 | string match -qr -- '^([^-]|-a$|--all$)'
+        __v4l2ev_bits
+    else
+        __v4l2ev_devices
+    end
+end
+
 function __v4l2ev_checks
     __v4l2ev_items (__v4l2ev_run stress --list | string match -r '^[a-z][a-z0-9_-]*')
 end
@@ -102,8 +112,7 @@ __v4l2ev_option "''" -a stress -d 'Check that a driver keeps the event rules'
 __v4l2ev_option "''" -a debug -d 'Read or set dev_debug'
 
 __v4l2ev_option 'watch subscribe stress' -a '(__v4l2ev_devices)'
-__v4l2ev_option 'debug; and __fish_is_nth_token 2' -a '(__v4l2ev_devices)'
-__v4l2ev_option 'debug; and __fish_is_nth_token 3' -a '(__v4l2ev_bits)'
+__v4l2ev_option debug -a '(__v4l2ev_debug_operands)'
 __v4l2ev_option replay -F
 
 __v4l2ev_option 'watch subscribe replay stress debug' -l json -d 'Print JSON Lines'
@@ -115,7 +124,7 @@ __v4l2ev_option 'watch subscribe' -l direct -d 'Bypass libv4l2'
 
 __v4l2ev_option 'watch replay' -l format -x -d 'Print each event from a template'
 __v4l2ev_option 'watch replay' -l time -xa 'mono wall relative delta' -d 'Choose the clock'
-__v4l2ev_option 'watch replay' -l initial -d 'First print the state of each control'
+__v4l2ev_option watch -l initial -d 'First print the state of each control'
 __v4l2ev_option 'watch replay' -s n -l count -x -d 'Stop after that many events'
 __v4l2ev_option 'watch replay' -l until -xa '(__v4l2ev_conditions)' -d 'Stop when a control has a value'
 __v4l2ev_option 'watch replay' -s t -l timeout -x -d 'Stop after that long'
@@ -144,3 +153,5 @@ __v4l2ev_option stress -l duration -x -d 'Run the load for that long'
 __v4l2ev_option stress -l handles -x -d 'Open that many handles'
 __v4l2ev_option stress -l check -xa '(__v4l2ev_checks)' -d 'Run only this check'
 __v4l2ev_option stress -l list -d 'List the checks'
+
+__v4l2ev_option debug -s a -l all -d 'Use every node on the machine'

@@ -20,6 +20,7 @@ _v4l2ev_controls() {
 	local -a devices=(${(Q)line:#}) names
 
 	[[ $command == replay ]] && devices=(${${(s.:.)opt_args[--to]}##*=})
+	((${+opt_args[--all]})) && devices=(--all)
 	names=($($program subscribe --json -e ctrl $devices 2>/dev/null |
 		sed -n 's/.*"name":"\([a-z0-9_]*\)".*/\1/p'))
 	_wanted controls expl control compadd "$@" -a names
@@ -81,7 +82,6 @@ _v4l2ev() {
 		$event $json $color
 		'--format=[print each event from a template]:template'
 		'--time=[choose the clock]:clock:(mono wall relative delta)'
-		'--initial[first print the state of each control]'
 		'(-n --count)'{-n+,--count=}'[stop after that many events]:count'
 		'--until=[stop when a control has a value]:condition:_v4l2ev_condition'
 		'(-t --timeout)'{-t+,--timeout=}'[stop after that long]:duration'
@@ -112,6 +112,7 @@ _v4l2ev() {
 		specs=(
 			$output $all $direct $debug
 			'(-o --record)'{-o+,--record=}'[also write a recording]:file:_files'
+			'--initial[first print the state of each control]'
 			'--force[overwrite an existing recording]'
 			'--keep=[record only the last events]:count'
 			'--reconnect[outlive an unplug]'
@@ -152,7 +153,12 @@ _v4l2ev() {
 		)
 		;;
 	debug)
-		specs=($json '1:device:_v4l2ev_devices' '2:bits:_v4l2ev_bits')
+		specs=(
+			$json
+			'(1 -a --all)'{-a,--all}'[use every node on the machine]'
+			'(-a --all)1:device:_v4l2ev_devices'
+			'2:bits:_v4l2ev_bits'
+		)
 		;;
 	esac
 
