@@ -5,17 +5,16 @@
 
 #include "details.h"
 #include "node.h"
-#include "schema.h"
 #include "type.h"
 #include "util.h"
 
 static void put_range(struct decoding *decoding,
 		      const struct v4l2ev_control *limits)
 {
-	decoding_put_integer(decoding, "minimum", limits->minimum);
-	decoding_put_integer(decoding, "maximum", limits->maximum);
-	decoding_put_integer(decoding, "step", limits->step);
-	decoding_put_integer(decoding, "default", limits->default_value);
+	decoding_put_integer(decoding, FIELD_minimum, limits->minimum);
+	decoding_put_integer(decoding, FIELD_maximum, limits->maximum);
+	decoding_put_integer(decoding, FIELD_step, limits->step);
+	decoding_put_integer(decoding, FIELD_default, limits->default_value);
 }
 
 static void put_dims(struct decoding *decoding,
@@ -30,7 +29,7 @@ static void put_dims(struct decoding *decoding,
 	for (size_t i = 0; i < ARRAY_SIZE(dims); i++)
 		dims[i] = limits->dims[i];
 	if (limits->dim_count)
-		decoding_put(decoding, "dims", &value);
+		decoding_put(decoding, FIELD_dims, &value);
 }
 
 static int64_t widen(const struct v4l2_event_ctrl *ctrl, int32_t number)
@@ -94,11 +93,12 @@ static void put_value(struct decoding *decoding,
 		      const struct v4l2ev_value *value)
 {
 	decoding_put(decoding,
-		     value->kind == V4L2EV_VALUE_BYTES ? "data" : "value",
+		     value->kind == V4L2EV_VALUE_BYTES ? FIELD_data :
+							 FIELD_value,
 		     value);
 	if (control && value->kind == V4L2EV_VALUE_INTEGER)
 		decoding_put_text(
-			decoding, "label",
+			decoding, FIELD_label,
 			v4l2ev_control_get_label(control, value->as.integer));
 }
 
@@ -152,11 +152,11 @@ void decode_ctrl(struct decoding *decoding)
 	struct v4l2_event_ctrl ctrl;
 
 	DECODING_GET(decoding, ctrl);
-	decoding_put_text(decoding, "name", control ? control->name : NULL);
-	decoding_put_text(decoding, "ctrl_type",
+	decoding_put_text(decoding, FIELD_name, control ? control->name : NULL);
+	decoding_put_text(decoding, FIELD_ctrl_type,
 			  ctrl_type_format(ctrl.type, type));
-	decoding_put_bits(decoding, "changes", ctrl.changes);
-	decoding_put_bits(decoding, "flags", ctrl.flags);
+	decoding_put_bits(decoding, FIELD_changes, ctrl.changes);
+	decoding_put_bits(decoding, FIELD_flags, ctrl.flags);
 	put_limits(decoding, &ctrl, control);
 
 	if (control && control_is_menu(ctrl.type) &&

@@ -25,7 +25,8 @@ void decode_uvc_connect(struct decoding *decoding)
 	uint32_t speed;
 
 	DECODING_GET(decoding, speed);
-	decoding_put_enum(decoding, "speed", speed, speeds, ARRAY_SIZE(speeds));
+	decoding_put_enum(decoding, FIELD_speed, speed, speeds,
+			  ARRAY_SIZE(speeds));
 }
 
 void decode_uvc_setup(struct decoding *decoding)
@@ -33,13 +34,14 @@ void decode_uvc_setup(struct decoding *decoding)
 	struct usb_ctrlrequest request;
 
 	DECODING_GET(decoding, request);
-	decoding_put_integer(decoding, "request_type", request.bRequestType);
-	decoding_put_integer(decoding, "request", request.bRequest);
-	decoding_put_integer(decoding, "request_value",
+	decoding_put_integer(decoding, FIELD_request_type,
+			     request.bRequestType);
+	decoding_put_integer(decoding, FIELD_request, request.bRequest);
+	decoding_put_integer(decoding, FIELD_request_value,
 			     le16toh(request.wValue));
-	decoding_put_integer(decoding, "request_index",
+	decoding_put_integer(decoding, FIELD_request_index,
 			     le16toh(request.wIndex));
-	decoding_put_integer(decoding, "length", le16toh(request.wLength));
+	decoding_put_integer(decoding, FIELD_length, le16toh(request.wLength));
 }
 
 void decode_uvc_data(struct decoding *decoding)
@@ -48,12 +50,12 @@ void decode_uvc_data(struct decoding *decoding)
 	size_t size;
 
 	DECODING_GET(decoding, data);
-	decoding_put_integer(decoding, "length", data.length);
+	decoding_put_integer(decoding, FIELD_length, data.length);
 	if (data.length <= 0)
 		return;
 
 	size = (size_t)data.length;
-	decoding_put_bytes(decoding, "payload", data.data,
+	decoding_put_bytes(decoding, FIELD_payload, data.data,
 			   size < sizeof(data.data) ? size : sizeof(data.data));
 }
 
@@ -62,7 +64,7 @@ void decode_client_usage(struct decoding *decoding)
 	uint32_t count;
 
 	DECODING_GET(decoding, count);
-	decoding_put_integer(decoding, "count", count);
+	decoding_put_integer(decoding, FIELD_count, count);
 }
 
 void decode_omap3isp_stat(struct decoding *decoding)
@@ -70,7 +72,8 @@ void decode_omap3isp_stat(struct decoding *decoding)
 	struct omap3isp_stat_event_status status;
 
 	DECODING_GET(decoding, status);
-	decoding_put_integer(decoding, "frame_number", status.frame_number);
-	decoding_put_integer(decoding, "config_counter", status.config_counter);
-	decoding_put_integer(decoding, "error", status.buf_err);
+	decoding_put_integer(decoding, FIELD_frame_number, status.frame_number);
+	decoding_put_integer(decoding, FIELD_config_counter,
+			     status.config_counter);
+	decoding_put_integer(decoding, FIELD_error, status.buf_err);
 }

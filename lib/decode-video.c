@@ -24,7 +24,7 @@ void decode_vsync(struct decoding *decoding)
 	struct v4l2_event_vsync vsync;
 
 	DECODING_GET(decoding, vsync);
-	decoding_put_enum(decoding, "field", vsync.field, fields,
+	decoding_put_enum(decoding, FIELD_field, vsync.field, fields,
 			  ARRAY_SIZE(fields));
 }
 
@@ -33,7 +33,8 @@ void decode_frame_sync(struct decoding *decoding)
 	struct v4l2_event_frame_sync sync;
 
 	DECODING_GET(decoding, sync);
-	decoding_put_integer(decoding, "frame_sequence", sync.frame_sequence);
+	decoding_put_integer(decoding, FIELD_frame_sequence,
+			     sync.frame_sequence);
 }
 
 void decode_motion_det(struct decoding *decoding)
@@ -41,9 +42,9 @@ void decode_motion_det(struct decoding *decoding)
 	struct v4l2_event_motion_det motion;
 
 	DECODING_GET(decoding, motion);
-	decoding_put_integer(decoding, "region_mask", motion.region_mask);
+	decoding_put_integer(decoding, FIELD_region_mask, motion.region_mask);
 	if (motion.flags & V4L2_EVENT_MD_FL_HAVE_FRAME_SEQ)
-		decoding_put_integer(decoding, "frame_sequence",
+		decoding_put_integer(decoding, FIELD_frame_sequence,
 				     motion.frame_sequence);
 }
 
@@ -54,17 +55,17 @@ static void put_signal(struct decoding *decoding,
 					  .as.real =
 						  signal->millihertz / 1000.0 };
 
-	decoding_put_text(decoding, "signal",
+	decoding_put_text(decoding, FIELD_signal,
 			  v4l2ev_signal_name(signal->state));
 	if (!signal->width)
 		return;
 
-	decoding_put_integer(decoding, "width", signal->width);
-	decoding_put_integer(decoding, "height", signal->height);
+	decoding_put_integer(decoding, FIELD_width, signal->width);
+	decoding_put_integer(decoding, FIELD_height, signal->height);
 	if (signal->millihertz)
-		decoding_put(decoding, "fps", &fps);
+		decoding_put(decoding, FIELD_fps, &fps);
 	if (signal->interlaced)
-		decoding_put_true(decoding, "interlaced");
+		decoding_put_true(decoding, FIELD_interlaced);
 }
 
 void decode_source_change(struct decoding *decoding)
@@ -74,12 +75,12 @@ void decode_source_change(struct decoding *decoding)
 	struct v4l2_event_src_change change;
 
 	DECODING_GET(decoding, change);
-	decoding_put_bits(decoding, "changes", change.changes);
+	decoding_put_bits(decoding, FIELD_changes, change.changes);
 
 	if (v4l2ev_node_get_info(decoding->node)->subdev)
-		decoding_put_integer(decoding, "pad", port);
+		decoding_put_integer(decoding, FIELD_pad, port);
 	else
-		decoding_put_text(decoding, "input",
+		decoding_put_text(decoding, FIELD_input,
 				  node_get_input(decoding->node, port));
 
 	put_signal(decoding,

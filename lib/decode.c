@@ -14,23 +14,20 @@ void decoding_check(struct decoding *decoding, int result)
 		decoding->error = result;
 }
 
-void decoding_put(struct decoding *decoding, const char *field,
+void decoding_put(struct decoding *decoding, enum field field,
 		  const struct v4l2ev_value *value)
 {
-	decoding_check(decoding,
-		       v4l2ev_record_set(decoding->record, field, value));
+	decoding_check(decoding, record_set(decoding->record, field, value));
 }
 
-void decoding_put_integer(struct decoding *decoding, const char *field,
+void decoding_put_integer(struct decoding *decoding, enum field field,
 			  int64_t integer)
 {
-	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_INTEGER,
-					    .as.integer = integer };
-
-	decoding_put(decoding, field, &value);
+	decoding_check(decoding,
+		       record_set_integer(decoding->record, field, integer));
 }
 
-void decoding_put_bits(struct decoding *decoding, const char *field,
+void decoding_put_bits(struct decoding *decoding, enum field field,
 		       uint32_t mask)
 {
 	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_BITS,
@@ -39,7 +36,7 @@ void decoding_put_bits(struct decoding *decoding, const char *field,
 	decoding_put(decoding, field, &value);
 }
 
-void decoding_put_true(struct decoding *decoding, const char *field)
+void decoding_put_true(struct decoding *decoding, enum field field)
 {
 	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_BOOLEAN,
 					    .as.integer = true };
@@ -47,7 +44,7 @@ void decoding_put_true(struct decoding *decoding, const char *field)
 	decoding_put(decoding, field, &value);
 }
 
-void decoding_put_bytes(struct decoding *decoding, const char *field,
+void decoding_put_bytes(struct decoding *decoding, enum field field,
 			const uint8_t *data, size_t size)
 {
 	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_BYTES,
@@ -56,17 +53,14 @@ void decoding_put_bytes(struct decoding *decoding, const char *field,
 	decoding_put(decoding, field, &value);
 }
 
-void decoding_put_text(struct decoding *decoding, const char *field,
+void decoding_put_text(struct decoding *decoding, enum field field,
 		       const char *text)
 {
-	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_TEXT,
-					    .as.text = text };
-
-	if (text)
-		decoding_put(decoding, field, &value);
+	decoding_check(decoding,
+		       record_set_text(decoding->record, field, text));
 }
 
-void decoding_put_enum(struct decoding *decoding, const char *field,
+void decoding_put_enum(struct decoding *decoding, enum field field,
 		       uint32_t number, const char *const *names, size_t count)
 {
 	char digits[sizeof("4294967295")];
@@ -86,19 +80,19 @@ static void decode_common(struct decoding *decoding,
 	const struct v4l2ev_event *event = decoding->event;
 	char type[V4L2EV_NAME_SIZE];
 
-	decoding_put_text(decoding, "device", info->name);
-	decoding_put_text(decoding, "entity", info->entity);
-	decoding_put_text(decoding, "type",
+	decoding_put_text(decoding, FIELD_device, info->name);
+	decoding_put_text(decoding, FIELD_entity, info->entity);
+	decoding_put_text(decoding, FIELD_type,
 			  v4l2ev_type_format(event->type, type));
-	decoding_put_integer(decoding, "id", event->id);
-	decoding_put_integer(decoding, "sequence", event->sequence);
-	decoding_put_integer(decoding, "pending", event->pending);
-	decoding_put_integer(decoding, "sec",
+	decoding_put_integer(decoding, FIELD_id, event->id);
+	decoding_put_integer(decoding, FIELD_sequence, event->sequence);
+	decoding_put_integer(decoding, FIELD_pending, event->pending);
+	decoding_put_integer(decoding, FIELD_sec,
 			     (int64_t)(event->timestamp / NSEC_PER_SEC));
-	decoding_put_integer(decoding, "nsec",
+	decoding_put_integer(decoding, FIELD_nsec,
 			     (int64_t)(event->timestamp % NSEC_PER_SEC));
 	if (event->flags & V4L2EV_EVENT_INITIAL)
-		decoding_put_true(decoding, "initial");
+		decoding_put_true(decoding, FIELD_initial);
 }
 
 int v4l2ev_node_decode(struct v4l2ev_node *node,
@@ -120,9 +114,9 @@ int v4l2ev_node_decode(struct v4l2ev_node *node,
 	decode_common(&decoding, info);
 
 	if (!row || row->type.driver) {
-		decoding_put_text(&decoding, "name",
+		decoding_put_text(&decoding, FIELD_name,
 				  row ? row->type.name : NULL);
-		decoding_put_bytes(&decoding, "data", event->data,
+		decoding_put_bytes(&decoding, FIELD_data, event->data,
 				   sizeof(event->data));
 	}
 	if (row && row->decode)

@@ -3,7 +3,7 @@
 #ifndef LIB_TYPE_H
 #define LIB_TYPE_H
 
-#include "v4l2ev.h"
+#include "record.h"
 
 /* One event on its way into a record. */
 struct decoding {
@@ -22,22 +22,22 @@ struct type_row {
 const struct type_row *type_find_row(uint32_t type, const char *driver);
 
 void decoding_check(struct decoding *decoding, int result);
-void decoding_put(struct decoding *decoding, const char *field,
+void decoding_put(struct decoding *decoding, enum field field,
 		  const struct v4l2ev_value *value);
-void decoding_put_integer(struct decoding *decoding, const char *field,
+void decoding_put_integer(struct decoding *decoding, enum field field,
 			  int64_t integer);
-void decoding_put_bits(struct decoding *decoding, const char *field,
+void decoding_put_bits(struct decoding *decoding, enum field field,
 		       uint32_t mask);
-void decoding_put_true(struct decoding *decoding, const char *field);
-void decoding_put_bytes(struct decoding *decoding, const char *field,
+void decoding_put_true(struct decoding *decoding, enum field field);
+void decoding_put_bytes(struct decoding *decoding, enum field field,
 			const uint8_t *data, size_t size);
 
 /* NULL leaves the field out. */
-void decoding_put_text(struct decoding *decoding, const char *field,
+void decoding_put_text(struct decoding *decoding, enum field field,
 		       const char *text);
 
 /* Put @names[@number], or the number as text if it has no name. */
-void decoding_put_enum(struct decoding *decoding, const char *field,
+void decoding_put_enum(struct decoding *decoding, enum field field,
 		       uint32_t number, const char *const *names, size_t count);
 
 /* Fill @payload, a structure from the kernel's headers, from the event. */
