@@ -131,9 +131,11 @@ void source_lose(struct source *source)
 	const struct mark mark = { .kind = MARK_GONE };
 	const int error = atomic_load(&source->read_error);
 
-	if (error && error != -ENODEV)
+	if (error && error != -ENODEV) {
 		report("%s: cannot read events: %s", source->location->name,
 		       strerror(-error));
+		source->watch->read_failed = true;
+	}
 
 	source_detach(source);
 	log_remove(source->watch->log, source->location->name);

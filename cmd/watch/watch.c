@@ -137,7 +137,7 @@ static enum status give_verdict(const struct supervisor *supervisor,
 	const struct watch *watch = supervisor->watch;
 	const enum output_state state = atomic_load(&watch->state);
 
-	if (state == OUTPUT_FAILED)
+	if (state == OUTPUT_FAILED || watch->read_failed)
 		return STATUS_TROUBLE;
 
 	if (state == OUTPUT_OPEN && ending == ENDING_PIPE)

@@ -68,6 +68,7 @@ struct watch {
 	struct output *output;
 	struct log *log; /* NULL without --debug */
 	int attention_fd; /* an eventfd: a thread has news for the main one */
+	bool read_failed; /* other than by an unplug */
 	_Atomic enum output_state state;
 };
 
