@@ -157,7 +157,8 @@ static void print_ctrl(const struct pen *pen,
 	}
 
 	/* Every initial event claims a change of flags. */
-	if (initial && !field_integer(record, "flags", 0))
+	if (initial && !field_integer(record, "flags", 0) &&
+	    !field_integer(record, "previous_flags", 0))
 		changes &= ~V4L2_EVENT_CTRL_CH_FLAGS;
 
 	if (changes & V4L2_EVENT_CTRL_CH_VALUE)

@@ -1,0 +1,244 @@
+v4l2ev-watch(1)
+
+# NAME
+
+v4l2ev-watch - print V4L2 events as they come
+
+# SYNOPSIS
+
+*v4l2ev watch* [_OPTION_...] [_DEVICE_...] [*--* _COMMAND_ [_ARG_...]]
+
+# DESCRIPTION
+
+Subscribes to the events of each _DEVICE_, by default _/dev/video0_, and prints
+them in one timeline. It changes nothing on the device, and may run while
+another program captures. *v4l2ev*(1) describes _DEVICE_, _SPEC_ and _DURATION_.
+
+Once nothing can be missed any more, a line that starts with *v4l2ev: watching*
+goes to standard error. At the end a summary follows it there, with each event's
+count, rate and intervals, and all losses. The median is within 1%.
+
+A node that sends none of the events is skipped with a note. It is an error if
+no node is left, or if a _SPEC_ names a control that none of them has.
+
+# OPTIONS
+
+## What to watch
+
+*-e*, *--event* _SPEC_
+	Watch these events. The default is every standard one that the node
+	accepts. A private event is watched only when it is named.
+
+*--all*
+	Watch every node on the machine.
+
+*--initial*
+	First print each control's present state. These records have
+	*"initial":true*, and do not count for *-n* or in the summary.
+
+*--reconnect*
+	Outlive an unplug, and wait for a device that is not there yet. See
+	*UNPLUGGING*.
+
+*--debug* _BITS_
+	Set the nodes' dev_debug meanwhile, and merge their lines of the kernel log
+	into the timeline. Needs root. See *v4l2ev-debug*(1).
+
+*--realtime*
+	Read at real-time priority, which misses fewer events in a burst. Needs
+	root, CAP_SYS_NICE or *ulimit -r 10*; without them it warns and goes on.
+
+*--direct*
+	Bypass libv4l2.
+
+## Output
+
+*--json*
+	Print JSON Lines, as described in *v4l2ev-recording*(5).
+
+*--format* _TEMPLATE_
+	Print _TEMPLATE_ for each event, with every *{*_field_*}* replaced by that
+	field of the JSON. See *FIELDS IN SCRIPTS*.
+
+*--time* _CLOCK_
+	The time that starts a text line: *mono*, the kernel's timestamp on
+	CLOCK_MONOTONIC (the default); *wall*, the local date and time; *relative*,
+	since the first line; or *delta*, since the line before.
+
+*--color* _WHEN_
+	*auto* (the default), *always* or *never*.
+
+*--exec* _SHELL-COMMAND_
+	Run _SHELL-COMMAND_ for each event. See *FIELDS IN SCRIPTS*.
+
+*-q*, *--quiet*
+	Print no ready line and no summary.
+
+## Recording
+
+*-o*, *--record* _FILE_
+	Also write a recording for *v4l2ev-replay*(1). With *-* it goes to standard
+	output in place of the lines.
+
+*--force*
+	Let *-o* replace a file that exists.
+
+*--keep* _N_
+	Hold only the last _N_ events for *-o*, and write them at the end and on
+	SIGUSR1. Each such dump replaces the one before atomically.
+
+## Stopping
+
+*-n*, *--count* _N_
+	Stop after _N_ events.
+
+*--until* _NAME_*=*_VALUE_
+	Stop when the control _NAME_ has that value, at once if it has it already.
+	With *-n* as well, whichever is met first ends the run.
+
+	_NAME_ is the control's name, its title or its id, and it must be among the
+	events watched. _VALUE_ is a number, a menu label in any letter case,
+	*true*, *on*, *yes* or their opposites, the exact text of a string, an
+	array as *1,2,3*, or an area as *640x480*. For a menu, a number is the
+	index, unless it lies outside the range of indices.
+
+	With the _NAME_ *signal*, _VALUE_ is *ok*, *no_signal*, *no_lock*,
+	*out_of_range* or *unknown*.
+
+*-t*, *--timeout* _DURATION_
+	Stop after _DURATION_.
+
+*--* _COMMAND_ [_ARG_...]
+	Run _COMMAND_, with no shell, once every subscription stands. Without *-n*,
+	*--until* or *-t*, print what it caused and stop when it ends. If it fails,
+	the run ends in any case.
+
+	If the run ends first, _COMMAND_ gets two seconds to finish (none after a
+	timeout or a signal), then SIGTERM, and two seconds later SIGKILL.
+
+# TEXT
+
+A line has the time, the node, the kernel's sequence number, the type, and what
+happened. When several nodes are watched, it ends with the node's entity in the
+media graph, in square brackets.
+
+```
+41.203911204 video0 #71 ctrl brightness 128 -> 200
+41.950177310 video0 #72 ctrl menu 3 (Menu Item 3) -> 4 (Menu Item 4)
+42.100412976 video0 #73 ctrl gain flags -inactive -volatile
+42.512000871 video0 #74 ctrl brightness range 384..639 step 1 default 512
+43.017700413 video0 #75 source_change input 3 (HDMI 000-0) resolution: no signal
+43.020013559 video4 #12 vsync field=top
+43.310276004 video4 #13 private+9 data=2a000000
+43.500000120 video0 lost 17 events in the kernel's queue
+```
+
+Sequence numbers do not start at 0, since the initial events use up the first.
+*flags=* gives a control's flags as they are, where their change cannot be told.
+Arrays are cut to 8 elements and data to 32 bytes, and a payload loses its
+trailing zeros. All other forms of output hold them whole.
+
+# FIELDS IN SCRIPTS
+
+*--format* and *--exec* see events only. A field is spelled as in the JSON,
+without quotes: lists have commas (*value,flags*), an area is *640x480*, and
+data is hexadecimal.
+
+In a _TEMPLATE_, a field that the event lacks is empty, an unknown one is an
+error, and *{{* and *}}* are braces. *{sec}.{nsec}* has all nine decimals.
+Control characters are escaped, so an event is always one line. Losses, unplugs
+and log lines go to standard error.
+
+A _SHELL-COMMAND_ is run by *sh -c* after the event's line is printed. The
+fields are in *V4L2EV_TYPE*, *V4L2EV_NAME*, *V4L2EV_VALUE* and so on, and are
+never spliced into the command. One that the event lacks is unset, as is one
+over the kernel's limit of 128 KiB. Its standard input is _/dev/null_, and its
+standard output goes to standard error.
+
+The commands run one at a time, in order, while events gather in the ring. A
+failure is noted and does not stop the run. A signal that ends *v4l2ev* is
+passed on to the command that is running, and no further one starts.
+
+# LOSSES
+
+Events can be lost in two places, and a *lost* record counts them exactly.
+
+The kernel keeps only one event for each control, so changes that follow each
+other faster than they are read are merged. The last value always arrives, and
+*previous* is then the last value seen. The kernel does not tell which
+subscription lost an event.
+
+Between reading and output lies a ring that grows to 64 MiB, so that a stalled
+pipe or a slow *--exec* loses nothing until it is full. Then the subscription
+that is flooding it loses its oldest events.
+
+# UNPLUGGING
+
+A node that goes away gives a *gone* record and is closed at once. What the
+kernel still held for it cannot be read or counted. When no node is left, the
+run ends with status 3.
+
+With *--reconnect*, the node is found again by its parent device and name, even
+under another number. A link such as those in _/dev/v4l/by-id_ also follows it
+to another port. A *back* record is followed by an initial event for each
+control that differs from before. The first wait for a device counts towards
+*-t*.
+
+# EXIT STATUS
+
+*0*
+	*-n* or *--until* was met; without them, the time ran out or _COMMAND_
+	ended.
+
+*1*
+	The time ran out before *-n* or *--until* was met, or before the device
+	appeared.
+
+*2*
+	Trouble: see *v4l2ev*(1).
+
+*3*
+	Every node went away.
+
+# LIMITS
+
+The event of a string, array or compound control carries no value, and that of a
+source change no signal. They are read just afterwards, and may be newer than
+the event. Most drivers can tell the signal only for the selected input, or for
+pad 0; for any other it is *unknown*.
+
+Switching the input raises no event, so *--until signal=ok* does not notice a
+switch to an input that has a signal already.
+
+With several nodes or *--debug*, each line is held for 25 ms, so that it can be
+sorted by time.
+
+*--time wall* ties the two clocks together at the start, and does not follow a
+later suspend or a step of the clock.
+
+*v4l2ev*(7) lists what raises no event at all.
+
+# EXAMPLES
+
+Show everything that one write causes:
+
+```
+v4l2ev watch -- v4l2-ctl -c gain_automatic=0
+```
+
+Measure the frame rate:
+
+```
+v4l2ev watch /dev/v4l-subdev0 -e frame_sync -t 10 >/dev/null
+```
+
+Write a table of control changes:
+
+```
+v4l2ev watch -e ctrl --format '{sec}.{nsec} {name} {value}'
+```
+
+# SEE ALSO
+
+*v4l2ev*(1), *v4l2ev-subscribe*(1), *v4l2ev-replay*(1), *v4l2ev-debug*(1),
+*v4l2ev-recording*(5), *v4l2ev*(7)

@@ -1,0 +1,176 @@
+v4l2ev(7)
+
+# NAME
+
+v4l2ev - how V4L2 events work, why none arrive, and recipes
+
+# HOW EVENTS WORK
+
+A program subscribes to a type and an id on an open node, waits for POLLPRI, and
+takes events with VIDIOC_DQEVENT. Subscriptions belong to that one handle, so
+any number of programs can watch a node without taking events from each other.
+
+*ctrl*
+	A control's value, flags, range or dimensions changed. The id is the
+	control's. One write can raise several events, and an effect may be queued
+	before its cause.
+
+*source_change*
+	The signal on an input or pad came, went or changed its timings. The event
+	does not say how: the driver must be asked.
+
+*vsync*, *frame_sync*
+	A vertical sync, or the start of a frame.
+
+*eos*
+	A decoder or encoder reached the end of its stream.
+
+*motion_det*
+	Motion began or ended in some regions.
+
+Each subscription has a short queue in the kernel, of just one event for *ctrl*
+and *source_change*. When it is full the oldest event is dropped, and for those
+two types its *changes* pass on to the next. So a slow reader still learns the
+final state, but not the steps. Dropped events leave a gap in the handle's
+sequence numbers, which is how *v4l2ev* counts them.
+
+# PRIVATE EVENTS
+
+Drivers reuse each other's numbers, so these names are valid only on their own
+driver. Any other private event prints as *private+*_N_ with its payload in
+hexadecimal.
+
+The UVC gadget (g_uvc)
+	*uvc_connect*, *uvc_disconnect*, *uvc_streamon*, *uvc_streamoff*,
+	*uvc_setup* and *uvc_data*. Subscribing to *uvc_setup* connects the gadget
+	to USB and locks its real program out: only *watch* does so, when it is
+	named, with a warning.
+
+v4l2loopback
+	*client_usage*, with a *count* of the node's readers.
+
+omap3isp
+	*omap3isp_aewb*, *omap3isp_af* and *omap3isp_hist*.
+
+# WHY NO EVENTS ARRIVE
+
+*v4l2ev-subscribe*(1) tells whether the driver has no events, lacks this one, or
+has no such control. If the subscription is accepted and still nothing comes,
+the cause is likely to be one of these.
+
+It is the wrong node.
+	A sensor or an HDMI receiver raises events on its sub-device. They reach
+	the video node only if the bridge driver forwards them.
+
+It is the wrong id.
+	Type and id must both match. The id of *source_change* is the input or pad,
+	and some drivers accept any number.
+
+The value did not change.
+	Writing the value that a control already has raises nothing, except on
+	buttons and the like, and on uvcvideo.
+
+The control is volatile.
+	A value that the hardware sets, such as the gain under automatic control,
+	drifts with no event and has to be polled.
+
+The program wrote the value itself.
+	The handle that writes is not told, unless it subscribed with
+	V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK. *v4l2ev* has its own handle and is told.
+
+Nothing is streaming.
+	*vsync*, *frame_sync* and *motion_det* usually need a running capture,
+	which *v4l2ev* never starts.
+
+It is a decoder or an encoder.
+	A mem2mem node raises events on the handle that does the work. Another
+	program cannot see them.
+
+There is no such event.
+	Switching the input, setting the format and starting a stream have none of
+	their own.
+
+The program waits for the wrong thing.
+	Events wake POLLPRI, the exception set of *select*(2), and not POLLIN.
+
+The driver is at fault.
+	*v4l2ev-stress*(1) checks the rules.
+
+# RECIPES
+
+## Run something when an event comes
+
+```
+v4l2ev watch /dev/video0 -e ctrl=brightness --exec 'echo "$V4L2EV_VALUE" >>log'
+```
+
+Keep the command in single quotes and its variables in double ones: names and
+labels come from the driver.
+
+## Learn why no event comes
+
+```
+v4l2ev subscribe /dev/video0
+```
+
+## Find where an event gets stuck in a pipeline
+
+```
+v4l2ev watch /dev/media0 -e source_change
+```
+
+A line from the sub-device with none from the video node means that the bridge
+does not forward it.
+
+## Learn why the HDMI signal went
+
+```
+v4l2ev watch /dev/video0 -e source_change --time wall
+```
+
+With *no signal* nothing arrives: the cable is out or the source is off. With
+*no lock* something arrives but is unstable. With *out of range* the receiver
+cannot take the source's mode.
+
+## Wait for a signal before capturing
+
+```
+v4l2ev watch /dev/video0 --until signal=ok -t 10 && start-capture
+```
+
+It subscribes before it looks, so a signal cannot slip in between.
+
+## Read private events
+
+```
+v4l2ev watch /dev/video0 -e uvc_streamon,uvc_streamoff,private+9
+```
+
+## Survive a replug
+
+```
+v4l2ev watch /dev/video0 --reconnect
+```
+
+## See the ioctls around an event
+
+```
+v4l2ev watch /dev/video0 --debug ioctl,args
+```
+
+This needs root.
+
+## Catch a fault that comes overnight
+
+```
+v4l2ev watch /dev/video0 -o fault.jsonl --keep 1000 --until signal=no_signal
+```
+
+The file holds the last events up to the loss of the signal.
+*v4l2ev-replay*(1) prints it on any machine, and shows how *git bisect run* can
+judge a driver by a recording.
+
+# SEE ALSO
+
+*v4l2ev*(1), *v4l2ev-watch*(1), *v4l2ev-subscribe*(1), *v4l2ev-recording*(5),
+*libv4l2ev*(3)
