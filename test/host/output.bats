@@ -33,7 +33,7 @@ replay() {
 	run "-$1" --separate-stderr v4l2ev replay "${@:2}" in
 }
 
-assert_lines() {
+assert_printed() {
 	local IFS=$'\n'
 	assert_equal "$output" "$*"
 }
@@ -78,7 +78,7 @@ describe_node() {
 	record gone "$at:10"
 	record back "$at:11"
 	replay 0 -q
-	assert_lines \
+	assert_printed \
 		'41.203911204 video0 #71 ctrl brightness 128 -> 200' \
 		'41.950177310 video0 #72 ctrl test_pattern 0 (75% Colorbar) -> 3 (Horizontal 100% Colorbar)' \
 		'41.000000005 video0 #73 ctrl gain flags -inactive -volatile' \
@@ -112,7 +112,7 @@ describe_node() {
 	event ctrl '"id":9963776,"value":1'
 	ctrl bare
 	replay 0
-	assert_lines \
+	assert_printed \
 		'ctrl hue -5' \
 		'ctrl wide -9223372036854775808' \
 		'ctrl mask 0x00000001 -> 0x80002000' \
@@ -146,7 +146,7 @@ describe_node() {
 	event private+0 '"name":"uvc_connect","speed":"high","data":"03000000"'
 	event 77 "\"data\":\"$(printf '00%.0s' {1..64})\""
 	replay 0
-	assert_lines \
+	assert_printed \
 		'source_change input 0: 1920x1080p60' \
 		'source_change pad 1: 1920x1080i59.94' \
 		'source_change: signal ok' \
@@ -166,7 +166,7 @@ describe_node() {
 	record device '"device":"v4l-subdev0","entity":"imx219 1-0010"'
 	event eos '"device":"v4l-subdev0","entity":"imx219 1-0010"'
 	replay 0
-	assert_lines 'v4l-subdev0 eos [imx219 1-0010]'
+	assert_printed 'v4l-subdev0 eos [imx219 1-0010]'
 }
 
 @test "text: the four clocks" {
@@ -174,16 +174,16 @@ describe_node() {
 	event eos '"sec":12,"nsec":5'
 	event eos '"sec":12,"nsec":0'
 	replay 0 --time relative
-	assert_lines '0.000000000 eos' '1.100000005 eos' '1.100000000 eos'
+	assert_printed '0.000000000 eos' '1.100000005 eos' '1.100000000 eos'
 	replay 0 --time delta
-	assert_lines '+0.000000000 eos' '+1.100000005 eos' '-0.000000005 eos'
+	assert_printed '+0.000000000 eos' '+1.100000005 eos' '-0.000000005 eos'
 	replay 0 --time wall -n 1
-	assert_lines '10.900000000 eos'
+	assert_printed '10.900000000 eos'
 	assert_contains "$stderr" 'no header gives the wall-clock time'
 
 	sed -i '1i {"kind":"header","format":1,"sec":10,"nsec":0,"wall_sec":86400,"wall_nsec":200000000}' in
 	TZ=XXX-05:30 replay 0 --time wall -n 1
-	assert_lines '1970-01-02T05:30:01.100000000+05:30 eos'
+	assert_printed '1970-01-02T05:30:01.100000000+05:30 eos'
 	refused 'mono, wall, relative or delta' --time utc
 }
 
@@ -204,15 +204,15 @@ describe_node() {
 }
 
 @test "hostile text stays text in a line, a template, the summary and a hook" {
-	local evil='$(touch pwned)`touch pwned`'\''\"\n\u001b[2J\u009b'
-	local shown='$(touch pwned)`touch pwned`'\''"\n\x1b[2J\xc2\x9b'
+	local evil='$(touch pwned)`touch pwned`'\''\"\n\u001b[31m\u009b'
+	local shown='$(touch pwned)`touch pwned`'\''"\n\x1b[31m\xc2\x9b'
 	ctrl menu "\"device\":\"$evil\",\"value\":1,\"label\":\"$evil\""
 	replay 0 --exec 'printf %s "$V4L2EV_LABEL" >label'
-	assert_lines "$shown ctrl menu 1 ($shown)"
+	assert_printed "$shown ctrl menu 1 ($shown)"
 	assert_lacks "$stderr" $'\e'
-	assert_equal "$(<label)" $'$(touch pwned)`touch pwned`\'"\n\e[2J\xc2\x9b'
+	assert_equal "$(<label)" $'$(touch pwned)`touch pwned`\'"\n\e[31m\xc2\x9b'
 	replay 0 --format '{label}'
-	assert_lines "$shown"
+	assert_printed "$shown"
 	[ ! -e pwned ]
 }
 
@@ -221,7 +221,7 @@ describe_node() {
 	record lost '"device":"video0","where":"kernel","count":2'
 	event vsync '"field":"top"'
 	replay 0 -q --format '{{{type}}} {name}={value} {changes}|{field}|{sec}.{nsec}|{nsec}'
-	assert_lines '{ctrl} array=1,2,3,4,5,6,7,8,9 value,flags||1.000000005|5' '{vsync} = |top||'
+	assert_printed '{ctrl} array=1,2,3,4,5,6,7,8,9 value,flags||1.000000005|5' '{vsync} = |top||'
 	assert_equal "$stderr" "v4l2ev: video0 lost 2 events in the kernel's queue"
 
 	refused "unknown field 'valeu'; did you mean value?" --format '{valeu}'
