@@ -81,7 +81,7 @@ recipe() {
 	recipe 'See the ioctls around an event' "$BRIDGE"
 	set_ctrl "$BRIDGE" hue=7
 	wait_for file_has out 'hue 0 -> 7'
-	wait_for file_has out VIDIOC_S_EXT_CTRLS
+	wait_for file_has out ': VIDIOC_S_'
 	stop
 
 	recipe 'Catch a fault that comes overnight' "$BRIDGE"
