@@ -71,7 +71,7 @@ event: each control, and each input or pad.
 	That type. A subscription without _ID_ is to id 0. Spellings such as
 	*V4L2_EVENT_VSYNC* and *frame-sync* are accepted too.
 
-*private+*_N_[*=*_ID_], _NUMBER_[*=*_ID_]
+*private+N*[*=*_ID_], _NUMBER_[*=*_ID_]
 	A type by its offset from V4L2_EVENT_PRIVATE_START, or by its number, such
 	as *0x08000001*.
 

@@ -37,7 +37,7 @@ sequence numbers, which is how *v4l2ev* counts them.
 # PRIVATE EVENTS
 
 Drivers reuse each other's numbers, so these names are valid only on their own
-driver. Any other private event prints as *private+*_N_ with its payload in
+driver. Any other private event prints as *private+N* with its payload in
 hexadecimal.
 
 The UVC gadget (g_uvc)
