@@ -66,7 +66,7 @@ All records but *device* have *sec* and *nsec*.
 
 *type*
 	*vsync*, *eos*, *ctrl*, *frame_sync*, *source_change* or *motion_det*;
-	*private+*_N_ for a driver's own event, even a known one; otherwise the
+	*private+N* for a driver's own event, even a known one; otherwise the
 	number, as a string.
 
 *id*
