@@ -57,6 +57,12 @@ replug() {
 	unplug "$1" && plug "$1"
 }
 
+# reload_vivid [OPTION...]: a test's teardown brings the defaults back.
+reload_vivid() {
+	vivid_options=$*
+	rmmod vivid && modprobe vivid "$@" && find_vivid
+}
+
 # evtest NODE COMMAND [ARG...]: see test/README.md for the commands.
 evtest() {
 	echo "${*:2}" >"/sys/kernel/debug/evtest/$1"
@@ -65,6 +71,19 @@ evtest() {
 # evtest_handles NODE: list its open handles and their subscriptions.
 evtest_handles() {
 	printf '%s\n' "$(<"/sys/kernel/debug/evtest/$1")"
+}
+
+# is_open NODE, is_closed NODE, is_drained NODE: conditions for wait_for.
+is_open() {
+	[[ $(evtest_handles "$1") ]]
+}
+
+is_closed() {
+	! is_open "$1"
+}
+
+is_drained() {
+	[[ $(evtest_handles "$1") != *pending=[1-9]* ]]
 }
 
 # evtest_param NAME=VALUE...

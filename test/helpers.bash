@@ -44,6 +44,8 @@ device_teardown() {
 		kill -KILL "$PID" 2>/dev/null || continue
 		wait "$PID" 2>/dev/null || true
 	done
+	# shellcheck disable=SC2119 # no options
+	[[ -z ${vivid_options-} ]] || reload_vivid
 	[[ -e $VIVID_DRIVER/vivid.0 ]] || plug vivid
 	[[ ${BATS_TEST_COMPLETED-} ]] && return
 	for file in "$BATS_TEST_TMPDIR"/{,*.}{out,err}; do
@@ -201,4 +203,34 @@ finish() {
 stop() {
 	kill -"${1:-TERM}" "$PID"
 	finish $((128 + $(kill -l "${1:-TERM}")))
+}
+
+# Stop $PID in its tracks, until it is sent SIGCONT.
+pause() {
+	kill -STOP "$PID"
+	wait_for threads_are T "$PID"
+}
+
+#
+# Looking at processes
+#
+
+# threads_are STATE PID: STATE is a letter, as ps shows it.
+threads_are() {
+	local file
+	for file in /proc/"$2"/task/*/stat; do
+		[[ $(<"$file") == *") $1 "* ]] || return
+	done
+}
+
+has_no_children() {
+	! pgrep -P "$1" >/dev/null
+}
+
+holds_no_node() {
+	[[ $(ls -l "/proc/$1/fd") != *' /dev/v'* ]]
+}
+
+is_sanitized() {
+	grep -qa '__[at]san_init' "$V4L2EV"
 }

@@ -1,0 +1,106 @@
+#!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
+# watch in scripts: --until, --exec, and text that tries to be more than text.
+# shellcheck disable=SC2016 # hooks are expanded by their own shell
+
+load ../helpers
+
+@test "until: a value, a label or a signal that is already there ends it at once" {
+	set_ctrl "$BRIDGE" menu=3
+	run -0 v4l2ev watch "$BRIDGE" --until brightness=128
+	run -0 v4l2ev watch "$BRIDGE" --until menu=three
+	run -0 v4l2ev watch "$SENSOR" --until signal=ok
+	run -1 v4l2ev watch "$BRIDGE" --until brightness=1 -t 20ms
+	run -2 v4l2ev watch "$BRIDGE" --until menu=Thre
+	assert_contains "$output" 'did you mean Three'
+}
+
+@test "until: waits through other values" {
+	evtest_param depth=8
+	start_watch "$BRIDGE" --until 'menu=Five, or More' --format '{value}'
+	evtest bridge set menu 1
+	evtest bridge set menu 5
+	evtest bridge set menu 0
+	finish
+	assert_lines out 1 5
+
+	evtest bridge signal no_signal
+	start_watch "$BRIDGE" --until signal=ok --format '{signal}'
+	evtest bridge signal no_lock
+	wait_for file_has out no_lock
+	evtest bridge signal 720p50
+	finish
+	assert_lines out no_lock ok
+}
+
+@test "until: a signal that comes while watch is starting is not missed" {
+	local i
+
+	evtest_param query_delay_ms=50
+	for ((i = $(repetitions 20 3); i > 0; i--)); do
+		evtest bridge signal no_signal
+		start "$V4L2EV" watch "$BRIDGE" --until signal=ok
+		wait_for is_open bridge
+		evtest bridge signal 1080p60
+		finish
+	done
+}
+
+@test "exec: runs for each event with its fields, and inherits no device" {
+	start_watch "$BRIDGE" -n 2 --format '{type}' --exec '
+		echo "$V4L2EV_TYPE/$V4L2EV_NAME/$V4L2EV_PREVIOUS/$V4L2EV_VALUE/$V4L2EV_LABEL" >>fields
+		ls -l /proc/$$/fd'
+	evtest bridge set menu 1
+	evtest bridge raise eos
+	finish
+	assert_lines fields ctrl/menu/0/1/One eos////
+	assert_lines out ctrl eos
+	assert_contains "$(<err)" '0 -> /dev/null'
+	assert_lacks "$(<err)" "$BRIDGE" anon_inode
+}
+
+@test "exec: a slow and failing hook costs no events and leaves no zombies" {
+	local i
+
+	mkfifo gate
+	start_watch "$BRIDGE" -e ctrl=hue --exec '
+		[ "$V4L2EV_VALUE" != 1 ] || read -r _ <gate
+		echo "$V4L2EV_VALUE" >>values; exit 9'
+	# The kernel keeps one event, so each has to be read while the hook hangs.
+	for i in 1 2 3 4 5; do
+		evtest bridge set hue "$i"
+		wait_for is_drained bridge
+	done
+	echo >gate
+	wait_for file_has_lines values 5
+	wait_for has_no_children "$PID"
+	stop
+	assert_lines values 1 2 3 4 5
+	assert_contains "$(<err)" 'failed with status 9' '5 events, 0 lost'
+}
+
+@test "hostile names, labels and values stay text everywhere" {
+	local value=$'$(touch pwned)`touch pwned`";"\n\e[2J\xff'
+
+	evtest_param depth=8
+	evtest bridge name $'$(touch pwned)\e[2J\xff bridge'
+	start_watch "$BRIDGE" -n 3 -o json \
+		--exec 'printf %s "$V4L2EV_VALUE" >value; echo "$V4L2EV_LABEL" >>labels'
+	set_ctrl "$BRIDGE" evil_reboot_31m=1
+	set_ctrl "$BRIDGE" evil_reboot_31m=2
+	set_ctrl "$BRIDGE" "string=$value"
+	finish
+
+	[[ ! -e pwned ]]
+	assert_equal "$(<value)" "$value"
+	assert_contains "$(<labels)" '$(reboot)'
+	assert_equal "$(wc -l <out)" 3
+	assert_contains "$(<out)" '-> 1 ($(reboot))' '\n\x1b[2J\xff\xc2\x9b)'
+	run -1 env LC_ALL=C grep -n '[^[:print:]]' out err
+	iconv -f UTF-8 -t UTF-8 json >/dev/null
+	assert_json json 'select(.kind == "event") | (.label // .value)[:9]' \
+		'"$(reboot)"' '"`reboot`;"' '"$(touch p"'
+
+	run -0 v4l2ev watch -q "$BRIDGE" --initial -e 'ctrl=evil*' --format '{label}' -- true
+	assert_equal "$output" '`reboot`;"'\''\\n\x1b[2J\xff\xc2\x9b'
+}
