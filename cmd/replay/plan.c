@@ -1,12 +1,22 @@
 // SPDX-License-Identifier: MIT
 #include "plan.h"
 
+#include <linux/videodev2.h>
+
 #include "field.h"
 
 struct plan {
 	struct output *output;
 	struct v4l2ev_record *record;
 };
+
+/* The types that change how a value is shown. */
+static const char *shown_type(const struct v4l2ev_control *control)
+{
+	if (control->type == V4L2_CTRL_TYPE_BITMASK)
+		return "bitmask";
+	return control->type == V4L2_CTRL_TYPE_BUTTON ? "button" : NULL;
+}
 
 /* The stage's node stands in for the device, but knows no side effects. */
 static int put_write(const struct plan *plan, const struct stage *stage,
@@ -31,6 +41,7 @@ static int put_write(const struct plan *plan, const struct stage *stage,
 	    field_set_integer(record, "id", control->id) ||
 	    field_set_text(record, "name", control->name) ||
 	    v4l2ev_record_set(record, is_data ? "data" : "value", value) ||
+	    field_set_text(record, "ctrl_type", shown_type(control)) ||
 	    field_set_text(record, "label", label) ||
 	    v4l2ev_node_update(stage->node, record) ||
 	    v4l2ev_record_set(record, "initial", step ? NULL : &yes))

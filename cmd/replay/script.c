@@ -107,6 +107,7 @@ static int add_subscription(struct script *script, struct stage *stage,
 	char type[V4L2EV_NAME_SIZE];
 	int flags;
 
+	stage->watched_controls += interest.type == V4L2_EVENT_CTRL;
 	v4l2ev_record_reset(probe, V4L2EV_RECORD_EVENT);
 	if (field_set_text(probe, "type",
 			   v4l2ev_type_format(interest.type, type)) ||
@@ -232,6 +233,17 @@ static void note_time(struct script *script, const struct v4l2ev_record *event)
 		script->time = time - script->origin;
 }
 
+/* In a whole recording, only the controls' initial events precede the first. */
+static void note_start(struct stage *stage, const struct v4l2ev_record *event)
+{
+	if (!stage->has_events)
+		stage->starts_late =
+			stage->described &&
+			(uint64_t)field_integer(event, "sequence", 0) >
+				stage->watched_controls;
+	stage->has_events = true;
+}
+
 /* Take in the record of @step. Returns 1 if that makes a step, else 0. */
 static int read_record(struct script *script, struct step *step, bool surveying)
 {
@@ -247,10 +259,12 @@ static int read_record(struct script *script, struct step *step, bool surveying)
 	if (error)
 		return error;
 
-	if (kind == V4L2EV_RECORD_EVENT && !initial)
+	if (kind == V4L2EV_RECORD_EVENT && !initial) {
+		note_start(step->stage, step->record);
 		note_time(script, step->record);
-	else if (kind != V4L2EV_RECORD_LOST)
+	} else if (kind != V4L2EV_RECORD_LOST) {
 		return 0;
+	}
 	step->line = source_get_line(script->source);
 	step->time = script->time;
 	return 1;

@@ -27,6 +27,9 @@ struct stage {
 	char *first_name; /* what @from points to then */
 	bool mentioned;
 	bool described; /* by a "device" record */
+	size_t watched_controls; /* as the "device" record has it */
+	bool has_events;
+	bool starts_late; /* earlier events were left out, as by --keep */
 	bool writes_are_filtered; /* -e names controls */
 	int32_t input; /* or -1 */
 	struct snapshot *start;

@@ -5,8 +5,7 @@
 #include <linux/videodev2.h>
 #include <stdlib.h>
 
-#include "clock.h"
-#include "fact.h"
+#include "channel.h"
 #include "field.h"
 
 /*
@@ -19,24 +18,6 @@
 /* No more facts wait in one queue, so that memory stays bounded. */
 #define PATIENCE_FACTS 4096
 
-/* Events this close together may stem from one call that set several controls.
- */
-#define BURST_TIME (5 * NSEC_PER_MSEC)
-
-/* One facet of one subscription. */
-struct channel {
-	uint32_t type;
-	uint32_t id;
-	uint32_t flags;
-	enum facet facet;
-	struct fact_queue expected; /* facts without a partner yet */
-	struct fact_queue got;
-	struct fact *wanted; /* the latest of each side, or NULL if unknown */
-	struct fact *held;
-	bool unsettled; /* to be judged by state when the loss is over */
-	bool owed; /* a surplus event may have stood in for the next one */
-};
-
 struct verdict {
 	struct channel *channels;
 	size_t count;
@@ -45,6 +26,7 @@ struct verdict {
 	uint64_t busy_time; /* of the last event that changed some state */
 	bool in_burst; /* the last write came right after another */
 	bool lossy;
+	bool starts_late;
 	bool more_pending; /* the last recorded event had others behind it */
 };
 
@@ -91,38 +73,6 @@ int verdict_follow(struct verdict *verdict, uint32_t type, uint32_t id,
 	return 0;
 }
 
-static bool is_free_running(const struct channel *channel)
-{
-	const struct v4l2ev_type *type = v4l2ev_type_find(channel->type, NULL);
-
-	return type && type->flags & V4L2EV_TYPE_FREE_RUNNING;
-}
-
-static bool is_momentary(const struct channel *channel)
-{
-	return channel->facet == FACET_VALUE &&
-	       channel->flags & FOLLOW_MOMENTARY;
-}
-
-static bool is_complete(const struct channel *channel)
-{
-	return channel->flags & FOLLOW_COMPLETE;
-}
-
-static bool agree(const struct channel *channel, const struct fact *expected,
-		  const struct fact *got)
-{
-	return facet_matches(expected->event, got->event, channel->facet);
-}
-
-/* Whether a control is now as @fact says. */
-static bool holds(const struct channel *channel, const struct fact *fact)
-{
-	return channel->type == V4L2_EVENT_CTRL && !is_momentary(channel) &&
-	       channel->held && facet_is_stated(fact->event, channel->facet) &&
-	       agree(channel, fact, channel->held);
-}
-
 static bool is_overdue(const struct verdict *verdict,
 		       const struct fact_queue *queue)
 {
@@ -131,26 +81,6 @@ static bool is_overdue(const struct verdict *verdict,
 	return queue->count > PATIENCE_FACTS ||
 	       (verdict->now.writes - then->writes >= PATIENCE_WRITES &&
 		verdict->now.time - then->time > PATIENCE_TIME);
-}
-
-/* Pair the two sides in order, for as long as they agree. */
-static void pair_up(struct channel *channel)
-{
-	while (channel->expected.first && channel->got.first) {
-		const struct fact *expected = channel->expected.first;
-		const struct fact *got = channel->got.first;
-
-		if (expected->doubtful || agree(channel, expected, got)) {
-			if (got->doubtful &&
-			    expected->moment.time >
-				    got->moment.time + BURST_TIME)
-				channel->owed = true;
-			fact_queue_drop(&channel->expected);
-		} else if (is_complete(channel) && !got->doubtful) {
-			return;
-		}
-		fact_queue_drop(&channel->got);
-	}
 }
 
 void verdict_advance(struct verdict *verdict, uint64_t time)
@@ -167,7 +97,7 @@ void verdict_advance(struct verdict *verdict, uint64_t time)
 		       verdict->now.time - got->first->moment.time >
 			       PATIENCE_TIME)
 			fact_queue_drop(got);
-		while (got->first && !is_complete(channel) &&
+		while (got->first && !channel_is_complete(channel) &&
 		       is_overdue(verdict, got))
 			fact_queue_drop(got);
 	}
@@ -179,9 +109,9 @@ static bool state_will_do(const struct verdict *verdict,
 			  const struct fact *fact)
 {
 	/* A file can start between a cause and its effects. */
-	return holds(channel, fact) &&
-	       (!is_complete(channel) || channel->facet == FACET_VALUE ||
-		!verdict->now.writes ||
+	return channel_holds(channel, fact) &&
+	       (!channel_is_complete(channel) ||
+		channel->facet == FACET_VALUE || !verdict->now.writes ||
 		!v4l2ev_record_get(fact->event, "changes"));
 }
 
@@ -194,32 +124,34 @@ static bool expect_fact(struct verdict *verdict, struct channel *channel,
 
 	fact_assign(&channel->wanted, fact);
 	if (!(channel->flags & FOLLOW_JUDGED))
-		return !holds(channel, fact);
-	if (!is_free_running(channel))
+		return !channel_holds(channel, fact);
+	if (!channel_is_free_running(channel))
 		verdict->busy_time = verdict->now.time;
 	if (verdict->lossy) {
 		channel->unsettled = true;
-		return !holds(channel, fact);
+		return !channel_holds(channel, fact);
 	}
 
 	/* Values that the file does not mention may have come and gone. */
-	if (!is_complete(channel) && channel->facet == FACET_VALUE &&
-	    !is_momentary(channel) && facet_is_stated(fact->event, FACET_VALUE))
+	if (!channel_is_complete(channel) && channel->facet == FACET_VALUE &&
+	    !channel_is_momentary(channel) &&
+	    facet_is_stated(fact->event, FACET_VALUE))
 		fact_queue_clear(&channel->got);
 
-	reported = channel->got.first && is_complete(channel);
+	reported = channel->got.first && channel_is_complete(channel);
 	if (!last && !reported && state_will_do(verdict, channel, fact))
 		return false;
 
 	/* The signal was asked for afterwards, perhaps after the next change.
 	 */
 	if (last && channel->type == V4L2_EVENT_SOURCE_CHANGE &&
-	    is_complete(channel) && agree(channel, last, fact) &&
+	    channel_is_complete(channel) &&
+	    channel_agrees(channel, last, fact) &&
 	    fact->moment.time - last->moment.time < BURST_TIME)
 		last->doubtful = true;
 
 	fact_queue_add(&channel->expected, fact);
-	pair_up(channel);
+	channel_pair_up(channel);
 	return channel->expected.first && !channel->got.first;
 }
 
@@ -228,22 +160,24 @@ static void observe_fact(struct verdict *verdict, struct channel *channel,
 {
 	/* uvcvideo also reports values that have not changed. */
 	bool repeat = channel->facet == FACET_VALUE &&
-		      !channel->expected.first && holds(channel, fact);
+		      !channel->expected.first && channel_holds(channel, fact);
 
 	fact_assign(&channel->held, fact);
 	if (!(channel->flags & FOLLOW_JUDGED) || repeat)
 		return;
 	if (verdict->lossy) {
-		channel->unsettled |= is_complete(channel);
+		channel->unsettled |= channel_is_complete(channel);
 		return;
 	}
 
 	fact->doubtful = (verdict->in_burst || channel->owed) &&
 			 channel->type == V4L2_EVENT_SOURCE_CHANGE;
+	fact->doubtful |= verdict->starts_late && verdict->now.writes == 1;
 	channel->owed = false;
 	fact_queue_add(&channel->got, fact);
-	pair_up(channel);
-	if (!is_complete(channel) && channel->got.count > PATIENCE_FACTS)
+	channel_pair_up(channel);
+	if (!channel_is_complete(channel) &&
+	    channel->got.count > PATIENCE_FACTS)
 		fact_queue_drop(&channel->got);
 }
 
@@ -359,12 +293,17 @@ void verdict_wrote(struct verdict *verdict, uint64_t line, int error)
 		for (struct fact *got = channel->got.first; got;
 		     got = got->next)
 			got->doubtful |= got->moment.writes == now->writes;
-		pair_up(channel);
+		channel_pair_up(channel);
 	}
 
 	verdict->write_time = now->time;
 	now->writes++;
 	now->line = line;
+}
+
+void verdict_start_late(struct verdict *verdict)
+{
+	verdict->starts_late = true;
 }
 
 void verdict_lose(struct verdict *verdict)
@@ -377,7 +316,7 @@ void verdict_lose(struct verdict *verdict)
 		struct channel *channel = &verdict->channels[i];
 
 		if (channel->expected.first ||
-		    (channel->got.first && is_complete(channel)))
+		    (channel->got.first && channel_is_complete(channel)))
 			channel->unsettled = true;
 		fact_queue_clear(&channel->expected);
 		fact_queue_clear(&channel->got);
@@ -423,7 +362,8 @@ static void check_state(const struct verdict *verdict,
 
 	if (!channel->unsettled || !wanted)
 		return;
-	if (held && (is_free_running(channel) || agree(channel, wanted, held) ||
+	if (held && (channel_is_free_running(channel) ||
+		     channel_agrees(channel, wanted, held) ||
 		     (was_cut_off(verdict, held) &&
 		      wanted->moment.writes + 1 < verdict->now.writes)))
 		return;
@@ -445,14 +385,14 @@ static void check_queues(const struct verdict *verdict,
 		    channel->expected.count > PATIENCE_FACTS)
 			propose(difference, channel, expected, got, false);
 	} else if (expected) {
-		/* Where extras are passed over, the last one is worth naming.
-		 */
-		if (is_complete(channel) || !held ||
-		    agree(channel, expected, held))
+		/* An event that was passed over may be worth naming. */
+		if (!held || channel_agrees(channel, expected, held) ||
+		    (channel_is_complete(channel) &&
+		     held->moment.serial < expected->moment.serial))
 			held = NULL;
 		if (end || is_overdue(verdict, &channel->expected))
 			propose(difference, channel, expected, held, true);
-	} else if (is_complete(channel)) {
+	} else if (channel_is_complete(channel)) {
 		while (got && got->doubtful)
 			got = got->next;
 		if (got && (end ? !was_cut_off(verdict, got) :

@@ -56,6 +56,9 @@ void verdict_wrote(struct verdict *verdict, uint64_t line, int error);
 /* The device sent @event. An initial one only states what it starts from. */
 int verdict_observe(struct verdict *verdict, const struct v4l2ev_record *event);
 
+/* The file lacks earlier events, and so perhaps effects of its first write. */
+void verdict_start_late(struct verdict *verdict);
+
 /* Either side lost events: until things are quiet, only the state counts. */
 void verdict_lose(struct verdict *verdict);
 

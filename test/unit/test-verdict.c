@@ -189,6 +189,15 @@ static void test_file_cut_between_cause_and_effect(void)
 	AT_END(NULL);
 
 	start(STRICT);
+	verdict_start_late(verdict);
+	set(VALUE(MODE, 1));
+	got(VALUE(GAIN, 1));
+	AT_END(NULL);
+	set(VALUE(MODE, 2));
+	got(VALUE(GAIN, 2));
+	AT_END("2:  / ctrl c2 value=2");
+
+	start(STRICT);
 	expect(FLAGS(GAIN, ""));
 	set(VALUE(MODE, 1));
 	AT_END(NULL);

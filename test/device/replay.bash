@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: MIT
+# shellcheck shell=bash
+# Helpers for replay.bats.
+
+# record FILE NODE WRITE...: record NODE while v4l2-ctl makes each WRITE. The
+# next one waits for the watcher to have read the last, so nothing is lost.
+record() {
+	local file=$1 node=$2 write seen
+	start_watch -o "$file" "$node"
+	for write in "${@:3}"; do
+		seen=$(<out)
+		set_ctrl "$node" "$write"
+		wait_for printed_since "$seen" " ctrl ${write%%=*} "
+	done
+	stop
+}
+
+printed_since() {
+	local text
+	text=$(<out)
+	[[ ${text:${#1}} == *"$2"* ]]
+}
+
+# typed NAME VALUE [FIELDS]: print a line of a scenario.
+typed() {
+	echo "{\"kind\":\"event\",\"type\":\"ctrl\",\"name\":\"$1\",\"value\":$2${3:+,$3}}"
+}
+
+# reproduces ARG...: replay gives status 0.
+reproduces() {
+	v4l2ev replay "$@" >out 2>err || fail "status $? from replay $*"
+}
+
+# refuses STATUS MESSAGE ARG...: replay gives STATUS and says MESSAGE.
+refuses() {
+	local status=0
+	v4l2ev replay "${@:3}" >out 2>err || status=$?
+	assert_equal "$status" "$1" && assert_contains "$(<err)" "$2"
+}
+
+# edit FILE SED-SCRIPT: make the file "edited", which must differ.
+edit() {
+	sed -E "$2" "$1" >edited
+	[[ $(<edited) != "$(<"$1")" ]] || fail "$2 changed nothing"
+}
+
+# settings NODE: all that a replay has to put back, less volatile values.
+settings() {
+	v4l2-ctl -d "$1" --get-input -V --get-crop -l | grep -v volatile
+}
+
+# each_run COUNT COMMAND...
+each_run() {
+	local run
+	for ((run = 1; run <= $1; run++)); do
+		"${@:2}" || fail "in run $run" || return
+	done
+}
