@@ -12,7 +12,8 @@
 #include "target.h"
 
 enum {
-	OPTION_JSON = 256
+	OPTION_ALL = 256,
+	OPTION_JSON,
 };
 
 struct options {
@@ -53,7 +54,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	struct options *options = state->input;
 
 	switch (key) {
-	case 'a':
+	case OPTION_ALL:
 		options->all = true;
 		return 0;
 	case OPTION_JSON:
@@ -78,7 +79,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 static const struct argp parser = {
 	.options =
 		(const struct argp_option[]){
-			{ "all", 'a', NULL, 0, "Every node on the machine" },
+			{ "all", OPTION_ALL, NULL, 0,
+			  "Every node on the machine" },
 			{ "json", OPTION_JSON, NULL, 0, "Print JSON Lines" },
 			{ 0 },
 		},

@@ -46,15 +46,18 @@ static size_t count_edits(const char *a, size_t rows, const char *b,
 static size_t measure(const char *word, const char *name)
 {
 	size_t word_length = strlen(word), name_length = strlen(name);
-	size_t edits;
+	size_t shorter = MIN(word_length, name_length);
+	size_t longer = MAX(word_length, name_length);
+	size_t allowed = (word_length + 2) / 3, edits = FAR;
 
-	if (word_length > MAX_LENGTH || name_length > MAX_LENGTH)
+	if (longer > MAX_LENGTH)
 		return FAR;
-	edits = count_edits(word, word_length, name, name_length);
-	if (edits > 2 && MIN(word_length, name_length) >= 3 &&
+	if (longer - shorter <= allowed)
+		edits = count_edits(word, word_length, name, name_length);
+	if (edits > 2 && shorter >= 3 &&
 	    (strcasestr(name, word) || strcasestr(word, name)))
 		return 3;
-	return edits <= (word_length + 2) / 3 ? edits : FAR;
+	return edits <= allowed ? edits : FAR;
 }
 
 void nearest_offer(struct nearest *nearest, const char *name)

@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <inttypes.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/eventfd.h>
 #include <sys/param.h>
-#include <unistd.h>
 
 #include "clock.h"
-#include "cmd.h"
 #include "report.h"
-#include "signals.h"
 #include "trace-filter.h"
 #include "trace.h"
 
@@ -37,10 +32,6 @@ struct trace {
 	int64_t offset; /* from the log's clock to the events' */
 	uint64_t offset_time;
 	uint64_t last_time;
-
-	FILE *stream; /* NULL unless the relay runs */
-	pthread_t relay;
-	int stop_fd;
 };
 
 static void measure_offset(struct trace *trace)
@@ -196,7 +187,7 @@ bool trace_read(struct trace *trace, struct trace_line *line)
 	return false;
 }
 
-/* In one write, since other threads share the stream. */
+/* In one write, since other processes share the stream. */
 static void print_line(FILE *stream, const struct trace_line *line)
 {
 	char *text = NULL;
@@ -228,57 +219,14 @@ void trace_print(struct trace *trace, FILE *stream)
 	}
 }
 
-static void *relay(void *data)
-{
-	struct trace *trace = data;
-	struct pollfd fds[] = { { .fd = trace->stop_fd, .events = POLLIN },
-				{ .fd = trace_get_fd(trace),
-				  .events = POLLIN } };
-
-	while (!fds[0].revents) {
-		if (poll(fds, ARRAY_SIZE(fds), -1) < 0 && errno != EINTR)
-			break;
-		trace_print(trace, trace->stream);
-	}
-	return NULL;
-}
-
-int trace_relay_start(struct trace *trace, FILE *stream)
-{
-	int error;
-
-	trace->stop_fd = eventfd(0, EFD_CLOEXEC);
-	if (trace->stop_fd < 0) {
-		error = -errno;
-		report("--debug: cannot follow the kernel log: %s",
-		       strerror(-error));
-		return error;
-	}
-	trace->stream = stream;
-	error = signals_start_thread(&trace->relay, relay, trace);
-	if (error) {
-		close(trace->stop_fd);
-		trace->stream = NULL;
-	}
-	return error;
-}
-
 void trace_free(struct trace *trace)
 {
 	if (!trace)
 		return;
-
-	/* First, since the relay's output may be stalled. */
-	for (const struct traced_node *node = trace->nodes; node;
-	     node = node->next)
-		restore_mask(node);
-	if (trace->stream) {
-		eventfd_write(trace->stop_fd, 1);
-		signals_join(trace->relay);
-		close(trace->stop_fd);
-	}
-	while (trace->nodes)
+	while (trace->nodes) {
+		restore_mask(trace->nodes);
 		unlink_node(&trace->nodes);
+	}
 	kmsg_close(trace->kmsg);
 	free(trace);
 }

@@ -35,12 +35,6 @@ bool trace_read(struct trace *trace, struct trace_line *line);
 /* Print the lines up to the present, so that a flood cannot keep the caller. */
 void trace_print(struct trace *trace, FILE *stream);
 
-/*
- * In place of trace_read(): print the lines on @stream from a thread, until
- * trace_free(). Add the nodes first. A failure is reported.
- */
-int trace_relay_start(struct trace *trace, FILE *stream);
-
 /* Restore every mask. Accepts NULL. */
 void trace_free(struct trace *trace);
 
