@@ -128,48 +128,48 @@ void check_initial_class(struct trial *trial)
 		skip(trial, "no control class can be subscribed to");
 }
 
-/* Run @judge on every knob, since drivers treat their controls differently. */
+/*
+ * Run @judge on every knob, since drivers treat their controls differently.
+ * Returns how many there were.
+ */
+static unsigned int try_each_knob(struct trial *trial,
+				  void (*judge)(struct writer *writer))
+{
+	unsigned int judged = 0;
+	struct writer writer;
+
+	for (size_t index = 0; writer_next(trial, &index, &writer); judged++) {
+		judge(&writer);
+		trial->watched_count = 0;
+	}
+	return judged;
+}
+
 static void each_knob(struct trial *trial, void (*judge)(struct writer *writer))
 {
-	bool judged = false;
-
-	for (size_t i = 0; i < trial->subject->knob_count; i++) {
-		struct writer writer;
-
-		if (trial->subject->knobs[i].silent ||
-		    !writer_start(trial, i, &writer))
-			continue;
-		judge(&writer);
-		judged = true;
-	}
-	if (!judged)
+	if (!try_each_knob(trial, judge))
 		skip_without_writer(trial);
+}
+
+static void judge_change(struct writer *writer)
+{
+	for (int n = 0; n < CHANGES; n++)
+		writer_change(writer);
 }
 
 void check_change(struct trial *trial)
 {
-	const struct v4l2ev_control *silent = NULL;
-	unsigned int controls = 0;
+	const struct subject *subject = trial->subject;
+	unsigned int judged = try_each_knob(trial, judge_change);
 
-	/* Go through them all, to spare later checks the wait. */
-	for (size_t i = 0; i < trial->subject->knob_count; i++) {
-		struct writer writer;
-
-		if (!writer_start(trial, i, &writer))
-			continue;
-		writer.knob->silent = false;
-		for (int n = 0; n < CHANGES && !writer.knob->silent; n++)
-			writer.knob->silent = !writer_try_change(&writer);
-		if (writer.knob->silent && !silent)
-			silent = writer.control;
-		controls++;
-	}
-	if (silent)
-		fail(trial, "an event on another handle",
-		     "none after %s changed", silent->name);
-	if (!controls)
+	for (size_t i = 0; i < subject->knob_count; i++)
+		if (subject->knobs[i].silent)
+			fail(trial, "an event on another handle",
+			     "none after %s changed",
+			     subject->knobs[i].control->name);
+	if (!judged)
 		skip_without_writer(trial);
-	add_figure(trial, "controls", controls);
+	add_figure(trial, "controls", judged);
 }
 
 static void judge_every_handle(struct writer *writer)
@@ -185,9 +185,6 @@ static void judge_every_handle(struct writer *writer)
 	reached = writer_try_change(writer);
 	for (size_t i = 0; i < LISTENERS; i++)
 		reached += handle_take(trial, fds[i], NULL);
-	if (!reached)
-		skip(trial, "changing %s raises no event",
-		     writer->control->name);
 	if (reached != LISTENERS + 1)
 		fail(trial, "an event on every handle",
 		     "a change of %s reached %u of %u", writer->control->name,

@@ -114,8 +114,12 @@ static uint64_t find_cause(struct stream *stream,
 
 static void note_foreign_value(struct stream *stream, int64_t value)
 {
+	const struct subject *subject = stream->writer.trial->subject;
 	const struct knob *knob = stream->writer.knob;
 
+	/* Named knobs come first, and may move the others. */
+	if (subject->knob_count > 1 && subject->knobs[0].named)
+		return;
 	/* A driver that sends stale values starts with the one it held. */
 	if (!control_is_scalar(knob->control) || value == knob->held)
 		return;
@@ -223,9 +227,8 @@ static void prepare_streams(struct load *load, struct listener *listener)
 		/* Interference is noted here, and does not spoil the verdict.
 		 */
 		knob->unsure = true;
-		if (knob->silent || !writer_start(trial, i, &stream->writer))
+		if (!writer_start(trial, i, &stream->writer))
 			continue;
-		knob->written = true;
 		handle_close(trial, stream->writer.witness);
 		handle_listen(trial, listener->fd, stream->writer.control->id,
 			      0);
@@ -253,10 +256,9 @@ static uint64_t listen_meanwhile(struct load *load, struct listener *listener)
 	struct trial *trial = load->trial;
 	uint64_t duration = trial->subject->duration;
 	uint64_t start = clock_now();
-	uint64_t elapsed = 0;
+	uint64_t elapsed;
 
-	while (elapsed < duration || (load->operations < MIN_OPERATIONS &&
-				      elapsed - duration < MAX_OVERTIME)) {
+	do {
 		if (!listen_once(listener))
 			handle_poll(trial, listener->fd, LISTEN_MSEC);
 		elapsed = clock_now() - start;
@@ -265,7 +267,8 @@ static uint64_t listen_meanwhile(struct load *load, struct listener *listener)
 				(unsigned int)(100.0 * (double)elapsed /
 					       (double)duration) :
 				100;
-	}
+	} while (elapsed < duration || (load->operations < MIN_OPERATIONS &&
+					elapsed - duration < MAX_OVERTIME));
 	load->stop = true;
 	return elapsed;
 }

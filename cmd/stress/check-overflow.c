@@ -61,8 +61,8 @@ static unsigned int too_many(struct writer *writer)
 		struct harvest found = flood_new_handle(writer, changes);
 
 		if (!found.received)
-			skip(writer->trial,
-			     "a change of %s does not reach every handle",
+			fail(writer->trial, "an event on every handle",
+			     "changes of %s reached only some",
 			     writer->control->name);
 		if (found.received < changes)
 			knob->depth = found.received;

@@ -201,7 +201,8 @@ static void expect_wake(struct waiter *waiter, const char *situation)
 	set_blocking(waiter, false);
 	queued = handle_drain(trial, waiter->fd, NULL);
 	if (!ended && !queued)
-		skip(trial, "the event did not reach the handle that waits");
+		fail(trial, "an event on every handle",
+		     "none on the one that waits with %s", waiter->name);
 	if (!ended)
 		fail(trial, "a wake-up", "%s slept through an event %s",
 		     waiter->name, situation);

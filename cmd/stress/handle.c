@@ -57,7 +57,7 @@ int handle_call(struct trial *trial, int fd, enum call call, void *argument)
 	return leave(trial, call, ioctl(fd, calls[call].request, argument));
 }
 
-int handle_open(struct trial *trial)
+int handle_try_open(struct trial *trial)
 {
 	int fd;
 
@@ -67,14 +67,21 @@ int handle_open(struct trial *trial)
 			O_RDWR | O_NONBLOCK | O_CLOEXEC));
 	if (fd == -ENOENT || fd == -ENXIO)
 		conclude(trial, VERDICT_GONE, "the device went away");
-	if (fd == -EBUSY)
-		skip(trial, "the driver allows no further handle");
-	if (fd < 0)
+	if (fd < 0 && fd != -EBUSY)
 		conclude(trial, VERDICT_TROUBLE, "cannot open a handle: %s%s",
 			 strerror(-fd),
 			 fd == -EMFILE ?
 				 "; lower --handles or raise ulimit -n" :
 				 "");
+	return fd;
+}
+
+int handle_open(struct trial *trial)
+{
+	int fd = handle_try_open(trial);
+
+	if (fd < 0)
+		skip(trial, "the driver allows no further handle");
 	return fd;
 }
 
@@ -110,12 +117,13 @@ static const char *control_name(const struct trial *trial, uint32_t id)
 
 void handle_listen(struct trial *trial, int fd, uint32_t id, uint32_t flags)
 {
-	int error = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id, flags);
+	int error;
 
+	watch_control(trial, fd, id);
+	error = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id, flags);
 	if (error)
 		skip(trial, "cannot subscribe to %s: %s",
 		     control_name(trial, id), strerror(-error));
-	watch_control(trial, id);
 }
 
 int handle_open_listening(struct trial *trial, uint32_t id, uint32_t flags)

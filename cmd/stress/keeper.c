@@ -203,3 +203,9 @@ enum verdict keeper_finish(struct keeper *keeper)
 		       subject->location->name, outcome->reason);
 	return verdict;
 }
+
+void keeper_forget(struct keeper *keeper)
+{
+	for (size_t i = 0; i < keeper->subject->knob_count; i++)
+		keeper->subject->knobs[i].written = false;
+}

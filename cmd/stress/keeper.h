@@ -24,4 +24,7 @@ bool keeper_start(struct keeper *keeper, struct subject *subject);
 /* Put back what was written. Reports what is left, but not an unplug. */
 enum verdict keeper_finish(struct keeper *keeper);
 
+/* After an unplug: the path may soon lead to another device. */
+void keeper_forget(struct keeper *keeper);
+
 #endif

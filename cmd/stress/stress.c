@@ -112,29 +112,31 @@ static void set_verdict(struct outcome *outcome, enum verdict verdict,
 static bool run_trials(struct run *run)
 {
 	struct outcome *outcome = &run->shared->trial;
+	int disturbances = 0, failures = 0;
 
-	for (int trials = 1;; trials++) {
-		bool disturbed, doubtful;
+	while (run_trial(run)) {
+		bool disturbed = outcome->verdict == VERDICT_DISTURBED;
+		const char *note =
+			disturbed ? outcome->reason : outcome->interference;
 
-		if (!run_trial(run))
-			return false;
-		disturbed = outcome->verdict == VERDICT_DISTURBED;
-		doubtful = outcome->verdict == VERDICT_FAIL &&
-			   (run->totals.disturbed || run->interference[0]);
-		if (disturbed || outcome->interference[0])
-			memcpy(run->interference,
-			       disturbed ? outcome->reason :
-					   outcome->interference,
-			       TEXT_SIZE);
-		if (run->splat.count || (!disturbed && !doubtful))
+		if (note[0])
+			memcpy(run->interference, note, TEXT_SIZE);
+		if (run->splat.count)
 			return true;
-		if (trials < MAX_TRIALS)
-			continue;
-		if (run->interference[0])
+
+		if (disturbed) {
+			if (++disturbances < MAX_TRIALS)
+				continue;
 			set_verdict(outcome, VERDICT_SKIP, "",
 				    "another program interferes");
+		} else if (outcome->verdict == VERDICT_FAIL &&
+			   (run->totals.disturbed || run->interference[0]) &&
+			   ++failures < MAX_TRIALS) {
+			continue;
+		}
 		return true;
 	}
+	return false;
 }
 
 /* What the kernel says of itself outranks what the check made of it. */
@@ -206,6 +208,10 @@ static enum status summarize(const struct run *run, const char *abandoned)
 	const char *name = run->shared->subject.location->name;
 	const struct totals *totals = &run->totals;
 
+	/* What came after the last check belongs to none of them. */
+	for (unsigned int i = 0; i < run->splat.count; i++)
+		report("kernel: %s", run->splat.lines[i]);
+
 	if (signals_caught() || ferror(stdout))
 		return STATUS_TROUBLE;
 	if (abandoned) {
@@ -224,7 +230,7 @@ static enum status summarize(const struct run *run, const char *abandoned)
 	}
 	report("%s: %u passed, %u failed, %u skipped", name, totals->passed,
 	       totals->failed, totals->skipped);
-	return totals->failed ? STATUS_NO : STATUS_YES;
+	return totals->failed || run->splat.count ? STATUS_NO : STATUS_YES;
 }
 
 /* The device is put back before the last lines, since output may stall. */
@@ -242,7 +248,10 @@ static enum status run_checks(struct run *run, struct keeper *keeper)
 	for (size_t i = 0; !abandoned && (run->check = check_get(i)); i++)
 		if (is_selected(run->options, i))
 			abandoned = run_check(run);
+	if (run->shared->trial.verdict == VERDICT_GONE)
+		keeper_forget(keeper);
 	restored = keeper_finish(keeper);
+	read_log(run, LOG_LINES_AT_END);
 
 	run->printer->end(&run->shared->subject, &run->totals, abandoned);
 	fflush(stdout);

@@ -28,6 +28,12 @@ bool control_is_button(const struct v4l2ev_control *control)
 	return control->type == V4L2_CTRL_TYPE_BUTTON;
 }
 
+bool subject_is_mem2mem(const struct subject *subject)
+{
+	return v4l2ev_node_get_info(subject->node)->capabilities &
+	       (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE);
+}
+
 /* Why writing @control would prove nothing or could not be undone, or NULL. */
 static const char *obstacle(const struct v4l2ev_control *control)
 {
@@ -139,7 +145,8 @@ int subject_select(struct subject *subject, const struct specs *specs)
 		return -EINVAL;
 
 	drop_intrusive(subject);
-	choose_knobs(subject);
+	if (!subject_is_mem2mem(subject))
+		choose_knobs(subject);
 	return 0;
 }
 
@@ -156,5 +163,13 @@ const struct v4l2ev_control *subject_get_control(const struct subject *subject,
 		if (control && index-- == 0)
 			return control;
 	}
+	return NULL;
+}
+
+struct knob *subject_find_knob(struct subject *subject, uint32_t id)
+{
+	for (size_t i = 0; i < subject->knob_count; i++)
+		if (subject->knobs[i].id == id)
+			return &subject->knobs[i];
 	return NULL;
 }

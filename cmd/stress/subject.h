@@ -28,7 +28,8 @@ struct knob {
 	int64_t palette[PALETTE_SIZE];
 	size_t palette_size;
 
-	bool silent; /* a change raised no event */
+	bool silent; /* its changes raise no events */
+	bool contested; /* another program writes it too */
 	unsigned int depth; /* of its queue; 0 until it is measured */
 };
 
@@ -51,6 +52,11 @@ int subject_select(struct subject *subject, const struct specs *specs);
 /* The @index-th selected control, or NULL. */
 const struct v4l2ev_control *subject_get_control(const struct subject *subject,
 						 size_t index);
+
+/* The knob for control @id, or NULL. */
+struct knob *subject_find_knob(struct subject *subject, uint32_t id);
+
+bool subject_is_mem2mem(const struct subject *subject);
 
 /* Whether the control's events carry its value. */
 bool control_is_scalar(const struct v4l2ev_control *control);

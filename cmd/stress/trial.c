@@ -50,43 +50,66 @@ void skip(struct trial *trial, const char *reason, ...)
 	end(trial, VERDICT_SKIP, "", text);
 }
 
-/*
- * Write nothing for a while. An event that repeats the present value is no
- * sign of another program: it is what a faulty driver might send.
- */
-static void look_for_interference(struct trial *trial)
+static _Noreturn void blame_another(struct trial *trial,
+				    const struct v4l2ev_control *control)
 {
-	struct subject *subject = trial->subject;
-	const struct v4l2ev_control *controls[MAX_WATCHED];
-	int64_t values[MAX_WATCHED] = { 0 };
-	size_t count = trial->watched_count;
-	int fd = handle_open(trial);
-	struct v4l2_event event;
+	struct knob *knob = subject_find_knob(trial->subject, control->id);
 
-	trial->watched_count = 0;
-	for (size_t i = 0; i < count; i++) {
-		controls[i] = v4l2ev_node_find_control(subject->node,
-						       trial->watched[i]);
-		handle_subscribe(trial, fd, V4L2_EVENT_CTRL, controls[i]->id,
-				 0);
-		if (control_is_scalar(controls[i]))
-			handle_get(trial, fd, controls[i], &values[i]);
+	if (knob)
+		knob->contested = true;
+	conclude(trial, VERDICT_DISTURBED, "something else is changing %s",
+		 control->name);
+}
+
+/* @event, which may be NULL, came while the trial wrote nothing. */
+static void expect_still(struct trial *trial, int fd,
+			 const struct watched *watched,
+			 const struct v4l2_event *event)
+{
+	const struct v4l2ev_control *control = watched->control;
+	struct knob *knob = subject_find_knob(trial->subject, control->id);
+	int64_t expected = watched->value;
+	int64_t value;
+
+	if (knob) {
+		knob_verify(trial, fd, knob);
+		expected = knob->held;
+	} else if (watched->steady && !handle_get(trial, fd, control, &value) &&
+		   value != expected) {
+		blame_another(trial, control);
 	}
 
+	/* One that only repeats the value is what a faulty driver would send.
+	 */
+	if (event && event->id == control->id &&
+	    (!watched->steady || event_value(event) != expected ||
+	     event->u.ctrl.changes & ~V4L2_EVENT_CTRL_CH_VALUE))
+		blame_another(trial, control);
+}
+
+/* Opening also tells a failure from an unplug. */
+static void look_for_interference(struct trial *trial)
+{
+	size_t count = trial->watched_count;
+	int fd = handle_try_open(trial);
+
+	if (fd < 0 || !count)
+		return;
+	for (size_t i = 0; i < count; i++)
+		handle_subscribe(trial, fd, V4L2_EVENT_CTRL,
+				 trial->watched[i].control->id, 0);
+	/* A driver may send initial events unasked. */
+	for (size_t i = 0; i < count; i++)
+		handle_take(trial, fd, NULL);
+
 	for (int naps = 0; naps < STILL_NAPS; naps++) {
-		for (size_t i = 0; i < subject->knob_count; i++)
-			if (subject->knobs[i].written)
-				knob_verify(trial, fd, &subject->knobs[i]);
-		nap(trial);
-		if (handle_call(trial, fd, CALL_DEQUEUE, &event))
-			continue;
+		struct v4l2_event event;
+		bool came = handle_take(trial, fd, &event);
+
 		for (size_t i = 0; i < count; i++)
-			if (event.id == controls[i]->id &&
-			    (!control_is_scalar(controls[i]) ||
-			     event_value(&event) != values[i]))
-				conclude(trial, VERDICT_DISTURBED,
-					 "something else is changing %s",
-					 controls[i]->name);
+			expect_still(trial, fd, &trial->watched[i],
+				     came ? &event : NULL);
+		nap(trial);
 	}
 }
 
@@ -98,18 +121,27 @@ void fail(struct trial *trial, const char *expected, const char *seen, ...)
 	va_start(arguments, seen);
 	vsnprintf(text, sizeof(text), seen, arguments);
 	va_end(arguments);
-	if (trial->watched_count)
-		look_for_interference(trial);
+	look_for_interference(trial);
 	end(trial, VERDICT_FAIL, expected, text);
 }
 
-void watch_control(struct trial *trial, uint32_t id)
+void watch_control(struct trial *trial, int fd, uint32_t id)
 {
+	const struct v4l2ev_control *control =
+		v4l2ev_node_find_control(trial->subject->node, id);
+	struct watched *watched;
+
 	for (size_t i = 0; i < trial->watched_count; i++)
-		if (trial->watched[i] == id)
+		if (trial->watched[i].control == control)
 			return;
-	if (trial->watched_count < MAX_WATCHED)
-		trial->watched[trial->watched_count++] = id;
+	if (trial->watched_count == MAX_WATCHED)
+		return;
+
+	watched = &trial->watched[trial->watched_count++];
+	watched->control = control;
+	watched->steady = control_is_scalar(control) &&
+			  !(control->flags & V4L2_CTRL_FLAG_VOLATILE) &&
+			  !handle_get(trial, fd, control, &watched->value);
 }
 
 void add_figure(struct trial *trial, const char *name, double value)

@@ -81,7 +81,12 @@ struct trial {
 	uint64_t random;
 
 	/* The controls on which a failure may be another program's doing. */
-	uint32_t watched[MAX_WATCHED];
+	struct watched {
+		const struct v4l2ev_control *control;
+		bool steady; /* it has a value, which moves only with an event
+			      */
+		int64_t value;
+	} watched[MAX_WATCHED];
 	size_t watched_count;
 };
 
@@ -99,7 +104,7 @@ _Noreturn void conclude(struct trial *trial, enum verdict verdict,
 			const char *reason, ...) PRINTF(3);
 
 void add_figure(struct trial *trial, const char *name, double value);
-void watch_control(struct trial *trial, uint32_t id);
+void watch_control(struct trial *trial, int fd, uint32_t id);
 
 /* The next number below @limit from the generator @state. */
 uint64_t random_below(uint64_t *state, uint64_t limit);
@@ -118,6 +123,8 @@ const char *call_name(enum call call);
 /* The ioctl that @call stands for. Returns 0 or a negative errno. */
 int handle_call(struct trial *trial, int fd, enum call call, void *argument);
 
+/* Returns -EBUSY if the driver allows no further handle; the other skips. */
+int handle_try_open(struct trial *trial);
 int handle_open(struct trial *trial);
 void handle_close(struct trial *trial, int fd);
 
@@ -179,10 +186,16 @@ struct writer {
 	int witness; /* tells when a late control has completed */
 };
 
-/* Start on the @index-th knob. False if it takes no two different values. */
+/* Start on the @index-th knob. False if it cannot be made to raise events. */
 bool writer_start(struct trial *trial, size_t index, struct writer *writer);
 
-/* Start on a knob whose changes raise events. False if there is none. */
+/*
+ * Start on the next knob that can, avoiding those that another program writes.
+ * *@index starts at 0. False past the last.
+ */
+bool writer_next(struct trial *trial, size_t *index, struct writer *writer);
+
+/* Start on the first of those, which depends on the seed. */
 bool writer_find(struct trial *trial, struct writer *writer);
 
 /* The same, or skip. */
@@ -192,7 +205,7 @@ _Noreturn void skip_without_writer(struct trial *trial);
 /* Write another value and wait for it to hold. False if no event followed. */
 bool writer_try_change(struct writer *writer);
 
-/* The same, for a check that has nothing to judge without that event. */
+/* The same, but fail without the event. */
 void writer_change(struct writer *writer);
 
 /* The same, and then empty the subscribed handle @fd into @last. */

@@ -22,8 +22,8 @@ static int write_patiently(struct trial *trial, int fd, struct knob *knob,
 	}
 }
 
-/* Returns what the driver made of @value. */
-static int64_t write_knob(struct writer *writer, int64_t value)
+/* *@value becomes what the driver made of it. */
+static int write_knob(struct writer *writer, int64_t *value)
 {
 	struct subject *subject = writer->trial->subject;
 	struct knob *knob = writer->knob;
@@ -36,13 +36,10 @@ static int64_t write_knob(struct writer *writer, int64_t value)
 
 	/* Set first: the trial may be killed at any point. */
 	knob->written = true;
-	error = write_patiently(writer->trial, writer->fd, knob, &value);
+	error = write_patiently(writer->trial, writer->fd, knob, value);
 	if (error == -EBUSY || error == -EACCES)
 		knob->written = written;
-	if (error)
-		skip(writer->trial, "cannot write %" PRId64 " to %s: %s", value,
-		     writer->control->name, strerror(-error));
-	return value;
+	return error;
 }
 
 static int64_t read_knob(struct trial *trial, int fd, const struct knob *knob)
@@ -65,11 +62,12 @@ void knob_verify(struct trial *trial, int fd, struct knob *knob)
 		return;
 	knob->held = read_knob(trial, fd, knob);
 	knob->unsure = false;
-	if (knob->held != left && !unsure)
-		conclude(trial, VERDICT_DISTURBED,
-			 "something else changed %s from %" PRId64
-			 " to %" PRId64,
-			 knob->control->name, left, knob->held);
+	if (knob->held == left || unsure)
+		return;
+	knob->contested = true;
+	conclude(trial, VERDICT_DISTURBED,
+		 "something else changed %s from %" PRId64 " to %" PRId64,
+		 knob->control->name, left, knob->held);
 }
 
 int knob_restore(struct trial *trial, int fd, struct knob *knob)
@@ -135,9 +133,8 @@ static void calibrate(struct writer *writer)
 {
 	struct trial *trial = writer->trial;
 	struct knob *knob = writer->knob;
-	uint64_t random = trial->subject->seed ^ writer->control->id;
-	unsigned int ignored = 0;
-	bool raised = true; /* wait in vain only once */
+	uint64_t random = trial->subject->seed ^ knob->id;
+	unsigned int ignored = 0, changes = 0, events = 0;
 
 	for (int i = 0;
 	     i < CALIBRATION_WRITES && ignored < MAX_IGNORED_WRITES &&
@@ -145,62 +142,84 @@ static void calibrate(struct writer *writer)
 	     i++) {
 		int64_t before = knob->held;
 		int64_t value = before;
+		int error;
 
 		for (int draws = 0; draws < 64 && value == before; draws++)
 			value = random_value(&random, writer->control);
 		handle_drain(trial, writer->witness, NULL);
-		if (write_knob(writer, value) == before)
+		error = write_knob(writer, &value);
+		if (error == -EBUSY)
+			break;
+		if (error || value == before)
 			continue;
 
-		raised = raised && handle_await(trial, writer->witness, NULL);
+		/* Wait in vain only once for a control that sends nothing. */
+		if (events || !changes)
+			events += handle_await(trial, writer->witness, NULL);
+		else
+			events += handle_take(trial, writer->witness, NULL);
 		knob->held = await_other_value(writer, before);
-		if (knob->held == before) {
-			ignored++;
-			raised = true;
-		}
+		changes += knob->held != before;
+		ignored += knob->held == before;
 		add_to_palette(knob, knob->held);
 	}
+	knob->silent = changes && !events;
 }
 
 bool writer_start(struct trial *trial, size_t index, struct writer *writer)
 {
 	struct knob *knob = &trial->subject->knobs[index];
+	bool button = control_is_button(knob->control);
 
 	*writer = (struct writer){
 		.trial = trial,
 		.knob = knob,
 		.control = knob->control,
-		.witness = handle_open_listening(trial, knob->control->id, 0),
+		.witness = handle_open_listening(trial, knob->id, 0),
 	};
 	writer->fd = handle_open(trial);
-	if (control_is_button(knob->control))
-		return true;
 
 	knob_verify(trial, writer->fd, knob);
-	if (!knob->calibrated)
+	if (!knob->calibrated && button)
+		knob->silent = !writer_try_change(writer);
+	else if (!knob->calibrated)
 		calibrate(writer);
 	knob->calibrated = true;
-	return knob->palette_size >= 2;
+	return !knob->silent && (button || knob->palette_size >= 2);
 }
 
-bool writer_find(struct trial *trial, struct writer *writer)
+bool writer_next(struct trial *trial, size_t *index, struct writer *writer)
 {
-	size_t count = trial->subject->knob_count;
-	size_t first = count ? random_below(&trial->random, count) : 0;
+	const struct subject *subject = trial->subject;
+	bool all_contested = true;
 
-	for (size_t i = 0; i < count; i++) {
-		size_t index = (first + i) % count;
+	for (size_t i = 0; i < subject->knob_count; i++)
+		all_contested = all_contested && subject->knobs[i].contested;
 
-		if (!trial->subject->knobs[index].silent &&
-		    writer_start(trial, index, writer))
+	while (*index < subject->knob_count) {
+		size_t next =
+			(subject->seed + (*index)++) % subject->knob_count;
+
+		if ((all_contested || !subject->knobs[next].contested) &&
+		    writer_start(trial, next, writer))
 			return true;
 	}
 	return false;
 }
 
+bool writer_find(struct trial *trial, struct writer *writer)
+{
+	size_t index = 0;
+
+	return writer_next(trial, &index, writer);
+}
+
 void skip_without_writer(struct trial *trial)
 {
 	need_control(trial, 0);
+	if (subject_is_mem2mem(trial->subject))
+		skip(trial,
+		     "each handle of a mem2mem node has its own controls");
 	if (!trial->subject->knob_count)
 		skip(trial, "no control is safe to write; name one with -e");
 	skip(trial, "no control could be made to raise an event");
@@ -229,18 +248,23 @@ bool writer_try_change(struct writer *writer)
 {
 	struct trial *trial = writer->trial;
 	struct knob *knob = writer->knob;
-	int64_t before = knob->held;
+	bool button = control_is_button(knob->control);
+	int64_t before, value;
 	bool raised;
+	int error;
 
 	handle_drain(trial, writer->witness, NULL);
-	if (control_is_button(writer->control)) {
-		write_knob(writer, 0);
-		return handle_await(trial, writer->witness, NULL);
-	}
-
 	knob_verify(trial, writer->fd, knob);
-	knob->held = write_knob(writer, another_value(writer));
+	before = knob->held;
+	value = button ? 0 : another_value(writer);
+	error = write_knob(writer, &value);
+	if (error)
+		skip(trial, "cannot write %" PRId64 " to %s: %s", value,
+		     knob->control->name, strerror(-error));
+	knob->held = value;
 	raised = handle_await(trial, writer->witness, NULL);
+	if (button)
+		return raised;
 
 	/*
 	 * Reading takes the lock under which events are sent, so afterwards
@@ -253,18 +277,16 @@ bool writer_try_change(struct writer *writer)
 
 void writer_change(struct writer *writer)
 {
-	if (writer_try_change(writer))
-		return;
-	writer->knob->silent = true;
-	skip(writer->trial, "changing %s raises no event",
-	     writer->control->name);
+	if (!writer_try_change(writer))
+		fail(writer->trial, "an event after every change",
+		     "none after one of the changes of %s",
+		     writer->control->name);
 }
 
 void writer_deliver(struct writer *writer, int fd, struct v4l2_event *last)
 {
 	writer_change(writer);
 	if (!handle_drain(writer->trial, fd, last))
-		skip(writer->trial,
-		     "a change of %s does not reach every handle",
-		     writer->control->name);
+		fail(writer->trial, "an event on every handle",
+		     "a change of %s reached only some", writer->control->name);
 }
