@@ -1,0 +1,296 @@
+v4l2ev-stress(1)
+
+# NAME
+
+v4l2ev-stress - test whether a driver keeps the rules of V4L2 events
+
+# SYNOPSIS
+
+*v4l2ev stress* [_OPTION_...] _DEVICE_
+
+*v4l2ev stress --list*
+
+# DESCRIPTION
+
+Changes a few controls of one video node or sub-device, and checks what arrives
+on other handles: payloads, sequence numbers, overflow, feedback, wake-ups, and
+all of it under load. It takes about 10 seconds and starts no streaming.
+*v4l2ev*(1) describes _DEVICE_ and _SPEC_.
+
+The output is TAP, a line for each check. A failure gives the rule, what was
+expected and seen, and the command that repeats it:
+
+```
+$ v4l2ev stress --check payload,vsync /dev/v4l-subdev0
+TAP version 13
+1..2
+# v4l-subdev0, seed 7, may write brightness, contrast, saturation
+not ok 1 - payload: an event carries the new value, the type, flags and range
+#   expected: value 12 in the event for brightness
+#   seen: value 21
+#   repeat: v4l2ev stress --seed 7 --check payload /dev/v4l-subdev0
+ok 2 - vsync # SKIP no vsync events are flowing
+v4l2ev: v4l-subdev0: 0 passed, 1 failed, 1 skipped
+```
+
+One bug often fails several checks: start with the first. A check that cannot
+apply is skipped, with the reason. To run it from a TAP harness:
+
+```
+$ prove -e 'v4l2ev stress' /dev/video0
+```
+
+# OPTIONS
+
+*--check* _NAME_
+	Run only this check. Repeats, and takes comma lists and globs (*'wake-\*'*).
+
+*--list*
+	List the checks and their rules.
+
+*-e*, *--event* _SPEC_
+	Use only these events. The default is every standard one. A control that
+	is named in full is written, whatever it does: see *SAFETY*.
+
+*--duration* _D_
+	How long the load lasts; 8s by default. Frames are sampled for an eighth
+	of it, at most 2s.
+
+*--handles* _N_
+	How many handles the load churns, from 1 to 4096; 16 by default.
+
+*--seed* _N_
+	Make the random choices of an earlier run. The order in which the load's
+	threads meet is not repeated.
+
+*--json*
+	Print JSON Lines.
+
+*--debug* _BITS_
+	Set dev_debug meanwhile, and print the node's kernel log lines on standard
+	error; see *v4l2ev-debug*(1). Best with *--check*: the load overruns the log.
+
+# SAFETY
+
+By default the only controls written are the first three that are active and
+not volatile of brightness, contrast, saturation, hue, sharpness, gamma, gain,
+analogue_gain and digital_gain. They take random values from their whole range,
+so a picture that is being captured flickers. The first comment of the output
+names them.
+
+Any other control is written only if *-e* gives its full name or id; a glob or a
+bare *ctrl* does not count. It is then written thousands of times, be it a button
+or a motor. To write it and still subscribe to everything else:
+
+```
+$ v4l2ev stress -e ctrl -e ctrl=exposure /dev/v4l-subdev0
+```
+
+Strings, arrays and controls that cannot be read back are never written, nor is
+anything on a mem2mem node, whose handles each have their own controls. A
+control that governs others, such as gain_automatic, must be the only one named.
+
+What was written gets its starting value back at the end, also after a signal,
+and even after SIGKILL to the main process. If a named control was written, so
+does every other control, and the capture format. A value that cannot be put
+back is reported.
+
+Private events are subscribed to only if *-e* names them, and the UVC gadget's
+*uvc_setup* never is.
+
+# REAL HARDWARE
+
+A driver may round values, take its time over a write, or send the event up to
+2 seconds later, as UVC cameras do. Volatile values are not compared.
+
+If another program changes a control meanwhile, that is noted as *interference*.
+The check is tried again, on other controls if there are any, and is skipped if
+it is disturbed three times. From then on a failure counts only if it comes
+three times.
+
+A call that does not return in 10 seconds fails its check as timed out, and the
+remaining checks are skipped. The process that is stuck in the driver may stay
+behind; its _/proc/PID/task/\*/stack_ shows where.
+
+A new WARNING, BUG or Oops in the kernel log fails the check during which it
+appears, whichever driver it comes from, and is quoted. The output says so if
+the log cannot be read, which usually takes root.
+
+# CHECKS
+
+## Subscribing
+
+*subscribe-controls*
+	every control can be subscribed to
+
+*subscribe-unknown*
+	a control that does not exist is refused
+
+*subscribe-all*
+	subscribing to V4L2\_EVENT\_ALL is refused
+
+*subscribe-twice*
+	a repeated subscription succeeds and changes nothing
+
+*unsubscribe-one*
+	unsubscribing drops that subscription's events and no others
+
+*unsubscribe-all*
+	unsubscribing from V4L2\_EVENT\_ALL drops every pending event
+
+*unsubscribe-stops*
+	nothing is delivered after either way of unsubscribing
+
+*empty-queue*
+	dequeuing from an empty queue gives ENOENT
+
+## Delivery
+
+*initial*
+	SEND\_INITIAL gives each control's present state
+
+*initial-class*
+	SEND\_INITIAL gives nothing for a control class
+
+*change*
+	changing a control raises an event
+
+*every-handle*
+	a change reaches every other subscribed handle
+
+*payload*
+	an event carries the new value, the type, flags and range
+
+*once*
+	one change raises one event
+
+*no-change*
+	writing the value that a control holds raises no event
+
+*no-echo*
+	the writer is not told of its own write
+
+*feedback*
+	with ALLOW\_FEEDBACK the writer is told of its own write
+
+*reserved*
+	an event's reserved fields are zero
+
+*timestamps*
+	a subscription's timestamps are valid and never go back
+
+*no-change* is skipped on uvcvideo, which raises an event for every write.
+
+## Overflow
+
+*depth*
+	an overflowing queue always keeps the same number of events
+
+*overflow-last*
+	the last value survives an overflow
+
+*overflow-merge*
+	the changes bits of dropped events survive an overflow
+
+*overflow-sequence*
+	events received plus gaps in sequence equal events raised
+
+*overflow-quiet*
+	a flooded subscription does not evict a quiet one
+
+*pending*
+	pending counts down to zero
+
+*depth* reports the depth that it measures, up to 256.
+
+## Waking
+
+*wake-select*
+	an event wakes select()
+
+*wake-poll*
+	an event wakes poll()
+
+*wake-epoll*
+	an event wakes level-triggered epoll
+
+*wake-epoll-edge*
+	each event wakes edge-triggered epoll
+
+*wake-dequeue*
+	an event wakes a blocking VIDIOC\_DQEVENT
+
+*wake-early*
+	a wait that began before subscribing is woken too
+
+*wake-empty*
+	no way of waiting reports an empty queue as ready
+
+Each way of waiting is tried on an event that is already pending, and twice on
+one that comes after the waiter has gone to sleep. On a node with no control to
+write, initial events are used.
+
+## Frames
+
+*vsync*
+	vsync events come in time order and name a valid field
+
+*frame-sync*
+	frame\_sync events come in time order and count upwards
+
+These only listen, so another program has to be streaming. They report *events*,
+*lost*, *rate_hz* and *jitter_us*, the standard deviation of the interval.
+*skipped_frames* counts the gaps in *frame_sequence* that no lost event explains;
+they do not fail the check.
+
+## Load
+
+*load*
+	the rules hold and the kernel stays quiet while handles churn
+
+A thread for each control writes it as fast as the driver allows, while the
+handles subscribe, unsubscribe, poll, dequeue and close at random. No handle may
+get an event that it is not subscribed to, or a sequence number that goes back.
+One more handle only listens, and must end up with each control's last value.
+
+*events_per_second* counts what all handles dequeued. *received*, *lost* and the
+latencies, from the start of a write to its dequeue, are the listener's. Loss is
+normal, since the kernel keeps one event for each control. A terminal also gets
+the progress and a histogram of the latency.
+
+# JSON
+
+*--list* gives records of the kind *rule*, with *name* and *rule*. A run gives these,
+each with *device*:
+
+*plan*
+	*checks* (how many), *seed*, *may_write* (names of controls) and *kernel_log*
+	(whether it can be read).
+
+*check*
+	*name*, *rule* and *result*: *pass*, *fail*, *timeout* or *skip*. A skip has a *reason*.
+	A failure has *expected*, *seen*, *repeat* and, if the kernel complained, the
+	array *kernel*. Any may have *interference*, *kernel_lines_missed* and an object
+	of *figures*.
+
+*summary*
+	*passed*, *failed*, *skipped* and, if the run was cut short, the cause in
+	*abandoned*. TAP has *Bail out!* for that.
+
+# EXIT STATUS
+
+*0*
+	No check failed.
+
+*1*
+	A check failed or timed out.
+
+*2*
+	Trouble, every check was skipped, or a control could not be restored.
+
+*3*
+	The device went away.
+
+# SEE ALSO
+
+*v4l2ev*(1), *v4l2ev-subscribe*(1), *v4l2ev*(7), *v4l2-compliance*(1), *prove*(1)

@@ -1,0 +1,150 @@
+#!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
+# shellcheck disable=SC2154 # run sets stderr
+#
+# stress finds bugs, and only bugs.
+
+load ../helpers
+load ../stress
+
+@test "stress: each fault fails the check that names it" {
+	local fault check node nodes turn=0 faults=0
+	while read -r fault check _; do
+		[[ $fault != '#' ]] || continue
+		nodes=("$BRIDGE" "$SENSOR")
+		if [[ $fault == *subdev ]]; then
+			nodes=("$SENSOR")
+		elif [[ ${V4L2EV_TEST_FULL-} != 1 ]]; then
+			nodes=("${nodes[turn++ % 2]}")
+		fi
+		for node in "${nodes[@]}"; do
+			echo "fault $fault on $node"
+			evtest_param fault="$fault"
+			stress 1 --check "$check" -e ctrl=contrast,ctrl=string "$node" </dev/null
+			assert_failed "$check"
+		done
+		faults=$((faults + 1))
+	done <"$TOP/test/data/faults.txt"
+	((faults >= 14))
+
+	# The last one is the kernel warning, which is quoted.
+	assert_contains "$output" '#   kernel: WARNING: CPU' 'evtest_fault_release'
+}
+
+@test "stress: the command that a failure gives repeats it" {
+	evtest_param fault=stale-value
+	ln -s "$SENSOR" "it's a node"
+	stress 1 --check subscribe-all,change,payload -e 'ctrl=*t*' "./it's a node"
+	local seen=${output#*'#   expected: '} command=${output##*'#   repeat: '}
+
+	run -1 --separate-stderr eval "$command"
+	assert_contains "$output" $'\n1..1\n'
+	assert_failed payload
+	assert_equal "${output#*'#   expected: '}" "$seen"
+}
+
+@test "stress: no false alarm on any node of vivid" {
+	local node seed nodes=(/sys/devices/platform/vivid.0/video4linux/*)
+	((${#nodes[@]} >= 10))
+	for ((seed = 1; seed <= $(repetitions 20 1); seed++)); do
+		for node in /sys/devices/platform/vivid.0/video4linux/*; do
+			# Most have no picture control, so some seeds name another.
+			if ((seed % 2)); then
+				stress 0 --seed "$seed" "${node##*/}"
+			else
+				stress 0 --seed "$seed" -e ctrl,source_change \
+					-e ctrl=integer_32_bits "${node##*/}"
+				assert_passed change overflow-merge
+			fi
+			assert_passed initial pending wake-epoll-edge load
+			assert_lacks "$output" interfer
+		done
+	done
+}
+
+@test "stress: the healthy test driver passes every check, at any depth" {
+	local seed name node depth
+	for name in bridge sensor; do
+		evtest "$name" tick vsync 10000
+		evtest "$name" tick frame_sync 10000
+	done
+	for ((seed = 1; seed <= $(repetitions 20 1); seed++)); do
+		for node in "$BRIDGE" "$SENSOR"; do
+			depth=1
+			[[ $node == "$BRIDGE" ]] || depth=$((8 - seed % 8))
+			evtest_param depth="$depth"
+			stress 0 --seed "$seed" "$node"
+			assert_contains "$output" $'#   depth: '"$depth"$'\n'
+			assert_lacks "$output" SKIP interfer
+		done
+	done
+}
+
+@test "stress: rounding, slow and late controls are no fault" {
+	stress 0 -e ctrl=rounded --check 'change,payload,once,no-*,overflow-[ls]*,load' "$SENSOR"
+	assert_lacks "$output" SKIP interfer
+
+	evtest_param write_delay_ms=3 late_ms=10
+	stress 0 -e ctrl=hue,ctrl=drifting "$BRIDGE"
+	assert_contains "$stderr" 'not writing drifting' '33 passed'
+	assert_lacks "$output" interfer
+	assert_equal "$(get_ctrl "$BRIDGE" hue)" 0
+}
+
+@test "stress: another writer is interference, and hides no fault" {
+	start "$TOOLS/flood" "$SENSOR" brightness 100000000 200
+	stress 0 -e ctrl=brightness --check once,no-echo,overflow-sequence,load "$SENSOR"
+	assert_contains "$output" '#   interference: something else'
+	assert_contains "$stderr" 'another program changed controls'
+
+	# With a choice of controls it gives way, and still reaches a verdict.
+	stress 0 --check once,no-change,overflow-sequence "$SENSOR"
+	assert_passed once no-change overflow-sequence
+	evtest_param fault=duplicate
+	stress 1 --seed 0 --check once "$SENSOR"
+	assert_failed once
+	assert_contains "$output" '#   interference: '
+}
+
+@test "stress: a hung driver ends in a timed-out check" {
+	evtest_param fault=hang-unsubscribe
+	stress 1 --check subscribe-all,unsubscribe-stops,change "$BRIDGE"
+	assert_passed subscribe-all
+	assert_failed unsubscribe-stops
+	assert_contains "$output" '(timed out)' \
+		'seen: no return from VIDIOC_UNSUBSCRIBE_EVENT' \
+		'ok 3 - change # SKIP the driver has hung'
+	assert_equal "$(v4l2-ctl -d "$BRIDGE" -C brightness,contrast,saturation)" \
+		$'brightness: 128\ncontrast: 128\nsaturation: 128'
+
+	[[ ${V4L2EV_TEST_FULL-} == 1 ]] || return 0
+	evtest_param fault=hang-all
+	stress 1 "$BRIDGE"
+	assert_failed subscribe-controls
+	assert_contains "$stderr" '0 passed, 1 failed'
+}
+
+# keep_raising ARG...: raise that event on the sensor until the test ends.
+keep_raising() {
+	# shellcheck disable=SC2016 # for the inner shell
+	start bash -c 'while echo "raise $*" >/sys/kernel/debug/evtest/sensor
+		do sleep 0.01; done' - "$@"
+}
+
+@test "stress: frames are measured, and judged" {
+	evtest sensor tick frame_sync 20000 2
+	stress 0 --duration 4 --check vsync,frame-sync "$SENSOR"
+	assert_contains "$output" 'vsync # SKIP no vsync events are flowing' '#   jitter_us: '
+	assert_match "$output" 'events: ([0-9]+).*lost: ([0-9]+).*rate_hz: ([0-9]+).*skipped_frames: ([0-9]+)'
+
+	# One frame is skipped after every two. A stalled guest only ticks slower.
+	local periods=$((BASH_REMATCH[1] + BASH_REMATCH[2] - 1))
+	((BASH_REMATCH[4] == periods / 2 || BASH_REMATCH[4] == (periods + 1) / 2))
+	((BASH_REMATCH[3] >= 1 && BASH_REMATCH[3] <= 100))
+
+	evtest sensor tick frame_sync 0
+	keep_raising frame_sync 0 07
+	keep_raising vsync 0 63
+	stress 1 --check vsync,frame-sync "$SENSOR"
+	assert_contains "$output" 'seen: field 99' 'seen: 7 after 7'
+}
