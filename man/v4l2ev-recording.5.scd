@@ -58,7 +58,7 @@ All records but *header* and *end* are about a node, and have:
 	The kernel's name for the node: *video0*.
 
 *entity*
-	Its name in the media graph, if it was found through one.
+	Its name in the media graph, if it is part of one.
 
 All records but *device* have *sec* and *nsec*.
 
@@ -104,9 +104,10 @@ The other fields depend on the type. *eos* has none.
 	Bytes, in place of *value*, for any other compound control.
 
 *previous*
-	The last value seen before this one. It is absent from an initial event,
-	for a volatile control, and when the value is the same. After a *lost*
-	record, there may have been others in between.
+	The last value seen before this one. It is absent for a volatile control,
+	when the value is the same, and from an initial event unless that follows a
+	*back* record. After a *lost* record, there may have been others in
+	between.
 
 *label*, *previous_label*
 	The menu items of *value* and *previous*. That of an integer menu is its
@@ -187,7 +188,8 @@ The other fields depend on the type. *eos* has none.
 ## gone, back
 
 The node went away, or came back. A recording then describes it anew, in another
-*device* record.
+*device* record. An initial event follows for each watched control that came back
+different.
 
 ## log
 

@@ -186,6 +186,18 @@ static void test_a_device_reads_back_the_same(void)
 	v4l2ev_node_free(copy);
 }
 
+static void test_format_1_is_written_as_it_was_read(void)
+{
+	FILE *file = fopen("test/data/format-1.jsonl", "r");
+	char *text = NULL;
+	size_t capacity = 0;
+
+	REQUIRE(file && getdelim(&text, &capacity, '\0', file) > 0);
+	check(text, text);
+	free(text);
+	fclose(file);
+}
+
 static void test_every_cut_keeps_what_came_before(void)
 {
 	static const char text[] =
@@ -363,6 +375,7 @@ int main(void)
 	RUN(test_a_quoted_number_is_told_from_a_string);
 	RUN(test_exact_bytes_yield_to_an_edit);
 	RUN(test_a_device_reads_back_the_same);
+	RUN(test_format_1_is_written_as_it_was_read);
 	RUN(test_every_cut_keeps_what_came_before);
 	RUN(test_a_mistyped_last_line_is_no_cut);
 	RUN(test_a_cut_in_the_middle_is_damage);
