@@ -21,7 +21,7 @@ _v4l2ev_options() {
 		echo '--event= -e= --json --seed= --duration= --handles= --check=
 			--list --debug='
 		;;
-	debug) echo '--all -a --json' ;;
+	debug) echo '--all --json' ;;
 	*) echo '--version' ;;
 	esac
 	echo '--help --usage'

@@ -119,7 +119,7 @@ __v4l2ev_option 'watch subscribe replay stress debug' -l json -d 'Print JSON Lin
 __v4l2ev_option 'watch subscribe replay stress' -s e -l event -xa '(__v4l2ev_events)' -d 'Choose events'
 __v4l2ev_option 'watch subscribe replay' -l color -xa 'auto always never' -d 'Use colour'
 __v4l2ev_option 'watch replay stress' -l debug -xa '(__v4l2ev_bits)' -d 'Set dev_debug meanwhile'
-__v4l2ev_option 'watch subscribe' -l all -d 'Use every node on the machine'
+__v4l2ev_option 'watch subscribe debug' -l all -d 'Use every node on the machine'
 __v4l2ev_option 'watch subscribe' -l direct -d 'Bypass libv4l2'
 
 __v4l2ev_option 'watch replay' -l format -x -d 'Print each event from a template'
@@ -153,5 +153,3 @@ __v4l2ev_option stress -l duration -x -d 'Run the load for that long'
 __v4l2ev_option stress -l handles -x -d 'Open that many handles'
 __v4l2ev_option stress -l check -xa '(__v4l2ev_checks)' -d 'Run only this check'
 __v4l2ev_option stress -l list -d 'List the checks'
-
-__v4l2ev_option debug -s a -l all -d 'Use every node on the machine'

@@ -155,8 +155,7 @@ _v4l2ev() {
 	debug)
 		specs=(
 			$json
-			'(1 -a --all)'{-a,--all}'[use every node on the machine]'
-			'(-a --all)1:device:_v4l2ev_devices'
+			$all
 			'2:bits:_v4l2ev_bits'
 		)
 		;;

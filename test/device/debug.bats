@@ -34,9 +34,9 @@ assert_mask() {
 
 @test "debug: lists every node, and sets a whole graph" {
 	local nodes=(/sys/class/video4linux/*)
-	run -0 --separate-stderr v4l2ev debug "$MEDIA" args,fop
-	assert_contains "$stderr" "${SENSOR##*/}: warning" 'nothing for args;'
-	assert_lacks "$stderr" "${BRIDGE##*/}:"
+	v4l2ev debug "$MEDIA" args,fop >out 2>err
+	assert_contains "$(<err)" "${SENSOR##*/}: warning" 'nothing for args;'
+	assert_lacks "$(<err)" "${BRIDGE##*/}:"
 	assert_mask "$SENSOR" 6
 
 	run -0 v4l2ev debug
