@@ -155,7 +155,8 @@ _v4l2ev() {
 	debug)
 		specs=(
 			$json
-			$all
+			"(1)$all"
+			'(--all)1:device:_v4l2ev_devices'
 			'2:bits:_v4l2ev_bits'
 		)
 		;;

@@ -170,7 +170,7 @@ has_ended() {
 # start COMMAND...: run COMMAND as $PID, writing to the files $OUT and $ERR,
 # by default "out" and "err". Teardown ends it if the test does not.
 start() {
-	: >"${OUT:-out}"
+	[[ -p ${OUT:-out} ]] || : >"${OUT:-out}"
 	: >"${ERR:-err}"
 	# A shell starts background commands with SIGINT ignored.
 	env --default-signal "$@" >"${OUT:-out}" 2>"${ERR:-err}" 3>&- &

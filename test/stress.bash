@@ -27,7 +27,7 @@ assert_passed() {
 
 # assert_failed CHECK
 assert_failed() {
-	assert_match "$output" $'\n'"not ok [0-9]+ - $1: [^"$'\n'"]+
-#   expected: [^"$'\n'"]+
-#   seen: "
+	local rest=$'[^\n]+\n'
+
+	assert_match "$output" $'\n'"not ok [0-9]+ - $1: $rest#   expected: $rest#   seen: "
 }

@@ -60,6 +60,10 @@ static void *stream_thread(void *data)
 	size_t count = knob->palette_size;
 	size_t index = 0;
 
+	/* Start from the value held, so that every write changes it. */
+	while (index + 1 < count && knob->palette[index] != knob->held)
+		index++;
+
 	while (!stream->load->stop) {
 		int64_t value;
 		int error;
@@ -224,8 +228,7 @@ static void prepare_streams(struct load *load, struct listener *listener)
 		struct stream *stream =
 			&listener->streams[listener->stream_count];
 
-		/* Interference is noted here, and does not spoil the verdict.
-		 */
+		/* Interference is noted, and does not spoil the verdict. */
 		knob->unsure = true;
 		if (!writer_start(trial, i, &stream->writer))
 			continue;

@@ -16,7 +16,8 @@ load replay
 	replug evtest
 	v4l2ev watch -q --json --force -o rec "$BRIDGE" "$SENSOR" -- sh -ec "$writes" >live
 	v4l2ev replay -q --json rec | cmp - live
-	v4l2ev replay -q --json - <live | cmp - live
+	v4l2ev replay -q --json - <live >again
+	cmp again live
 }
 
 @test "replay --to: a signal loss and an auto-gain switch reproduce, unless edited" {

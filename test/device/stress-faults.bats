@@ -34,7 +34,7 @@ load ../stress
 @test "stress: the command that a failure gives repeats it" {
 	evtest_param fault=stale-value
 	ln -s "$SENSOR" "it's a node"
-	stress 1 --check subscribe-all,change,payload -e 'ctrl=*t*' "./it's a node"
+	stress 1 --check subscribe-all,initial,payload -e 'ctrl=*t*' "./it's a node"
 	local seen=${output#*'#   expected: '} command=${output##*'#   repeat: '}
 
 	run -1 --separate-stderr eval "$command"

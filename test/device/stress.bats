@@ -135,7 +135,7 @@ start_load() {
 
 	run -2 --separate-stderr v4l2ev_unprivileged stress "$BRIDGE"
 	assert_equal "$output" ''
-	assert_contains "$stderr" 'Permission denied'
+	assert_contains "$stderr" 'permission denied' "'video' group"
 
 	chmod o+rw "$BRIDGE"
 	run -0 v4l2ev_unprivileged stress --check empty-queue "$BRIDGE"

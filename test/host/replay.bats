@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: MIT
 # replay without a device.
+# shellcheck disable=SC2154 # run sets stderr
 
 load ../helpers
 
@@ -22,7 +23,8 @@ ctrl() {
 @test "replay: --json gives the event lines of the file" {
 	grep '^{"kind":"event"' "$vivid" >events
 	v4l2ev replay -q --json "$vivid" | cmp - events
-	v4l2ev replay -q --json - <events | cmp - events
+	v4l2ev replay -q --json - <events >again
+	cmp again events
 	v4l2ev replay -q --json --speed 1000 <(cat "$vivid") | cmp - events
 }
 

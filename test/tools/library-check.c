@@ -125,8 +125,7 @@ static void check_subscription_flags(const char *path)
 	CHECK_INT(value_of(take(echoed)), 6);
 	CHECK_INT(value_of(take(plain)), 6);
 
-	/* A repeat raises nothing, and a change that replaces one is no
-	 * initial. */
+	/* A repeat raises nothing, and a replacing change is no initial. */
 	subscribe(plain, V4L2_EVENT_CTRL, V4L2_CID_HUE,
 		  V4L2_EVENT_SUB_FL_SEND_INITIAL);
 	CHECK(is_empty(plain));

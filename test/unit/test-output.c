@@ -49,8 +49,7 @@ static void on_signal(int number)
 	(void)number;
 }
 
-/* The writer is interrupted before every read from a pipe that it keeps full.
- */
+/* The writer is interrupted before every read from a pipe it keeps full. */
 static void write_through_pipe(int flags)
 {
 	const struct sigaction action = { .sa_handler = on_signal };

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Text on its way in from the command line, and on its way out to a terminal.
- */
+/* Text on its way in from the command line, and out to a terminal. */
 #include <errno.h>
 
 #include "nearest.h"

@@ -33,8 +33,7 @@ static struct v4l2ev_node *make_node(const char *driver, uint32_t ports,
 	return node;
 }
 
-/* "TYPE=ID" for each choice, marked ! if exact and ? if not named; then misses.
- */
+/* "TYPE=ID" a choice, marked ! if exact and ? if not named; then misses. */
 static const char *selected(const struct v4l2ev_node *node, const char *first,
 			    const char *second)
 {
