@@ -42,8 +42,7 @@ enum color_when option_color(const struct argp_state *state, const char *text);
 /* Whether what goes to @fd is to be coloured. */
 bool color_wanted(enum color_when when, int fd);
 
-/* Write in @color from here on. Go back to COLOR_PLAIN before taking another.
- */
+/* Write in @color from here on. Go back to COLOR_PLAIN before another. */
 void pen_color(const struct pen *pen, enum color color);
 
 /* Write @text, escaped, in @color. */

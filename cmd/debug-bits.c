@@ -41,8 +41,7 @@ static const char *skip_sign(const char *item)
 	return item[0] == '+' ? item + 1 : item;
 }
 
-/* The first item decides whether the other bits stay: "+ioctl,args" adds two.
- */
+/* The first item decides whether other bits stay: "+ioctl,args" adds two. */
 static bool parse_item(const char *item, bool first,
 		       struct debug_change *change)
 {

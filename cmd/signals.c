@@ -112,8 +112,7 @@ int signals_catch(void)
 		return -errno;
 	}
 
-	/* A shell starts "v4l2ev &" with SIGINT ignored, yet scripts send it.
-	 */
+	/* A shell ignores SIGINT for "v4l2ev &", yet scripts send it. */
 	handle(SIGINT, on_stop);
 	handle(SIGTERM, on_stop);
 	handle(SIGPIPE, on_stop);

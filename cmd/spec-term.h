@@ -15,8 +15,7 @@ struct spec_term {
 	char *error; /* why it is no SPEC, or NULL */
 	size_t first; /* the pieces between commas that it spans */
 	size_t end;
-	bool cut_short; /* what follows is no SPEC, so may be more of the name
-			 */
+	bool cut_short; /* no SPEC follows, so the name may go on */
 	uint32_t type;
 	const struct v4l2ev_type *private_event; /* if given by its name */
 	bool has_id;

@@ -76,8 +76,7 @@ int trace_new(struct debug_change change, struct trace **trace)
 	new->change = change;
 	measure_offset(new);
 
-	/* Reading that measurement's line gives an overrun a base to count
-	 * from. */
+	/* That line, once read, is the base for counting an overrun. */
 	kmsg_read(new->kmsg, &new->line);
 	*trace = new;
 	return 0;

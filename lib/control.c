@@ -99,8 +99,7 @@ static int read_once(const struct v4l2ev_device *device,
 
 	error = transfer(device, VIDIOC_G_EXT_CTRLS, query, payload);
 
-	/* An array that shrank fills only part of the buffer, and says nothing.
-	 */
+	/* An array that shrank silently fills only part of the buffer. */
 	if (query->nr_of_dims && (!error || error == -ENOSPC)) {
 		const int query_error = control_query(device, query->id, query);
 

@@ -21,8 +21,7 @@ static unsigned int ctrl_needs(const struct v4l2ev_event *event)
 
 	memcpy(&ctrl, event->data, sizeof(ctrl));
 
-	/* An event cuts the range to 32 bits, and has no room for dimensions.
-	 */
+	/* An event cuts the range to 32 bits, and lacks dimensions. */
 	if (ctrl.changes & (V4L2_EVENT_CTRL_CH_RANGE |
 			    V4L2_EVENT_CTRL_CH_DIMENSIONS) &&
 	    (ctrl.type == V4L2_CTRL_TYPE_INTEGER64 || !ctrl_is_scalar(&ctrl)))

@@ -174,8 +174,7 @@ static int refuse_syntax(struct v4l2ev_reader *reader, const char *text)
 	if (error == json_tokener_success)
 		return -ENOMEM;
 
-	/* Sound as far as it goes: the splitter will tell what the cut means.
-	 */
+	/* Sound so far: the splitter will tell what the cut means. */
 	if (error == json_tokener_continue &&
 	    reader->splitter.state == SPLITTER_CUT)
 		return 0;

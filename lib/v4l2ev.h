@@ -479,8 +479,7 @@ struct v4l2ev_ring_entry {
 	uint32_t source;
 	uint32_t sequence; /* the ring's own for this source, from 0 */
 	uint32_t pending; /* entries of this source after this one */
-	uint64_t dropped; /* by the ring, from this source, since its last entry
-			   */
+	uint64_t dropped; /* by the ring, since this source's last entry */
 	size_t size;
 	const void *attachment; /* @size bytes, aligned for any integer */
 };

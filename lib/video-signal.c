@@ -30,11 +30,9 @@ static int ask_timings(const struct v4l2ev_device *device,
 		       struct v4l2ev_signal *signal)
 {
 	struct v4l2_dv_timings timings = { 0 };
+	/* VIDIOC_SUBDEV_QUERY_DV_TIMINGS is the same request. */
 	const int error =
-		device_ioctl(device,
-			     device->subdev ? VIDIOC_SUBDEV_QUERY_DV_TIMINGS :
-					      VIDIOC_QUERY_DV_TIMINGS,
-			     &timings);
+		device_ioctl(device, VIDIOC_QUERY_DV_TIMINGS, &timings);
 
 	switch (-error) {
 	case 0:
@@ -68,8 +66,7 @@ static enum v4l2ev_signal_state status_state(const struct v4l2_input *input)
 	     V4L2_IN_ST_NO_STD_LOCK | V4L2_IN_ST_NO_SYNC | V4L2_IN_ST_NO_EQU))
 		return V4L2EV_SIGNAL_NO_LOCK;
 
-	/* A camera has no receiver, and leaves the status at zero regardless.
-	 */
+	/* A camera has no receiver, and always gives a status of zero. */
 	return input->capabilities & V4L2_IN_CAP_STD ? V4L2EV_SIGNAL_OK :
 						       V4L2EV_SIGNAL_UNKNOWN;
 }

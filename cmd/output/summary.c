@@ -79,8 +79,7 @@ static struct row *new_row(const struct key *key)
 	return row;
 }
 
-/* A burst is mostly of one event, so the search starts at the last one found.
- */
+/* A burst is mostly of one event, so the search starts at the last found. */
 static struct row *find_row(struct summary *summary, const struct key *key)
 {
 	struct row *row;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "backlog.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <linux/videodev2.h>
 #include <stdlib.h>
@@ -72,9 +73,16 @@ void backlog_free(struct backlog *backlog)
 	free(backlog);
 }
 
-static struct parcel *parcel_of(const struct v4l2ev_ring_entry *entry)
+/* Parcels from *@link up to @entry's are those that the ring has dropped. */
+static struct parcel *skip_to(struct backlog *backlog, struct parcel **link,
+			      const struct v4l2ev_ring_entry *entry)
 {
-	return *(struct parcel *const *)entry->attachment;
+	struct parcel *parcel = *(struct parcel *const *)entry->attachment;
+
+	while (*link && *link != parcel)
+		drop_parcel(backlog, link);
+	assert(*link);
+	return *link;
 }
 
 static void sweep(struct backlog *backlog)
@@ -83,11 +91,8 @@ static void sweep(struct backlog *backlog)
 	const struct v4l2ev_ring_entry *entry;
 	uint64_t cursor = 0;
 
-	while ((entry = v4l2ev_ring_peek(backlog->ring, &cursor))) {
-		while (*link != parcel_of(entry))
-			drop_parcel(backlog, link);
-		link = &(*link)->next;
-	}
+	while ((entry = v4l2ev_ring_peek(backlog->ring, &cursor)))
+		link = &skip_to(backlog, link, entry)->next;
 	backlog->sweep_count = 2 * backlog->count + MIN_SWEEP;
 }
 
@@ -202,6 +207,7 @@ static int describe_loss(struct backlog *backlog, uint64_t count)
 int backlog_take(struct backlog *backlog, const struct v4l2ev_record **record)
 {
 	struct v4l2ev_ring_entry *entry;
+	struct parcel *parcel;
 	uint64_t lost;
 	int error;
 
@@ -214,12 +220,11 @@ int backlog_take(struct backlog *backlog, const struct v4l2ev_record **record)
 	if (error)
 		return error == -EAGAIN ? 0 : error;
 
-	while (backlog->first != parcel_of(entry))
-		drop_parcel(backlog, &backlog->first);
+	parcel = skip_to(backlog, &backlog->first, entry);
 	v4l2ev_record_free(backlog->taken);
-	backlog->taken = backlog->first->event;
-	backlog->first->event = NULL;
-	error = derive(backlog->first->handle, entry, backlog->taken);
+	backlog->taken = parcel->event;
+	parcel->event = NULL;
+	error = derive(parcel->handle, entry, backlog->taken);
 	drop_parcel(backlog, &backlog->first);
 
 	lost = entry->dropped + entry->event.lost;

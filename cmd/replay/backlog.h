@@ -8,12 +8,10 @@
 
 #include <v4l2ev.h>
 
-/* One recorded handle. The caller sets the first two members and zeroes the
- * rest. */
+/* A recorded handle. The caller sets two members and zeroes the rest. */
 struct handle {
 	uint32_t number; /* tells it from the others */
-	struct v4l2ev_node
-		*node; /* or NULL; follows the events that are taken */
+	struct v4l2ev_node *node; /* or NULL; follows the events taken */
 	bool started;
 	bool dropped; /* the queues have dropped one of its events */
 	uint32_t sequence_base;
@@ -22,7 +20,7 @@ struct handle {
 
 struct backlog;
 
-int backlog_new(uint32_t depth, struct backlog **backlog);
+int backlog_new(uint32_t depth, struct backlog **created);
 void backlog_free(struct backlog *backlog);
 
 /* Queue a copy of @event. @handle must stay where it is until it is taken. */

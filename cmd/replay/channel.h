@@ -7,8 +7,7 @@
 #include "fact.h"
 #include "verdict.h"
 
-/* Events this close together may stem from one call that set several controls.
- */
+/* Events this close may stem from one call that set several controls. */
 #define BURST_TIME (5 * NSEC_PER_MSEC)
 
 /* One facet of one subscription. */

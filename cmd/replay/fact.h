@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Facts: events that a verdict keeps, counted by reference, and their queues.
- */
+/* Facts: reference-counted events that a verdict keeps, and their queues. */
 #ifndef CMD_REPLAY_FACT_H
 #define CMD_REPLAY_FACT_H
 

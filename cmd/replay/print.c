@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Replay without a device: the recording goes the way that watch's events do.
- */
+/* Replay without a device: the recording takes the path of watch's events. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -281,8 +280,7 @@ static int take(struct printer *printer, const struct v4l2ev_record *record)
 	return take_happening(printer, record);
 }
 
-/* A goal that the starting state meets still lets the initial events through.
- */
+/* A goal met by the starting state still lets the initial events through. */
 static bool wants_more(const struct printer *printer)
 {
 	return is_running(printer) ||

@@ -133,8 +133,7 @@ static int wait_once(struct run *run, uint64_t deadline)
 						 -1,
 					 TRACE_OWN_POLL };
 
-	/* The timeout of poll() itself is late by a thousandth of its length.
-	 */
+	/* poll()'s own timeout is late by a thousandth of its length. */
 	if (timerfd_settime(run->timer, TFD_TIMER_ABSTIME, &alarm, NULL) ||
 	    (poll(run->fds, fd - run->fds, -1) < 0 && errno != EINTR)) {
 		report("cannot wait: %s", strerror(errno));
@@ -211,8 +210,7 @@ static const struct stage *find_difference(struct run *run, bool end,
 	return found;
 }
 
-/* Give what is overdue its grace, which starts again whenever some of it comes.
- */
+/* Give what is overdue its grace, which restarts whenever some comes. */
 static int settle(struct run *run, bool end)
 {
 	const struct stage *stage;

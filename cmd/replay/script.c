@@ -127,8 +127,7 @@ static int add_start(struct stage *stage, uint32_t id, uint32_t flags,
 	const struct v4l2ev_control *control =
 		v4l2ev_node_find_control(stage->node, id);
 
-	/* Whether it is volatile depends on the other values, not on today's.
-	 */
+	/* It is volatile by the recorded values, not by today's. */
 	if (!control || !value || value->kind == V4L2EV_VALUE_NONE ||
 	    !snapshot_can_hold(flags |
 			       (control->flags & ~V4L2_CTRL_FLAG_VOLATILE)))

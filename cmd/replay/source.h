@@ -11,7 +11,7 @@
 struct source;
 
 /* "-" is standard input. To be @rewindable, a pipe is first read to its end. */
-int source_open(const char *path, bool rewindable, struct source **source);
+int source_open(const char *path, bool rewindable, struct source **opened);
 void source_close(struct source *source);
 
 /* Start again. The end stays where it was, should the file have grown. */

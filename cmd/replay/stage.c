@@ -201,8 +201,7 @@ static int subscribe(struct stage *stage, uint32_t type, uint32_t id,
 		stage->watcher, type, id,
 		type == V4L2_EVENT_CTRL ? V4L2_EVENT_SUB_FL_SEND_INITIAL : 0);
 
-	/* The verdict will miss the events of a subscription that is refused.
-	 */
+	/* The verdict will miss the events of a refused subscription. */
 	if (error)
 		return error == -ENODEV ? error : 0;
 	stage->subscribed = true;

@@ -142,8 +142,7 @@ static bool expect_fact(struct verdict *verdict, struct channel *channel,
 	if (!last && !reported && state_will_do(verdict, channel, fact))
 		return false;
 
-	/* The signal was asked for afterwards, perhaps after the next change.
-	 */
+	/* The signal was asked for later, maybe after the next change. */
 	if (last && channel->type == V4L2_EVENT_SOURCE_CHANGE &&
 	    channel_is_complete(channel) &&
 	    channel_agrees(channel, last, fact) &&

@@ -16,8 +16,7 @@ struct verdict;
 
 /* Without this, events are followed only to know what the device holds. */
 #define FOLLOW_JUDGED (1u << 0)
-/* The file lists every event of the subscription, so one more is a difference.
- */
+/* The file lists all the subscription's events: one more is a difference. */
 #define FOLLOW_COMPLETE (1u << 1)
 /* A control that acts on each write and holds nothing, like a button. */
 #define FOLLOW_MOMENTARY (1u << 2)

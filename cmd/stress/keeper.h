@@ -11,8 +11,7 @@
 struct keeper {
 	struct job job;
 	struct subject *subject;
-	int release; /* a byte written here, or its closing, starts the restore
-		      */
+	int release; /* a byte here, or its closing, starts the restore */
 };
 
 /*

@@ -60,7 +60,7 @@ static void print_histogram(const struct histogram *histogram)
 		rows[last] += bucket.count;
 		longest = rows[last] > longest ? rows[last] : longest;
 	}
-	for (int row = first; row <= last; row++) {
+	for (int row = first; row <= last && row < 64; row++) {
 		int width =
 			(int)((rows[row] * BAR_WIDTH + longest - 1) / longest);
 		char low[DURATION_SIZE];

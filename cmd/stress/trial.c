@@ -79,8 +79,7 @@ static void expect_still(struct trial *trial, int fd,
 		blame_another(trial, control);
 	}
 
-	/* One that only repeats the value is what a faulty driver would send.
-	 */
+	/* A faulty driver would send one that only repeats the value. */
 	if (event && event->id == control->id &&
 	    (!watched->steady || event_value(event) != expected ||
 	     event->u.ctrl.changes & ~V4L2_EVENT_CTRL_CH_VALUE))

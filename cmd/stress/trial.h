@@ -83,8 +83,7 @@ struct trial {
 	/* The controls on which a failure may be another program's doing. */
 	struct watched {
 		const struct v4l2ev_control *control;
-		bool steady; /* it has a value, which moves only with an event
-			      */
+		bool steady; /* its value moves only with an event */
 		int64_t value;
 	} watched[MAX_WATCHED];
 	size_t watched_count;

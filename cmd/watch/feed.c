@@ -17,8 +17,7 @@
 /* No event has this type. */
 #define MARK_TYPE V4L2_EVENT_ALL
 
-/* The log shares one queue. Any other mark has its own, and so is never lost.
- */
+/* The log shares one queue. Other marks have their own, so are never lost. */
 #define LOG_ID 0
 
 struct feed {

@@ -90,8 +90,7 @@ void log_pump(struct log *log)
 	if (!log)
 		return;
 
-	/* A log that is written faster than it is read must not hold us here.
-	 */
+	/* A log that grows faster than it is read must not hold us. */
 	until = clock_now();
 	pthread_mutex_lock(&log->lock);
 	while (log->trace && line.time <= until &&

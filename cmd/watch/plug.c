@@ -46,8 +46,7 @@ void plug_init(struct plug *plug, const struct watch_options *options)
 			       .next_search = FEED_FOREVER,
 			       .interval = FIRST_INTERVAL };
 
-	/* Before Linux 5.13 an unplug wakes no poll(), so this is the only
-	 * sign. */
+	/* The only sign before Linux 5.13, where poll() sleeps on. */
 	if (plug->fd >= 0 &&
 	    inotify_add_watch(plug->fd, "/dev",
 			      IN_DELETE |

@@ -2,8 +2,7 @@
 #ifndef CMD_WATCH_PRINTER_H
 #define CMD_WATCH_PRINTER_H
 
-/* The thread that empties the feed into the output; its argument is the watch.
- */
+/* The thread that empties the feed into the output. @data is the watch. */
 void *printer_run(void *data);
 
 #endif

@@ -79,8 +79,7 @@ void reader_stop(struct source *source, uint64_t until)
 	if (!source->reading)
 		return;
 
-	/* One signal is enough: a read that starts after it no longer blocks.
-	 */
+	/* One signal is enough: a later read no longer blocks. */
 	atomic_store(&source->read_until, until);
 	v4l2ev_device_set_blocking(source->device, false);
 	signals_wake(source->reader);

@@ -41,8 +41,7 @@ static bool check_specs(struct arrival *const *arrivals, size_t count)
 {
 	const struct arrival *first = NULL;
 
-	/* The node with the most controls is likeliest to hold the one meant.
-	 */
+	/* The node with the most controls likely holds the one meant. */
 	for (size_t i = 0; i < count; i++)
 		if (arrivals[i] && (!first || arrivals[i]->selection.count >
 						      first->selection.count))
