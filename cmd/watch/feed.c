@@ -8,11 +8,15 @@
 
 #include "clock.h"
 #include "feed.h"
+#include "inbox.h"
 #include "report.h"
 
 /* 64 MiB in all. */
 #define QUESTION_BYTES ((size_t)6 << 20)
-#define READY_BYTES ((size_t)58 << 20)
+#define READY_BYTES (((size_t)58 << 20) - sizeof(struct inbox))
+
+/* Outside a burst, each event moves this many out of the inbox. */
+#define CATCH_UP 16
 
 /* No event has this type. */
 #define MARK_TYPE V4L2_EVENT_ALL
@@ -27,10 +31,11 @@ struct feed {
 	struct v4l2ev_ring *questions;
 	struct v4l2ev_ring *ready;
 	uint64_t horizon;
-	uint64_t arrivals;
-	size_t backlog;
 	uint32_t last_mark_id;
 	bool closed;
+	uint64_t newest; /* the time of the inbox's last event */
+	struct inbox
+		inbox; /* newer than all that is ready; empty if inquiring */
 	uint64_t dropped[]; /* for each source, outside the ready ring */
 };
 
@@ -123,6 +128,19 @@ static struct v4l2ev_ring_entry *pop(struct v4l2ev_ring *ring)
 	return entry;
 }
 
+static void admit(struct feed *feed, size_t count)
+{
+	const struct inbox_item *item;
+
+	while (count-- && (item = inbox_take(&feed->inbox)))
+		push(feed, feed->ready, item->source, &item->event, NULL, 0);
+}
+
+static bool has_entry(struct feed *feed)
+{
+	return feed->inbox.count || v4l2ev_ring_front(feed->ready);
+}
+
 static bool is_inquiring(struct feed *feed)
 {
 	return feed->horizon != FEED_FOREVER ||
@@ -131,8 +149,19 @@ static bool is_inquiring(struct feed *feed)
 
 static bool has_ended(struct feed *feed)
 {
-	return feed->closed && !is_inquiring(feed) &&
-	       !v4l2ev_ring_front(feed->ready);
+	return feed->closed && !is_inquiring(feed) && !has_entry(feed);
+}
+
+static void put_in_inbox(struct feed *feed, uint32_t source,
+			 const struct v4l2ev_event *event)
+{
+	if (feed->inbox.count == INBOX_SIZE)
+		admit(feed, 1);
+	else if (event->timestamp > feed->newest + FEED_BURST_GAP)
+		admit(feed, CATCH_UP);
+
+	inbox_put(&feed->inbox, source, event);
+	feed->newest = event->timestamp;
 }
 
 static int put(struct feed *feed, uint32_t source,
@@ -140,14 +169,17 @@ static int put(struct feed *feed, uint32_t source,
 	       size_t size)
 {
 	bool asks = v4l2ev_event_needs_inquiry(event);
-	int error;
+	int error = 0;
 
 	pthread_mutex_lock(&feed->lock);
 	asks = asks || is_inquiring(feed);
-	error = push(feed, asks ? feed->questions : feed->ready, source, event,
-		     attachment, size);
-	feed->arrivals++;
-	feed->backlog++;
+	if (asks || attachment) {
+		admit(feed, INBOX_SIZE);
+		error = push(feed, asks ? feed->questions : feed->ready, source,
+			     event, attachment, size);
+	} else {
+		put_in_inbox(feed, source, event);
+	}
 	pthread_mutex_unlock(&feed->lock);
 
 	pthread_cond_signal(asks ? &feed->has_question : &feed->has_entry);
@@ -213,32 +245,46 @@ void feed_answer(struct feed *feed, struct v4l2ev_ring_entry *entry,
 	pthread_cond_signal(&feed->has_entry);
 }
 
+static void get_status(struct feed *feed, struct feed_status *status)
+{
+	const struct v4l2ev_ring_entry *question =
+		v4l2ev_ring_front(feed->questions);
+
+	*status = (struct feed_status){
+		.ended = has_ended(feed),
+		.horizon = question && feed->horizon == FEED_FOREVER ?
+				   question->event.timestamp :
+				   feed->horizon,
+		.newest = feed->newest,
+		.backlog = feed->inbox.count,
+	};
+}
+
+void feed_get_status(struct feed *feed, struct feed_status *status)
+{
+	pthread_mutex_lock(&feed->lock);
+	get_status(feed, status);
+	pthread_mutex_unlock(&feed->lock);
+}
+
 struct v4l2ev_ring_entry *feed_take(struct feed *feed,
 				    struct v4l2ev_ring_entry *spent,
 				    struct feed_status *status)
 {
-	const struct v4l2ev_ring_entry *question;
 	struct v4l2ev_ring_entry *entry;
 
 	pthread_mutex_lock(&feed->lock);
 	free(spent);
 
-	entry = pop(feed->ready);
+	while (!(entry = pop(feed->ready)) && feed->inbox.count)
+		admit(feed, 1);
 	if (entry) {
 		entry->dropped += feed->dropped[entry->source];
 		feed->dropped[entry->source] = 0;
-		feed->backlog -= 1 + (size_t)entry->dropped;
 	}
 
-	question = v4l2ev_ring_front(feed->questions);
-	*status = (struct feed_status){
-		.ended = !entry && has_ended(feed),
-		.horizon = question && feed->horizon == FEED_FOREVER ?
-				   question->event.timestamp :
-				   feed->horizon,
-		.arrivals = feed->arrivals,
-		.backlog = feed->backlog,
-	};
+	get_status(feed, status);
+	status->ended = status->ended && !entry;
 	pthread_mutex_unlock(&feed->lock);
 	return entry;
 }
@@ -249,7 +295,7 @@ void feed_wait(struct feed *feed, uint64_t deadline)
 	int error = 0;
 
 	pthread_mutex_lock(&feed->lock);
-	while (!error && !v4l2ev_ring_front(feed->ready) && !has_ended(feed)) {
+	while (!error && !has_entry(feed) && !has_ended(feed)) {
 		if (deadline == FEED_FOREVER)
 			pthread_cond_wait(&feed->has_entry, &feed->lock);
 		else

@@ -9,7 +9,12 @@
 
 #include <v4l2ev.h>
 
+#include "clock.h"
+
 #define FEED_FOREVER UINT64_MAX
+
+/* Events closer together than this make a burst. */
+#define FEED_BURST_GAP (250 * NSEC_PER_USEC)
 
 /* What is not an event travels among them as the attachment of one. */
 enum mark_kind {
@@ -51,9 +56,11 @@ void feed_answer(struct feed *feed, struct v4l2ev_ring_entry *entry,
 struct feed_status {
 	bool ended; /* closed and empty */
 	uint64_t horizon; /* the time of the entry under inquiry, or FOREVER */
-	uint64_t arrivals; /* how many entries were ever put */
-	size_t backlog; /* how many of them await the printer */
+	size_t backlog; /* how many events wait in the inbox */
+	uint64_t newest; /* the time of the last one put there */
 };
+
+void feed_get_status(struct feed *feed, struct feed_status *status);
 
 /*
  * For the printer: free @spent and take the next entry, or NULL. Freeing under

@@ -4,14 +4,24 @@
 
 #include "clock.h"
 #include "feed.h"
+#include "inbox.h"
 #include "log.h"
 #include "printer.h"
 #include "report.h"
 #include "show.h"
+#include "signals.h"
 #include "timeline.h"
 
 /* How long an entry waits for an earlier one of another source. */
 #define SORTING_DELAY (25 * NSEC_PER_MSEC)
+
+/* A burst is this many events, and is over after this much silence. */
+#define BURST_LENGTH 16
+#define BURST_END NSEC_PER_MSEC
+
+/* How long the printer rests at a time, and at most for one entry. */
+#define REST (10 * NSEC_PER_MSEC)
+#define MAX_DELAY (250 * NSEC_PER_MSEC)
 
 struct printer {
 	struct watch *watch;
@@ -54,6 +64,35 @@ static struct v4l2ev_ring_entry *take_sorted(struct printer *printer,
 	return *retry <= now ? timeline_pop(timeline) : NULL;
 }
 
+/* Whether a burst that began at @start goes on, and can still be held. */
+static bool is_burst(const struct feed_status *status, uint64_t start)
+{
+	uint64_t now;
+
+	if (status->backlog < BURST_LENGTH || status->backlog == INBOX_SIZE)
+		return false;
+
+	now = clock_now();
+	return now < status->newest + BURST_END &&
+	       now < start + status->backlog * FEED_BURST_GAP &&
+	       now + REST < start + MAX_DELAY;
+}
+
+/*
+ * Printing would take the CPU from the reader, which then loses events, and
+ * from the program under study.
+ */
+static void sit_out_burst(struct printer *printer, uint64_t start)
+{
+	struct watch *watch = printer->watch;
+
+	while (is_burst(&printer->status, start)) {
+		show_set_state(watch, output_flush(watch->output));
+		signals_sleep_until(clock_now() + REST);
+		feed_get_status(watch->feed, &printer->status);
+	}
+}
+
 static void print_all(struct printer *printer)
 {
 	struct watch *watch = printer->watch;
@@ -65,6 +104,7 @@ static void print_all(struct printer *printer)
 			sorts ? take_sorted(printer, &retry) : take(printer);
 
 		if (entry) {
+			sit_out_burst(printer, entry->event.timestamp);
 			show_entry(watch, entry, printer->record);
 			free(printer->spent);
 			printer->spent = entry;

@@ -6,6 +6,7 @@
 
 #include "unit.h"
 #include "watch/feed.h"
+#include "watch/inbox.h"
 #include "watch/timeline.h"
 
 #define SOURCES 3
@@ -86,6 +87,49 @@ static void test_overflow_keeps_marks_and_counts(void)
 	feed_free(feed);
 }
 
+/* Takes up to @count entries, whose sequence numbers must go on from *@next. */
+static void take_in_order(struct feed *feed, uint64_t count, uint32_t *next)
+{
+	struct v4l2ev_ring_entry *entry = NULL;
+	struct feed_status status;
+
+	while (count-- && (entry = feed_take(feed, entry, &status))) {
+		CHECK_INT(entry->event.sequence, (*next)++);
+		CHECK_INT(entry->dropped, 0);
+	}
+	free(entry);
+}
+
+/* Bursts overfill the inbox, between slow events and ones to inquire about. */
+static void test_order_holds_across_inbox_and_ring(void)
+{
+	struct feed *feed = feed_new(SOURCES, false);
+	struct v4l2ev_event event = { 0 };
+	uint32_t next = 0;
+
+	REQUIRE(feed);
+	for (int round = 0; round < 12; round++) {
+		const uint64_t gap = round % 3 ? 1 : 2 * FEED_BURST_GAP;
+		uint64_t count = unit_random_below(2 * INBOX_SIZE);
+
+		for (event.type = V4L2_EVENT_VSYNC; count--; event.sequence++) {
+			event.timestamp += gap;
+			feed_put(feed, event.sequence % SOURCES, &event);
+		}
+		if (round % 4 == 3) {
+			event.type = V4L2_EVENT_SOURCE_CHANGE;
+			feed_put(feed, 0, &event);
+			feed_answer(feed, feed_next_question(feed), NULL, 0);
+			event.sequence++;
+		}
+		take_in_order(feed, (event.sequence - next) / 2, &next);
+	}
+
+	take_in_order(feed, UINT64_MAX, &next);
+	CHECK_INT(next, event.sequence);
+	feed_free(feed);
+}
+
 /* Each source lags by its own amount, less than the timeline holds. */
 static void test_timeline_sorts_lagging_sources(void)
 {
@@ -130,6 +174,7 @@ int main(void)
 {
 	RUN(test_later_events_wait_for_an_inquiry);
 	RUN(test_overflow_keeps_marks_and_counts);
+	RUN(test_order_holds_across_inbox_and_ring);
 	RUN(test_timeline_sorts_lagging_sources);
 	RUN(test_timeline_keeps_the_order_of_one_source);
 	return unit_finish();

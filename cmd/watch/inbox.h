@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * A plain array for the events of a burst. Putting one there costs no malloc()
+ * and half the fresh memory of a ring's entry, and a reader pays for both in
+ * lost events.
+ */
+#ifndef CMD_WATCH_INBOX_H
+#define CMD_WATCH_INBOX_H
+
+#include <v4l2ev.h>
+
+#define INBOX_SIZE 32768
+
+struct inbox_item {
+	uint32_t source;
+	struct v4l2ev_event event;
+};
+
+/* Zeroed, it is empty. Only as much of it as was ever filled takes memory. */
+struct inbox {
+	size_t first;
+	size_t count;
+	struct inbox_item items[INBOX_SIZE];
+};
+
+/* There must be room. */
+static inline void inbox_put(struct inbox *inbox, uint32_t source,
+			     const struct v4l2ev_event *event)
+{
+	struct inbox_item *item =
+		&inbox->items[(inbox->first + inbox->count++) % INBOX_SIZE];
+
+	item->source = source;
+	item->event = *event;
+}
+
+/* The oldest item, which lasts until the next put, or NULL. */
+static inline const struct inbox_item *inbox_take(struct inbox *inbox)
+{
+	const struct inbox_item *item = &inbox->items[inbox->first];
+
+	if (!inbox->count)
+		return NULL;
+
+	inbox->first = --inbox->count ? (inbox->first + 1) % INBOX_SIZE : 0;
+	return item;
+}
+
+#endif
