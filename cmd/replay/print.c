@@ -115,7 +115,7 @@ static void put(struct printer *printer, const struct v4l2ev_record *record,
 
 static int drain(struct printer *printer, uint64_t time)
 {
-	const struct v4l2ev_record *record;
+	const struct v4l2ev_record *record = NULL;
 	int result = 0;
 
 	printer->drain_time = 0;

@@ -8,7 +8,7 @@ setup() {
 	top=$BATS_TEST_DIRNAME/../..
 	installed=${V4L2EV_BUILD:?}/installed
 	# Nothing may come from the make that started these tests.
-	unset MAKEFLAGS MAKELEVEL BUILD SANITIZE CFLAGS
+	unset MAKEFLAGS MAKELEVEL BUILD SANITIZE CFLAGS WERROR
 	export MAKEFLAGS="-s -j$(($(nproc)))"
 	cd "$BATS_TEST_TMPDIR" || return
 }
