@@ -13,6 +13,8 @@
 #define LIMIT_CONTROLS 4096
 #define LIMIT_SUBSCRIPTIONS 8192
 #define LIMIT_PORTS 4096
+/* For the blanks, comments and zeros between two records: */
+#define LIMIT_GAP_MIB 64
 /* For a whole recording, counting the latest "device" record of each: */
 #define LIMIT_DEVICES 1024
 #define LIMIT_ALL_CONTROLS 65536

@@ -72,6 +72,7 @@ static int step_between(struct splitter *splitter, char c,
 	if (c != '{')
 		return refuse_start(c, here(splitter, failure));
 
+	splitter->gap = 0;
 	splitter->start = splitter->next;
 	splitter->depth = splitter->containers = 1;
 	splitter->start_line = here(splitter, failure)->line;
@@ -210,6 +211,13 @@ static int refill(struct splitter *splitter, struct failure *failure)
 
 	if (kept > LIMIT_RECORD_MIB * MIB)
 		return refuse_size(failure);
+
+	/* A caller could not be interrupted amid the likes of /dev/zero. */
+	splitter->gap += open ? 0 : splitter->end;
+	if (splitter->gap > LIMIT_GAP_MIB * MIB)
+		return reader_fail(here(splitter, failure), -E2BIG,
+				   "there is no record in %d MiB",
+				   LIMIT_GAP_MIB);
 
 	if (kept && splitter->start)
 		memmove(splitter->buffer, splitter->buffer + splitter->start,

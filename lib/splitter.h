@@ -24,6 +24,7 @@ struct splitter {
 	size_t start; /* of the open record */
 	size_t next; /* the first byte not yet looked at */
 	size_t end;
+	size_t gap; /* bytes read since a record was last open */
 	enum splitter_state state;
 	char last;
 	uint64_t lines; /* that have ended */

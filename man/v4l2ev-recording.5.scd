@@ -275,6 +275,8 @@ Input past one of these is refused like damage.
 :] *At most*
 |  size of a record
 :  8 MiB
+|  blanks, comments or zeros between records
+:  64 MiB
 |  nesting in a record
 :  16
 |  objects and lists in a record

@@ -64,6 +64,7 @@ ctrl() {
 		|no FILE
 		missing|missing: cannot open
 		.|Is a directory
+		/dev/zero|no record in 64 MiB
 		a b|one FILE
 		--speed 0 f|--speed
 		--speed nan f|--speed
