@@ -20,6 +20,8 @@ enum obstacle {
 	NO_SUCH_VALUE,
 	NOT_WATCHED,
 	OUT_OF_RANGE, /* only for now: a range can change */
+	VOLATILE, /* only for now: so can the flags */
+	SIGNAL_UNKNOWN, /* a source change may yet tell it */
 	NO_OBSTACLE,
 };
 
@@ -180,6 +182,22 @@ static bool is_watched(const struct v4l2ev_node *node, uint32_t type,
 	return i == 0;
 }
 
+static bool is_selected(const struct specs *specs,
+			const struct v4l2ev_node *node, uint32_t type,
+			const struct v4l2ev_control *control)
+{
+	struct selection selection;
+	bool found = false;
+
+	if (!specs || !specs->count || specs_select(specs, node, &selection))
+		return true;
+	for (size_t i = 0; i < selection.count; i++)
+		found |= selection.choices[i].type == type &&
+			 (!control || selection.choices[i].id == control->id);
+	selection_clear(&selection);
+	return found;
+}
+
 static bool is_menu(const struct v4l2ev_control *control)
 {
 	return control->type == V4L2_CTRL_TYPE_MENU ||
@@ -210,25 +228,36 @@ static enum obstacle check_value(const struct goal *goal,
 		       OUT_OF_RANGE;
 }
 
+/* What is not watched is refused even if it holds, or a script would flake. */
 static enum obstacle find_obstacle(const struct goal *goal,
+				   const struct specs *specs,
 				   const struct v4l2ev_node *node)
 {
-	const struct v4l2ev_control *control = find_control(goal, node);
-	enum obstacle obstacle;
+	const struct v4l2ev_control *control =
+		goal->signal ? NULL : find_control(goal, node);
+	const uint32_t type =
+		goal->signal ? V4L2_EVENT_SOURCE_CHANGE : V4L2_EVENT_CTRL;
+	const bool met = goal_met_by_node(goal, node);
+	enum obstacle obstacle = NO_OBSTACLE;
 
-	if (goal_met_by_node(goal, node))
-		return NO_OBSTACLE;
-	if (goal->signal)
-		return is_watched(node, V4L2_EVENT_SOURCE_CHANGE, NULL) ?
-			       NO_OBSTACLE :
-			       NOT_WATCHED;
-	if (!control)
+	if (!goal->signal && !control)
 		return NO_SUCH_CONTROL;
-	obstacle = check_value(goal, control);
+	if (control && !met)
+		obstacle = check_value(goal, control);
 	if (obstacle > NOT_WATCHED &&
-	    !is_watched(node, V4L2_EVENT_CTRL, control))
+	    (!is_watched(node, type, control) ||
+	     !is_selected(specs, node, type, control)))
 		return NOT_WATCHED;
-	return obstacle;
+	if (met || obstacle != NO_OBSTACLE)
+		return obstacle;
+
+	if (control)
+		return control->flags & V4L2_CTRL_FLAG_VOLATILE ? VOLATILE :
+								  NO_OBSTACLE;
+	return v4l2ev_node_get_info(node)->signal.state ==
+			       V4L2EV_SIGNAL_UNKNOWN ?
+		       SIGNAL_UNKNOWN :
+		       NO_OBSTACLE;
 }
 
 static void report_no_control(const struct goal *goal,
@@ -265,7 +294,10 @@ static void report_obstacle(const struct goal *goal,
 	const struct v4l2ev_control *control = find_control(goal, node);
 	const char *device = v4l2ev_node_get_info(node)->name;
 
-	if (goal->signal)
+	if (obstacle == SIGNAL_UNKNOWN)
+		report("--until: %s: the present signal is unknown; waiting for a source change",
+		       device);
+	else if (goal->signal)
 		report("--until: no source_change event is watched, so a new signal would go unseen; see 'v4l2ev subscribe -e source_change'");
 	else if (obstacle == NO_VALUE)
 		report("--until: %s: %s has no value to wait for; use -e ctrl=%s -n 1",
@@ -273,6 +305,9 @@ static void report_obstacle(const struct goal *goal,
 	else if (obstacle == NOT_WATCHED)
 		report("--until: %s: %s is not watched; add -e ctrl=%s", device,
 		       control->name, control->name);
+	else if (obstacle == VOLATILE)
+		report("--until: %s: %s is volatile, so it can change with no event",
+		       device, control->name);
 	else if (obstacle == NO_SUCH_VALUE && is_menu(control))
 		report_no_item(goal, device, control);
 	else if (obstacle == NO_SUCH_VALUE)
@@ -285,8 +320,8 @@ static void report_obstacle(const struct goal *goal,
 		       control->maximum, is_menu(control) ? " or menu" : "");
 }
 
-bool goal_check(const struct goal *goal, const struct v4l2ev_node *const *nodes,
-		size_t count)
+bool goal_check(const struct goal *goal, const struct specs *specs,
+		const struct v4l2ev_node *const *nodes, size_t count)
 {
 	enum obstacle least = NO_SUCH_CONTROL;
 	size_t best = 0;
@@ -294,7 +329,7 @@ bool goal_check(const struct goal *goal, const struct v4l2ev_node *const *nodes,
 	if (!count)
 		return true;
 	for (size_t i = 0; i < count; i++) {
-		enum obstacle obstacle = find_obstacle(goal, nodes[i]);
+		enum obstacle obstacle = find_obstacle(goal, specs, nodes[i]);
 
 		if (obstacle > least) {
 			least = obstacle;

@@ -5,6 +5,8 @@
 
 #include <v4l2ev.h>
 
+#include "spec.h"
+
 struct goal {
 	char name[V4L2EV_NAME_SIZE]; /* as v4l2-ctl spells it */
 	uint32_t id; /* if NAME is a number, else 0 */
@@ -23,7 +25,7 @@ bool goal_met_by_event(const struct goal *goal,
 		       const struct v4l2ev_record *record);
 
 /* Whether any of @nodes could meet @goal. If not, reports why. */
-bool goal_check(const struct goal *goal, const struct v4l2ev_node *const *nodes,
-		size_t count);
+bool goal_check(const struct goal *goal, const struct specs *specs,
+		const struct v4l2ev_node *const *nodes, size_t count);
 
 #endif

@@ -158,6 +158,7 @@ enum output_state output_add_node(struct output *output,
 }
 
 bool output_check_until(const struct output_options *options,
+			const struct specs *specs,
 			const struct v4l2ev_node *const *nodes, size_t count)
 {
 	struct goal goal;
@@ -165,7 +166,7 @@ bool output_check_until(const struct output_options *options,
 	if (!options->until)
 		return true;
 	return !goal_parse(&goal, options->until) &&
-	       goal_check(&goal, nodes, count);
+	       goal_check(&goal, specs, nodes, count);
 }
 
 static void write_held(struct output *output)

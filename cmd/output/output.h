@@ -12,6 +12,7 @@
 #include <v4l2ev.h>
 
 #include "color.h"
+#include "spec.h"
 
 enum output_clock {
 	OUTPUT_CLOCK_MONO,
@@ -61,10 +62,11 @@ enum output_state output_add_node(struct output *output,
 				  const struct v4l2ev_node *node);
 
 /*
- * Whether --until can be met by these nodes and their subscriptions. If not,
- * reports why.
+ * Whether --until can be met by these nodes and their subscriptions, filtered
+ * by @specs unless that is NULL. If not, reports why.
  */
 bool output_check_until(const struct output_options *options,
+			const struct specs *specs,
 			const struct v4l2ev_node *const *nodes, size_t count);
 
 /* An event, lost, gone, back or log record. It may be held until a flush. */

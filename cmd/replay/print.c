@@ -193,7 +193,8 @@ static int end_preamble(struct printer *printer)
 		nodes[i] = printer->origins[i].handle.node;
 	if (count &&
 	    (!replay_check_specs(printer->options, nodes, count) ||
-	     !output_check_until(&printer->options->output, nodes, count)))
+	     !output_check_until(&printer->options->output,
+				 &printer->options->specs, nodes, count)))
 		return -EINVAL;
 	return 0;
 }

@@ -199,8 +199,8 @@ bool survey_sources(struct watch *watch, struct arrival **arrivals)
 	if (!count && watch->source_count > 1)
 		report("nothing to watch: none of the nodes sends these events");
 
-	usable = count &&
-		 output_check_until(&watch->options->output, nodes, count);
+	usable = count && output_check_until(&watch->options->output, NULL,
+					     nodes, count);
 	free(nodes);
 	return usable;
 }

@@ -15,6 +15,18 @@ load ../helpers
 	assert_contains "$output" 'did you mean Three'
 }
 
+@test "until: refuses what is not watched, and warns of what may go unseen" {
+	run -2 v4l2ev watch "$BRIDGE" -e vsync --until brightness=128
+	assert_contains "$output" 'brightness is not watched'
+	run -2 v4l2ev watch "$BRIDGE" -e ctrl --until signal=ok
+
+	run -1 v4l2ev watch "$BRIDGE" --until drifting=77 -t 20ms
+	assert_contains "$output" 'drifting is volatile'
+	evtest bridge signal broken
+	run -1 v4l2ev watch "$BRIDGE" --until signal=ok -t 20ms
+	assert_contains "$output" 'the present signal is unknown'
+}
+
 @test "until: waits through other values" {
 	evtest_param depth=8
 	start_watch "$BRIDGE" --until 'menu=Five, or More' --format '{value}'

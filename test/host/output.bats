@@ -275,6 +275,8 @@ describe_node() {
 	refused 'did you mean Manual Mode?' --until 'mode=Manuel Mode'
 	refused 'holds a number' --until brightness=high
 	refused 'add -e ctrl=hue' --until hue=1
+	refused 'add -e ctrl=brightness' -e ctrl=mode --until brightness=128
+	refused 'no source_change event is watched' -e ctrl --until signal=no_signal
 	refused 'no value to wait for' --until reset=1
 	refused 'only once' --until hue=1 --until hue=2
 }
