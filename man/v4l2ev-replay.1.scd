@@ -126,6 +126,11 @@ An effect can come before or after its cause. It is missing when two more writes
 and 100 ms of recorded time have passed, or the file has ended, and one more
 second of real time has not brought it.
 
+A file can begin or end amid the events of one write, as with *--keep* or *-n*.
+If its sequence numbers or *pending* show that, further effects of the first or
+the last write are no difference, unless the totals in its *end* record show
+that events were deleted.
+
 Controls that were set in one call are written one by one, so a source change
 too many is tolerated among writes less than 5 ms apart.
 
@@ -147,7 +152,8 @@ file and cannot be replayed: its effects show as a difference. The same goes for
 setting a format or timings, streaming, and pulling a cable. Do those yourself
 while the replay runs, or record after them.
 
-A replay ends where the recorded device went away.
+A replay ends with the last event, or where the recorded device went away. It
+does not watch through the quiet time that follows in the recording.
 
 # EXIT STATUS
 

@@ -128,6 +128,46 @@ static int resolve_value(struct source *source,
 	return field_set_integer(event, "value", integer) ? out_of_memory() : 0;
 }
 
+/* The range may change before the write, but the type cannot. */
+static bool type_holds(uint32_t type, int64_t integer)
+{
+	switch (type) {
+	case V4L2_CTRL_TYPE_INTEGER64:
+		return true;
+	case V4L2_CTRL_TYPE_U8:
+		return integer == (uint8_t)integer;
+	case V4L2_CTRL_TYPE_U16:
+		return integer == (uint16_t)integer;
+	case V4L2_CTRL_TYPE_U32:
+	case V4L2_CTRL_TYPE_BITMASK:
+		return integer == (uint32_t)integer;
+	default:
+		return integer == (int32_t)integer;
+	}
+}
+
+static int check_width(struct source *source,
+		       const struct v4l2ev_control *control,
+		       const struct v4l2ev_value *value)
+{
+	const int64_t *numbers = NULL;
+	size_t count = 0;
+
+	if (value && value->kind == V4L2EV_VALUE_INTEGER) {
+		numbers = &value->as.integer;
+		count = 1;
+	} else if (value && value->kind == V4L2EV_VALUE_ARRAY) {
+		numbers = value->as.array.elements;
+		count = value->as.array.count;
+	}
+
+	for (size_t i = 0; i < count; i++)
+		if (!type_holds(control->type, numbers[i]))
+			return source_reject(source, "%s cannot hold %" PRId64,
+					     control->name, numbers[i]);
+	return 0;
+}
+
 int resolve_control(struct source *source, const struct v4l2ev_node *node,
 		    struct v4l2ev_record *event,
 		    const struct v4l2ev_control **control)
@@ -135,6 +175,7 @@ int resolve_control(struct source *source, const struct v4l2ev_node *node,
 	const char *name = field_text(event, "name");
 	int64_t id = field_integer(event, "id", -1);
 	const struct v4l2ev_control *found = NULL;
+	int error;
 
 	if (id >= 0)
 		found = v4l2ev_node_find_control(node, id);
@@ -147,5 +188,7 @@ int resolve_control(struct source *source, const struct v4l2ev_node *node,
 	    field_set_text(event, "name", found->name))
 		return out_of_memory();
 	*control = found;
-	return resolve_value(source, found, event);
+	error = resolve_value(source, found, event);
+	return error ? error :
+		       check_width(source, found, facet_get_value(event));
 }

@@ -269,6 +269,23 @@ static int read_record(struct script *script, struct step *step, bool surveying)
 	return 1;
 }
 
+/* What someone has taken out of a file was not cut off by the recorder. */
+static void check_totals(struct script *script,
+			 const struct v4l2ev_record *record)
+{
+	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
+
+	if (kind == V4L2EV_RECORD_HEADER)
+		script->events = 0;
+	script->events += kind == V4L2EV_RECORD_EVENT;
+	if (kind != V4L2EV_RECORD_END ||
+	    (uint64_t)field_integer(record, "events", 0) <= script->events)
+		return;
+
+	for (size_t i = 0; i < script->stage_count; i++)
+		script->stages[i].edited = true;
+}
+
 static int next_step(struct script *script, struct step *step, bool surveying)
 {
 	struct v4l2ev_record *record;
@@ -279,6 +296,8 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 		const char *name = field_text(record, "device");
 
 		*step = (struct step){ .record = record };
+		if (surveying)
+			check_totals(script, record);
 		script->has_header |= kind == V4L2EV_RECORD_HEADER;
 		if (kind == V4L2EV_RECORD_HEADER || kind == V4L2EV_RECORD_END ||
 		    kind == V4L2EV_RECORD_LOG)
@@ -348,8 +367,10 @@ static int survey(struct script *script)
 		}
 	}
 	if (!script->judged) {
-		report("%s has no event to reproduce; vsync, frame_sync and motion_det count only if -e names them",
-		       path);
+		report("%s has no event to reproduce%s", path,
+		       script->options->specs.count ?
+			       " among those that -e names" :
+			       "; vsync, frame_sync and motion_det count only if -e names them");
 		return -EINVAL;
 	}
 	return 0;

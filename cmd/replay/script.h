@@ -16,6 +16,7 @@ struct script {
 	size_t stage_count;
 
 	bool has_header;
+	uint64_t events; /* of all nodes, since the header */
 	bool has_origin;
 	uint64_t origin; /* the time of the first event */
 	uint64_t time;

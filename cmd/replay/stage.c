@@ -267,7 +267,9 @@ int stage_watch(struct stage *stage)
 
 	if (verdict_new(&stage->verdict) || v4l2ev_record_new(&record))
 		return out_of_memory();
-	if (stage->starts_late)
+	if (stage->edited)
+		verdict_allow_no_cut(stage->verdict);
+	else if (stage->starts_late)
 		verdict_start_late(stage->verdict);
 	error = subscribe_all(stage, record);
 	v4l2ev_record_free(record);

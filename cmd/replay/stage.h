@@ -29,6 +29,7 @@ struct stage {
 	bool described; /* by a "device" record */
 	size_t watched_controls; /* as the "device" record has it */
 	bool has_events;
+	bool edited; /* events were deleted from the file */
 	bool starts_late; /* earlier events were left out, as by --keep */
 	bool writes_are_filtered; /* -e names controls */
 	int32_t input; /* or -1 */

@@ -27,6 +27,7 @@ struct verdict {
 	bool in_burst; /* the last write came right after another */
 	bool lossy;
 	bool starts_late;
+	bool allows_no_cut;
 	bool more_pending; /* the last recorded event had others behind it */
 };
 
@@ -305,6 +306,11 @@ void verdict_start_late(struct verdict *verdict)
 	verdict->starts_late = true;
 }
 
+void verdict_allow_no_cut(struct verdict *verdict)
+{
+	verdict->allows_no_cut = true;
+}
+
 void verdict_lose(struct verdict *verdict)
 {
 	verdict->lossy = true;
@@ -325,7 +331,7 @@ void verdict_lose(struct verdict *verdict)
 /* A file that ends with events pending lacks some effects of its last write. */
 static bool was_cut_off(const struct verdict *verdict, const struct fact *got)
 {
-	return verdict->more_pending &&
+	return verdict->more_pending && !verdict->allows_no_cut &&
 	       got->moment.writes == verdict->now.writes;
 }
 

@@ -58,6 +58,9 @@ int verdict_observe(struct verdict *verdict, const struct v4l2ev_record *event);
 /* The file lacks earlier events, and so perhaps effects of its first write. */
 void verdict_start_late(struct verdict *verdict);
 
+/* Events that are pending at the file's end excuse no surplus. */
+void verdict_allow_no_cut(struct verdict *verdict);
+
 /* Either side lost events: until things are quiet, only the state counts. */
 void verdict_lose(struct verdict *verdict);
 

@@ -127,6 +127,16 @@ load replay
 	assert_contains "$(<out)" 'ctrl gain '
 }
 
+@test "replay --to: an effect that was deleted from either end is a difference" {
+	record rec "$BRIDGE" leader=5 gain_automatic=0
+	replug evtest
+	reproduces --to "$BRIDGE" --speed max rec
+	for name in follower gain; do
+		edit rec "/^\{\"kind\":\"event\".*\"name\":\"$name\"/d"
+		refuses 1 "got ctrl $name " --to "$BRIDGE" --speed max edited
+	done
+}
+
 @test "replay --to: a typed scenario is judged on what it gives" {
 	{
 		typed Brightness 10
@@ -161,6 +171,9 @@ load replay
 	refuses 2 ":2: ${BRIDGE##*/} has no control 'brigtness'; did you mean brightness?" \
 		--to "$BRIDGE" <(typed hue 5; typed brigtness 1)
 	refuses 2 ':2: hue takes a whole number' --to "$BRIDGE" <(typed hue 5; typed hue '"red"')
+	refuses 2 ':2: hue cannot hold 4294967301' --to "$BRIDGE" <(typed hue 5; typed hue 4294967301)
+	refuses 2 ':2: u8_array cannot hold 300' --to "$BRIDGE" <(typed hue 5; typed u8_array '[1,2,3,300]')
+	refuses 2 'among those that -e names' --to "$BRIDGE" -e vsync rec
 	refuses 2 ':2: ' --to "$BRIDGE" <(typed hue 5; echo '{]'; typed hue 6)
 	refuses 2 'no event to reproduce' --to "$BRIDGE" /dev/null
 	refuses 2 "has no device 'video99'" --to "video99=$BRIDGE" rec
