@@ -91,7 +91,7 @@ static int reject_type(struct spec_term *term, const char *name)
 		term, "unknown event '%s'%s", name,
 		nearest_hint(
 			&nearest,
-			"; try ctrl, ctrl=NAME, source_change, vsync, frame_sync, eos, motion_det or private+N"));
+			"; a control is ctrl=NAME, and the other types are source_change, vsync, frame_sync, eos, motion_det and private+N"));
 }
 
 static int parse_id(struct spec_term *term, const char *text)

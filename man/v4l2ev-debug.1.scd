@@ -73,6 +73,10 @@ mask back at the end, also on SIGINT, SIGTERM, SIGHUP and a closed pipe. *watch*
 and *replay* print the lines as _log_ records among the events; *stress* prints
 them on standard error.
 
+A node has one mask, so do not let two such runs overlap on it: the first to end
+takes the log from the other, which then puts back the first one's mask. If the
+mask is set beforehand, the run's own calls at its start are shown too.
+
 The log has a clock of its own. To move its lines to the events' clock, v4l2ev
 logs "comparing clocks" at the start, and again every five seconds while lines
 keep coming. An ioctl is logged when it returns, so its line comes after the

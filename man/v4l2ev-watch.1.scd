@@ -97,7 +97,7 @@ no node is left, or if a _SPEC_ names a control that none of them has.
 	With *-n* as well, whichever is met first ends the run.
 
 	_NAME_ is the control's name, its title or its id, and it must be among the
-	events watched. _VALUE_ is a number, a menu label in any letter case,
+	events watched, even if it has the value already. _VALUE_ is a number, a menu label in any letter case,
 	*true*, *on*, *yes* or their opposites, the exact text of a string, an
 	array as *1,2,3*, or an area as *640x480*. For a menu, a number is the
 	index, unless it lies outside the range of indices.
@@ -134,7 +134,7 @@ media graph, in square brackets.
 ```
 
 Sequence numbers do not start at 0, since the initial events use up the first.
-*flags=* gives a control's flags as they are, where their change cannot be told.
+*changed* stands for a value that is not known. *flags=* gives a control's flags as they are, where their change cannot be told.
 Arrays are cut to 8 elements and data to 32 bytes, and a payload loses its
 trailing zeros. All other forms of output hold them whole.
 
@@ -152,11 +152,13 @@ and log lines go to standard error.
 A _SHELL-COMMAND_ is run by *sh -c* after the event's line is printed. The
 fields are in *V4L2EV_TYPE*, *V4L2EV_NAME*, *V4L2EV_VALUE* and so on, and are
 never spliced into the command. One that the event lacks is unset, as is one
-over the kernel's limit of 128 KiB. Its standard input is _/dev/null_, and its
+over the kernel's limit of 128 KiB. *V4L2EV_NSEC* has no leading zeros: print a
+time with *printf %d.%09d*. The command's standard input is _/dev/null_, and its
 standard output goes to standard error.
 
 The commands run one at a time, in order, while events gather in the ring. A
-failure is noted and does not stop the run. A signal that ends *v4l2ev* is
+failure is noted and does not stop the run. When *-t* or an unplug ends the
+reading, the events that have gathered still get their commands. A signal that ends *v4l2ev* is
 passed on to the command that is running, and no further one starts.
 
 # LOSSES
@@ -209,6 +211,10 @@ pad 0; for any other it is *unknown*.
 
 Switching the input raises no event, so *--until signal=ok* does not notice a
 switch to an input that has a signal already.
+
+The recording is written in step with the lines. While a pipe stalls or an
+*--exec* command runs, later events and a dump for SIGUSR1 wait in the ring, where
+SIGKILL or a crash loses them.
 
 With several nodes or *--debug*, each line is held for 25 ms, so that it can be
 sorted by time. In a burst of more than 4000 events a second, lines are held for

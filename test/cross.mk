@@ -24,7 +24,7 @@ $(CROSS:%=cross/%): cross/%:
 	@root=$$(test/cross/sysroot $(ARCHITECTURE)) && \
 	libs=$$root/usr/lib/$(MULTIARCH) && \
 	set -- BUILD=$(BUILD)/$* CC=$(TRIPLET)-gcc AR=$(TRIPLET)-ar \
-		PKG_CONFIG=false CPPFLAGS="$(TIME_BITS) -isystem $$root/usr/include \
+		PKG_CONFIG=false CPPFLAGS="-Wno-psabi $(TIME_BITS) -isystem $$root/usr/include \
 		-isystem $$root/usr/include/json-c" && \
 	$(MAKE) "$$@" LDFLAGS="-L$$libs -Wl,--disable-new-dtags \
 		-Wl,-rpath,$$libs:$$root/lib/$(MULTIARCH) \

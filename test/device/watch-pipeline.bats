@@ -13,17 +13,18 @@ change_signal() {
 }
 
 @test "signal: vivid's HDMI input loses its signal and finds it again" {
-	local mode
+	local mode input
 
 	replug vivid
-	v4l2-ctl -d "$VIVID" --set-input 3
+	# The input's name differs between kernels.
+	input=$(v4l2-ctl -d "$VIVID" --set-input 3 | grep -o 'HDMI [0-9-]*')
 	start_watch "$VIVID" -e source_change -n 4
 	for mode in 1 2 3 0; do
 		set_ctrl "$VIVID" dv_timings_signal_mode=$mode
 		wait_for file_has_lines out $(((mode + 3) % 4 + 1))
 	done
 	finish
-	assert_text out 'source_change input 3 (HDMI 000-0) resolution: '{'no signal','no lock','out of range',1280x720p60}
+	assert_text out "source_change input 3 ($input) resolution: "{'no signal','no lock','out of range',1280x720p60}
 }
 
 @test "signal: a sub-device's timings, and unknown for a pad it cannot answer for" {

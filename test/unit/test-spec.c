@@ -171,7 +171,7 @@ static void test_what_is_wrong_on_any_node(void)
 		{ "vsinc", "unknown event 'vsinc'; did you mean vsync?" },
 		{ "V4L2_EVENT_FRAMESYNC", "did you mean frame_sync?" },
 		{ "eos,uvc_stream", "uvc_streamon" },
-		{ "brightness", "try ctrl, ctrl=NAME" },
+		{ "brightness", "a control is ctrl=NAME" },
 		{ "", "name is missing" },
 		{ "ctrl=gain,", "name is missing" },
 		{ "eos,,vsync", "name is missing" },
