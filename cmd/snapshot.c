@@ -108,6 +108,18 @@ int snapshot_add(struct snapshot *snapshot,
 	return 0;
 }
 
+void snapshot_remove(struct snapshot *snapshot, uint32_t id)
+{
+	struct setting *setting = find_setting(snapshot, id);
+	const struct setting *end = snapshot->settings + snapshot->count;
+
+	if (!setting)
+		return;
+	free(setting->value);
+	memmove(setting, setting + 1, (end - setting - 1) * sizeof(*setting));
+	snapshot->count--;
+}
+
 static void take_geometry(struct snapshot *snapshot, int fd,
 			  uint32_t capabilities)
 {

@@ -21,6 +21,8 @@ int snapshot_add(struct snapshot *snapshot,
 		 const struct v4l2ev_control *control,
 		 const struct v4l2ev_value *value);
 
+void snapshot_remove(struct snapshot *snapshot, uint32_t id);
+
 /* The value held for control @id, or NULL. */
 const struct v4l2ev_value *snapshot_get(const struct snapshot *snapshot,
 					uint32_t id);

@@ -119,7 +119,7 @@ static uint64_t find_cause(struct stream *stream,
 static void note_foreign_value(struct stream *stream, int64_t value)
 {
 	const struct subject *subject = stream->writer.trial->subject;
-	const struct knob *knob = stream->writer.knob;
+	struct knob *knob = stream->writer.knob;
 
 	/* Named knobs come first, and may move the others. */
 	if (subject->knob_count > 1 && subject->knobs[0].named)
@@ -130,6 +130,7 @@ static void note_foreign_value(struct stream *stream, int64_t value)
 	for (size_t i = 0; i < knob->palette_size; i++)
 		if (knob->palette[i] == value)
 			return;
+	knob->contested = true;
 	snprintf(stream->writer.trial->outcome->interference, TEXT_SIZE,
 		 "something else set %s to %" PRId64, knob->control->name,
 		 value);

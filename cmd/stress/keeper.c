@@ -69,7 +69,7 @@ static int receive_node(int fd, struct v4l2ev_node **node)
 }
 
 static void restore(struct trial *trial, const struct v4l2ev_node *node,
-		    const struct snapshot *snapshot)
+		    struct snapshot *snapshot)
 {
 	struct subject *subject = trial->subject;
 	bool side_effects = false;
@@ -78,6 +78,8 @@ static void restore(struct trial *trial, const struct v4l2ev_node *node,
 	for (size_t i = 0; i < subject->knob_count; i++) {
 		struct knob knob = subject->knobs[i];
 
+		if (knob.contested)
+			snapshot_remove(snapshot, knob.id);
 		if (!knob.written)
 			continue;
 		if (fd < 0)

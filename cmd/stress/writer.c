@@ -80,6 +80,11 @@ int knob_restore(struct trial *trial, int fd, struct knob *knob)
 
 	/* Write even if it reads right: a late write may still be under way. */
 	error = write_patiently(trial, fd, knob, &original);
+
+	/* What another program then makes of it is not ours to undo. */
+	if (knob->contested)
+		return error;
+
 	for (int naps = 0; !error && naps < PATIENCE_NAPS; naps++) {
 		error = handle_get(trial, fd, knob->control, &knob->held);
 		if (knob->held == original)

@@ -91,8 +91,14 @@ load ../stress
 	assert_equal "$(get_ctrl "$BRIDGE" hue)" 0
 }
 
+# interfere [PER_SECOND]: keep changing the sensor's brightness.
+interfere() {
+	start "$TOOLS/flood" "$SENSOR" brightness 1000000000 "$@"
+	v4l2ev watch -q "$SENSOR" -e ctrl=brightness -n 1 >/dev/null
+}
+
 @test "stress: another writer is interference, and hides no fault" {
-	start "$TOOLS/flood" "$SENSOR" brightness 100000000 200
+	interfere 200
 	stress 0 -e ctrl=brightness --check once,no-echo,overflow-sequence,load "$SENSOR"
 	assert_contains "$output" '#   interference: something else'
 	assert_contains "$stderr" 'another program changed controls'
@@ -104,6 +110,13 @@ load ../stress
 	stress 1 --seed 0 --check once "$SENSOR"
 	assert_failed once
 	assert_contains "$output" '#   interference: '
+}
+
+@test "stress: a control that another program keeps changing is no failed restore" {
+	interfere
+	stress 0 -e ctrl=brightness --check once,load "$SENSOR"
+	assert_contains "$stderr" 'another program changed controls'
+	assert_lacks "$stderr" cannot
 }
 
 @test "stress: a hung driver ends in a timed-out check" {
