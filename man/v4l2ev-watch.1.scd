@@ -97,10 +97,10 @@ no node is left, or if a _SPEC_ names a control that none of them has.
 	With *-n* as well, whichever is met first ends the run.
 
 	_NAME_ is the control's name, its title or its id, and it must be among the
-	events watched, even if it has the value already. _VALUE_ is a number, a menu label in any letter case,
-	*true*, *on*, *yes* or their opposites, the exact text of a string, an
-	array as *1,2,3*, or an area as *640x480*. For a menu, a number is the
-	index, unless it lies outside the range of indices.
+	events watched, even if it has the value already. _VALUE_ is a number, a
+	menu label in any letter case, *true*, *on*, *yes* or their opposites, the
+	exact text of a string, an array as *1,2,3*, or an area as *640x480*. For a
+	menu, a number is the index, unless it lies outside the range of indices.
 
 	With the _NAME_ *signal*, _VALUE_ is *ok*, *no_signal*, *no_lock*,
 	*out_of_range* or *unknown*.
@@ -134,9 +134,10 @@ media graph, in square brackets.
 ```
 
 Sequence numbers do not start at 0, since the initial events use up the first.
-*changed* stands for a value that is not known. *flags=* gives a control's flags as they are, where their change cannot be told.
-Arrays are cut to 8 elements and data to 32 bytes, and a payload loses its
-trailing zeros. All other forms of output hold them whole.
+*changed* stands for a value that is not known. *flags=* gives a control's flags
+as they are, where their change cannot be told. Arrays are cut to 8 elements and
+data to 32 bytes, and a payload loses its trailing zeros. All other forms of
+output hold them whole.
 
 # FIELDS IN SCRIPTS
 
@@ -158,8 +159,9 @@ standard output goes to standard error.
 
 The commands run one at a time, in order, while events gather in the ring. A
 failure is noted and does not stop the run. When *-t* or an unplug ends the
-reading, the events that have gathered still get their commands. A signal that ends *v4l2ev* is
-passed on to the command that is running, and no further one starts.
+reading, the events that have gathered still get their commands. A signal that
+ends *v4l2ev* is passed on to the command that is running, and no further one
+starts.
 
 # LOSSES
 
