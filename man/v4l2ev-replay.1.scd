@@ -147,10 +147,10 @@ are written, apart from the starting values.
 
 ## What cannot be replayed
 
-Switching the input raises no event, so a switch in mid-recording is not in the
-file and cannot be replayed: its effects show as a difference. The same goes for
-setting a format or timings, streaming, and pulling a cable. Do those yourself
-while the replay runs, or record after them.
+Switching the input has no event of its own, so a switch in mid-recording is not
+in the file and cannot be replayed: its effects show as a difference. The same
+goes for setting a format or timings, streaming, and pulling a cable. Do those
+yourself while the replay runs, or record after them.
 
 A replay ends with the last event, or where the recorded device went away. It
 does not watch through the quiet time that follows in the recording.

@@ -211,8 +211,9 @@ source change no signal. They are read just afterwards, and may be newer than
 the event. Most drivers can tell the signal only for the selected input, or for
 pad 0; for any other it is *unknown*.
 
-Switching the input raises no event, so *--until signal=ok* does not notice a
-switch to an input that has a signal already.
+Switching the input has no event of its own. *--until signal=ok* notices a switch
+to an input that has a signal only if the driver follows it with a source change,
+as vivid can.
 
 The recording is written in step with the lines. While a pipe stalls or an
 *--exec* command runs, later events and a dump for SIGUSR1 wait in the ring, where
