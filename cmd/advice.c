@@ -26,12 +26,15 @@ const char *advice_refusal(int error, uint32_t type)
 	}
 }
 
+bool node_is_mem2mem(const struct v4l2ev_node *node)
+{
+	return v4l2ev_node_get_info(node)->capabilities &
+	       (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE);
+}
+
 void advice_note_mem2mem(const struct v4l2ev_node *node)
 {
-	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
-
-	if (info->capabilities &
-	    (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE))
+	if (node_is_mem2mem(node))
 		report("%s: a mem2mem node sends events only to the handle that does the work, so another program's will not show here",
-		       info->name);
+		       v4l2ev_node_get_info(node)->name);
 }

@@ -12,6 +12,8 @@ const char *advice_refusal(int error, uint32_t type);
 #define ADVICE_INTRUSIVE \
 	"subscribing connects the gadget to USB and locks its real program out"
 
+bool node_is_mem2mem(const struct v4l2ev_node *node);
+
 /* If @node is a memory-to-memory device, say what cannot be seen on it. */
 void advice_note_mem2mem(const struct v4l2ev_node *node);
 

@@ -4,8 +4,6 @@
 
 #include "device.h"
 
-#include <linux/v4l2-subdev.h>
-
 static uint32_t refresh_rate(const struct v4l2_bt_timings *timings)
 {
 	const uint32_t reduced =

@@ -228,36 +228,42 @@ static enum obstacle check_value(const struct goal *goal,
 		       OUT_OF_RANGE;
 }
 
-/* What is not watched is refused even if it holds, or a script would flake. */
-static enum obstacle find_obstacle(const struct goal *goal,
+static enum obstacle check_signal(const struct goal *goal,
+				  const struct specs *specs,
+				  const struct v4l2ev_node *node)
+{
+	if (!is_watched(node, V4L2_EVENT_SOURCE_CHANGE, NULL) ||
+	    !is_selected(specs, node, V4L2_EVENT_SOURCE_CHANGE, NULL))
+		return NOT_WATCHED;
+	if (v4l2ev_node_get_info(node)->signal.state == V4L2EV_SIGNAL_UNKNOWN &&
+	    !goal_met_by_node(goal, node))
+		return SIGNAL_UNKNOWN;
+	return NO_OBSTACLE;
+}
+
+static enum obstacle check_control(const struct goal *goal,
 				   const struct specs *specs,
 				   const struct v4l2ev_node *node)
 {
-	const struct v4l2ev_control *control =
-		goal->signal ? NULL : find_control(goal, node);
-	const uint32_t type =
-		goal->signal ? V4L2_EVENT_SOURCE_CHANGE : V4L2_EVENT_CTRL;
-	const bool met = goal_met_by_node(goal, node);
+	const struct v4l2ev_control *control = find_control(goal, node);
 	enum obstacle obstacle = NO_OBSTACLE;
 
-	if (!goal->signal && !control)
+	if (!control)
 		return NO_SUCH_CONTROL;
-	if (control && !met)
-		obstacle = check_value(goal, control);
-	if (obstacle > NOT_WATCHED &&
-	    (!is_watched(node, type, control) ||
-	     !is_selected(specs, node, type, control)))
-		return NOT_WATCHED;
-	if (met || obstacle != NO_OBSTACLE)
-		return obstacle;
 
-	if (control)
-		return control->flags & V4L2_CTRL_FLAG_VOLATILE ? VOLATILE :
-								  NO_OBSTACLE;
-	return v4l2ev_node_get_info(node)->signal.state ==
-			       V4L2EV_SIGNAL_UNKNOWN ?
-		       SIGNAL_UNKNOWN :
-		       NO_OBSTACLE;
+	if (!goal_met_by_node(goal, node)) {
+		obstacle = check_value(goal, control);
+		if (obstacle == NO_OBSTACLE &&
+		    control->flags & V4L2_CTRL_FLAG_VOLATILE)
+			obstacle = VOLATILE;
+	}
+
+	/* Refused even if it holds already, or a script would flake. */
+	if (obstacle > NOT_WATCHED &&
+	    (!is_watched(node, V4L2_EVENT_CTRL, control) ||
+	     !is_selected(specs, node, V4L2_EVENT_CTRL, control)))
+		return NOT_WATCHED;
+	return obstacle;
 }
 
 static void report_no_control(const struct goal *goal,
@@ -329,7 +335,9 @@ bool goal_check(const struct goal *goal, const struct specs *specs,
 	if (!count)
 		return true;
 	for (size_t i = 0; i < count; i++) {
-		enum obstacle obstacle = find_obstacle(goal, specs, nodes[i]);
+		enum obstacle obstacle =
+			goal->signal ? check_signal(goal, specs, nodes[i]) :
+				       check_control(goal, specs, nodes[i]);
 
 		if (obstacle > least) {
 			least = obstacle;

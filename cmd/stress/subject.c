@@ -5,6 +5,7 @@
 #include <linux/videodev2.h>
 #include <string.h>
 
+#include "advice.h"
 #include "cmd.h"
 #include "report.h"
 
@@ -26,12 +27,6 @@ bool control_is_scalar(const struct v4l2ev_control *control)
 bool control_is_button(const struct v4l2ev_control *control)
 {
 	return control->type == V4L2_CTRL_TYPE_BUTTON;
-}
-
-bool subject_is_mem2mem(const struct subject *subject)
-{
-	return v4l2ev_node_get_info(subject->node)->capabilities &
-	       (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE);
 }
 
 /* Why writing @control would prove nothing or could not be undone, or NULL. */
@@ -145,7 +140,7 @@ int subject_select(struct subject *subject, const struct specs *specs)
 		return -EINVAL;
 
 	drop_intrusive(subject);
-	if (!subject_is_mem2mem(subject))
+	if (!node_is_mem2mem(subject->node))
 		choose_knobs(subject);
 	return 0;
 }

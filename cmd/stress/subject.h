@@ -56,8 +56,6 @@ const struct v4l2ev_control *subject_get_control(const struct subject *subject,
 /* The knob for control @id, or NULL. */
 struct knob *subject_find_knob(struct subject *subject, uint32_t id);
 
-bool subject_is_mem2mem(const struct subject *subject);
-
 /* Whether the control's events carry its value. */
 bool control_is_scalar(const struct v4l2ev_control *control);
 bool control_is_button(const struct v4l2ev_control *control);

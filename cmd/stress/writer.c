@@ -4,6 +4,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "advice.h"
 #include "trial.h"
 
 #define CALIBRATION_WRITES (2 * PALETTE_SIZE)
@@ -222,7 +223,7 @@ bool writer_find(struct trial *trial, struct writer *writer)
 void skip_without_writer(struct trial *trial)
 {
 	need_control(trial, 0);
-	if (subject_is_mem2mem(trial->subject))
+	if (node_is_mem2mem(trial->subject->node))
 		skip(trial,
 		     "each handle of a mem2mem node has its own controls");
 	if (!trial->subject->knob_count)

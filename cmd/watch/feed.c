@@ -34,8 +34,7 @@ struct feed {
 	uint32_t last_mark_id;
 	bool closed;
 	uint64_t newest; /* the time of the inbox's last event */
-	struct inbox
-		inbox; /* newer than all that is ready; empty if inquiring */
+	struct inbox inbox; /* newer than the ready ring; empty if inquiring */
 	uint64_t dropped[]; /* for each source, outside the ready ring */
 };
 
@@ -284,7 +283,6 @@ struct v4l2ev_ring_entry *feed_take(struct feed *feed,
 	}
 
 	get_status(feed, status);
-	status->ended = status->ended && !entry;
 	pthread_mutex_unlock(&feed->lock);
 	return entry;
 }

@@ -10,7 +10,7 @@ mask_file() {
 
 # assert_mask NODE DECIMAL
 assert_mask() {
-	assert_equal "$(<"/sys/class/video4linux/${1##*/}/dev_debug")" "$2"
+	assert_equal "$(<"$(mask_file "$1")")" "$2"
 }
 
 @test "debug: reads and sets through any spelling of the node" {
