@@ -84,6 +84,17 @@ refused() {
 	assert_contains "$output" 'cannot run ./missing'
 }
 
+@test "watch: --realtime raises the reader's priority, or warns and goes on" {
+	start_watch "$BRIDGE" --realtime
+	assert_equal "$(ps -Lo class= -p "$PID" | grep -c FF)" 1
+	assert_lacks "$(<err)" realtime
+	stop
+
+	chmod o+rw "$BRIDGE"
+	run -0 v4l2ev_unprivileged watch "$BRIDGE" --realtime -- v4l2-ctl -d "$BRIDGE" -c hue=1
+	assert_contains "$output" 'reading at normal priority' 'hue 0 -> 1'
+}
+
 @test "watch: the four clocks" {
 	evtest bridge tick vsync 20000
 	run -0 v4l2ev watch -q "$BRIDGE" -n 1 --time wall
