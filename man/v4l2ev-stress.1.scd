@@ -93,7 +93,8 @@ control that governs others, such as gain_automatic, must be the only one named.
 What was written gets its starting value back at the end, also after a signal,
 and even after SIGKILL to the main process. If a named control was written, so
 does every other control, and the capture format. A value that cannot be put
-back is reported.
+back is reported. A control that another program keeps changing is written back
+once, and then left to it.
 
 Private events are subscribed to only if *-e* names them, and the UVC gadget's
 *uvc_setup* never is.
@@ -113,7 +114,8 @@ remaining checks are skipped. The process that is stuck in the driver may stay
 behind; its _/proc/PID/task/\*/stack_ shows where.
 
 A new WARNING, BUG or Oops in the kernel log fails the check during which it
-appears, whichever driver it comes from, and is quoted. The output says so if
+appears, whichever driver it comes from, and is quoted. One that comes after the
+last check is quoted on standard error and fails the run. The output says so if
 the log cannot be read, which usually takes root.
 
 # CHECKS
@@ -283,7 +285,7 @@ each with *device*:
 	No check failed.
 
 *1*
-	A check failed or timed out.
+	A check failed or timed out, or the kernel complained after the last one.
 
 *2*
 	Trouble, every check was skipped, or a control could not be restored.
