@@ -5,11 +5,11 @@
 #include <sys/param.h>
 
 #include "cmd.h"
-#include "debug-bits.h"
-#include "json.h"
-#include "parse.h"
-#include "report.h"
-#include "target.h"
+#include "kernel/debug-bits.h"
+#include "base/json-line.h"
+#include "base/parse.h"
+#include "base/report.h"
+#include "node/target.h"
 
 enum {
 	OPTION_ALL = 256,

@@ -11,9 +11,9 @@
 #include <v4l2ev.h>
 
 #include "cmd.h"
-#include "parse.h"
-#include "report.h"
-#include "signals.h"
+#include "base/parse.h"
+#include "base/report.h"
+#include "base/signals.h"
 
 struct command {
 	const char *name;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "hook.h"
+#include "output/hook.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -15,8 +15,8 @@
 #include <unistd.h>
 
 #include "cmd.h"
-#include "report.h"
-#include "signals.h"
+#include "base/report.h"
+#include "base/signals.h"
 
 #define PREFIX "V4L2EV_"
 

@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "cmd.h"
-#include "goal.h"
-#include "nearest.h"
-#include "output.h"
-#include "parse.h"
-#include "template.h"
+#include "output/until.h"
+#include "base/nearest.h"
+#include "output/output.h"
+#include "base/parse.h"
+#include "record/template.h"
 
 enum {
 	OPTION_JSON = 0x100,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "output.h"
+#include "output/output.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -7,16 +7,16 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "field.h"
-#include "goal.h"
-#include "hook.h"
-#include "recorder.h"
-#include "report.h"
-#include "signals.h"
-#include "summary.h"
-#include "template.h"
-#include "text.h"
-#include "write.h"
+#include "record/field.h"
+#include "output/until.h"
+#include "output/hook.h"
+#include "output/recorder.h"
+#include "base/report.h"
+#include "base/signals.h"
+#include "output/summary.h"
+#include "record/template.h"
+#include "record/text.h"
+#include "base/lines.h"
 
 /* How much may be held without a flush. */
 #define HELD_MAX (64 * 1024)

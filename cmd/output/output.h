@@ -4,15 +4,15 @@
  * summary, and the goal (-n, --until) that ends the run. For one thread at a
  * time. Failures are reported here, once.
  */
-#ifndef CMD_OUTPUT_H
-#define CMD_OUTPUT_H
+#ifndef CMD_OUTPUT_OUTPUT_H
+#define CMD_OUTPUT_OUTPUT_H
 
 #include <argp.h>
 #include <string.h>
 #include <v4l2ev.h>
 
-#include "color.h"
-#include "spec.h"
+#include "base/color.h"
+#include "node/spec.h"
 
 enum output_clock {
 	OUTPUT_CLOCK_MONO,

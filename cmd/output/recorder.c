@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "clock.h"
-#include "destination.h"
-#include "history.h"
-#include "recorder.h"
-#include "report.h"
-#include "write.h"
+#include "base/clock.h"
+#include "output/outfile.h"
+#include "output/keep.h"
+#include "output/recorder.h"
+#include "base/report.h"
+#include "base/lines.h"
 
 struct totals {
 	int64_t events;

@@ -4,8 +4,8 @@
  * events on request. A failure is reported here, once, and returned as a
  * negative errno from then on; a closed pipe (-EPIPE) is not reported.
  */
-#ifndef CMD_RECORDER_H
-#define CMD_RECORDER_H
+#ifndef CMD_OUTPUT_RECORDER_H
+#define CMD_OUTPUT_RECORDER_H
 
 #include <v4l2ev.h>
 

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: MIT
-#include "summary.h"
+#include "output/summary.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "clock.h"
-#include "field.h"
-#include "histogram.h"
-#include "report.h"
-#include "text.h"
+#include "base/clock.h"
+#include "record/field.h"
+#include "base/histogram.h"
+#include "base/report.h"
+#include "record/text.h"
 
 #define ROWS_MAX 1024
 

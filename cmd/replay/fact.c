@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "fact.h"
+#include "replay/fact.h"
 
 #include <stdlib.h>
 

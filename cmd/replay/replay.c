@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: MIT
-#include "replay.h"
+#include "replay/replay.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "parse.h"
-#include "report.h"
-#include "signals.h"
+#include "base/parse.h"
+#include "base/report.h"
+#include "base/signals.h"
 
 #define MAX_DEPTH 65536
 

@@ -6,9 +6,9 @@
 
 #include "cmd.h"
 #include "output/output.h"
-#include "report.h"
-#include "spec.h"
-#include "trace.h"
+#include "base/report.h"
+#include "node/spec.h"
+#include "kernel/debug-log.h"
 
 /* One --to. */
 struct route {

@@ -8,10 +8,10 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "field.h"
-#include "plan.h"
-#include "signals.h"
+#include "base/clock.h"
+#include "record/field.h"
+#include "replay/dry-run.h"
+#include "base/signals.h"
 
 /* How long an event that is overdue in recorded time is really waited for. */
 #define GRACE NSEC_PER_SEC

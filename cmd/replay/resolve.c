@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: MIT
-#include "resolve.h"
+#include "replay/resolve.h"
 
 #include <inttypes.h>
 #include <linux/videodev2.h>
 #include <strings.h>
 
-#include "facet.h"
-#include "field.h"
-#include "nearest.h"
-#include "parse.h"
-#include "replay.h"
+#include "replay/compare-part.h"
+#include "record/field.h"
+#include "base/nearest.h"
+#include "base/parse.h"
+#include "replay/replay.h"
 
 static int reject_control(struct source *source, const struct v4l2ev_node *node,
 			  const struct v4l2ev_record *event)

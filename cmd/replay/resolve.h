@@ -3,7 +3,7 @@
 #ifndef CMD_REPLAY_RESOLVE_H
 #define CMD_REPLAY_RESOLVE_H
 
-#include "source.h"
+#include "record/infile.h"
 
 /*
  * Find the control of @node that @event, the last record of @source, is about,

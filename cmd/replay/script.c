@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
-#include "script.h"
+#include "replay/script.h"
 
 #include <linux/videodev2.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#include "field.h"
-#include "resolve.h"
+#include "record/field.h"
+#include "replay/resolve.h"
 
 #define MAX_INTERESTS 8192
 

@@ -6,8 +6,8 @@
 #ifndef CMD_REPLAY_SCRIPT_H
 #define CMD_REPLAY_SCRIPT_H
 
-#include "source.h"
-#include "stage.h"
+#include "record/infile.h"
+#include "replay/stage.h"
 
 struct script {
 	const struct replay_options *options;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "stage.h"
+#include "replay/stage.h"
 
 #include <linux/videodev2.h>
 #include <stdlib.h>
@@ -7,7 +7,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "target.h"
+#include "node/target.h"
 
 int stage_open(struct stage *stage, const struct route *route)
 {

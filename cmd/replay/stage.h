@@ -6,9 +6,9 @@
 #ifndef CMD_REPLAY_STAGE_H
 #define CMD_REPLAY_STAGE_H
 
-#include "replay.h"
-#include "snapshot.h"
-#include "verdict.h"
+#include "replay/replay.h"
+#include "node/snapshot.h"
+#include "replay/compare.h"
 
 /* A subscription that the replay needs. */
 struct interest {

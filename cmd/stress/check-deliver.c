@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "check.h"
-#include "clock.h"
+#include "stress/check.h"
+#include "base/clock.h"
 #include "cmd.h"
 
 #define LISTENERS 4

@@ -2,8 +2,8 @@
 /* Events that come with frames, if another program has them flowing. */
 #include <math.h>
 
-#include "check.h"
-#include "clock.h"
+#include "stress/check.h"
+#include "base/clock.h"
 
 #define SILENCE_NAPS 250
 #define MIN_EVENTS 5

@@ -10,9 +10,9 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#include "check.h"
-#include "clock.h"
-#include "load.h"
+#include "stress/check.h"
+#include "base/clock.h"
+#include "stress/load.h"
 
 #define CHURN_THREADS 4
 #define JOURNAL_SIZE 1024

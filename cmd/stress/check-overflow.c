@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "check.h"
-#include "clock.h"
+#include "stress/check.h"
+#include "base/clock.h"
 
 #define MAX_DEPTH 256
 #define MAX_PENDING 16

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "check.h"
+#include "stress/check.h"
 #include "cmd.h"
 
 void check_subscribe_controls(struct trial *trial)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "check.h"
+#include "stress/check.h"
 
 #include "cmd.h"
 

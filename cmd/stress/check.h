@@ -3,7 +3,7 @@
 #ifndef CMD_STRESS_CHECK_H
 #define CMD_STRESS_CHECK_H
 
-#include "trial.h"
+#include "stress/trial.h"
 
 typedef void check_function(struct trial *trial);
 

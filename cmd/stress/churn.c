@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "load.h"
+#include "stress/load.h"
 
 #define MAX_DEQUEUES 8
 

@@ -7,8 +7,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "trial.h"
+#include "base/clock.h"
+#include "stress/trial.h"
 
 /* More than any queue holds: a driver that never runs dry cannot keep us. */
 #define MAX_DRAIN 100000

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "job.h"
+#include "stress/job.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -13,8 +13,8 @@
 #include <unistd.h>
 
 #include "cmd.h"
-#include "report.h"
-#include "signals.h"
+#include "base/report.h"
+#include "base/signals.h"
 
 #define TICK_MSEC 20
 #define DEATH_MSEC 1000

@@ -3,7 +3,7 @@
 #ifndef CMD_STRESS_LOAD_H
 #define CMD_STRESS_LOAD_H
 
-#include "trial.h"
+#include "stress/trial.h"
 
 struct load {
 	struct trial *trial;

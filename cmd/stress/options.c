@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "options.h"
+#include "stress/options.h"
 
 #include <ctype.h>
 #include <fnmatch.h>
@@ -8,10 +8,10 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "clock.h"
+#include "base/clock.h"
 #include "cmd.h"
-#include "nearest.h"
-#include "parse.h"
+#include "base/nearest.h"
+#include "base/parse.h"
 
 #define DEFAULT_DURATION (8 * NSEC_PER_SEC)
 #define DEFAULT_HANDLES 16

@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "check.h"
-#include "debug-bits.h"
+#include "stress/check.h"
+#include "kernel/debug-bits.h"
 
 struct stress_options {
 	const char *device;

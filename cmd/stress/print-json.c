@@ -2,8 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "json.h"
-#include "print.h"
+#include "base/json-line.h"
+#include "stress/print.h"
 
 static const char *const verdict_names[] = {
 	[VERDICT_PASS] = "pass",

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "print.h"
-#include "report.h"
+#include "stress/print.h"
+#include "base/report.h"
 
 #define BAR_WIDTH 40
 

@@ -3,8 +3,8 @@
 #ifndef CMD_STRESS_PRINT_H
 #define CMD_STRESS_PRINT_H
 
-#include "options.h"
-#include "splat.h"
+#include "stress/options.h"
+#include "kernel/oops.h"
 
 struct result {
 	const struct check *check;

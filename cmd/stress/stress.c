@@ -7,12 +7,12 @@
 #include <unistd.h>
 
 #include "cmd.h"
-#include "keeper.h"
-#include "print.h"
-#include "report.h"
-#include "signals.h"
-#include "target.h"
-#include "trace.h"
+#include "stress/restorer.h"
+#include "stress/print.h"
+#include "base/report.h"
+#include "base/signals.h"
+#include "node/target.h"
+#include "kernel/debug-log.h"
 
 #define MAX_TRIALS 3
 

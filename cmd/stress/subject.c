@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
-#include "subject.h"
+#include "stress/subject.h"
 
 #include <errno.h>
 #include <linux/videodev2.h>
 #include <string.h>
 
-#include "advice.h"
+#include "node/advice.h"
 #include "cmd.h"
-#include "report.h"
+#include "base/report.h"
 
 #define MAX_PLAIN_KNOBS 3
 

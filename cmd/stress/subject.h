@@ -6,7 +6,7 @@
 #include <pthread.h>
 #include <v4l2ev.h>
 
-#include "spec.h"
+#include "node/spec.h"
 
 #define MAX_KNOBS 16
 #define PALETTE_SIZE 8

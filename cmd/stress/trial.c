@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* How a trial ends, and whose fault a failure is. */
-#include "trial.h"
+#include "stress/trial.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "clock.h"
+#include "base/clock.h"
 
 /* How long to keep still and see whether a control moves by itself. */
 #define STILL_NAPS 150

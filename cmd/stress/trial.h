@@ -10,8 +10,8 @@
 #include <linux/videodev2.h>
 #include <stdatomic.h>
 
-#include "histogram.h"
-#include "subject.h"
+#include "base/histogram.h"
+#include "stress/subject.h"
 
 #define TEXT_SIZE 256
 #define MAX_FIGURES 12

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "row.h"
+#include "subscribe/row.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -7,9 +7,9 @@
 #include <string.h>
 
 #include "cmd.h"
-#include "json.h"
-#include "report.h"
-#include "show.h"
+#include "base/json-line.h"
+#include "base/report.h"
+#include "record/value-text.h"
 
 #define VERDICT_COLUMN 42
 

@@ -5,7 +5,7 @@
 
 #include <v4l2ev.h>
 
-#include "color.h"
+#include "base/color.h"
 
 struct row {
 	const struct v4l2ev_node *node;

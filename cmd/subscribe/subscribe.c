@@ -7,13 +7,13 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "advice.h"
+#include "node/advice.h"
 #include "cmd.h"
-#include "parse.h"
-#include "report.h"
-#include "row.h"
-#include "spec.h"
-#include "target.h"
+#include "base/parse.h"
+#include "base/report.h"
+#include "subscribe/row.h"
+#include "node/spec.h"
+#include "node/target.h"
 
 /* Enough to get past what a driver that cannot unsubscribe has left queued. */
 #define READS_MAX 1024

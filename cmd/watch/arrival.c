@@ -5,10 +5,10 @@
 
 #include <linux/videodev2.h>
 
-#include "advice.h"
-#include "arrival.h"
-#include "clock.h"
-#include "report.h"
+#include "node/advice.h"
+#include "watch/arrival.h"
+#include "base/clock.h"
+#include "base/report.h"
 
 struct setup {
 	struct v4l2ev_device *device;

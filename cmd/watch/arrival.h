@@ -3,7 +3,7 @@
 #ifndef CMD_WATCH_ARRIVAL_H
 #define CMD_WATCH_ARRIVAL_H
 
-#include "watch.h"
+#include "watch/watch.h"
 
 struct arrival {
 	uint64_t time;

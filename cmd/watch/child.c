@@ -5,10 +5,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "child.h"
-#include "clock.h"
-#include "report.h"
-#include "signals.h"
+#include "watch/child.h"
+#include "base/clock.h"
+#include "base/report.h"
+#include "base/signals.h"
 
 #define GRACE (2 * NSEC_PER_SEC)
 

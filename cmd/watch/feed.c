@@ -6,10 +6,10 @@
 
 #include <linux/videodev2.h>
 
-#include "clock.h"
-#include "feed.h"
-#include "inbox.h"
-#include "report.h"
+#include "base/clock.h"
+#include "watch/feed.h"
+#include "watch/inbox.h"
+#include "base/report.h"
 
 /* 64 MiB in all. */
 #define QUESTION_BYTES ((size_t)6 << 20)

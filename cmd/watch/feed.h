@@ -9,7 +9,7 @@
 
 #include <v4l2ev.h>
 
-#include "clock.h"
+#include "base/clock.h"
 
 #define FEED_FOREVER UINT64_MAX
 

@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "clock.h"
-#include "feed.h"
-#include "log.h"
-#include "report.h"
+#include "base/clock.h"
+#include "watch/feed.h"
+#include "watch/log.h"
+#include "base/report.h"
 
 struct log {
 	const struct watch *watch;

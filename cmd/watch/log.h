@@ -6,7 +6,7 @@
 #ifndef CMD_WATCH_LOG_H
 #define CMD_WATCH_LOG_H
 
-#include "watch.h"
+#include "watch/watch.h"
 
 /* These two report a failure. */
 int log_new(const struct watch *watch, struct log **log);

@@ -4,10 +4,10 @@
 #include <string.h>
 
 #include "cmd.h"
-#include "parse.h"
-#include "report.h"
-#include "target.h"
-#include "watch.h"
+#include "base/parse.h"
+#include "base/report.h"
+#include "node/target.h"
+#include "watch/watch.h"
 
 enum {
 	OPTION_ALL = 0x200,

@@ -8,12 +8,12 @@
 #include <sys/inotify.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "feed.h"
-#include "plug.h"
-#include "report.h"
-#include "signals.h"
-#include "source.h"
+#include "base/clock.h"
+#include "watch/feed.h"
+#include "watch/plug.h"
+#include "base/report.h"
+#include "base/signals.h"
+#include "watch/watched.h"
 
 /*
  * A driver registers its nodes before it is ready, and udev changes their

@@ -3,7 +3,7 @@
 #ifndef CMD_WATCH_PLUG_H
 #define CMD_WATCH_PLUG_H
 
-#include "watch.h"
+#include "watch/watch.h"
 
 struct plug {
 	int fd; /* inotify, or -1 */

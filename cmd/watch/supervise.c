@@ -8,13 +8,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "feed.h"
-#include "log.h"
-#include "report.h"
-#include "signals.h"
-#include "source.h"
-#include "supervise.h"
+#include "base/clock.h"
+#include "watch/feed.h"
+#include "watch/log.h"
+#include "base/report.h"
+#include "base/signals.h"
+#include "watch/watched.h"
+#include "watch/supervise.h"
 
 enum news {
 	NEWS_STOP,

@@ -3,8 +3,8 @@
 #ifndef CMD_WATCH_SUPERVISE_H
 #define CMD_WATCH_SUPERVISE_H
 
-#include "child.h"
-#include "plug.h"
+#include "watch/child.h"
+#include "watch/plug.h"
 
 enum ending {
 	ENDING_NONE,

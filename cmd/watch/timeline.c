@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "timeline.h"
+#include "watch/timeline.h"
 
 /* Of attachments, which no longer count against the ring's limit. */
 #define MAX_BYTES ((size_t)1 << 20)

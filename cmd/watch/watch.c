@@ -5,19 +5,19 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "clock.h"
+#include "base/clock.h"
 #include "cmd.h"
-#include "feed.h"
-#include "log.h"
-#include "printer.h"
-#include "reader.h"
-#include "report.h"
-#include "show.h"
-#include "signals.h"
-#include "source.h"
-#include "supervise.h"
-#include "survey.h"
-#include "target.h"
+#include "watch/feed.h"
+#include "watch/log.h"
+#include "watch/drain.h"
+#include "watch/dequeue.h"
+#include "base/report.h"
+#include "watch/to-record.h"
+#include "base/signals.h"
+#include "watch/watched.h"
+#include "watch/supervise.h"
+#include "watch/startup.h"
+#include "node/target.h"
 
 static int make_sources(struct watch *watch)
 {

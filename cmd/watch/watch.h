@@ -15,8 +15,8 @@
 #include <stdatomic.h>
 
 #include "output/output.h"
-#include "spec.h"
-#include "trace.h"
+#include "node/spec.h"
+#include "kernel/debug-log.h"
 
 struct watch_options {
 	struct output_options output;

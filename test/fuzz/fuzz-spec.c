@@ -7,9 +7,9 @@
 #include <string.h>
 
 #include "cmd.h"
-#include "field.h"
-#include "node.h"
-#include "spec.h"
+#include "record/field.h"
+#include "model/node.h"
+#include "node/spec.h"
 
 #define MAX_INPUT 512
 

@@ -68,7 +68,7 @@ completes() {
 }
 
 event_types() {
-	grep -oP '\w, "\K\w+(?=", [N"])' lib/type.c
+	grep -oP '\w, "\K\w+(?=", [N"])' lib/decode/type.c
 }
 
 @test "options: each command's page describes what its --help lists" {

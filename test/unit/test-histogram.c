@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "histogram.h"
+#include "base/histogram.h"
 #include "unit.h"
 
 #define SAMPLES 1000

@@ -11,12 +11,12 @@
 #include <unistd.h>
 
 #include "cmd.h"
-#include "json.h"
-#include "output/template.h"
-#include "output/write.h"
-#include "show.h"
+#include "base/json-line.h"
+#include "record/template.h"
+#include "base/lines.h"
+#include "record/value-text.h"
 #include "unit.h"
-#include "utf8.h"
+#include "base/utf8.h"
 
 static char lines[256 * 1024];
 

@@ -2,11 +2,11 @@
 /* Text on its way in from the command line, and out to a terminal. */
 #include <errno.h>
 
-#include "nearest.h"
-#include "parse.h"
-#include "report.h"
+#include "base/nearest.h"
+#include "base/parse.h"
+#include "base/report.h"
 #include "unit.h"
-#include "utf8.h"
+#include "base/utf8.h"
 
 /* These give the number, or the negative errno. */
 static int64_t as_unsigned(const char *text, uint64_t maximum)

@@ -3,9 +3,9 @@
 #include <linux/videodev2.h>
 
 #include "cmd.h"
-#include "field.h"
-#include "node.h"
-#include "spec.h"
+#include "record/field.h"
+#include "model/node.h"
+#include "node/spec.h"
 #include "unit.h"
 
 /* A control's id is its place here, from 1. */

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: MIT */
+/* Times and durations are nanoseconds in a uint64_t. */
+#ifndef CMD_BASE_CLOCK_H
+#define CMD_BASE_CLOCK_H
+
+#include <limits.h>
+#include <stdint.h>
+#include <time.h>
+
+#define NSEC_PER_USEC UINT64_C(1000)
+#define NSEC_PER_MSEC UINT64_C(1000000)
+#define NSEC_PER_SEC UINT64_C(1000000000)
+
+static inline uint64_t clock_read(clockid_t clock)
+{
+	struct timespec now;
+
+	clock_gettime(clock, &now);
+	return (uint64_t)now.tv_sec * NSEC_PER_SEC + (uint64_t)now.tv_nsec;
+}
+
+/* The clock that stamps events. */
+static inline uint64_t clock_now(void)
+{
+	return clock_read(CLOCK_MONOTONIC);
+}
+
+static inline struct timespec clock_to_timespec(uint64_t time)
+{
+	return (struct timespec){ .tv_sec = (time_t)(time / NSEC_PER_SEC),
+				  .tv_nsec = (long)(time % NSEC_PER_SEC) };
+}
+
+/* The timeout for poll() that ends at @deadline; UINT64_MAX means never. */
+static inline int clock_timeout_ms(uint64_t deadline)
+{
+	const uint64_t now = clock_now();
+	uint64_t left;
+
+	if (deadline == UINT64_MAX)
+		return -1;
+
+	left = deadline > now ? (deadline - now - 1) / NSEC_PER_MSEC + 1 : 0;
+	return left < INT_MAX ? (int)left : INT_MAX;
+}
+
+#endif

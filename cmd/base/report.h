@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: MIT */
+/* Messages for people, on standard error. */
+#ifndef CMD_BASE_REPORT_H
+#define CMD_BASE_REPORT_H
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/*
+ * Write "v4l2ev: MESSAGE" as one line, in one write, from any thread. The whole
+ * message is escaped, so its arguments may come from a driver or a file.
+ */
+void report(const char *format, ...) __attribute__((format(printf, 1, 2)));
+void vreport(const char *format, va_list arguments)
+	__attribute__((format(printf, 1, 0)));
+
+/*
+ * Write @text with control characters and bytes that are not UTF-8 as \n, \x1b
+ * and so on. If @quoted, also put it in double quotes and escape " and \.
+ */
+void print_escaped(FILE *stream, const char *text, bool quoted);
+
+/* Return @pointer, or, if it is NULL, report that memory ran out. */
+void *check_memory(void *pointer);
+
+#endif

@@ -1,0 +1,221 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "cmd.h"
+#include "base/report.h"
+#include "base/signals.h"
+
+/* Ignored by default, so a stray one harms no child. */
+#define WAKE_SIGNAL SIGURG
+
+/*
+ * timeout(1) signals both its child and the group, so a second signal alone
+ * does not show impatience: output that still flows gets this long to finish.
+ */
+#define PATIENCE_USEC 200000
+
+/* Threads only hold small buffers, and there may be hundreds of them. */
+#define THREAD_STACK_SIZE ((size_t)512 * 1024)
+
+static atomic_int caught;
+static atomic_int requests;
+static atomic_bool impatient;
+static int caught_fd = -1;
+
+void signals_note(int number)
+{
+	int none = 0;
+
+	if (atomic_compare_exchange_strong(&caught, &none, number) &&
+	    caught_fd >= 0)
+		eventfd_write(caught_fd, 1);
+}
+
+static void on_stop(int number)
+{
+	static const struct itimerval patience = {
+		.it_value.tv_usec = PATIENCE_USEC,
+		.it_interval.tv_usec = PATIENCE_USEC,
+	};
+	const int saved_errno = errno;
+
+	signals_note(number);
+	if ((number == SIGINT || number == SIGTERM) &&
+	    atomic_fetch_add(&requests, 1) == 1)
+		setitimer(ITIMER_REAL, &patience, NULL);
+	errno = saved_errno;
+}
+
+/* A write that is interrupted and tried again then goes to /dev/null. */
+static void abandon_if_stalled(int fd)
+{
+	struct pollfd output = { .fd = fd, .events = POLLOUT };
+	int null;
+
+	if (poll(&output, 1, 0) != 0)
+		return;
+
+	null = open("/dev/null", O_WRONLY | O_CLOEXEC);
+	if (null >= 0) {
+		dup2(null, fd);
+		close(null);
+	}
+}
+
+static void on_patience_over(int number)
+{
+	const int saved_errno = errno;
+
+	(void)number;
+	atomic_store(&impatient, true);
+	abandon_if_stalled(STDOUT_FILENO);
+	abandon_if_stalled(STDERR_FILENO);
+	errno = saved_errno;
+}
+
+static void on_wake(int number)
+{
+	(void)number;
+}
+
+/* Without SA_RESTART, so that a blocked call returns. */
+static void handle(int number, void (*handler)(int))
+{
+	const struct sigaction action = { .sa_handler = handler };
+	sigset_t set;
+
+	sigaction(number, &action, NULL);
+	sigemptyset(&set);
+	sigaddset(&set, number);
+	pthread_sigmask(SIG_UNBLOCK, &set, NULL);
+}
+
+int signals_catch(void)
+{
+	struct sigaction hangup;
+
+	if (caught_fd >= 0)
+		return 0;
+
+	caught_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (caught_fd < 0) {
+		report("cannot wait for signals: %s", strerror(errno));
+		return -errno;
+	}
+
+	/* A shell ignores SIGINT for "v4l2ev &", yet scripts send it. */
+	handle(SIGINT, on_stop);
+	handle(SIGTERM, on_stop);
+	handle(SIGPIPE, on_stop);
+	handle(SIGALRM, on_patience_over);
+	handle(WAKE_SIGNAL, on_wake);
+
+	/* A file that may not grow is a failed write, not a reason to die. */
+	handle(SIGXFSZ, on_wake);
+
+	/* Leave nohup(1) its effect. */
+	if (sigaction(SIGHUP, NULL, &hangup) == 0 &&
+	    hangup.sa_handler != SIG_IGN)
+		handle(SIGHUP, on_stop);
+	return 0;
+}
+
+int signals_caught(void)
+{
+	return atomic_load(&caught);
+}
+
+bool signals_impatient(void)
+{
+	return atomic_load(&impatient);
+}
+
+int signals_get_fd(void)
+{
+	return caught_fd;
+}
+
+bool signals_sleep_until(uint64_t deadline)
+{
+	struct pollfd wait = { .fd = caught_fd, .events = POLLIN };
+
+	while (!signals_caught()) {
+		const uint64_t now = clock_now();
+		struct timespec left;
+
+		if (now >= deadline)
+			return true;
+
+		left = clock_to_timespec(deadline - now);
+		ppoll(&wait, 1, &left, NULL);
+	}
+	return false;
+}
+
+void signals_wake(pthread_t thread)
+{
+	pthread_kill(thread, WAKE_SIGNAL);
+}
+
+int signals_start_thread(pthread_t *thread, void *(*run)(void *), void *data)
+{
+	pthread_attr_t attributes;
+	sigset_t blocked, old;
+	int error;
+
+	/* SIGPIPE goes to the thread that wrote, and must be noted there. */
+	sigfillset(&blocked);
+	sigdelset(&blocked, WAKE_SIGNAL);
+	sigdelset(&blocked, SIGPIPE);
+	sigdelset(&blocked, SIGSEGV);
+	sigdelset(&blocked, SIGBUS);
+	sigdelset(&blocked, SIGTTOU);
+
+	pthread_attr_init(&attributes);
+	pthread_attr_setstacksize(&attributes, THREAD_STACK_SIZE);
+	pthread_sigmask(SIG_SETMASK, &blocked, &old);
+	error = pthread_create(thread, &attributes, run, data);
+	pthread_sigmask(SIG_SETMASK, &old, NULL);
+	pthread_attr_destroy(&attributes);
+
+	if (error)
+		report("cannot start a thread: %s", strerror(error));
+	return -error;
+}
+
+void signals_join(pthread_t thread)
+{
+	for (;;) {
+		const struct timespec deadline =
+			clock_to_timespec(clock_read(CLOCK_REALTIME) +
+					  PATIENCE_USEC * NSEC_PER_USEC);
+
+		if (pthread_timedjoin_np(thread, NULL, &deadline) != ETIMEDOUT)
+			return;
+		if (signals_impatient())
+			signals_wake(thread);
+	}
+}
+
+void signals_reraise(void)
+{
+	const int number = signals_caught();
+
+	if (!number)
+		return;
+
+	handle(number, SIG_DFL);
+	raise(number);
+
+	/* The first process of a container is not ended by its own signal. */
+	_exit(128 + number);
+}

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: MIT
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "cmd.h"
+#include "kernel/debug-log-filter.h"
+#include "kernel/debug-log.h"
+
+/* The rest of an ioctl's report follows at once, unless it was preempted. */
+#define MAX_GAP NSEC_PER_SEC
+
+/* What follows @prefix in @text, or NULL. */
+static const char *after(const char *text, const char *prefix)
+{
+	return strncmp(text, prefix, strlen(prefix)) ? NULL :
+						       text + strlen(prefix);
+}
+
+/* Take "video0: " from the start of @text, and return the rest or NULL. */
+static const char *take_node(const char *text, char node[TRACE_NODE_SIZE])
+{
+	static const char *const kinds[] = {
+		"video", "vbi", "radio", "swradio", "v4l-touch", "v4l-subdev",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++) {
+		const char *number = after(text, kinds[i]);
+		size_t digits = number ? strspn(number, "0123456789") : 0;
+
+		if (digits && after(number + digits, ": ")) {
+			snprintf(node, TRACE_NODE_SIZE, "%.*s",
+				 (int)(number + digits - text), text);
+			return number + digits + 2;
+		}
+	}
+	return NULL;
+}
+
+/* The same for "MODULE: FUNCTION: video0: ". */
+static const char *take_module_and_node(const char *text,
+					char node[TRACE_NODE_SIZE])
+{
+	const char *function = after(text, "videodev: ");
+
+	if (!function)
+		function = after(text, "v4l2-ctrls: ");
+	text = function ? strstr(function, ": ") : NULL;
+	return text ? take_node(text + 2, node) : NULL;
+}
+
+/* "poll: RESULT REQUESTED" */
+static bool is_own_poll(const char *text)
+{
+	const char *requested = strrchr(text, ' ');
+
+	return after(text, "poll: ") &&
+	       (strtoul(requested, NULL, 16) &
+		(TRACE_OWN_POLL | EPOLLIN | EPOLLOUT)) == TRACE_OWN_POLL;
+}
+
+/* The lines of their own that some ioctls' arguments go on in. */
+static bool is_argument(const char *text)
+{
+	static const char *const starts[] = {
+		"plane ", "line[", "timecode=", "speed=", "pts=",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(starts); i++)
+		if (after(text, starts[i]))
+			return true;
+	return false;
+}
+
+/* @rest follows the name of the filter's node in @text. */
+static const char *begin_ioctl(struct trace_filter *filter, const char *text,
+			       const char *rest)
+{
+	bool dequeue = after(rest, "VIDIOC_DQEVENT");
+
+	memcpy(filter->owner, filter->node, sizeof(filter->owner));
+	if (dequeue)
+		filter->owner[0] = '\0';
+	filter->unnamed = !rest[0];
+	return dequeue || filter->unnamed ? NULL : text;
+}
+
+static const char *continue_ioctl(struct trace_filter *filter,
+				  const struct kmsg_line *line)
+{
+	if (!filter->owner[0] || line->time > filter->owner_time + MAX_GAP ||
+	    !line->text[0])
+		return NULL;
+	memcpy(filter->node, filter->owner, sizeof(filter->node));
+	if (!filter->unnamed)
+		return line->text;
+	snprintf(filter->joined, sizeof(filter->joined), "%s: %s", filter->node,
+		 line->text);
+	return begin_ioctl(filter, filter->joined, line->text);
+}
+
+const char *trace_filter(struct trace_filter *filter,
+			 const struct kmsg_line *line)
+{
+	const char *rest;
+
+	if (line->missed)
+		filter->owner[0] = '\0';
+	if (!line->from_kernel)
+		return NULL;
+	if (line->fragment || is_argument(line->text))
+		return continue_ioctl(filter, line);
+
+	rest = take_node(line->text, filter->node);
+	if (rest) {
+		filter->owner_time = line->time;
+		return begin_ioctl(filter, line->text, rest);
+	}
+	rest = take_module_and_node(line->text, filter->node);
+	return rest && !is_own_poll(rest) ? line->text : NULL;
+}

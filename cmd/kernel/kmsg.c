@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: MIT
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+#include <syslog.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "kernel/kmsg.h"
+
+/* A read fails unless a whole record fits; no kernel's is longer than this. */
+#define RECORD_SIZE 8192
+
+/* A line is stamped early in its write; any more is time spent on a console. */
+#define MAX_STAMP_DELAY (100 * NSEC_PER_USEC)
+#define MAX_MARKERS 3
+
+struct kmsg {
+	int fd;
+	bool started;
+	uint64_t next_sequence;
+	char record[RECORD_SIZE + 1];
+};
+
+static int open_at_end(struct kmsg *kmsg, int access)
+{
+	kmsg->started = false;
+	kmsg->fd = open("/dev/kmsg", access | O_NONBLOCK | O_CLOEXEC);
+	if (kmsg->fd < 0)
+		return -errno;
+	if (lseek(kmsg->fd, 0, SEEK_END) < 0) {
+		int error = -errno;
+
+		close(kmsg->fd);
+		return error;
+	}
+	return 0;
+}
+
+int kmsg_open(struct kmsg **kmsg)
+{
+	struct kmsg *new = calloc(1, sizeof(*new));
+	int error = new ? open_at_end(new, O_RDONLY) : -ENOMEM;
+
+	if (error)
+		free(new);
+	else
+		*kmsg = new;
+	return error;
+}
+
+void kmsg_close(struct kmsg *kmsg)
+{
+	if (kmsg)
+		close(kmsg->fd);
+	free(kmsg);
+}
+
+int kmsg_get_fd(const struct kmsg *kmsg)
+{
+	return kmsg->fd;
+}
+
+static bool take_number(char **text, uint64_t *number)
+{
+	if (!isdigit((unsigned char)**text))
+		return false;
+	*number = strtoull(*text, text, 10);
+	return *(*text)++ == ',';
+}
+
+/* The kernel writes a backslash and all that is not printable as \xNN. */
+static void unescape(char *text)
+{
+	char *out = text;
+
+	while (*text) {
+		if (text[0] == '\\' && text[1] == 'x' &&
+		    isxdigit((unsigned char)text[2]) &&
+		    isxdigit((unsigned char)text[3])) {
+			const char digits[] = { text[2], text[3], '\0' };
+			unsigned long byte = strtoul(digits, NULL, 16);
+
+			if (byte) {
+				*out++ = (char)byte;
+				text += 4;
+				continue;
+			}
+		}
+		*out++ = *text++;
+	}
+	*out = '\0';
+}
+
+/* "PRIORITY,SEQUENCE,MICROSECONDS,FLAG[,MORE];TEXT\n[ KEY=VALUE\n]..." */
+bool kmsg_parse(char *record, struct kmsg_line *line)
+{
+	uint64_t priority, sequence, microseconds;
+	char *text;
+
+	*strchrnul(record, '\n') = '\0';
+	if (!take_number(&record, &priority) ||
+	    !take_number(&record, &sequence) ||
+	    !take_number(&record, &microseconds))
+		return false;
+	text = strchr(record, ';');
+	if (!text)
+		return false;
+	unescape(++text);
+	*line = (struct kmsg_line){
+		.text = text,
+		.sequence = sequence,
+		.time = microseconds * NSEC_PER_USEC,
+		.level = LOG_PRI(priority),
+		.from_kernel = priority <= LOG_PRIMASK,
+		.fragment = record[0] == 'c' || record[0] == '+',
+	};
+	return true;
+}
+
+bool kmsg_read(struct kmsg *kmsg, struct kmsg_line *line)
+{
+	bool overran = false;
+
+	for (;;) {
+		ssize_t length = read(kmsg->fd, kmsg->record, RECORD_SIZE);
+
+		if (length < 0 && (errno == EPIPE || errno == EINTR)) {
+			overran |= errno == EPIPE;
+			continue;
+		}
+		if (length <= 0)
+			return false;
+		kmsg->record[length] = '\0';
+		if (kmsg_parse(kmsg->record, line))
+			break;
+	}
+	/* Before the first line there is nothing to count from. */
+	if (overran)
+		line->missed = kmsg->started ?
+				       line->sequence - kmsg->next_sequence :
+				       1;
+	kmsg->started = true;
+	kmsg->next_sequence = line->sequence + 1;
+	return true;
+}
+
+/* Log a line between two readings of our clock, @window apart. */
+static bool time_marker(struct kmsg *kmsg, int64_t *offset, uint64_t *window)
+{
+	struct kmsg_line line;
+	char marker[64];
+	uint64_t before;
+	int length = snprintf(marker, sizeof(marker),
+			      "<%d>v4l2ev[%d]: comparing clocks\n", LOG_DEBUG,
+			      (int)getpid());
+
+	before = clock_now();
+	if (write(kmsg->fd, marker, (size_t)length) != length)
+		return false;
+	*window = clock_now() - before;
+
+	marker[length - 1] = '\0';
+	while (kmsg_read(kmsg, &line)) {
+		if (strcmp(line.text, strchr(marker, '>') + 1) == 0) {
+			before += MIN(*window / 2, MAX_STAMP_DELAY);
+			*offset = (int64_t)(before - line.time);
+			return true;
+		}
+	}
+	return false;
+}
+
+/* The kernel limits the rate of each open file, so this one is fresh. */
+bool kmsg_measure_offset(int64_t *offset)
+{
+	uint64_t best = UINT64_MAX, window;
+	struct kmsg kmsg = { 0 };
+	int64_t measured;
+
+	if (open_at_end(&kmsg, O_RDWR))
+		return false;
+	for (int i = 0; i < MAX_MARKERS && best > MAX_STAMP_DELAY &&
+			time_marker(&kmsg, &measured, &window);
+	     i++) {
+		if (window < best) {
+			best = window;
+			*offset = measured;
+		}
+	}
+	close(kmsg.fd);
+	return best != UINT64_MAX;
+}

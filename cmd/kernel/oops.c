@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: MIT
+#include "kernel/oops.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "cmd.h"
+
+/* At the start of a line only: dev_debug prints the names of controls. */
+static const char *const openings[] = {
+	"------------[ cut here ]",
+	"WARNING:",
+	"BUG:",
+	"kernel BUG at",
+	"watchdog: BUG:",
+	"UBSAN:",
+	"Oops",
+	"Internal error:",
+	"general protection fault",
+	"Unable to handle kernel",
+};
+
+static bool starts_with(const char *text, const char *start)
+{
+	return strncmp(text, start, strlen(start)) == 0;
+}
+
+static bool is_opening(const char *text)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(openings); i++)
+		if (starts_with(text, openings[i]))
+			return true;
+	return false;
+}
+
+void splat_add(struct splat *splat, const struct kmsg_line *line)
+{
+	splat->missed += line->missed;
+	if (!line->from_kernel || splat->complete ||
+	    (!splat->count && !is_opening(line->text)))
+		return;
+
+	snprintf(splat->lines[splat->count++], SPLAT_LINE_SIZE, "%s",
+		 line->text);
+	splat->complete = splat->count == SPLAT_LINES ||
+			  starts_with(line->text, "---[ end trace");
+}

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: MIT */
+/* Picking a warning, a BUG or an Oops out of the kernel's log. */
+#ifndef CMD_KERNEL_OOPS_H
+#define CMD_KERNEL_OOPS_H
+
+#include "kernel/kmsg.h"
+
+#define SPLAT_LINES 48
+#define SPLAT_LINE_SIZE 200
+
+/* The first one, as far as it fits. Zeroed, there is none. */
+struct splat {
+	char lines[SPLAT_LINES][SPLAT_LINE_SIZE];
+	unsigned int count;
+	bool complete;
+	uint64_t missed; /* lines that were overwritten before they were read */
+};
+
+void splat_add(struct splat *splat, const struct kmsg_line *line);
+
+#endif

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <string.h>
+#include <time.h>
+
+#include <linux/videodev2.h>
+
+#include "node/advice.h"
+#include "base/report.h"
+
+const char *advice_refusal(int error, uint32_t type)
+{
+	switch (-error) {
+	case ENOTTY:
+		return "this driver has no events";
+	case EINVAL:
+		return type == V4L2_EVENT_CTRL ?
+			       "this driver sends no events for this control" :
+			       "this driver does not send this event";
+	case EBUSY:
+		return "another program holds this event";
+	case ENODEV:
+		return "the device went away";
+	default:
+		return strerror(-error);
+	}
+}
+
+bool node_is_mem2mem(const struct v4l2ev_node *node)
+{
+	return v4l2ev_node_get_info(node)->capabilities &
+	       (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE);
+}
+
+void advice_note_mem2mem(const struct v4l2ev_node *node)
+{
+	if (node_is_mem2mem(node))
+		report("%s: a mem2mem node sends events only to the handle that does the work, so another program's will not show here",
+		       v4l2ev_node_get_info(node)->name);
+}

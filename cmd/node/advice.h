@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: MIT */
+/* Why events may not come, in the same words from every command. */
+#ifndef CMD_NODE_ADVICE_H
+#define CMD_NODE_ADVICE_H
+
+#include <v4l2ev.h>
+
+/* What the negative @error from subscribing to a @type means. */
+const char *advice_refusal(int error, uint32_t type);
+
+/* What subscribing to a V4L2EV_TYPE_INTRUSIVE type does. */
+#define ADVICE_INTRUSIVE \
+	"subscribing connects the gadget to USB and locks its real program out"
+
+bool node_is_mem2mem(const struct v4l2ev_node *node);
+
+/* If @node is a memory-to-memory device, say what cannot be seen on it. */
+void advice_note_mem2mem(const struct v4l2ev_node *node);
+
+#endif

@@ -1,0 +1,348 @@
+// SPDX-License-Identifier: MIT
+/* Parsing SPECs, and matching records against them. */
+#include <ctype.h>
+#include <errno.h>
+#include <fnmatch.h>
+#include <linux/videodev2.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "record/field.h"
+#include "base/nearest.h"
+#include "base/parse.h"
+#include "base/report.h"
+#include "node/spec-term.h"
+#include "node/spec.h"
+
+/* Twice what the kernel allows. */
+#define MAX_CONTROL_LENGTH 64
+
+__attribute__((format(printf, 2, 3))) static int reject(struct spec_term *term,
+							const char *format, ...)
+{
+	va_list arguments;
+	char *error;
+	int length;
+
+	va_start(arguments, format);
+	length = vasprintf(&error, format, arguments);
+	va_end(arguments);
+	if (length < 0)
+		return -ENOMEM;
+	term->error = error;
+	return 0;
+}
+
+static const char *skip_spaces(const char *text)
+{
+	while (isspace((unsigned char)*text))
+		text++;
+	return text;
+}
+
+static char *copy_trimmed(const char *start, const char *end)
+{
+	start = skip_spaces(start);
+	while (end > start && isspace((unsigned char)end[-1]))
+		end--;
+	return strndup(start, (size_t)(end - start));
+}
+
+static const struct v4l2ev_type *find_private_event(const char *name)
+{
+	const struct v4l2ev_type *known;
+
+	for (size_t i = 0; (known = v4l2ev_type_get(i)); i++) {
+		size_t at = 0;
+
+		while (known->name[at] &&
+		       known->name[at] ==
+			       (name[at] == '-' ?
+					'_' :
+					tolower((unsigned char)name[at])))
+			at++;
+		if (known->driver && !known->name[at] && !name[at])
+			return known;
+	}
+	return NULL;
+}
+
+static int reject_type(struct spec_term *term, const char *name)
+{
+	static const char prefix[] = "V4L2_EVENT_";
+	struct nearest nearest = { .word = name };
+	const struct v4l2ev_type *known;
+
+	if (!name[0])
+		return reject(term, "an event's name is missing");
+	if (isdigit((unsigned char)name[0]) ||
+	    strncasecmp(name, "priv", 4) == 0)
+		return reject(
+			term,
+			"bad event type '%s'; give private+N or a 32-bit number above 0",
+			name);
+
+	if (strncasecmp(name, prefix, strlen(prefix)) == 0)
+		nearest.word += strlen(prefix);
+	for (size_t i = 0; (known = v4l2ev_type_get(i)); i++)
+		nearest_offer(&nearest, known->name);
+	return reject(
+		term, "unknown event '%s'%s", name,
+		nearest_hint(
+			&nearest,
+			"; a control is ctrl=NAME, and the other types are source_change, vsync, frame_sync, eos, motion_det and private+N"));
+}
+
+static int parse_id(struct spec_term *term, const char *text)
+{
+	uint64_t id = 0;
+
+	if (!text[0])
+		return reject(term, "'%s' lacks what follows the '='",
+			      term->text);
+	term->has_id = parse_unsigned(text, UINT32_MAX, &id) == 0;
+	term->id = (uint32_t)id;
+	if (term->type == V4L2_EVENT_CTRL) {
+		term->control = text;
+		term->glob = strpbrk(text, "*?[") != NULL;
+		v4l2ev_control_name(text, term->control_name);
+	} else if (!term->has_id) {
+		return reject(term, "the id in '%s' is not a 32-bit number",
+			      term->text);
+	}
+	return 0;
+}
+
+/* Fails only for lack of memory: bad text sets the term's error. */
+static int parse_term(struct spec_term *term)
+{
+	const char *equals = strchrnul(term->text, '=');
+	char *name = copy_trimmed(term->text, equals);
+	int error = 0;
+
+	if (!name)
+		return -ENOMEM;
+	term->private_event = find_private_event(name);
+	if (term->private_event)
+		term->type = term->private_event->type;
+	else if (v4l2ev_type_parse(name, &term->type) ||
+		 term->type == V4L2_EVENT_ALL)
+		error = reject_type(term, name);
+	free(name);
+	if (error || term->error || !*equals)
+		return error;
+	return parse_id(term, skip_spaces(equals + 1));
+}
+
+/* Insert the text from @start to @stop, which spans @pieces, as term @index. */
+static int insert_term(struct specs *specs, size_t index, const char *start,
+		       const char *stop, size_t first, size_t pieces)
+{
+	struct spec_term *terms = reallocarray(
+		specs->terms, specs->term_count + 1, sizeof(*terms));
+
+	if (!terms)
+		return -ENOMEM;
+	specs->terms = terms;
+	memmove(&terms[index + 1], &terms[index],
+		(specs->term_count++ - index) * sizeof(*terms));
+	terms[index] = (struct spec_term){ .text = copy_trimmed(start, stop),
+					   .first = first,
+					   .end = first + pieces };
+	return terms[index].text ? parse_term(&terms[index]) : -ENOMEM;
+}
+
+/* Add the piece at @start and, if it gives a control, its longer readings. */
+static int add_readings(struct specs *specs, const char *start)
+{
+	size_t index = specs->term_count;
+	size_t first = index ? specs->terms[index - 1].end : 0;
+	const char *stop = strchrnul(start, ',');
+	int error = insert_term(specs, index, start, stop, first, 1);
+
+	if (error || !specs->terms[index].control)
+		return error;
+	for (size_t pieces = 2; !error && *stop; pieces++) {
+		stop = strchrnul(stop + 1, ',');
+		if (stop - strchr(start, '=') > MAX_CONTROL_LENGTH)
+			break;
+		error = insert_term(specs, index, start, stop, first, pieces);
+	}
+	return error;
+}
+
+/* Mark the readings that stop just before the bad term @index. */
+static void mark_cut_short(struct specs *specs, size_t from, size_t index)
+{
+	for (size_t i = from; i < index; i++)
+		if (specs->terms[i].end == specs->terms[index].first)
+			specs->terms[i].cut_short = true;
+}
+
+/* A bad piece is wrong on any node unless it may be part of a control. */
+static int check_terms(struct specs *specs, size_t from)
+{
+	size_t covered = 0;
+
+	for (size_t i = from; i < specs->term_count; i++) {
+		const struct spec_term *term = &specs->terms[i];
+
+		if (term->error && (term->end > covered || !term->text[0])) {
+			report("%s", term->error);
+			return -EINVAL;
+		}
+		if (term->error)
+			mark_cut_short(specs, from, i);
+		if (term->end > covered)
+			covered = term->end;
+	}
+	return 0;
+}
+
+static void drop_terms(struct specs *specs, size_t from)
+{
+	while (specs->term_count > from) {
+		struct spec_term *term = &specs->terms[--specs->term_count];
+
+		free(term->text);
+		free(term->error);
+	}
+}
+
+static int add_argument(struct specs *specs, const char *argument)
+{
+	const char **arguments = reallocarray(
+		specs->arguments, specs->count + 1, sizeof(*arguments));
+
+	if (!arguments)
+		return -ENOMEM;
+	specs->arguments = arguments;
+	arguments[specs->count] = argument;
+
+	for (const char *piece = argument;; piece++) {
+		int error = add_readings(specs, piece);
+
+		piece = strchr(piece, ',');
+		if (error || !piece)
+			return error;
+	}
+}
+
+int specs_add(struct specs *specs, const char *argument)
+{
+	size_t from = specs->term_count;
+	int error = add_argument(specs, argument);
+
+	if (error)
+		check_memory(NULL);
+	else
+		error = check_terms(specs, from);
+
+	if (error)
+		drop_terms(specs, from);
+	else
+		specs->count++;
+	return error;
+}
+
+void specs_clear(struct specs *specs)
+{
+	drop_terms(specs, 0);
+	free(specs->terms);
+	free(specs->arguments);
+	*specs = (struct specs){ 0 };
+}
+
+enum spec_fit spec_term_fit(const struct spec_term *term,
+			    const struct v4l2ev_control *control)
+{
+	if ((term->id && term->id == control->id) ||
+	    strcasecmp(term->control, control->name) == 0 ||
+	    strcasecmp(term->control, control->title) == 0)
+		return SPEC_FIT_EXACT;
+	if (!term->glob && term->control_name[0] &&
+	    strcasecmp(term->control_name, control->name) == 0)
+		return SPEC_FIT_SPELLING;
+	if (term->glob &&
+	    (fnmatch(term->control, control->name, FNM_CASEFOLD) == 0 ||
+	     fnmatch(term->control, control->title, FNM_CASEFOLD) == 0))
+		return SPEC_FIT_GLOB;
+	return SPEC_FIT_NONE;
+}
+
+bool spec_term_names_private(const struct spec_term *term, uint32_t type,
+			     const char *driver)
+{
+	const struct v4l2ev_type *known = v4l2ev_type_find(type, driver);
+
+	return known && strcmp(known->name, term->private_event->name) == 0;
+}
+
+/* A typed record may give only one of a control's id, name and title. */
+static bool matches_control(const struct spec_term *term,
+			    const struct v4l2ev_node *node,
+			    const struct v4l2ev_record *record)
+{
+	const char *title = field_text(record, "name");
+	char name[V4L2EV_NAME_SIZE];
+	struct v4l2ev_control bare = {
+		.id = (uint32_t)field_integer(record, "id", 0),
+		.title = title ? title : "",
+	};
+	const struct v4l2ev_control *control = NULL;
+
+	if (node && bare.id)
+		control = v4l2ev_node_find_control(node, bare.id);
+	else if (node)
+		control = v4l2ev_node_find_control_by_name(node, bare.title);
+	if (!control) {
+		bare.name = v4l2ev_control_name(bare.title, name);
+		control = &bare;
+	}
+	return spec_term_fit(term, control) != SPEC_FIT_NONE;
+}
+
+static bool matches_private(const struct spec_term *term, uint32_t type,
+			    const struct v4l2ev_node *node,
+			    const struct v4l2ev_record *record)
+{
+	const char *name = field_text(record, "name");
+
+	if (type < V4L2_EVENT_PRIVATE_START)
+		return false;
+	if (name)
+		return strcasecmp(name, term->private_event->name) == 0;
+	return node && spec_term_names_private(
+			       term, type, v4l2ev_node_get_info(node)->driver);
+}
+
+static bool matches(const struct spec_term *term, uint32_t type,
+		    const struct v4l2ev_node *node,
+		    const struct v4l2ev_record *record)
+{
+	if (term->error || term->cut_short)
+		return false;
+	if (term->private_event ? !matches_private(term, type, node, record) :
+				  type != term->type)
+		return false;
+	if (term->control)
+		return matches_control(term, node, record);
+	return !term->has_id || field_integer(record, "id", 0) == term->id;
+}
+
+bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
+		 const struct v4l2ev_record *record)
+{
+	uint32_t type;
+
+	if (!specs->count ||
+	    v4l2ev_record_get_kind(record) != V4L2EV_RECORD_EVENT)
+		return true;
+	if (!field_type(record, &type))
+		return false;
+	for (size_t i = 0; i < specs->term_count; i++)
+		if (matches(&specs->terms[i], type, node, record))
+			return true;
+	return false;
+}

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: MIT
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/queue.h>
+
+#include "output/keep.h"
+
+/* Log lines and replugs can go on all night without a single event. */
+#define SPARE_LOGS 10000
+#define MAX_REPLUGS 1000
+
+struct item {
+	TAILQ_ENTRY(item) link;
+	STAILQ_ENTRY(item) log_link;
+	struct v4l2ev_node *node;
+	/* Of a starting node: its "gone" record, while it is away. */
+	struct v4l2ev_record *record;
+};
+
+TAILQ_HEAD(items, item);
+
+struct history {
+	struct items starting_nodes;
+	struct items items;
+	STAILQ_HEAD(, item) logs; /* those among the items */
+	uint64_t event_limit;
+	uint64_t event_count;
+	uint64_t log_count;
+	uint64_t node_count;
+};
+
+struct history *history_new(uint64_t event_limit)
+{
+	struct history *history = calloc(1, sizeof(*history));
+
+	if (!history)
+		return NULL;
+
+	TAILQ_INIT(&history->starting_nodes);
+	TAILQ_INIT(&history->items);
+	STAILQ_INIT(&history->logs);
+	history->event_limit = event_limit;
+	return history;
+}
+
+static void free_item(struct item *item)
+{
+	v4l2ev_node_free(item->node);
+	v4l2ev_record_free(item->record);
+	free(item);
+}
+
+static void free_items(struct items *items)
+{
+	struct item *next;
+
+	for (struct item *item = TAILQ_FIRST(items); item; item = next) {
+		next = TAILQ_NEXT(item, link);
+		free_item(item);
+	}
+}
+
+void history_free(struct history *history)
+{
+	if (!history)
+		return;
+
+	free_items(&history->starting_nodes);
+	free_items(&history->items);
+	free(history);
+}
+
+static bool holds(const struct item *item, enum v4l2ev_record_kind kind)
+{
+	return item->record && v4l2ev_record_get_kind(item->record) == kind;
+}
+
+static const char *get_device(const struct item *item)
+{
+	const struct v4l2ev_value *device;
+
+	if (item->node)
+		return v4l2ev_node_get_info(item->node)->name;
+
+	device = v4l2ev_record_get(item->record, "device");
+	return device ? device->as.text : "";
+}
+
+static struct item *find_start(struct history *history, const char *device)
+{
+	struct item *start;
+
+	TAILQ_FOREACH(start, &history->starting_nodes, link) {
+		if (!strcmp(get_device(start), device))
+			return start;
+	}
+	return NULL;
+}
+
+/* Let the starting nodes take over what @item says, and consume it. */
+static int fold(struct history *history, struct item *item)
+{
+	struct item *start = find_start(history, get_device(item));
+	int err = 0;
+
+	if (item->node && !start) {
+		TAILQ_INSERT_TAIL(&history->starting_nodes, item, link);
+		return 0;
+	}
+
+	if (item->node) {
+		v4l2ev_node_free(start->node);
+		start->node = item->node;
+		item->node = NULL;
+	} else if (start && holds(item, V4L2EV_RECORD_EVENT)) {
+		err = v4l2ev_node_update(start->node, item->record);
+	} else if (start && holds(item, V4L2EV_RECORD_GONE)) {
+		v4l2ev_record_free(start->record);
+		start->record = item->record;
+		item->record = NULL;
+	} else if (start && holds(item, V4L2EV_RECORD_BACK)) {
+		v4l2ev_record_free(start->record);
+		start->record = NULL;
+	}
+	free_item(item);
+	return err;
+}
+
+/* @item is the oldest of its kind. */
+static int evict(struct history *history, struct item *item)
+{
+	TAILQ_REMOVE(&history->items, item, link);
+	history->node_count -= item->node != NULL;
+	history->event_count -= holds(item, V4L2EV_RECORD_EVENT);
+	if (item == STAILQ_FIRST(&history->logs)) {
+		STAILQ_REMOVE_HEAD(&history->logs, log_link);
+		history->log_count--;
+	}
+	return fold(history, item);
+}
+
+static int trim(struct history *history)
+{
+	struct item *next = TAILQ_FIRST(&history->items);
+	int err = 0;
+
+	if (history->log_count > SPARE_LOGS &&
+	    history->log_count - SPARE_LOGS > history->event_limit)
+		return evict(history, STAILQ_FIRST(&history->logs));
+
+	while (!err && next &&
+	       (history->event_count > history->event_limit ||
+		history->node_count > MAX_REPLUGS)) {
+		struct item *oldest = next;
+
+		next = TAILQ_NEXT(oldest, link);
+		err = evict(history, oldest);
+	}
+	return err;
+}
+
+int history_add(struct history *history, const struct v4l2ev_node *node,
+		const struct v4l2ev_record *record)
+{
+	struct item *item = calloc(1, sizeof(*item));
+	int err;
+
+	if (!item)
+		return -ENOMEM;
+
+	err = node ? v4l2ev_node_copy(node, &item->node) :
+		     v4l2ev_record_copy(record, &item->record);
+	if (err) {
+		free(item);
+		return err;
+	}
+	if (node && TAILQ_EMPTY(&history->items))
+		return fold(history, item);
+
+	TAILQ_INSERT_TAIL(&history->items, item, link);
+	history->node_count += node != NULL;
+	history->event_count += holds(item, V4L2EV_RECORD_EVENT);
+	if (holds(item, V4L2EV_RECORD_LOG)) {
+		STAILQ_INSERT_TAIL(&history->logs, item, log_link);
+		history->log_count++;
+	}
+	return trim(history);
+}
+
+int history_walk(const struct history *history, history_visit_fn *visit,
+		 void *context)
+{
+	const struct item *item;
+	int err = 0;
+
+	TAILQ_FOREACH(item, &history->starting_nodes, link) {
+		if (!err)
+			err = visit(context, item->node, NULL);
+	}
+	TAILQ_FOREACH(item, &history->starting_nodes, link) {
+		if (!err && item->record)
+			err = visit(context, NULL, item->record);
+	}
+	TAILQ_FOREACH(item, &history->items, link) {
+		if (!err)
+			err = visit(context, item->node, item->record);
+	}
+	return err;
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: MIT */
+/* --until NAME=VALUE. */
+#ifndef CMD_OUTPUT_UNTIL_H
+#define CMD_OUTPUT_UNTIL_H
+
+#include <v4l2ev.h>
+
+#include "node/spec.h"
+
+struct goal {
+	char name[V4L2EV_NAME_SIZE]; /* as v4l2-ctl spells it */
+	uint32_t id; /* if NAME is a number, else 0 */
+	const char *value;
+	bool is_number;
+	bool is_boolean; /* "true", "off" and so on, with a number of 0 or 1 */
+	int64_t number;
+	const char *signal; /* the state, if NAME is "signal" */
+};
+
+/* Parse @text, which must outlive @goal. Returns NULL, or what is wrong. */
+const char *goal_parse(struct goal *goal, const char *text);
+
+bool goal_met_by_node(const struct goal *goal, const struct v4l2ev_node *node);
+bool goal_met_by_event(const struct goal *goal,
+		       const struct v4l2ev_record *record);
+
+/* Whether any of @nodes could meet @goal. If not, reports why. */
+bool goal_check(const struct goal *goal, const struct specs *specs,
+		const struct v4l2ev_node *const *nodes, size_t count);
+
+#endif

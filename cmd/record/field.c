@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: MIT
+#include "record/field.h"
+#include "base/clock.h"
+
+int64_t field_integer(const struct v4l2ev_record *record, const char *field,
+		      int64_t fallback)
+{
+	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
+
+	switch (value ? value->kind : V4L2EV_VALUE_NONE) {
+	case V4L2EV_VALUE_BOOLEAN:
+	case V4L2EV_VALUE_INTEGER:
+		return value->as.integer;
+	case V4L2EV_VALUE_BITS:
+		return value->as.bits.mask;
+	default:
+		return fallback;
+	}
+}
+
+const char *field_text(const struct v4l2ev_record *record, const char *field)
+{
+	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
+
+	return value && value->kind == V4L2EV_VALUE_TEXT ? value->as.text :
+							   NULL;
+}
+
+bool field_time(const struct v4l2ev_record *record, uint64_t *time)
+{
+	const int64_t sec = field_integer(record, "sec", -1);
+	const int64_t nsec = field_integer(record, "nsec", -1);
+
+	if (sec < 0 && nsec < 0)
+		return false;
+
+	/* A typed record may give either half alone. */
+	*time = (sec < 0 ? 0 : (uint64_t)sec * NSEC_PER_SEC) +
+		(nsec < 0 ? 0 : (uint64_t)nsec);
+	return true;
+}
+
+bool field_type(const struct v4l2ev_record *record, uint32_t *type)
+{
+	const char *name = field_text(record, "type");
+
+	return name && v4l2ev_type_parse(name, type) == 0;
+}
+
+int field_set_integer(struct v4l2ev_record *record, const char *field,
+		      int64_t integer)
+{
+	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_INTEGER,
+					    .as.integer = integer };
+
+	return v4l2ev_record_set(record, field, &value);
+}
+
+int field_set_text(struct v4l2ev_record *record, const char *field,
+		   const char *text)
+{
+	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_TEXT,
+					    .as.text = text };
+
+	return v4l2ev_record_set(record, field, text ? &value : NULL);
+}
+
+int field_set_time(struct v4l2ev_record *record, uint64_t time)
+{
+	const int error = field_set_integer(record, "sec",
+					    (int64_t)(time / NSEC_PER_SEC));
+
+	if (error)
+		return error;
+	return field_set_integer(record, "nsec",
+				 (int64_t)(time % NSEC_PER_SEC));
+}
+
+int field_start(struct v4l2ev_record *record, enum v4l2ev_record_kind kind,
+		const struct v4l2ev_node *node, uint64_t time)
+{
+	const struct v4l2ev_node_info *info;
+	int error;
+
+	v4l2ev_record_reset(record, kind);
+	error = field_set_time(record, time);
+	if (error || !node)
+		return error;
+
+	info = v4l2ev_node_get_info(node);
+	error = field_set_text(record, "device", info->name);
+	return error ? error : field_set_text(record, "entity", info->entity);
+}
+
+int field_start_lost(struct v4l2ev_record *record,
+		     const struct v4l2ev_node *node, uint64_t time,
+		     const char *where, uint64_t count)
+{
+	int error = field_start(record, V4L2EV_RECORD_LOST, node, time);
+
+	if (!error)
+		error = field_set_text(record, "where", where);
+	if (!error)
+		error = field_set_integer(record, "count", (int64_t)count);
+	return error;
+}

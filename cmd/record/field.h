@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: MIT */
+/* Typed access to the fields of a record. */
+#ifndef CMD_RECORD_FIELD_H
+#define CMD_RECORD_FIELD_H
+
+#include <v4l2ev.h>
+
+/* An integer, a boolean or a mask of bits; @fallback if absent or another. */
+int64_t field_integer(const struct v4l2ev_record *record, const char *field,
+		      int64_t fallback);
+
+/* NULL if the field is absent or is not text. */
+const char *field_text(const struct v4l2ev_record *record, const char *field);
+
+/* False if the record has no time, or no type. */
+bool field_time(const struct v4l2ev_record *record, uint64_t *time);
+bool field_type(const struct v4l2ev_record *record, uint32_t *type);
+
+int field_set_integer(struct v4l2ev_record *record, const char *field,
+		      int64_t integer);
+
+/* NULL removes the field. */
+int field_set_text(struct v4l2ev_record *record, const char *field,
+		   const char *text);
+int field_set_time(struct v4l2ev_record *record, uint64_t time);
+
+/* Make @record a @kind about @node, which may be NULL, at @time. */
+int field_start(struct v4l2ev_record *record, enum v4l2ev_record_kind kind,
+		const struct v4l2ev_node *node, uint64_t time);
+
+/* Make @record say that @count events were lost in @where. */
+int field_start_lost(struct v4l2ev_record *record,
+		     const struct v4l2ev_node *node, uint64_t time,
+		     const char *where, uint64_t count);
+
+#endif

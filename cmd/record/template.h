@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: MIT */
+/* --format: a line of text with {field} in it, and {{ and }} for braces. */
+#ifndef CMD_RECORD_TEMPLATE_H
+#define CMD_RECORD_TEMPLATE_H
+
+#include <stdio.h>
+#include <v4l2ev.h>
+
+/* Where @template first goes wrong, at a brace, or NULL if it is good. */
+const char *template_find_fault(const char *template);
+
+/* One line from a good @template, with its newline. Returns 0 or -ENOMEM. */
+int template_print(FILE *stream, const char *template,
+		   const struct v4l2ev_record *record);
+
+#endif

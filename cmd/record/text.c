@@ -1,0 +1,363 @@
+// SPDX-License-Identifier: MIT
+#include "record/text.h"
+
+#include <inttypes.h>
+#include <linux/videodev2.h>
+#include <math.h>
+#include <string.h>
+
+#include "cmd.h"
+#include "record/field.h"
+#include "base/report.h"
+#include "record/value-text.h"
+
+/* Not in the headers of kernels before 6.1. */
+#ifndef V4L2_EVENT_CTRL_CH_DIMENSIONS
+#define V4L2_EVENT_CTRL_CH_DIMENSIONS (1 << 3)
+#endif
+
+#define KNOWN_CHANGES                                          \
+	(V4L2_EVENT_CTRL_CH_VALUE | V4L2_EVENT_CTRL_CH_FLAGS | \
+	 V4L2_EVENT_CTRL_CH_RANGE | V4L2_EVENT_CTRL_CH_DIMENSIONS)
+
+static bool field_is(const struct v4l2ev_record *record, const char *field,
+		     const char *text)
+{
+	const char *held = field_text(record, field);
+
+	return held && !strcasecmp(held, text);
+}
+
+/* Print @lead and the field, or nothing if it is absent. */
+static void print_field(FILE *stream, const char *lead,
+			const struct v4l2ev_record *record, const char *field,
+			bool bitmask)
+{
+	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
+
+	if (!value)
+		return;
+	fputs(lead, stream);
+	if (value->kind == V4L2EV_VALUE_TEXT)
+		print_escaped(stream, value->as.text, false);
+	else
+		show_value(stream, value, bitmask, NULL);
+}
+
+static void print_ctrl_value(const struct pen *pen,
+			     const struct v4l2ev_record *record, bool bitmask)
+{
+	const struct v4l2ev_value *value = v4l2ev_record_get(record, "value");
+	const struct v4l2ev_value *previous =
+		v4l2ev_record_get(record, "previous");
+
+	if (!value)
+		value = v4l2ev_record_get(record, "data");
+	if (!value) {
+		fputs(field_is(record, "ctrl_type", "button") ? " pressed" :
+								" changed",
+		      pen->stream);
+		return;
+	}
+
+	fputc(' ', pen->stream);
+	if (previous) {
+		show_value(pen->stream, previous, bitmask,
+			   field_text(record, "previous_label"));
+		fputs(" -> ", pen->stream);
+	}
+	pen_color(pen, COLOR_GREEN);
+	show_value(pen->stream, value, bitmask, field_text(record, "label"));
+	pen_color(pen, COLOR_PLAIN);
+}
+
+/* What came and went, or, where that cannot be told, the flags as they are. */
+static void print_ctrl_flags(FILE *stream, const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *flags = v4l2ev_record_get(record, "flags");
+	struct v4l2ev_value one;
+	uint32_t now, changed;
+
+	fputs(" flags", stream);
+	if (!flags)
+		return;
+	now = flags->as.bits.mask;
+	changed = now ^ (uint32_t)field_integer(record, "previous_flags", now);
+	if (!changed) {
+		print_field(stream, now ? "=" : "=none", record, "flags",
+			    false);
+		return;
+	}
+
+	one = *flags;
+	for (; changed; changed &= changed - 1) {
+		one.as.bits.mask = changed & -changed;
+		fputs(now & one.as.bits.mask ? " +" : " -", stream);
+		show_value(stream, &one, false, NULL);
+	}
+}
+
+static void print_ctrl_range(FILE *stream, const struct v4l2ev_record *record,
+			     bool bitmask)
+{
+	fputs(" range", stream);
+	print_field(stream, " ", record, "minimum", bitmask);
+	print_field(stream, v4l2ev_record_get(record, "minimum") ? ".." : " ..",
+		    record, "maximum", bitmask);
+	if (!bitmask)
+		print_field(stream, " step ", record, "step", false);
+	print_field(stream, " default ", record, "default", bitmask);
+}
+
+static void print_ctrl_dimensions(FILE *stream,
+				  const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *dims = v4l2ev_record_get(record, "dims");
+
+	fputs(" dimensions", stream);
+	for (size_t i = 0; dims && i < dims->as.array.count; i++)
+		fprintf(stream, "%c%" PRId64, i ? 'x' : ' ',
+			dims->as.array.elements[i]);
+}
+
+/* A typed record without "changes" is about the fields that it gives. */
+static uint32_t ctrl_changes(const struct v4l2ev_record *record)
+{
+	int64_t stated = field_integer(record, "changes", -1);
+	uint32_t changes = 0;
+
+	if (stated >= 0)
+		return (uint32_t)stated;
+	if (v4l2ev_record_get(record, "value") ||
+	    v4l2ev_record_get(record, "data") ||
+	    field_is(record, "ctrl_type", "button"))
+		changes |= V4L2_EVENT_CTRL_CH_VALUE;
+	if (v4l2ev_record_get(record, "flags"))
+		changes |= V4L2_EVENT_CTRL_CH_FLAGS;
+	if (v4l2ev_record_get(record, "minimum") ||
+	    v4l2ev_record_get(record, "maximum"))
+		changes |= V4L2_EVENT_CTRL_CH_RANGE;
+	if (v4l2ev_record_get(record, "dims"))
+		changes |= V4L2_EVENT_CTRL_CH_DIMENSIONS;
+	return changes;
+}
+
+static void print_ctrl(const struct pen *pen,
+		       const struct v4l2ev_record *record, bool initial)
+{
+	bool bitmask = field_is(record, "ctrl_type", "bitmask");
+	const char *name = field_text(record, "name");
+	uint32_t changes = ctrl_changes(record);
+
+	if (name) {
+		fputc(' ', pen->stream);
+		pen_write(pen, COLOR_BOLD, name);
+	} else {
+		print_field(pen->stream, " ", record, "id", true);
+	}
+
+	/* Every initial event claims a change of flags. */
+	if (initial && !field_integer(record, "flags", 0) &&
+	    !field_integer(record, "previous_flags", 0))
+		changes &= ~V4L2_EVENT_CTRL_CH_FLAGS;
+
+	if (changes & V4L2_EVENT_CTRL_CH_VALUE)
+		print_ctrl_value(pen, record, bitmask);
+	if (changes & V4L2_EVENT_CTRL_CH_FLAGS)
+		print_ctrl_flags(pen->stream, record);
+	if (changes & V4L2_EVENT_CTRL_CH_RANGE)
+		print_ctrl_range(pen->stream, record, bitmask);
+	if (changes & V4L2_EVENT_CTRL_CH_DIMENSIONS)
+		print_ctrl_dimensions(pen->stream, record);
+	if (changes & ~KNOWN_CHANGES)
+		print_field(pen->stream, " changes=", record, "changes", false);
+}
+
+static uint32_t millihertz(const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *fps = v4l2ev_record_get(record, "fps");
+	double rate = fps && fps->kind == V4L2EV_VALUE_REAL ?
+			      fps->as.real :
+			      (double)field_integer(record, "fps", 0);
+
+	rate = round(rate * 1000);
+	return rate > 0 && rate <= UINT32_MAX ? (uint32_t)rate : 0;
+}
+
+static void print_signal(const struct pen *pen,
+			 const struct v4l2ev_record *record)
+{
+	struct v4l2ev_signal signal = {
+		.width = (uint32_t)field_integer(record, "width", 0),
+		.height = (uint32_t)field_integer(record, "height", 0),
+		.millihertz = millihertz(record),
+		.interlaced = field_integer(record, "interlaced", false),
+	};
+	const char *name;
+
+	while ((name = v4l2ev_signal_name(signal.state)) &&
+	       !field_is(record, "signal", name))
+		signal.state++;
+	if (!name) {
+		print_field(pen->stream, ": signal ", record, "signal", false);
+		return;
+	}
+
+	fputs(": ", pen->stream);
+	pen_color(pen, signal.state == V4L2EV_SIGNAL_OK ? COLOR_GREEN :
+							  COLOR_YELLOW);
+	show_signal(pen->stream, &signal);
+	pen_color(pen, COLOR_PLAIN);
+}
+
+static void print_source_change(const struct pen *pen,
+				const struct v4l2ev_record *record)
+{
+	print_field(pen->stream,
+		    v4l2ev_record_get(record, "pad") ? " pad " : " input ",
+		    record, "id", false);
+	if (v4l2ev_record_get(record, "input")) {
+		print_field(pen->stream, " (", record, "input", false);
+		fputc(')', pen->stream);
+	}
+	if (field_integer(record, "changes", 0))
+		print_field(pen->stream, " ", record, "changes", false);
+	print_signal(pen, record);
+}
+
+/* Whether the field has a place of its own in the line, or none. */
+static bool is_common(const char *field)
+{
+	static const char *const common[] = {
+		"kind",	   "device", "entity", "type",	  "id",	  "sequence",
+		"pending", "sec",    "nsec",   "initial", "name", "data",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(common); i++)
+		if (!strcmp(field, common[i]))
+			return true;
+	return false;
+}
+
+/* Most of a payload's 64 bytes are padding. */
+static void print_payload(FILE *stream, const struct v4l2ev_value *data)
+{
+	struct v4l2ev_value used = *data;
+
+	while (used.as.bytes.size > sizeof(uint32_t) &&
+	       !used.as.bytes.data[used.as.bytes.size - 1])
+		used.as.bytes.size--;
+	fputs(" data=", stream);
+	show_value(stream, &used, false, NULL);
+}
+
+/* Any other type, as FIELD=VALUE, so that a new decoder needs nothing here. */
+static void print_other(const struct pen *pen,
+			const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *data = v4l2ev_record_get(record, "data");
+	const char *name = field_text(record, "name"), *field;
+
+	if (name) {
+		fputc(' ', pen->stream);
+		pen_write(pen, COLOR_BOLD, name);
+	}
+	if (field_integer(record, "id", 0))
+		print_field(pen->stream, " id=", record, "id", false);
+	for (size_t i = 0; (field = v4l2ev_record_get_field_name(i)); i++) {
+		if (!v4l2ev_record_get(record, field) || is_common(field))
+			continue;
+		fprintf(pen->stream, " %s", field);
+		print_field(pen->stream, "=", record, field,
+			    !strcmp(field, "region_mask"));
+	}
+	if (data && !name)
+		print_payload(pen->stream, data);
+}
+
+static void print_event(const struct pen *pen,
+			const struct v4l2ev_record *record)
+{
+	int64_t sequence = field_integer(record, "sequence", -1);
+	bool initial = field_integer(record, "initial", false);
+	const char *spelling = field_text(record, "type");
+	uint32_t type = V4L2_EVENT_ALL;
+
+	if (sequence >= 0)
+		fprintf(pen->stream, "#%" PRId64 " ", sequence);
+	pen_write(pen, COLOR_CYAN, spelling ? spelling : "event");
+
+	field_type(record, &type);
+	if (type == V4L2_EVENT_CTRL)
+		print_ctrl(pen, record, initial);
+	else if (type == V4L2_EVENT_SOURCE_CHANGE)
+		print_source_change(pen, record);
+	else
+		print_other(pen, record);
+	if (initial)
+		fputs(" (initial)", pen->stream);
+}
+
+const char *text_place(const char *where)
+{
+	if (!where)
+		return "an unknown place";
+	if (!strcasecmp(where, "kernel"))
+		return "the kernel's queue";
+	return strcasecmp(where, "ring") ? where : "the ring";
+}
+
+static void print_lost(const struct pen *pen,
+		       const struct v4l2ev_record *record)
+{
+	const char *where = field_text(record, "where");
+
+	pen_color(pen, COLOR_RED);
+	fputs("lost", pen->stream);
+	print_field(pen->stream, " ", record, "count", false);
+	fputs(field_integer(record, "count", 0) == 1 ? " event" : " events",
+	      pen->stream);
+	if (where) {
+		fputs(" in ", pen->stream);
+		print_escaped(pen->stream, text_place(where), false);
+	}
+	pen_color(pen, COLOR_PLAIN);
+}
+
+void text_print(const struct pen *pen, struct timestamps *timestamps,
+		const struct v4l2ev_record *record, bool with_entity)
+{
+	const char *device = field_text(record, "device");
+	uint64_t time;
+
+	if (field_time(record, &time)) {
+		pen_color(pen, COLOR_DIM);
+		timestamps_print(timestamps, pen->stream, time);
+		pen_color(pen, COLOR_PLAIN);
+		fputc(' ', pen->stream);
+	}
+	if (device) {
+		print_escaped(pen->stream, device, false);
+		fputc(' ', pen->stream);
+	}
+
+	switch (v4l2ev_record_get_kind(record)) {
+	case V4L2EV_RECORD_EVENT:
+		print_event(pen, record);
+		break;
+	case V4L2EV_RECORD_LOST:
+		print_lost(pen, record);
+		break;
+	case V4L2EV_RECORD_GONE:
+		pen_write(pen, COLOR_RED, "gone");
+		break;
+	case V4L2EV_RECORD_BACK:
+		pen_write(pen, COLOR_GREEN, "back");
+		break;
+	default:
+		pen_write(pen, COLOR_DIM, field_text(record, "kind"));
+		print_field(pen->stream, " ", record, "message", false);
+		break;
+	}
+	pen_end_line(pen, with_entity ? field_text(record, "entity") : NULL);
+}

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The text form of a record. It is made from the record alone, so that replay
+ * prints what watch did, and leaves out whatever a typed record lacks.
+ */
+#ifndef CMD_RECORD_TEXT_H
+#define CMD_RECORD_TEXT_H
+
+#include "base/color.h"
+#include "record/timestamp.h"
+
+/* One line, with its newline. */
+void text_print(const struct pen *pen, struct timestamps *timestamps,
+		const struct v4l2ev_record *record, bool with_entity);
+
+/* What "where" in a lost record stands for: "the kernel's queue". */
+const char *text_place(const char *where);
+
+#endif

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: MIT
+#include "record/timestamp.h"
+
+#include <inttypes.h>
+
+#include "base/clock.h"
+#include "record/field.h"
+#include "base/report.h"
+
+void timestamps_begin(struct timestamps *timestamps,
+		      const struct v4l2ev_record *header)
+{
+	if (timestamps->clock != OUTPUT_CLOCK_WALL)
+		return;
+	if (!header || !v4l2ev_record_get(header, "wall_sec") ||
+	    !field_time(header, &timestamps->origin)) {
+		report("no header gives the wall-clock time; showing monotonic time");
+		timestamps->clock = OUTPUT_CLOCK_MONO;
+		return;
+	}
+	timestamps->wall_origin =
+		(uint64_t)field_integer(header, "wall_sec", 0) * NSEC_PER_SEC +
+		(uint64_t)field_integer(header, "wall_nsec", 0);
+	tzset();
+}
+
+static void print_seconds(FILE *stream, const char *sign, uint64_t time)
+{
+	fprintf(stream, "%s%" PRIu64 ".%09" PRIu64, sign, time / NSEC_PER_SEC,
+		time % NSEC_PER_SEC);
+}
+
+/* Events of two sources can be stamped out of order. */
+static void print_difference(FILE *stream, const char *plus, uint64_t time,
+			     uint64_t origin)
+{
+	if (time < origin)
+		print_seconds(stream, "-", origin - time);
+	else
+		print_seconds(stream, plus, time - origin);
+}
+
+static void print_date(FILE *stream, uint64_t time)
+{
+	struct timespec split = clock_to_timespec(time);
+	char date[32], zone[8];
+	struct tm local;
+
+	if ((uint64_t)split.tv_sec != time / NSEC_PER_SEC ||
+	    !localtime_r(&split.tv_sec, &local) ||
+	    !strftime(date, sizeof(date), "%FT%T", &local) ||
+	    !strftime(zone, sizeof(zone), "%z", &local)) {
+		print_seconds(stream, "@", time);
+		return;
+	}
+	fprintf(stream, "%s.%09ld%.3s:%s", date, (long)split.tv_nsec, zone,
+		zone + 3);
+}
+
+void timestamps_print(struct timestamps *timestamps, FILE *stream,
+		      uint64_t time)
+{
+	uint64_t origin = timestamps->has_origin ? timestamps->origin : time;
+
+	switch (timestamps->clock) {
+	case OUTPUT_CLOCK_MONO:
+		print_seconds(stream, "", time);
+		break;
+	case OUTPUT_CLOCK_WALL:
+		print_date(stream,
+			   timestamps->wall_origin + time - timestamps->origin);
+		break;
+	case OUTPUT_CLOCK_RELATIVE:
+		print_difference(stream, "", time, origin);
+		timestamps->origin = origin;
+		break;
+	case OUTPUT_CLOCK_DELTA:
+		print_difference(stream, "+", time, origin);
+		timestamps->origin = time;
+		break;
+	}
+	timestamps->has_origin = true;
+}

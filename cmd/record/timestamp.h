@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: MIT */
+/* The time at the start of a text line, on the clock that --time names. */
+#ifndef CMD_RECORD_TIMESTAMP_H
+#define CMD_RECORD_TIMESTAMP_H
+
+#include <stdio.h>
+
+#include "output/output.h"
+
+/* Set the clock and zero the rest. */
+struct timestamps {
+	enum output_clock clock;
+	bool has_origin;
+	uint64_t origin; /* the time that others count from */
+	uint64_t wall_origin; /* the same moment on the wall clock */
+};
+
+/* Tie the wall clock to the events'. Without a @header, say so and use mono. */
+void timestamps_begin(struct timestamps *timestamps,
+		      const struct v4l2ev_record *header);
+void timestamps_print(struct timestamps *timestamps, FILE *stream,
+		      uint64_t time);
+
+#endif

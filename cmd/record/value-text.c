@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: MIT
+#include "record/value-text.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/report.h"
+
+#define SHOWN_ELEMENTS 8
+#define SHOWN_BYTES 32
+
+int show_whole_value(FILE *stream, const struct v4l2ev_value *value)
+{
+	char small[512], *text;
+	size_t length = v4l2ev_value_format(value, small, sizeof(small));
+
+	if (length < sizeof(small)) {
+		print_escaped(stream, small, false);
+		return 0;
+	}
+	text = malloc(length + 1);
+	if (!text)
+		return -ENOMEM;
+	v4l2ev_value_format(value, text, length + 1);
+	print_escaped(stream, text, false);
+	free(text);
+	return 0;
+}
+
+static void show_integer(FILE *stream, int64_t integer, bool bitmask)
+{
+	if (bitmask && integer >= 0)
+		fprintf(stream, "0x%08" PRIx64, integer);
+	else
+		fprintf(stream, "%" PRId64, integer);
+}
+
+static void show_array(FILE *stream, const int64_t *elements, size_t count,
+		       bool bitmask)
+{
+	fputc('[', stream);
+	for (size_t i = 0; i < count && i < SHOWN_ELEMENTS; i++) {
+		fputs(i ? "," : "", stream);
+		show_integer(stream, elements[i], bitmask);
+	}
+	if (count > SHOWN_ELEMENTS)
+		fprintf(stream, ",... %zu in all", count);
+	fputc(']', stream);
+}
+
+static void show_bytes(FILE *stream, const uint8_t *data, size_t size)
+{
+	for (size_t i = 0; i < size && i < SHOWN_BYTES; i++)
+		fprintf(stream, "%02x", data[i]);
+	if (size > SHOWN_BYTES)
+		fputs("...", stream);
+}
+
+void show_value(FILE *stream, const struct v4l2ev_value *value, bool bitmask,
+		const char *label)
+{
+	switch (value->kind) {
+	case V4L2EV_VALUE_INTEGER:
+		show_integer(stream, value->as.integer, bitmask);
+		break;
+	case V4L2EV_VALUE_TEXT:
+		print_escaped(stream, value->as.text, true);
+		break;
+	case V4L2EV_VALUE_ARRAY:
+		show_array(stream, value->as.array.elements,
+			   value->as.array.count, bitmask);
+		break;
+	case V4L2EV_VALUE_BYTES:
+		show_bytes(stream, value->as.bytes.data, value->as.bytes.size);
+		break;
+	default:
+		/* The other kinds are too short to need memory. */
+		show_whole_value(stream, value);
+		break;
+	}
+	if (label) {
+		fputs(" (", stream);
+		print_escaped(stream, label, false);
+		fputc(')', stream);
+	}
+}
+
+void show_signal(FILE *stream, const struct v4l2ev_signal *signal)
+{
+	static const char *const phrases[] = {
+		[V4L2EV_SIGNAL_UNKNOWN] = "signal unknown",
+		[V4L2EV_SIGNAL_OK] = "signal ok",
+		[V4L2EV_SIGNAL_NO_SIGNAL] = "no signal",
+		[V4L2EV_SIGNAL_NO_LOCK] = "no lock",
+		[V4L2EV_SIGNAL_OUT_OF_RANGE] = "out of range",
+	};
+	uint64_t centihertz = ((uint64_t)signal->millihertz + 5) / 10;
+
+	if (signal->state != V4L2EV_SIGNAL_OK || !signal->width)
+		fputs(phrases[signal->state], stream);
+	if (!signal->width)
+		return;
+
+	fprintf(stream, "%s%" PRIu32 "x%" PRIu32 "%c",
+		signal->state == V4L2EV_SIGNAL_OK ? "" : ", ", signal->width,
+		signal->height, signal->interlaced ? 'i' : 'p');
+	if (centihertz)
+		fprintf(stream, "%" PRIu64, centihertz / 100);
+	if (centihertz % 100)
+		fprintf(stream, ".%02" PRIu64, centihertz % 100);
+}

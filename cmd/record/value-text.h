@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: MIT */
+/* Values and signals as people read them. All text comes out escaped. */
+#ifndef CMD_RECORD_VALUE_TEXT_H
+#define CMD_RECORD_VALUE_TEXT_H
+
+#include <stdio.h>
+#include <v4l2ev.h>
+
+/*
+ * Text in quotes, long arrays and data shortened, an integer in hexadecimal if
+ * it is a @bitmask, and then the menu @label, if any: "3 (Colour Bars)".
+ */
+void show_value(FILE *stream, const struct v4l2ev_value *value, bool bitmask,
+		const char *label);
+
+/* "1920x1080p60", "signal ok", "no signal", "no lock" and so on. */
+void show_signal(FILE *stream, const struct v4l2ev_signal *signal);
+
+/* @value whole and bare, as v4l2ev_value_format() spells it. 0 or -ENOMEM. */
+int show_whole_value(FILE *stream, const struct v4l2ev_value *value);
+
+#endif

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: MIT
+#include "replay/compare-part.h"
+
+#include <linux/videodev2.h>
+#include <math.h>
+#include <string.h>
+
+#include "record/field.h"
+
+#define CONTROL_FACETS (FACET_BIT(FACET_PAYLOAD) - 1)
+
+/* Frame rates are known to a millihertz, and people type two decimals. */
+#define REAL_TOLERANCE 0.005
+
+static const char *const control_fields[][5] = {
+	[FACET_VALUE] = { "value", "data" },
+	[FACET_FLAGS] = { "flags" },
+	[FACET_RANGE] = { "minimum", "maximum", "step", "default" },
+	[FACET_DIMENSIONS] = { "dims" },
+};
+
+/* These say where and when, and differ between two runs of the same thing. */
+static const char *const circumstances[] = {
+	"kind",	   "device",	     "entity",	"type", "id",
+	"name",	   "sequence",	     "pending", "sec",	"nsec",
+	"initial", "frame_sequence", "input",	NULL,
+};
+
+static bool is_circumstance(const char *field)
+{
+	for (const char *const *name = circumstances; *name; name++)
+		if (!strcmp(*name, field))
+			return true;
+	return false;
+}
+
+/* The next field of @facet from *@position on, which starts at 0; or NULL. */
+static const char *next_field(enum facet facet, size_t *position)
+{
+	const char *field;
+
+	if (facet != FACET_PAYLOAD)
+		return control_fields[facet][(*position)++];
+	do
+		field = v4l2ev_record_get_field_name((*position)++);
+	while (field && is_circumstance(field));
+	return field;
+}
+
+bool facet_is_stated(const struct v4l2ev_record *event, enum facet facet)
+{
+	const char *field;
+
+	for (size_t position = 0; (field = next_field(facet, &position));)
+		if (v4l2ev_record_get(event, field))
+			return true;
+	return false;
+}
+
+uint32_t facets_of(const struct v4l2ev_record *event)
+{
+	uint32_t facets = 0;
+	uint32_t type;
+
+	if (!field_type(event, &type) || type != V4L2_EVENT_CTRL)
+		return FACET_BIT(FACET_PAYLOAD);
+	if (v4l2ev_record_get(event, "changes"))
+		return field_integer(event, "changes", 0) & CONTROL_FACETS;
+
+	for (enum facet facet = 0; facet < FACET_PAYLOAD; facet++)
+		if (facet_is_stated(event, facet))
+			facets |= FACET_BIT(facet);
+	return facets ? facets : FACET_BIT(FACET_VALUE);
+}
+
+bool facet_value_is_volatile(const struct v4l2ev_record *event)
+{
+	int64_t flags = field_integer(event, "flags", 0);
+
+	/* On leaving automatic mode a control keeps its last volatile value. */
+	if (field_integer(event, "changes", 0) & V4L2_EVENT_CTRL_CH_FLAGS)
+		flags |= field_integer(event, "previous_flags", 0);
+	return flags & V4L2_CTRL_FLAG_VOLATILE;
+}
+
+const struct v4l2ev_value *facet_get_value(const struct v4l2ev_record *event)
+{
+	const struct v4l2ev_value *value = v4l2ev_record_get(event, "value");
+
+	return value ? value : v4l2ev_record_get(event, "data");
+}
+
+static bool values_match(const struct v4l2ev_value *a,
+			 const struct v4l2ev_value *b)
+{
+	if (a->kind == V4L2EV_VALUE_REAL && b->kind == V4L2EV_VALUE_REAL)
+		return fabs(a->as.real - b->as.real) < REAL_TOLERANCE;
+	return v4l2ev_value_equal(a, b);
+}
+
+bool facet_matches(const struct v4l2ev_record *expected,
+		   const struct v4l2ev_record *got, enum facet facet)
+{
+	const char *field;
+
+	for (size_t position = 0; (field = next_field(facet, &position));) {
+		const struct v4l2ev_value *a =
+			v4l2ev_record_get(expected, field);
+		const struct v4l2ev_value *b = v4l2ev_record_get(got, field);
+
+		if (a && (!b || !values_match(a, b)))
+			return false;
+	}
+	return true;
+}
+
+static void print_field(FILE *stream, const char *field,
+			const struct v4l2ev_value *value)
+{
+	char text[129];
+	size_t length = v4l2ev_value_format(value, text, sizeof(text));
+
+	if (value->kind == V4L2EV_VALUE_TEXT && !strcmp(field, "value"))
+		fprintf(stream, " %s=\"%s\"", field, text);
+	else
+		fprintf(stream, " %s=%s", field, length ? text : "none");
+	if (length >= sizeof(text))
+		fputs("...", stream);
+}
+
+void facet_print(FILE *stream, const struct v4l2ev_record *event,
+		 enum facet facet)
+{
+	static const char *const nouns[] = { "value", "flags", "range",
+					     "dimensions" };
+	const struct v4l2ev_value *id = v4l2ev_record_get(event, "id");
+	const char *name = field_text(event, "name");
+	char type_name[V4L2EV_NAME_SIZE];
+	const char *field;
+	uint32_t type = 0;
+
+	field_type(event, &type);
+	fputs(v4l2ev_type_format(type, type_name), stream);
+	if (name)
+		fprintf(stream, " %s", name);
+	else if (id)
+		print_field(stream, "id", id);
+
+	if (facet != FACET_PAYLOAD && !facet_is_stated(event, facet))
+		fprintf(stream, " changes=%s", nouns[facet]);
+	for (size_t position = 0; (field = next_field(facet, &position));) {
+		const struct v4l2ev_value *value =
+			v4l2ev_record_get(event, field);
+
+		if (value)
+			print_field(stream, field, value);
+	}
+}

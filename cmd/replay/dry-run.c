@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: MIT
+#include "replay/dry-run.h"
+
+#include <linux/videodev2.h>
+
+#include "record/field.h"
+
+struct plan {
+	struct output *output;
+	struct v4l2ev_record *record;
+};
+
+/* The types that change how a value is shown. */
+static const char *shown_type(const struct v4l2ev_control *control)
+{
+	if (control->type == V4L2_CTRL_TYPE_BITMASK)
+		return "bitmask";
+	return control->type == V4L2_CTRL_TYPE_BUTTON ? "button" : NULL;
+}
+
+/* The stage's node stands in for the device, but knows no side effects. */
+static int put_write(const struct plan *plan, const struct stage *stage,
+		     const struct v4l2ev_control *control,
+		     const struct v4l2ev_value *value, const struct step *step)
+{
+	static const struct v4l2ev_value yes = { .kind = V4L2EV_VALUE_BOOLEAN,
+						 .as.integer = 1 };
+	const bool is_data = value && value->kind == V4L2EV_VALUE_BYTES;
+	struct v4l2ev_record *record = plan->record;
+	const char *label = NULL;
+
+	if (value && snapshot_can_hold(control->flags) &&
+	    v4l2ev_value_equal(value, &control->value))
+		return 0;
+	if (value && value->kind == V4L2EV_VALUE_INTEGER)
+		label = v4l2ev_control_get_label(control, value->as.integer);
+
+	if (field_start(record, V4L2EV_RECORD_EVENT, stage->node,
+			step ? step->time : 0) ||
+	    field_set_text(record, "type", "ctrl") ||
+	    field_set_integer(record, "id", control->id) ||
+	    field_set_text(record, "name", control->name) ||
+	    v4l2ev_record_set(record, is_data ? "data" : "value", value) ||
+	    field_set_text(record, "ctrl_type", shown_type(control)) ||
+	    field_set_text(record, "label", label) ||
+	    v4l2ev_node_update(stage->node, record) ||
+	    v4l2ev_record_set(record, "initial", step ? NULL : &yes))
+		return out_of_memory();
+	return output_put(plan->output, record) == OUTPUT_FAILED ? -EIO : 0;
+}
+
+static int put_start(const struct plan *plan, const struct stage *stage)
+{
+	const struct v4l2ev_control *control;
+	int error = 0;
+
+	if (stage_needs_input(stage))
+		report("%s: would select input %d", stage->location->name,
+		       stage->input);
+	for (size_t i = 0;
+	     !error && (control = v4l2ev_node_get_control(stage->node, i));
+	     i++) {
+		const struct v4l2ev_value *value =
+			snapshot_get(stage->start, control->id);
+
+		if (value)
+			error = put_write(plan, stage, control, value, NULL);
+	}
+	return error;
+}
+
+int plan_print(struct script *script, struct output *output)
+{
+	struct plan plan = { .output = output };
+	struct step step;
+	int result = script_rewind(script);
+
+	if (!result && v4l2ev_record_new(&plan.record))
+		return out_of_memory();
+	for (size_t i = 0; !result && i < script->stage_count; i++)
+		result = put_start(&plan, &script->stages[i]);
+	while (!result && (result = script_next(script, &step)) > 0)
+		result = !step.writable ?
+				 0 :
+				 put_write(&plan, step.stage, step.writable,
+					   facet_get_value(step.record), &step);
+	v4l2ev_record_free(plan.record);
+	return result;
+}

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * --depth and --drain-every: recorded events waiting in queues that follow the
+ * kernel's rules. Functions that return int give -ENOMEM on failure.
+ */
+#ifndef CMD_REPLAY_SLOW_READER_H
+#define CMD_REPLAY_SLOW_READER_H
+
+#include <v4l2ev.h>
+
+/* A recorded handle. The caller sets two members and zeroes the rest. */
+struct handle {
+	uint32_t number; /* tells it from the others */
+	struct v4l2ev_node *node; /* or NULL; follows the events taken */
+	bool started;
+	bool dropped; /* the queues have dropped one of its events */
+	uint32_t sequence_base;
+	uint64_t lost; /* in the recording, since the last event was added */
+};
+
+struct backlog;
+
+int backlog_new(uint32_t depth, struct backlog **created);
+void backlog_free(struct backlog *backlog);
+
+/* Queue a copy of @event. @handle must stay where it is until it is taken. */
+int backlog_add(struct backlog *backlog, struct handle *handle,
+		const struct v4l2ev_record *event);
+
+/*
+ * Take the oldest event as a program would read it, after a "lost" record if it
+ * follows a gap. Returns 1, or 0 if there is none. *@record lasts until the
+ * next call.
+ */
+int backlog_take(struct backlog *backlog, const struct v4l2ev_record **record);
+
+#endif

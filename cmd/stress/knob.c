@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: MIT
+/* Changing a control on a driver that may round, be slow, or complete late. */
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+
+#include "node/advice.h"
+#include "stress/trial.h"
+
+#define CALIBRATION_WRITES (2 * PALETTE_SIZE)
+#define MAX_IGNORED_WRITES 2
+
+/* A device that is still carrying out the last write may be busy. */
+static int write_patiently(struct trial *trial, int fd, struct knob *knob,
+			   int64_t *value)
+{
+	for (int naps = 0;; naps++) {
+		int error = handle_set(trial, fd, knob->control, value);
+
+		if (error != -EBUSY || naps == PATIENCE_NAPS)
+			return error;
+		nap(trial);
+	}
+}
+
+/* *@value becomes what the driver made of it. */
+static int write_knob(struct writer *writer, int64_t *value)
+{
+	struct subject *subject = writer->trial->subject;
+	struct knob *knob = writer->knob;
+	bool written = knob->written;
+	int error;
+
+	for (size_t i = 0; knob->named && i < subject->knob_count; i++)
+		if (&subject->knobs[i] != knob)
+			subject->knobs[i].unsure = true;
+
+	/* Set first: the trial may be killed at any point. */
+	knob->written = true;
+	error = write_patiently(writer->trial, writer->fd, knob, value);
+	if (error == -EBUSY || error == -EACCES)
+		knob->written = written;
+	return error;
+}
+
+static int64_t read_knob(struct trial *trial, int fd, const struct knob *knob)
+{
+	int64_t value;
+	int error = handle_get(trial, fd, knob->control, &value);
+
+	if (error)
+		skip(trial, "cannot read %s: %s", knob->control->name,
+		     strerror(-error));
+	return value;
+}
+
+void knob_verify(struct trial *trial, int fd, struct knob *knob)
+{
+	int64_t left = knob->held;
+	bool unsure = knob->unsure;
+
+	if (control_is_button(knob->control))
+		return;
+	knob->held = read_knob(trial, fd, knob);
+	knob->unsure = false;
+	if (knob->held == left || unsure)
+		return;
+	knob->contested = true;
+	conclude(trial, VERDICT_DISTURBED,
+		 "something else changed %s from %" PRId64 " to %" PRId64,
+		 knob->control->name, left, knob->held);
+}
+
+int knob_restore(struct trial *trial, int fd, struct knob *knob)
+{
+	int64_t original = knob->control->value.as.integer;
+	int error;
+
+	if (control_is_button(knob->control))
+		return 0;
+
+	/* Write even if it reads right: a late write may still be under way. */
+	error = write_patiently(trial, fd, knob, &original);
+
+	/* What another program then makes of it is not ours to undo. */
+	if (knob->contested)
+		return error;
+
+	for (int naps = 0; !error && naps < PATIENCE_NAPS; naps++) {
+		error = handle_get(trial, fd, knob->control, &knob->held);
+		if (knob->held == original)
+			break;
+		nap(trial);
+	}
+	return error ?: knob->held == original ? 0 : -EAGAIN;
+}
+
+static int64_t random_value(uint64_t *random,
+			    const struct v4l2ev_control *control)
+{
+	uint64_t step = control->step > 0 ? (uint64_t)control->step : 1;
+	uint64_t span = (uint64_t)control->maximum - (uint64_t)control->minimum;
+	uint64_t steps = span / step;
+
+	if (control->menu_count)
+		return control->menu[random_below(random, control->menu_count)]
+			.index;
+	if (control->type == V4L2_CTRL_TYPE_BITMASK)
+		return (int64_t)random_below(random, UINT64_MAX) &
+		       (uint32_t)control->maximum;
+	steps += steps < UINT64_MAX;
+	return (int64_t)((uint64_t)control->minimum +
+			 random_below(random, steps) * step);
+}
+
+static void add_to_palette(struct knob *knob, int64_t value)
+{
+	for (size_t i = 0; i < knob->palette_size; i++)
+		if (knob->palette[i] == value)
+			return;
+	knob->palette[knob->palette_size++] = value;
+}
+
+/* Read the knob, giving a late control the time to leave @before. */
+static int64_t await_other_value(struct writer *writer, int64_t before)
+{
+	for (int naps = 0;; naps++) {
+		int64_t value =
+			read_knob(writer->trial, writer->fd, writer->knob);
+
+		if (value != before || naps == PATIENCE_NAPS)
+			return value;
+		nap(writer->trial);
+	}
+}
+
+/* Write random values, and keep what they turn into. */
+static void calibrate(struct writer *writer)
+{
+	struct trial *trial = writer->trial;
+	struct knob *knob = writer->knob;
+	uint64_t random = trial->subject->seed ^ knob->id;
+	unsigned int ignored = 0, changes = 0, events = 0;
+
+	for (int i = 0;
+	     i < CALIBRATION_WRITES && ignored < MAX_IGNORED_WRITES &&
+	     knob->palette_size < PALETTE_SIZE;
+	     i++) {
+		int64_t before = knob->held;
+		int64_t value = before;
+		int error;
+
+		for (int draws = 0; draws < 64 && value == before; draws++)
+			value = random_value(&random, writer->control);
+		handle_drain(trial, writer->witness, NULL);
+		error = write_knob(writer, &value);
+		if (error == -EBUSY)
+			break;
+		if (error || value == before)
+			continue;
+
+		/* Wait in vain only once for a control that sends nothing. */
+		if (events || !changes)
+			events += handle_await(trial, writer->witness, NULL);
+		else
+			events += handle_take(trial, writer->witness, NULL);
+		knob->held = await_other_value(writer, before);
+		changes += knob->held != before;
+		ignored += knob->held == before;
+		add_to_palette(knob, knob->held);
+	}
+	knob->silent = changes && !events;
+}
+
+bool writer_start(struct trial *trial, size_t index, struct writer *writer)
+{
+	struct knob *knob = &trial->subject->knobs[index];
+	bool button = control_is_button(knob->control);
+
+	*writer = (struct writer){
+		.trial = trial,
+		.knob = knob,
+		.control = knob->control,
+		.witness = handle_open_listening(trial, knob->id, 0),
+	};
+	writer->fd = handle_open(trial);
+
+	knob_verify(trial, writer->fd, knob);
+	if (!knob->calibrated && button)
+		knob->silent = !writer_try_change(writer);
+	else if (!knob->calibrated)
+		calibrate(writer);
+	knob->calibrated = true;
+	return !knob->silent && (button || knob->palette_size >= 2);
+}
+
+bool writer_next(struct trial *trial, size_t *index, struct writer *writer)
+{
+	const struct subject *subject = trial->subject;
+	bool all_contested = true;
+
+	for (size_t i = 0; i < subject->knob_count; i++)
+		all_contested = all_contested && subject->knobs[i].contested;
+
+	while (*index < subject->knob_count) {
+		size_t next =
+			(subject->seed + (*index)++) % subject->knob_count;
+
+		if ((all_contested || !subject->knobs[next].contested) &&
+		    writer_start(trial, next, writer))
+			return true;
+	}
+	return false;
+}
+
+bool writer_find(struct trial *trial, struct writer *writer)
+{
+	size_t index = 0;
+
+	return writer_next(trial, &index, writer);
+}
+
+void skip_without_writer(struct trial *trial)
+{
+	need_control(trial, 0);
+	if (node_is_mem2mem(trial->subject->node))
+		skip(trial,
+		     "each handle of a mem2mem node has its own controls");
+	if (!trial->subject->knob_count)
+		skip(trial, "no control is safe to write; name one with -e");
+	skip(trial, "no control could be made to raise an event");
+}
+
+struct writer need_writer(struct trial *trial)
+{
+	struct writer writer;
+
+	if (!writer_find(trial, &writer))
+		skip_without_writer(trial);
+	return writer;
+}
+
+static int64_t another_value(struct writer *writer)
+{
+	const struct knob *knob = writer->knob;
+	size_t index = random_below(&writer->trial->random, knob->palette_size);
+
+	if (knob->palette[index] == knob->held)
+		index = (index + 1) % knob->palette_size;
+	return knob->palette[index];
+}
+
+bool writer_try_change(struct writer *writer)
+{
+	struct trial *trial = writer->trial;
+	struct knob *knob = writer->knob;
+	bool button = control_is_button(knob->control);
+	int64_t before, value;
+	bool raised;
+	int error;
+
+	handle_drain(trial, writer->witness, NULL);
+	knob_verify(trial, writer->fd, knob);
+	before = knob->held;
+	value = button ? 0 : another_value(writer);
+	error = write_knob(writer, &value);
+	if (error)
+		skip(trial, "cannot write %" PRId64 " to %s: %s", value,
+		     knob->control->name, strerror(-error));
+	knob->held = value;
+	raised = handle_await(trial, writer->witness, NULL);
+	if (button)
+		return raised;
+
+	/*
+	 * Reading takes the lock under which events are sent, so afterwards
+	 * every other handle has its event too.
+	 */
+	await_other_value(writer, before);
+	knob_verify(trial, writer->fd, knob);
+	return raised;
+}
+
+void writer_change(struct writer *writer)
+{
+	if (!writer_try_change(writer))
+		fail(writer->trial, "an event after every change",
+		     "none after one of the changes of %s",
+		     writer->control->name);
+}
+
+void writer_deliver(struct writer *writer, int fd, struct v4l2_event *last)
+{
+	writer_change(writer);
+	if (!handle_drain(writer->trial, fd, last))
+		fail(writer->trial, "an event on every handle",
+		     "a change of %s reached only some", writer->control->name);
+}

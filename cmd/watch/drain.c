@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: MIT
+/* When each entry is shown. */
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "watch/feed.h"
+#include "watch/inbox.h"
+#include "watch/log.h"
+#include "watch/drain.h"
+#include "base/report.h"
+#include "watch/to-record.h"
+#include "base/signals.h"
+#include "watch/timeline.h"
+
+/* How long an entry waits for an earlier one of another source. */
+#define SORTING_DELAY (25 * NSEC_PER_MSEC)
+
+/* A burst is this many events, and is over after this much silence. */
+#define BURST_LENGTH 16
+#define BURST_END NSEC_PER_MSEC
+
+/* How long the printer rests at a time, and at most for one entry. */
+#define REST (10 * NSEC_PER_MSEC)
+#define MAX_DELAY (250 * NSEC_PER_MSEC)
+
+struct printer {
+	struct watch *watch;
+	struct v4l2ev_record *record;
+	struct v4l2ev_ring_entry *spent;
+	struct feed_status status;
+	struct timeline timeline;
+};
+
+static struct v4l2ev_ring_entry *take(struct printer *printer)
+{
+	struct v4l2ev_ring_entry *spent = printer->spent;
+
+	printer->spent = NULL;
+	return feed_take(printer->watch->feed, spent, &printer->status);
+}
+
+/* The next entry in time, or NULL and the time to look again. */
+static struct v4l2ev_ring_entry *take_sorted(struct printer *printer,
+					     uint64_t *retry)
+{
+	struct timeline *timeline = &printer->timeline;
+	const uint64_t now = clock_now();
+	const struct v4l2ev_ring_entry *front;
+	struct v4l2ev_ring_entry *entry;
+
+	log_pump(printer->watch->log);
+	while (!timeline_is_full(timeline) && (entry = take(printer)))
+		timeline_insert(timeline, entry);
+
+	front = timeline_front(timeline);
+	if (!front || timeline_is_full(timeline) || printer->status.ended)
+		return timeline_pop(timeline);
+
+	/* The answer to an inquiry wakes us, however long it takes. */
+	if (front->event.timestamp > printer->status.horizon)
+		return NULL;
+
+	*retry = front->event.timestamp + SORTING_DELAY;
+	return *retry <= now ? timeline_pop(timeline) : NULL;
+}
+
+/* Whether a burst that began at @start goes on, and can still be held. */
+static bool is_burst(const struct feed_status *status, uint64_t start)
+{
+	uint64_t now;
+
+	if (status->backlog < BURST_LENGTH || status->backlog == INBOX_SIZE)
+		return false;
+
+	now = clock_now();
+	return now < status->newest + BURST_END &&
+	       now < start + status->backlog * FEED_BURST_GAP &&
+	       now + REST < start + MAX_DELAY;
+}
+
+/*
+ * Printing would take the CPU from the reader, which then loses events, and
+ * from the program under study.
+ */
+static void sit_out_burst(struct printer *printer, uint64_t start)
+{
+	struct watch *watch = printer->watch;
+
+	while (is_burst(&printer->status, start)) {
+		show_set_state(watch, output_flush(watch->output));
+		signals_sleep_until(clock_now() + REST);
+		feed_get_status(watch->feed, &printer->status);
+	}
+}
+
+static void print_all(struct printer *printer)
+{
+	struct watch *watch = printer->watch;
+	const bool sorts = watch->source_count > 1 || watch->log;
+
+	for (;;) {
+		uint64_t retry = FEED_FOREVER;
+		struct v4l2ev_ring_entry *entry =
+			sorts ? take_sorted(printer, &retry) : take(printer);
+
+		if (entry) {
+			sit_out_burst(printer, entry->event.timestamp);
+			show_entry(watch, entry, printer->record);
+			free(printer->spent);
+			printer->spent = entry;
+		} else if (printer->status.ended) {
+			return;
+		} else {
+			show_set_state(watch, output_flush(watch->output));
+			feed_wait(watch->feed, retry);
+		}
+	}
+}
+
+void *printer_run(void *data)
+{
+	struct printer printer = { .watch = data };
+
+	if (v4l2ev_record_new(&printer.record)) {
+		check_memory(NULL);
+		show_set_state(printer.watch, OUTPUT_FAILED);
+	}
+
+	print_all(&printer);
+	free(printer.spent);
+	v4l2ev_record_free(printer.record);
+	return NULL;
+}

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: MIT
+/* Building a node from what a device says about itself. */
+#include <errno.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "device/control.h"
+#include "device/media.h"
+#include "model/node.h"
+#include "device/sysfs.h"
+
+/* Ends the list for a driver that accepts every index. */
+#define MAX_INPUTS 256
+
+/* The kernel's strings are meant to be terminated, but a driver fills them. */
+#define TERMINATED(text) ((text)[sizeof(text) - 1] = '\0', (const char *)(text))
+
+/* A driver may refuse any question; only these end the description. */
+static int only_fatal(int error)
+{
+	return error == -ENODEV || error == -ENOMEM ? error : 0;
+}
+
+static int new_subdev_node(const struct v4l2ev_device *device,
+			   struct v4l2ev_node_info info,
+			   struct v4l2ev_node **node)
+{
+	char driver[NAME_MAX + 1], card[NAME_MAX + 1], bus[NAME_MAX + 1];
+
+	/* A sub-device has no VIDIOC_QUERYCAP. */
+	if (!sysfs_link_name(device->number, "device/driver", driver,
+			     sizeof(driver)))
+		info.driver = driver;
+	if (!sysfs_read(device->number, "name", card, sizeof(card)))
+		info.card = card;
+	if (!sysfs_link_name(device->number, "device", bus, sizeof(bus)))
+		info.bus = bus;
+
+	return node_new(&info, node);
+}
+
+static int new_video_node(const struct v4l2ev_device *device,
+			  struct v4l2ev_node_info info,
+			  struct v4l2ev_node **node)
+{
+	struct v4l2_capability capability = { 0 };
+	const int error = device_ioctl(device, VIDIOC_QUERYCAP, &capability);
+	int input = 0;
+
+	if (only_fatal(error))
+		return error;
+
+	info.driver = TERMINATED(capability.driver);
+	info.card = TERMINATED(capability.card);
+	info.bus = TERMINATED(capability.bus_info);
+	info.capabilities = device_capabilities(&capability);
+	if (device_ioctl(device, VIDIOC_G_INPUT, &input) == 0)
+		info.input = input;
+
+	return node_new(&info, node);
+}
+
+static int new_node(const struct v4l2ev_device *device,
+		    struct v4l2ev_node **node)
+{
+	struct v4l2ev_node_info info = { .name = device->name,
+					 .subdev = device->subdev,
+					 .input = -1 };
+	char entity[NAME_MAX + 1];
+	uint32_t pads = 0;
+
+	if (!media_find_entity(device->number, entity, sizeof(entity), &pads))
+		info.entity = entity;
+
+	if (!device->subdev)
+		return new_video_node(device, info, node);
+
+	info.port_count = pads;
+	return new_subdev_node(device, info, node);
+}
+
+static int add_inputs(const struct v4l2ev_device *device,
+		      struct v4l2ev_node *node)
+{
+	int error = 0;
+
+	for (uint32_t index = 0; index < MAX_INPUTS && !error; index++) {
+		struct v4l2_input input = { .index = index };
+
+		error = device_ioctl(device, VIDIOC_ENUMINPUT, &input);
+		if (!error)
+			error = node_add_input(node, TERMINATED(input.name));
+	}
+	return only_fatal(error);
+}
+
+static int add_menu(const struct v4l2ev_device *device,
+		    const struct v4l2_query_ext_ctrl *query,
+		    struct v4l2ev_node *node)
+{
+	struct menu_entry *entries;
+	size_t count;
+	int error = menu_read(device, query, &entries, &count);
+
+	if (error)
+		return error;
+
+	error = menu_store(node, v4l2ev_node_find_control(node, query->id),
+			   entries, count);
+	free(entries);
+	return error;
+}
+
+static int add_control(const struct v4l2ev_device *device,
+		       struct v4l2_query_ext_ctrl *query,
+		       struct v4l2ev_node *node)
+{
+	struct v4l2ev_value *value = NULL;
+	struct v4l2ev_control control;
+	int error = only_fatal(control_read_value(device, query, &value));
+
+	if (error)
+		return error;
+
+	control_from_query(query, &control);
+	if (value)
+		control.value = *value;
+	error = node_add_control(node, &control);
+	free(value);
+
+	if (!error && control_is_menu(query->type))
+		error = add_menu(device, query, node);
+	return error;
+}
+
+static int add_controls(const struct v4l2ev_device *device,
+			struct v4l2ev_node *node)
+{
+	const uint32_t next =
+		V4L2_CTRL_FLAG_NEXT_CTRL | V4L2_CTRL_FLAG_NEXT_COMPOUND;
+	struct v4l2_query_ext_ctrl query;
+	uint32_t id = 0;
+
+	for (;;) {
+		int error = control_query(device, id | next, &query);
+		const uint32_t found = query.id & V4L2_CTRL_ID_MASK;
+
+		if (only_fatal(error) || found <= id)
+			return only_fatal(error);
+		id = found;
+
+		/* uvcvideo names a control that failed, so the walk goes on. */
+		if (error || query.type == V4L2_CTRL_TYPE_CTRL_CLASS)
+			continue;
+
+		error = add_control(device, &query, node);
+		if (error)
+			return error;
+	}
+}
+
+int v4l2ev_device_describe(struct v4l2ev_device *device,
+			   struct v4l2ev_node **node)
+{
+	struct v4l2ev_node *described = NULL;
+	int error = new_node(device, &described);
+
+	if (!error && !device->subdev)
+		error = add_inputs(device, described);
+	if (!error)
+		error = add_controls(device, described);
+
+	if (error) {
+		v4l2ev_node_free(described);
+		return error;
+	}
+
+	*node = described;
+	return 0;
+}

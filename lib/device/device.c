@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: MIT
+/* Opening a node, through libv4l2 where that takes it. */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "device/device.h"
+#include "device/sysfs.h"
+
+#ifdef V4L2EV_NO_LIBV4L2
+
+#define v4l2_ioctl ioctl
+
+static void attach_libv4l2(struct v4l2ev_device *device)
+{
+	(void)device;
+}
+
+static void close_handle(const struct v4l2ev_device *device)
+{
+	close(device->fd);
+}
+
+#else
+
+#include <libv4l2.h>
+
+#define LIBV4L2_MAX_HANDLES 16
+
+static atomic_uint libv4l2_handles;
+
+/* libv4l2 prints when it refuses a node, so find out beforehand. */
+static bool suits_libv4l2(const struct v4l2ev_device *device)
+{
+	struct v4l2_format format = { .type = V4L2_BUF_TYPE_VIDEO_CAPTURE };
+	struct v4l2_capability capability = { 0 };
+
+	return !device->subdev &&
+	       device_ioctl(device, VIDIOC_QUERYCAP, &capability) == 0 &&
+	       device_capabilities(&capability) & V4L2_CAP_VIDEO_CAPTURE &&
+	       device_ioctl(device, VIDIOC_G_FMT, &format) == 0;
+}
+
+static void attach_libv4l2(struct v4l2ev_device *device)
+{
+	if (atomic_fetch_add(&libv4l2_handles, 1) < LIBV4L2_MAX_HANDLES &&
+	    suits_libv4l2(device) &&
+	    v4l2_fd_open(device->fd, V4L2_DISABLE_CONVERSION) >= 0)
+		device->uses_libv4l2 = true;
+	else
+		atomic_fetch_sub(&libv4l2_handles, 1);
+}
+
+static void close_handle(const struct v4l2ev_device *device)
+{
+	if (device->uses_libv4l2) {
+		v4l2_close(device->fd);
+		atomic_fetch_sub(&libv4l2_handles, 1);
+	} else {
+		close(device->fd);
+	}
+}
+
+#endif
+
+uint32_t device_capabilities(const struct v4l2_capability *capability)
+{
+	return capability->capabilities & V4L2_CAP_DEVICE_CAPS ?
+		       capability->device_caps :
+		       capability->capabilities;
+}
+
+int device_ioctl(const struct v4l2ev_device *device, unsigned long request,
+		 void *argument)
+{
+	int result;
+
+	do {
+		if (device->uses_libv4l2)
+			result = v4l2_ioctl(device->fd, request, argument);
+		else
+			result = ioctl(device->fd, request, argument);
+	} while (result < 0 && errno == EINTR && request != VIDIOC_DQEVENT);
+
+	return result < 0 ? -errno : 0;
+}
+
+/* Look before opening: that alone can block on, or reset, another device. */
+static int open_node(const char *path, struct v4l2ev_device *device)
+{
+	struct stat status;
+	int error;
+
+	if (stat(path, &status) < 0)
+		return -errno;
+	if (!S_ISCHR(status.st_mode))
+		return -ENOTTY;
+
+	error = sysfs_node_name(status.st_rdev, device->name,
+				sizeof(device->name));
+	if (error)
+		return error;
+
+	device->number = status.st_rdev;
+	device->subdev = strstr(device->name, "subdev") != NULL;
+	device->fd = TEMP_FAILURE_RETRY(
+		open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY));
+	return device->fd < 0 ? -errno : 0;
+}
+
+int v4l2ev_device_open(const char *path, uint32_t flags,
+		       struct v4l2ev_device **device)
+{
+	struct v4l2ev_device *opened;
+	int error;
+
+	if (flags & ~V4L2EV_OPEN_DIRECT)
+		return -EINVAL;
+
+	opened = calloc(1, sizeof(*opened));
+	if (!opened)
+		return -ENOMEM;
+
+	error = open_node(path, opened);
+	if (error) {
+		free(opened);
+		return error;
+	}
+
+	if (!(flags & V4L2EV_OPEN_DIRECT))
+		attach_libv4l2(opened);
+
+	*device = opened;
+	return 0;
+}
+
+void v4l2ev_device_close(struct v4l2ev_device *device)
+{
+	if (!device)
+		return;
+
+	close_handle(device);
+	free(device->awaited);
+	free(device);
+}
+
+int v4l2ev_device_get_fd(const struct v4l2ev_device *device)
+{
+	return device->fd;
+}
+
+int v4l2ev_device_set_blocking(struct v4l2ev_device *device, bool blocking)
+{
+	const int flags = fcntl(device->fd, F_GETFL);
+
+	if (flags < 0 ||
+	    fcntl(device->fd, F_SETFL,
+		  blocking ? flags & ~O_NONBLOCK : flags | O_NONBLOCK) < 0)
+		return -errno;
+	return 0;
+}

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: MIT
+/* Asking a receiver what it sees. */
+#include <errno.h>
+
+#include "device/device.h"
+
+static uint32_t refresh_rate(const struct v4l2_bt_timings *timings)
+{
+	const uint32_t reduced =
+		V4L2_DV_FL_CAN_DETECT_REDUCED_FPS | V4L2_DV_FL_REDUCED_FPS;
+	const double frame_pixels = (double)V4L2_DV_BT_FRAME_WIDTH(timings) *
+				    V4L2_DV_BT_FRAME_HEIGHT(timings);
+	double millihertz;
+
+	if (frame_pixels < 1)
+		return 0;
+
+	millihertz = 1000 * (double)timings->pixelclock / frame_pixels;
+	if (timings->interlaced)
+		millihertz *= 2;
+	if ((timings->flags & reduced) == reduced)
+		millihertz /= 1.001;
+	return millihertz < UINT32_MAX - 1 ? (uint32_t)(millihertz + 0.5) : 0;
+}
+
+/* Fails if the answer says nothing about the signal. */
+static int ask_timings(const struct v4l2ev_device *device,
+		       struct v4l2ev_signal *signal)
+{
+	struct v4l2_dv_timings timings = { 0 };
+	/* VIDIOC_SUBDEV_QUERY_DV_TIMINGS is the same request. */
+	const int error =
+		device_ioctl(device, VIDIOC_QUERY_DV_TIMINGS, &timings);
+
+	switch (-error) {
+	case 0:
+		signal->state = V4L2EV_SIGNAL_OK;
+		signal->width = timings.bt.width;
+		signal->height = timings.bt.height;
+		signal->interlaced = timings.bt.interlaced;
+		signal->millihertz = refresh_rate(&timings.bt);
+		return 0;
+	case ENOLINK:
+		signal->state = V4L2EV_SIGNAL_NO_SIGNAL;
+		return 0;
+	case ENOLCK:
+		signal->state = V4L2EV_SIGNAL_NO_LOCK;
+		return 0;
+	case ERANGE:
+		signal->state = V4L2EV_SIGNAL_OUT_OF_RANGE;
+		return 0;
+	default:
+		return error;
+	}
+}
+
+static enum v4l2ev_signal_state status_state(const struct v4l2_input *input)
+{
+	if (input->status & (V4L2_IN_ST_NO_POWER | V4L2_IN_ST_NO_SIGNAL |
+			     V4L2_IN_ST_NO_CARRIER))
+		return V4L2EV_SIGNAL_NO_SIGNAL;
+	if (input->status &
+	    (V4L2_IN_ST_NO_H_LOCK | V4L2_IN_ST_NO_V_LOCK |
+	     V4L2_IN_ST_NO_STD_LOCK | V4L2_IN_ST_NO_SYNC | V4L2_IN_ST_NO_EQU))
+		return V4L2EV_SIGNAL_NO_LOCK;
+
+	/* A camera has no receiver, and always gives a status of zero. */
+	return input->capabilities & V4L2_IN_CAP_STD ? V4L2EV_SIGNAL_OK :
+						       V4L2EV_SIGNAL_UNKNOWN;
+}
+
+/* A driver answers for the selected input, whichever is meant. */
+static int check_selected(const struct v4l2ev_device *device, uint32_t port)
+{
+	int selected = 0;
+	const int error = device_ioctl(device, VIDIOC_G_INPUT, &selected);
+
+	if (error)
+		return error;
+	return (uint32_t)selected == port ? 0 : -ENODATA;
+}
+
+static int ask_input(const struct v4l2ev_device *device, uint32_t port,
+		     struct v4l2ev_signal *signal)
+{
+	struct v4l2_input input = { .index = port };
+	int error = check_selected(device, port);
+
+	if (!error)
+		error = device_ioctl(device, VIDIOC_ENUMINPUT, &input);
+	if (error)
+		return error;
+
+	/* Not VIDIOC_QUERYSTD, which reprograms some analogue decoders. */
+	if (!(input.capabilities & V4L2_IN_CAP_DV_TIMINGS) ||
+	    ask_timings(device, signal))
+		signal->state = status_state(&input);
+
+	return check_selected(device, port);
+}
+
+int v4l2ev_device_get_signal(struct v4l2ev_device *device, uint32_t port,
+			     struct v4l2ev_signal *signal)
+{
+	struct v4l2ev_signal seen = { 0 };
+	int error = -ENODATA;
+
+	/* A sub-device's ioctl has no way to name a pad. */
+	if (!device->subdev)
+		error = ask_input(device, port, &seen);
+	else if (port == 0)
+		error = ask_timings(device, &seen);
+
+	if (error == -ENODEV)
+		return error;
+
+	*signal = error ? (struct v4l2ev_signal){ 0 } : seen;
+	return 0;
+}

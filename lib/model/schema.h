@@ -1,0 +1,155 @@
+/* SPDX-License-Identifier: MIT */
+/* The vocabulary of records: their kinds, fields and names of bits. */
+#ifndef LIB_MODEL_SCHEMA_H
+#define LIB_MODEL_SCHEMA_H
+
+#include <math.h>
+
+#include "v4l2ev.h"
+
+/* The "format" of the recordings that this library writes. */
+#define SCHEMA_FORMAT 1
+
+/* The greatest integer up to which a double, and so jq, holds them all. */
+#define SCHEMA_EXACT_MAX (INT64_C(1) << 53)
+
+/* Appended to a key, names the bytes of a text that is not UTF-8. */
+#define SCHEMA_HEX_SUFFIX "_hex"
+
+enum field_type {
+	HOLDS_BOOLEAN,
+	HOLDS_INTEGER,
+	HOLDS_U32,
+	HOLDS_COUNT, /* not negative */
+	HOLDS_SEC, /* few enough that nanoseconds fit an int64_t */
+	HOLDS_NSEC,
+	HOLDS_RATE, /* a real whose thousandths fit a uint32_t */
+	HOLDS_TEXT,
+	HOLDS_BITS,
+	HOLDS_DIMS,
+	HOLDS_BYTES,
+	HOLDS_CONTROL, /* an integer, a text, an array or an area */
+};
+
+#define IN_EVENT (1u << V4L2EV_RECORD_EVENT)
+#define IN_LOST (1u << V4L2EV_RECORD_LOST)
+#define IN_LOG (1u << V4L2EV_RECORD_LOG)
+#define IN_HEADER (1u << V4L2EV_RECORD_HEADER)
+#define IN_END (1u << V4L2EV_RECORD_END)
+#define IN_ALL (~0u)
+#define IN_NODES (~(IN_HEADER | IN_END))
+#define IN_TIMED (~(1u << V4L2EV_RECORD_DEVICE))
+
+/*
+ * Every field, in the order of writing: name, what it holds, and which records
+ * have it. A field whose reading depends on another comes after that one.
+ */
+#define SCHEMA_FIELDS(FIELD)                     \
+	FIELD(kind, TEXT, IN_ALL)                \
+	FIELD(format, COUNT, IN_HEADER)          \
+	FIELD(version, TEXT, IN_HEADER)          \
+	FIELD(kernel, TEXT, IN_HEADER)           \
+	FIELD(arch, TEXT, IN_HEADER)             \
+	FIELD(wall_sec, SEC, IN_HEADER)          \
+	FIELD(wall_nsec, NSEC, IN_HEADER)        \
+	FIELD(device, TEXT, IN_NODES)            \
+	FIELD(entity, TEXT, IN_NODES)            \
+	FIELD(type, TEXT, IN_EVENT)              \
+	FIELD(id, U32, IN_EVENT)                 \
+	FIELD(sequence, U32, IN_EVENT)           \
+	FIELD(pending, U32, IN_EVENT)            \
+	FIELD(sec, SEC, IN_TIMED)                \
+	FIELD(nsec, NSEC, IN_TIMED)              \
+	FIELD(initial, BOOLEAN, IN_EVENT)        \
+	FIELD(name, TEXT, IN_EVENT)              \
+	FIELD(ctrl_type, TEXT, IN_EVENT)         \
+	FIELD(changes, BITS, IN_EVENT)           \
+	FIELD(value, CONTROL, IN_EVENT)          \
+	FIELD(label, TEXT, IN_EVENT)             \
+	FIELD(previous, CONTROL, IN_EVENT)       \
+	FIELD(previous_label, TEXT, IN_EVENT)    \
+	FIELD(flags, BITS, IN_EVENT)             \
+	FIELD(previous_flags, BITS, IN_EVENT)    \
+	FIELD(minimum, INTEGER, IN_EVENT)        \
+	FIELD(maximum, INTEGER, IN_EVENT)        \
+	FIELD(step, INTEGER, IN_EVENT)           \
+	FIELD(default, INTEGER, IN_EVENT)        \
+	FIELD(dims, DIMS, IN_EVENT)              \
+	FIELD(field, TEXT, IN_EVENT)             \
+	FIELD(region_mask, U32, IN_EVENT)        \
+	FIELD(frame_sequence, U32, IN_EVENT)     \
+	FIELD(input, TEXT, IN_EVENT)             \
+	FIELD(pad, U32, IN_EVENT)                \
+	FIELD(signal, TEXT, IN_EVENT)            \
+	FIELD(width, U32, IN_EVENT)              \
+	FIELD(height, U32, IN_EVENT)             \
+	FIELD(fps, RATE, IN_EVENT)               \
+	FIELD(interlaced, BOOLEAN, IN_EVENT)     \
+	FIELD(where, TEXT, IN_LOST)              \
+	FIELD(count, COUNT, IN_EVENT | IN_LOST)  \
+	FIELD(speed, TEXT, IN_EVENT)             \
+	FIELD(request_type, INTEGER, IN_EVENT)   \
+	FIELD(request, INTEGER, IN_EVENT)        \
+	FIELD(request_value, INTEGER, IN_EVENT)  \
+	FIELD(request_index, INTEGER, IN_EVENT)  \
+	FIELD(length, INTEGER, IN_EVENT)         \
+	FIELD(payload, BYTES, IN_EVENT)          \
+	FIELD(frame_number, INTEGER, IN_EVENT)   \
+	FIELD(config_counter, INTEGER, IN_EVENT) \
+	FIELD(error, INTEGER, IN_EVENT)          \
+	FIELD(data, BYTES, IN_EVENT)             \
+	FIELD(message, TEXT, IN_LOG)             \
+	FIELD(events, COUNT, IN_END)             \
+	FIELD(lost_kernel, COUNT, IN_END)        \
+	FIELD(lost_ring, COUNT, IN_END)
+
+#define FIELD_ENUMERATOR(name, type, records) FIELD_##name,
+enum field {
+	SCHEMA_FIELDS(FIELD_ENUMERATOR) FIELD_COUNT
+};
+
+struct field_info {
+	const char *name;
+	enum field_type type;
+	unsigned int records; /* IN_* */
+};
+
+extern const struct field_info schema_fields[FIELD_COUNT];
+extern const struct v4l2ev_bit_name schema_ctrl_flags[];
+
+/* The field called @name in any letter case, or FIELD_COUNT. */
+enum field schema_find_field(const char *name);
+
+static inline bool schema_has_field(enum v4l2ev_record_kind kind,
+				    enum field field)
+{
+	return field < FIELD_COUNT && schema_fields[field].records & 1u << kind;
+}
+
+bool schema_accepts(enum field_type type, const struct v4l2ev_value *value);
+
+static inline uint32_t schema_millihertz(double rate)
+{
+	return (uint32_t)llround(rate * 1000);
+}
+
+/* The range of a type that holds integers. */
+int64_t schema_minimum(enum field_type type);
+int64_t schema_maximum(enum field_type type);
+
+/* The names of @field's bits in an event of @type, which may be NULL. */
+const struct v4l2ev_bit_name *schema_bit_names(enum field field,
+					       const char *type);
+
+const char *record_kind_name(enum v4l2ev_record_kind kind);
+const char *ctrl_type_format(uint32_t type, char name[V4L2EV_NAME_SIZE]);
+
+/* These take any letter case, and return -EINVAL for any other word. */
+int record_kind_parse(const char *name, enum v4l2ev_record_kind *kind);
+int ctrl_type_parse(const char *name, uint32_t *type);
+int signal_state_parse(const char *name, enum v4l2ev_signal_state *state);
+
+/* All of @text as a decimal or "0x" number. -EINVAL or -ERANGE if it is not. */
+int schema_parse_integer(const char *text, int64_t *integer);
+
+#endif
