@@ -4,11 +4,11 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "cmd.h"
-#include "kernel/debug-bits.h"
 #include "base/json-line.h"
 #include "base/parse.h"
 #include "base/report.h"
+#include "cmd.h"
+#include "kernel/debug-bits.h"
 #include "node/target.h"
 
 enum {
@@ -148,16 +148,16 @@ static int print_nodes(const struct v4l2ev_location *node, bool json)
 {
 	struct widths widths = measure_columns(node);
 	uint32_t mask;
-	int error = 0;
+	int err = 0;
 
-	for (; node && !error; node = node->next) {
-		error = debug_bits_get(node, &mask);
-		if (!error && json)
-			error = print_json(node, mask);
-		else if (!error)
+	for (; node && !err; node = node->next) {
+		err = debug_bits_get(node, &mask);
+		if (!err && json)
+			err = print_json(node, mask);
+		else if (!err)
 			print_row(node, mask, widths);
 	}
-	return error;
+	return err;
 }
 
 enum status cmd_debug(int argc, char **argv)
@@ -165,16 +165,16 @@ enum status cmd_debug(int argc, char **argv)
 	struct v4l2ev_location *list = NULL;
 	struct options options = { 0 };
 	uint32_t old;
-	int error;
+	int err;
 
 	if (argp_parse(&parser, argc, argv, 0, NULL, &options))
 		return STATUS_TROUBLE;
-	error = target_add(options.device, &list);
+	err = target_add(options.device, &list);
 	for (const struct v4l2ev_location *node = list;
-	     options.bits && node && !error; node = node->next)
-		error = debug_bits_change(node, options.change, &old);
-	if (!error)
-		error = print_nodes(list, options.json);
+	     options.bits && node && !err; node = node->next)
+		err = debug_bits_change(node, options.change, &old);
+	if (!err)
+		err = print_nodes(list, options.json);
 	v4l2ev_location_free(list);
-	return error ? STATUS_TROUBLE : STATUS_YES;
+	return err ? STATUS_TROUBLE : STATUS_YES;
 }

@@ -10,10 +10,10 @@
 
 #include <v4l2ev.h>
 
-#include "cmd.h"
 #include "base/parse.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "cmd.h"
 
 struct command {
 	const char *name;
@@ -126,11 +126,11 @@ static void reserve_standard_streams(void)
 static void finish(void)
 {
 	const bool failed = fflush(stdout) != 0 || ferror(stdout);
-	const int error = errno;
+	const int err = errno;
 
 	signals_reraise();
 	if (failed) {
-		report("cannot write to standard output: %s", strerror(error));
+		report("cannot write to standard output: %s", strerror(err));
 		_exit(STATUS_TROUBLE);
 	}
 }

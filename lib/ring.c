@@ -16,21 +16,21 @@
  */
 #define GROWTH_FACTOR 8
 
-struct slot {
+struct ring_slot {
 	struct v4l2ev_ring_entry entry; /* first: the caller frees it */
 	uint64_t serial; /* its place in the order of arrival */
-	struct queue *queue;
-	TAILQ_ENTRY(slot) in_ring;
-	TAILQ_ENTRY(slot) in_source;
-	STAILQ_ENTRY(slot) in_queue;
+	struct ring_queue *queue;
+	TAILQ_ENTRY(ring_slot) in_ring;
+	TAILQ_ENTRY(ring_slot) in_source;
+	STAILQ_ENTRY(ring_slot) in_queue;
 	_Alignas(int64_t) unsigned char attachment[];
 };
 
-TAILQ_HEAD(slot_list, slot);
+TAILQ_HEAD(slot_list, ring_slot);
 
 /* What the kernel keeps for a file handle. */
-struct source {
-	SLIST_ENTRY(source) in_ring;
+struct ring_source {
+	SLIST_ENTRY(ring_source) in_ring;
 	uint32_t number;
 	uint32_t sequence;
 	struct slot_list slots;
@@ -40,18 +40,18 @@ struct source {
 	uint64_t lost;
 };
 
-struct key {
+struct ring_key {
 	uint32_t source;
 	uint32_t type;
 	uint32_t id;
 };
 
-struct queue {
-	struct key key; /* first: the tree compares keys */
+struct ring_queue {
+	struct ring_key key; /* first: the tree compares keys */
 	uint32_t depth;
 	uint32_t flags;
-	struct source *source;
-	STAILQ_HEAD(, slot) slots;
+	struct ring_source *source;
+	STAILQ_HEAD(, ring_slot) slots;
 	size_t count;
 	size_t bytes;
 };
@@ -61,15 +61,15 @@ struct v4l2ev_ring {
 	size_t bytes;
 	uint64_t serial;
 	struct slot_list slots;
-	SLIST_HEAD(, source) sources;
+	SLIST_HEAD(, ring_source) sources;
 	void *queues; /* a tsearch() tree */
-	struct queue *recent; /* a burst need not search the tree */
-	struct slot *bookmark; /* where the last peek ended, or NULL */
+	struct ring_queue *recent; /* a burst need not search the tree */
+	struct ring_slot *bookmark; /* where the last peek ended, or NULL */
 };
 
 static int compare_keys(const void *left, const void *right)
 {
-	const struct key *a = left, *b = right;
+	const struct ring_key *a = left, *b = right;
 
 	if (a->id != b->id)
 		return a->id < b->id ? -1 : 1;
@@ -78,9 +78,10 @@ static int compare_keys(const void *left, const void *right)
 	return (a->source > b->source) - (a->source < b->source);
 }
 
-static struct queue *find_queue(struct v4l2ev_ring *ring, const struct key *key)
+static struct ring_queue *find_queue(struct v4l2ev_ring *ring,
+				     const struct ring_key *key)
 {
-	struct queue *const *found;
+	struct ring_queue *const *found;
 
 	if (ring->recent && compare_keys(&ring->recent->key, key) == 0)
 		return ring->recent;
@@ -90,9 +91,9 @@ static struct queue *find_queue(struct v4l2ev_ring *ring, const struct key *key)
 }
 
 /* A source outlives its queues, so that its sequence goes on. */
-static struct source *get_source(struct v4l2ev_ring *ring, uint32_t number)
+static struct ring_source *get_source(struct v4l2ev_ring *ring, uint32_t number)
 {
-	struct source *source;
+	struct ring_source *source;
 
 	for (source = SLIST_FIRST(&ring->sources); source;
 	     source = SLIST_NEXT(source, in_ring))
@@ -108,7 +109,7 @@ static struct source *get_source(struct v4l2ev_ring *ring, uint32_t number)
 	return source;
 }
 
-static size_t slot_bytes(const struct slot *slot)
+static size_t slot_bytes(const struct ring_slot *slot)
 {
 	return sizeof(*slot) + slot->entry.size + BLOCK_OVERHEAD;
 }
@@ -122,10 +123,10 @@ static void add_losses(struct v4l2ev_ring_entry *entry, uint64_t dropped,
 	entry->dropped += dropped + (lost - entry->event.lost);
 }
 
-static void append(struct v4l2ev_ring *ring, struct queue *queue,
-		   struct slot *slot)
+static void append(struct v4l2ev_ring *ring, struct ring_queue *queue,
+		   struct ring_slot *slot)
 {
-	struct source *source = queue->source;
+	struct ring_source *source = queue->source;
 
 	slot->serial = ring->serial++;
 	slot->queue = queue;
@@ -143,10 +144,10 @@ static void append(struct v4l2ev_ring *ring, struct queue *queue,
 }
 
 /* @slot is the oldest of its queue. */
-static void detach(struct v4l2ev_ring *ring, struct slot *slot)
+static void detach(struct v4l2ev_ring *ring, struct ring_slot *slot)
 {
-	struct queue *queue = slot->queue;
-	struct source *source = queue->source;
+	struct ring_queue *queue = slot->queue;
+	struct ring_source *source = queue->source;
 
 	if (ring->bookmark && slot->serial <= ring->bookmark->serial)
 		source->passed--;
@@ -171,11 +172,11 @@ static void merge(const struct v4l2ev_event *old, struct v4l2ev_event *new)
 		new->flags &= ~V4L2EV_EVENT_INITIAL;
 }
 
-static void drop_oldest(struct v4l2ev_ring *ring, struct queue *queue)
+static void drop_oldest(struct v4l2ev_ring *ring, struct ring_queue *queue)
 {
-	struct slot *slot = STAILQ_FIRST(&queue->slots);
-	struct slot *second = STAILQ_NEXT(slot, in_queue);
-	struct slot *heir = TAILQ_NEXT(slot, in_source);
+	struct ring_slot *slot = STAILQ_FIRST(&queue->slots);
+	struct ring_slot *second = STAILQ_NEXT(slot, in_queue);
+	struct ring_slot *heir = TAILQ_NEXT(slot, in_source);
 
 	if (second && (queue->flags & V4L2EV_RING_MERGE))
 		merge(&slot->entry.event, &second->entry.event);
@@ -194,8 +195,8 @@ static void drop_oldest(struct v4l2ev_ring *ring, struct queue *queue)
  * A queue may keep the @held bytes that it had before the push, or else the
  * growth of another would cost it events that it already holds.
  */
-static bool overflows(const struct v4l2ev_ring *ring, const struct queue *queue,
-		      size_t held)
+static bool overflows(const struct v4l2ev_ring *ring,
+		      const struct ring_queue *queue, size_t held)
 {
 	if (queue->count <= 1)
 		return false;
@@ -220,8 +221,8 @@ int v4l2ev_ring_new(size_t max_bytes, struct v4l2ev_ring **ring)
 
 void v4l2ev_ring_free(struct v4l2ev_ring *ring)
 {
-	struct source *source, *next_source;
-	struct slot *slot, *next_slot;
+	struct ring_source *source, *next_source;
+	struct ring_slot *slot, *next_slot;
 
 	if (!ring)
 		return;
@@ -242,8 +243,8 @@ int v4l2ev_ring_subscribe(struct v4l2ev_ring *ring, uint32_t source,
 			  uint32_t type, uint32_t id, uint32_t depth,
 			  uint32_t flags)
 {
-	const struct key key = { source, type, id };
-	struct queue *queue;
+	const struct ring_key key = { source, type, id };
+	struct ring_queue *queue;
 
 	if (flags & ~V4L2EV_RING_MERGE)
 		return -EINVAL;
@@ -253,10 +254,10 @@ int v4l2ev_ring_subscribe(struct v4l2ev_ring *ring, uint32_t source,
 	queue = malloc(sizeof(*queue));
 	if (!queue)
 		return -ENOMEM;
-	*queue = (struct queue){ .key = key,
-				 .depth = depth,
-				 .flags = flags,
-				 .source = get_source(ring, source) };
+	*queue = (struct ring_queue){ .key = key,
+				      .depth = depth,
+				      .flags = flags,
+				      .source = get_source(ring, source) };
 	STAILQ_INIT(&queue->slots);
 	if (!queue->source || !tsearch(queue, &ring->queues, compare_keys)) {
 		free(queue);
@@ -268,8 +269,8 @@ int v4l2ev_ring_subscribe(struct v4l2ev_ring *ring, uint32_t source,
 void v4l2ev_ring_unsubscribe(struct v4l2ev_ring *ring, uint32_t source,
 			     uint32_t type, uint32_t id)
 {
-	const struct key key = { source, type, id };
-	struct queue *queue = find_queue(ring, &key);
+	const struct ring_key key = { source, type, id };
+	struct ring_queue *queue = find_queue(ring, &key);
 
 	if (!queue)
 		return;
@@ -280,10 +281,10 @@ void v4l2ev_ring_unsubscribe(struct v4l2ev_ring *ring, uint32_t source,
 	free(queue);
 }
 
-static struct slot *slot_new(const struct v4l2ev_event *event,
-			     const void *attachment, size_t size)
+static struct ring_slot *slot_new(const struct v4l2ev_event *event,
+				  const void *attachment, size_t size)
 {
-	struct slot *slot;
+	struct ring_slot *slot;
 
 	if (size > PTRDIFF_MAX - sizeof(*slot))
 		return NULL;
@@ -302,10 +303,10 @@ int v4l2ev_ring_push(struct v4l2ev_ring *ring, uint32_t source,
 		     const struct v4l2ev_event *event, const void *attachment,
 		     size_t size)
 {
-	const struct key key = { source, event->type, event->id };
-	struct queue *queue = find_queue(ring, &key);
+	const struct ring_key key = { source, event->type, event->id };
+	struct ring_queue *queue = find_queue(ring, &key);
 	uint32_t sequence;
-	struct slot *slot;
+	struct ring_slot *slot;
 	size_t held;
 
 	if (!queue)
@@ -329,7 +330,7 @@ int v4l2ev_ring_push(struct v4l2ev_ring *ring, uint32_t source,
 
 const struct v4l2ev_ring_entry *v4l2ev_ring_front(struct v4l2ev_ring *ring)
 {
-	struct slot *slot = TAILQ_FIRST(&ring->slots);
+	struct ring_slot *slot = TAILQ_FIRST(&ring->slots);
 
 	if (!slot)
 		return NULL;
@@ -339,7 +340,7 @@ const struct v4l2ev_ring_entry *v4l2ev_ring_front(struct v4l2ev_ring *ring)
 
 int v4l2ev_ring_pop(struct v4l2ev_ring *ring, struct v4l2ev_ring_entry **entry)
 {
-	struct slot *slot = TAILQ_FIRST(&ring->slots);
+	struct ring_slot *slot = TAILQ_FIRST(&ring->slots);
 
 	if (!v4l2ev_ring_front(ring))
 		return -EAGAIN;
@@ -352,8 +353,8 @@ int v4l2ev_ring_pop(struct v4l2ev_ring *ring, struct v4l2ev_ring_entry **entry)
 const struct v4l2ev_ring_entry *v4l2ev_ring_peek(struct v4l2ev_ring *ring,
 						 uint64_t *cursor)
 {
-	struct source *source;
-	struct slot *slot;
+	struct ring_source *source;
+	struct ring_slot *slot;
 
 	while (ring->bookmark && ring->bookmark->serial >= *cursor) {
 		ring->bookmark->queue->source->passed--;

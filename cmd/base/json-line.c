@@ -42,18 +42,18 @@ struct json_object *json_line_new(const char *kind)
 int json_line_print(struct json_object *line)
 {
 	const char *text = NULL;
-	int error = -ENOMEM;
+	int err = -ENOMEM;
 
 	if (!out_of_memory)
 		text = json_object_to_json_string_ext(
 			line, JSON_C_TO_STRING_NOSLASHESCAPE);
 	if (check_memory((void *)text)) {
 		puts(text);
-		error = 0;
+		err = 0;
 	}
 	out_of_memory = false;
 	json_object_put(line);
-	return error;
+	return err;
 }
 
 void json_add_text(struct json_object *object, const char *key,

@@ -41,10 +41,10 @@ int write_lines(int fd, const char *lines, size_t size)
 	while (size > PIPE_BUF) {
 		const char *end = memrchr(lines, '\n', PIPE_BUF);
 		size_t part = end ? (size_t)(end - lines) + 1 : PIPE_BUF;
-		int error = write_all(fd, lines, part);
+		int err = write_all(fd, lines, part);
 
-		if (error)
-			return error;
+		if (err)
+			return err;
 		lines += part;
 		size -= part;
 	}

@@ -8,9 +8,9 @@
 #include <strings.h>
 
 #include "base/clock.h"
-#include "cmd.h"
 #include "base/parse.h"
 #include "base/report.h"
+#include "cmd.h"
 
 #define DIGITS "0123456789"
 
@@ -42,15 +42,14 @@ int parse_signed(const char *text, int64_t *number)
 {
 	const bool negative = *text == '-';
 	uint64_t magnitude;
-	int error;
+	int err;
 
 	if (negative || *text == '+')
 		text++;
 
-	error = parse_unsigned(text, (uint64_t)INT64_MAX + negative,
-			       &magnitude);
-	if (error)
-		return error;
+	err = parse_unsigned(text, (uint64_t)INT64_MAX + negative, &magnitude);
+	if (err)
+		return err;
 
 	*number = (int64_t)(negative ? -magnitude : magnitude);
 	return 0;
@@ -106,12 +105,12 @@ uint64_t option_number(const struct argp_state *state, const char *option,
 		       const char *text, uint64_t minimum, uint64_t maximum)
 {
 	uint64_t number = 0;
-	const int error = parse_unsigned(text, maximum, &number);
+	const int err = parse_unsigned(text, maximum, &number);
 
-	if (error == -ERANGE)
+	if (err == -ERANGE)
 		usage_error(state, "%s: %s is more than %" PRIu64, option, text,
 			    maximum);
-	if (error || number < minimum)
+	if (err || number < minimum)
 		usage_error(
 			state,
 			"%s: '%s' is not a whole number of at least %" PRIu64,
@@ -123,11 +122,11 @@ uint64_t option_duration(const struct argp_state *state, const char *option,
 			 const char *text)
 {
 	uint64_t duration = 0;
-	const int error = parse_duration(text, &duration);
+	const int err = parse_duration(text, &duration);
 
-	if (error == -ERANGE)
+	if (err == -ERANGE)
 		usage_error(state, "%s: %s is too long", option, text);
-	if (error)
+	if (err)
 		usage_error(
 			state,
 			"%s: '%s' is not a duration such as 250us, 20ms, 1.5s, 2m or 1h",

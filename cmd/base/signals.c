@@ -10,9 +10,9 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "cmd.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "cmd.h"
 
 /* Ignored by default, so a stray one harms no child. */
 #define WAKE_SIGNAL SIGURG
@@ -170,7 +170,7 @@ int signals_start_thread(pthread_t *thread, void *(*run)(void *), void *data)
 {
 	pthread_attr_t attributes;
 	sigset_t blocked, old;
-	int error;
+	int err;
 
 	/* SIGPIPE goes to the thread that wrote, and must be noted there. */
 	sigfillset(&blocked);
@@ -183,13 +183,13 @@ int signals_start_thread(pthread_t *thread, void *(*run)(void *), void *data)
 	pthread_attr_init(&attributes);
 	pthread_attr_setstacksize(&attributes, THREAD_STACK_SIZE);
 	pthread_sigmask(SIG_SETMASK, &blocked, &old);
-	error = pthread_create(thread, &attributes, run, data);
+	err = pthread_create(thread, &attributes, run, data);
 	pthread_sigmask(SIG_SETMASK, &old, NULL);
 	pthread_attr_destroy(&attributes);
 
-	if (error)
-		report("cannot start a thread: %s", strerror(error));
-	return -error;
+	if (err)
+		report("cannot start a thread: %s", strerror(err));
+	return -err;
 }
 
 void signals_join(pthread_t thread)

@@ -3,10 +3,10 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "kernel/debug-bits.h"
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
+#include "kernel/debug-bits.h"
 
 /* The kernel stores 16 bits, whether or not they have a meaning. */
 #define MAX_MASK 0xffffu
@@ -122,19 +122,19 @@ struct v4l2ev_value debug_bits_value(uint32_t mask)
 
 int debug_bits_get(const struct v4l2ev_location *location, uint32_t *mask)
 {
-	int error = v4l2ev_debug_get(location, mask);
+	int err = v4l2ev_debug_get(location, mask);
 
-	if (error)
+	if (err)
 		report("%s: cannot read dev_debug: %s", location->name,
-		       strerror(-error));
-	return error;
+		       strerror(-err));
+	return err;
 }
 
-static const char *advise(int error)
+static const char *advise(int err)
 {
-	if (error == -EACCES || error == -EPERM)
+	if (err == -EACCES || err == -EPERM)
 		return "; only root may write it, so try sudo";
-	return error == -EROFS ? "; /sys is mounted read-only here" : "";
+	return err == -EROFS ? "; /sys is mounted read-only here" : "";
 }
 
 static void warn_if_silent(const struct v4l2ev_location *location,
@@ -153,15 +153,15 @@ static void warn_if_silent(const struct v4l2ev_location *location,
 int debug_bits_change(const struct v4l2ev_location *location,
 		      struct debug_change change, uint32_t *old)
 {
-	int error = debug_bits_get(location, old);
+	int err = debug_bits_get(location, old);
 
-	if (error)
-		return error;
-	error = v4l2ev_debug_set(location, (*old & ~change.clear) | change.set);
-	if (error)
+	if (err)
+		return err;
+	err = v4l2ev_debug_set(location, (*old & ~change.clear) | change.set);
+	if (err)
 		report("%s: cannot set dev_debug: %s%s", location->name,
-		       strerror(-error), advise(error));
+		       strerror(-err), advise(err));
 	else
 		warn_if_silent(location, change.set);
-	return error;
+	return err;
 }

@@ -19,7 +19,7 @@ static const char *after(const char *text, const char *prefix)
 }
 
 /* Take "video0: " from the start of @text, and return the rest or NULL. */
-static const char *take_node(const char *text, char node[TRACE_NODE_SIZE])
+static const char *take_node(const char *text, char node[DEBUG_LOG_NODE_SIZE])
 {
 	static const char *const kinds[] = {
 		"video", "vbi", "radio", "swradio", "v4l-touch", "v4l-subdev",
@@ -30,7 +30,7 @@ static const char *take_node(const char *text, char node[TRACE_NODE_SIZE])
 		size_t digits = number ? strspn(number, "0123456789") : 0;
 
 		if (digits && after(number + digits, ": ")) {
-			snprintf(node, TRACE_NODE_SIZE, "%.*s",
+			snprintf(node, DEBUG_LOG_NODE_SIZE, "%.*s",
 				 (int)(number + digits - text), text);
 			return number + digits + 2;
 		}
@@ -40,7 +40,7 @@ static const char *take_node(const char *text, char node[TRACE_NODE_SIZE])
 
 /* The same for "MODULE: FUNCTION: video0: ". */
 static const char *take_module_and_node(const char *text,
-					char node[TRACE_NODE_SIZE])
+					char node[DEBUG_LOG_NODE_SIZE])
 {
 	const char *function = after(text, "videodev: ");
 
@@ -55,9 +55,9 @@ static bool is_own_poll(const char *text)
 {
 	const char *requested = strrchr(text, ' ');
 
-	return after(text, "poll: ") &&
-	       (strtoul(requested, NULL, 16) &
-		(TRACE_OWN_POLL | EPOLLIN | EPOLLOUT)) == TRACE_OWN_POLL;
+	return after(text, "poll: ") && (strtoul(requested, NULL, 16) &
+					 (DEBUG_LOG_OWN_POLL | EPOLLIN |
+					  EPOLLOUT)) == DEBUG_LOG_OWN_POLL;
 }
 
 /* The lines of their own that some ioctls' arguments go on in. */
@@ -74,8 +74,8 @@ static bool is_argument(const char *text)
 }
 
 /* @rest follows the name of the filter's node in @text. */
-static const char *begin_ioctl(struct trace_filter *filter, const char *text,
-			       const char *rest)
+static const char *begin_ioctl(struct debug_log_filter *filter,
+			       const char *text, const char *rest)
 {
 	bool dequeue = after(rest, "VIDIOC_DQEVENT");
 
@@ -86,7 +86,7 @@ static const char *begin_ioctl(struct trace_filter *filter, const char *text,
 	return dequeue || filter->unnamed ? NULL : text;
 }
 
-static const char *continue_ioctl(struct trace_filter *filter,
+static const char *continue_ioctl(struct debug_log_filter *filter,
 				  const struct kmsg_line *line)
 {
 	if (!filter->owner[0] || line->time > filter->owner_time + MAX_GAP ||
@@ -100,8 +100,8 @@ static const char *continue_ioctl(struct trace_filter *filter,
 	return begin_ioctl(filter, filter->joined, line->text);
 }
 
-const char *trace_filter(struct trace_filter *filter,
-			 const struct kmsg_line *line)
+const char *debug_log_filter(struct debug_log_filter *filter,
+			     const struct kmsg_line *line)
 {
 	const char *rest;
 

@@ -5,12 +5,13 @@
 
 #include "kernel/kmsg.h"
 
-#define TRACE_NODE_SIZE 32
+#define DEBUG_LOG_NODE_SIZE 32
 
 /* Starts zeroed. */
-struct trace_filter {
-	char node[TRACE_NODE_SIZE]; /* of the last line that passed */
-	char owner[TRACE_NODE_SIZE]; /* of the last ioctl, if it may go on */
+struct debug_log_filter {
+	char node[DEBUG_LOG_NODE_SIZE]; /* of the last line that passed */
+	char owner[DEBUG_LOG_NODE_SIZE]; /* of the last ioctl, if it may go on
+					  */
 	uint64_t owner_time;
 	bool unnamed; /* that ioctl's line was cut before its name */
 	char joined[1024];
@@ -21,7 +22,7 @@ struct trace_filter {
  * call. NULL if the line names no node, or if watching itself may have caused
  * it.
  */
-const char *trace_filter(struct trace_filter *filter,
-			 const struct kmsg_line *line);
+const char *debug_log_filter(struct debug_log_filter *filter,
+			     const struct kmsg_line *line);
 
 #endif

@@ -13,17 +13,17 @@
 /* The two clocks drift apart, and one of them may run on during a suspend. */
 #define OFFSET_LIFETIME (5 * NSEC_PER_SEC)
 
-struct traced_node {
-	struct traced_node *next;
+struct logged_node {
+	struct logged_node *next;
 	struct v4l2ev_location *location;
 	uint32_t old_mask;
 };
 
-struct trace {
+struct debug_log {
 	struct debug_change change;
-	struct traced_node *nodes;
+	struct logged_node *nodes;
 	struct kmsg *kmsg;
-	struct trace_filter filter;
+	struct debug_log_filter filter;
 
 	struct kmsg_line line;
 	bool held; /* the notice of an overrun went ahead of the line */
@@ -34,57 +34,56 @@ struct trace {
 	uint64_t last_time;
 };
 
-static void measure_offset(struct trace *trace)
+static void measure_offset(struct debug_log *log)
 {
-	if (!kmsg_measure_offset(&trace->offset))
-		trace->offset = INT64_MAX;
-	trace->offset_time = clock_now();
+	if (!kmsg_measure_offset(&log->offset))
+		log->offset = INT64_MAX;
+	log->offset_time = clock_now();
 }
 
 /*
  * No line was logged later than it is read. That bounds the offset, and is all
  * there is to go by where it cannot be measured.
  */
-static uint64_t convert_time(struct trace *trace, uint64_t logged)
+static uint64_t convert_time(struct debug_log *log, uint64_t logged)
 {
 	uint64_t now = clock_now();
 
-	if (now - trace->offset_time > OFFSET_LIFETIME)
-		measure_offset(trace);
-	trace->offset = MIN(trace->offset, (int64_t)(now - logged));
-	trace->last_time =
-		MAX(trace->last_time, logged + (uint64_t)trace->offset);
-	return trace->last_time;
+	if (now - log->offset_time > OFFSET_LIFETIME)
+		measure_offset(log);
+	log->offset = MIN(log->offset, (int64_t)(now - logged));
+	log->last_time = MAX(log->last_time, logged + (uint64_t)log->offset);
+	return log->last_time;
 }
 
-int trace_new(struct debug_change change, struct trace **trace)
+int debug_log_new(struct debug_change change, struct debug_log **log)
 {
-	struct trace *new = check_memory(calloc(1, sizeof(*new)));
-	int error;
+	struct debug_log *new = check_memory(calloc(1, sizeof(*new)));
+	int err;
 
 	if (!new)
 		return -ENOMEM;
-	error = kmsg_open(&new->kmsg);
-	if (error) {
-		report("--debug: cannot read /dev/kmsg: %s%s", strerror(-error),
-		       error == -EPERM || error == -EACCES ?
+	err = kmsg_open(&new->kmsg);
+	if (err) {
+		report("--debug: cannot read /dev/kmsg: %s%s", strerror(-err),
+		       err == -EPERM || err == -EACCES ?
 			       "; it needs root, so try sudo" :
 			       "");
 		free(new);
-		return error;
+		return err;
 	}
 	new->change = change;
 	measure_offset(new);
 
 	/* That line, once read, is the base for counting an overrun. */
 	kmsg_read(new->kmsg, &new->line);
-	*trace = new;
+	*log = new;
 	return 0;
 }
 
-static struct traced_node **find_node(struct trace *trace, const char *name)
+static struct logged_node **find_node(struct debug_log *log, const char *name)
 {
-	struct traced_node **link = &trace->nodes;
+	struct logged_node **link = &log->nodes;
 
 	while (*link && strcmp((*link)->location->name, name) != 0)
 		link = &(*link)->next;
@@ -92,23 +91,23 @@ static struct traced_node **find_node(struct trace *trace, const char *name)
 }
 
 /* Leave alone whatever other device has taken the node's name meanwhile. */
-static void restore_mask(const struct traced_node *node)
+static void restore_mask(const struct logged_node *node)
 {
 	struct v4l2ev_location *now = NULL;
-	int error = 0;
+	int err = 0;
 
 	if (v4l2ev_locate(node->location->name, &now) == 0 && now &&
 	    strcmp(now->identity, node->location->identity) == 0)
-		error = v4l2ev_debug_set(now, node->old_mask);
-	if (error && error != -ENOENT && error != -ENODEV)
+		err = v4l2ev_debug_set(now, node->old_mask);
+	if (err && err != -ENOENT && err != -ENODEV)
 		report("%s: cannot restore dev_debug to 0x%02x: %s", now->name,
-		       node->old_mask, strerror(-error));
+		       node->old_mask, strerror(-err));
 	v4l2ev_location_free(now);
 }
 
-static void unlink_node(struct traced_node **link)
+static void unlink_node(struct logged_node **link)
 {
-	struct traced_node *node = *link;
+	struct logged_node *node = *link;
 
 	*link = node->next;
 	v4l2ev_location_free(node->location);
@@ -116,9 +115,9 @@ static void unlink_node(struct traced_node **link)
 }
 
 /* A driver can fail every call as if unplugged, yet keep its node. */
-void trace_remove(struct trace *trace, const char *name)
+void debug_log_remove(struct debug_log *log, const char *name)
 {
-	struct traced_node **link = find_node(trace, name);
+	struct logged_node **link = find_node(log, name);
 
 	if (*link) {
 		restore_mask(*link);
@@ -126,60 +125,59 @@ void trace_remove(struct trace *trace, const char *name)
 	}
 }
 
-int trace_add(struct trace *trace, const struct v4l2ev_location *location)
+int debug_log_add(struct debug_log *log, const struct v4l2ev_location *location)
 {
-	struct traced_node *node = check_memory(calloc(1, sizeof(*node)));
-	int error;
+	struct logged_node *node = check_memory(calloc(1, sizeof(*node)));
+	int err;
 
 	if (!node)
 		return -ENOMEM;
-	trace_remove(trace, location->name);
-	node->next = trace->nodes;
-	trace->nodes = node;
+	debug_log_remove(log, location->name);
+	node->next = log->nodes;
+	log->nodes = node;
 
-	error = v4l2ev_locate(location->name, &node->location);
-	if (error)
+	err = v4l2ev_locate(location->name, &node->location);
+	if (err)
 		report("%s: cannot set dev_debug: %s", location->name,
-		       strerror(-error));
+		       strerror(-err));
 	else
-		error = debug_bits_change(location, trace->change,
-					  &node->old_mask);
-	if (error)
-		unlink_node(&trace->nodes);
-	return error;
+		err = debug_bits_change(location, log->change, &node->old_mask);
+	if (err)
+		unlink_node(&log->nodes);
+	return err;
 }
 
-int trace_get_fd(const struct trace *trace)
+int debug_log_get_fd(const struct debug_log *log)
 {
-	return kmsg_get_fd(trace->kmsg);
+	return kmsg_get_fd(log->kmsg);
 }
 
-static void give_notice(struct trace *trace, struct trace_line *line)
+static void give_notice(struct debug_log *log, struct debug_log_line *line)
 {
-	snprintf(trace->notice, sizeof(trace->notice),
+	snprintf(log->notice, sizeof(log->notice),
 		 "the kernel log overran: %" PRIu64 " lines were lost",
-		 trace->line.missed);
-	*line = (struct trace_line){
-		.message = trace->notice,
-		.time = convert_time(trace, trace->line.time),
+		 log->line.missed);
+	*line = (struct debug_log_line){
+		.message = log->notice,
+		.time = convert_time(log, log->line.time),
 	};
 }
 
-bool trace_read(struct trace *trace, struct trace_line *line)
+bool debug_log_read(struct debug_log *log, struct debug_log_line *line)
 {
-	while (trace->held || kmsg_read(trace->kmsg, &trace->line)) {
+	while (log->held || kmsg_read(log->kmsg, &log->line)) {
 		const char *message;
 
-		trace->held = trace->line.missed && !trace->held;
-		if (trace->held) {
-			give_notice(trace, line);
+		log->held = log->line.missed && !log->held;
+		if (log->held) {
+			give_notice(log, line);
 			return true;
 		}
-		message = trace_filter(&trace->filter, &trace->line);
-		if (message && *find_node(trace, trace->filter.node)) {
-			line->device = trace->filter.node;
+		message = debug_log_filter(&log->filter, &log->line);
+		if (message && *find_node(log, log->filter.node)) {
+			line->device = log->filter.node;
 			line->message = message;
-			line->time = convert_time(trace, trace->line.time);
+			line->time = convert_time(log, log->line.time);
 			return true;
 		}
 	}
@@ -187,7 +185,7 @@ bool trace_read(struct trace *trace, struct trace_line *line)
 }
 
 /* In one write, since other processes share the stream. */
-static void print_line(FILE *stream, const struct trace_line *line)
+static void print_line(FILE *stream, const struct debug_log_line *line)
 {
 	char *text = NULL;
 	size_t size = 0;
@@ -206,26 +204,26 @@ static void print_line(FILE *stream, const struct trace_line *line)
 	free(text);
 }
 
-void trace_print(struct trace *trace, FILE *stream)
+void debug_log_print(struct debug_log *log, FILE *stream)
 {
 	const uint64_t now = clock_now();
-	struct trace_line line;
+	struct debug_log_line line;
 
-	while (trace_read(trace, &line)) {
+	while (debug_log_read(log, &line)) {
 		print_line(stream, &line);
 		if (line.time > now && line.device)
 			break;
 	}
 }
 
-void trace_free(struct trace *trace)
+void debug_log_free(struct debug_log *log)
 {
-	if (!trace)
+	if (!log)
 		return;
-	while (trace->nodes) {
-		restore_mask(trace->nodes);
-		unlink_node(&trace->nodes);
+	while (log->nodes) {
+		restore_mask(log->nodes);
+		unlink_node(&log->nodes);
 	}
-	kmsg_close(trace->kmsg);
-	free(trace);
+	kmsg_close(log->kmsg);
+	free(log);
 }

@@ -9,39 +9,40 @@
 
 #include "kernel/debug-bits.h"
 
-struct trace;
+struct debug_log;
 
-struct trace_line {
+struct debug_log_line {
 	const char *device; /* NULL for the notice that the log overran */
 	const char *message;
 	uint64_t time; /* on the events' clock */
 };
 
 /* These two report a failure, and return a negative errno. */
-int trace_new(struct debug_change change, struct trace **trace);
+int debug_log_new(struct debug_change change, struct debug_log **log);
 
 /* Change the node's mask and follow its lines. Repeat it after a replug. */
-int trace_add(struct trace *trace, const struct v4l2ev_location *location);
+int debug_log_add(struct debug_log *log,
+		  const struct v4l2ev_location *location);
 
 /* Forget a node that went away, whose name another may take. */
-void trace_remove(struct trace *trace, const char *name);
+void debug_log_remove(struct debug_log *log, const char *name);
 
 /* Readable when there may be a line. */
-int trace_get_fd(const struct trace *trace);
+int debug_log_get_fd(const struct debug_log *log);
 
 /* The next line, valid until the next call; false if none. Never waits. */
-bool trace_read(struct trace *trace, struct trace_line *line);
+bool debug_log_read(struct debug_log *log, struct debug_log_line *line);
 
 /* Print the lines up to the present, so that a flood cannot keep the caller. */
-void trace_print(struct trace *trace, FILE *stream);
+void debug_log_print(struct debug_log *log, FILE *stream);
 
 /* Restore every mask. Accepts NULL. */
-void trace_free(struct trace *trace);
+void debug_log_free(struct debug_log *log);
 
 /*
  * The watcher polls with these events, which no other program asks for, so that
  * its own polls can be left out.
  */
-#define TRACE_OWN_POLL (EPOLLPRI | EPOLLRDHUP)
+#define DEBUG_LOG_OWN_POLL (EPOLLPRI | EPOLLRDHUP)
 
 #endif

@@ -33,10 +33,10 @@ static int open_at_end(struct kmsg *kmsg, int access)
 	if (kmsg->fd < 0)
 		return -errno;
 	if (lseek(kmsg->fd, 0, SEEK_END) < 0) {
-		int error = -errno;
+		int err = -errno;
 
 		close(kmsg->fd);
-		return error;
+		return err;
 	}
 	return 0;
 }
@@ -44,13 +44,13 @@ static int open_at_end(struct kmsg *kmsg, int access)
 int kmsg_open(struct kmsg **kmsg)
 {
 	struct kmsg *new = calloc(1, sizeof(*new));
-	int error = new ? open_at_end(new, O_RDONLY) : -ENOMEM;
+	int err = new ? open_at_end(new, O_RDONLY) : -ENOMEM;
 
-	if (error)
+	if (err)
 		free(new);
 	else
 		*kmsg = new;
-	return error;
+	return err;
 }
 
 void kmsg_close(struct kmsg *kmsg)

@@ -33,15 +33,14 @@ static bool is_opening(const char *text)
 	return false;
 }
 
-void splat_add(struct splat *splat, const struct kmsg_line *line)
+void oops_add(struct oops *oops, const struct kmsg_line *line)
 {
-	splat->missed += line->missed;
-	if (!line->from_kernel || splat->complete ||
-	    (!splat->count && !is_opening(line->text)))
+	oops->missed += line->missed;
+	if (!line->from_kernel || oops->complete ||
+	    (!oops->count && !is_opening(line->text)))
 		return;
 
-	snprintf(splat->lines[splat->count++], SPLAT_LINE_SIZE, "%s",
-		 line->text);
-	splat->complete = splat->count == SPLAT_LINES ||
-			  starts_with(line->text, "---[ end trace");
+	snprintf(oops->lines[oops->count++], OOPS_LINE_SIZE, "%s", line->text);
+	oops->complete = oops->count == OOPS_LINES ||
+			 starts_with(line->text, "---[ end trace");
 }

@@ -5,17 +5,17 @@
 
 #include "kernel/kmsg.h"
 
-#define SPLAT_LINES 48
-#define SPLAT_LINE_SIZE 200
+#define OOPS_LINES 48
+#define OOPS_LINE_SIZE 200
 
 /* The first one, as far as it fits. Zeroed, there is none. */
-struct splat {
-	char lines[SPLAT_LINES][SPLAT_LINE_SIZE];
+struct oops {
+	char lines[OOPS_LINES][OOPS_LINE_SIZE];
 	unsigned int count;
 	bool complete;
 	uint64_t missed; /* lines that were overwritten before they were read */
 };
 
-void splat_add(struct splat *splat, const struct kmsg_line *line);
+void oops_add(struct oops *oops, const struct kmsg_line *line);
 
 #endif

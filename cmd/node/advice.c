@@ -5,12 +5,12 @@
 
 #include <linux/videodev2.h>
 
-#include "node/advice.h"
 #include "base/report.h"
+#include "node/advice.h"
 
-const char *advice_refusal(int error, uint32_t type)
+const char *advice_refusal(int err, uint32_t type)
 {
-	switch (-error) {
+	switch (-err) {
 	case ENOTTY:
 		return "this driver has no events";
 	case EINVAL:
@@ -22,7 +22,7 @@ const char *advice_refusal(int error, uint32_t type)
 	case ENODEV:
 		return "the device went away";
 	default:
-		return strerror(-error);
+		return strerror(-err);
 	}
 }
 

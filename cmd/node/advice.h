@@ -5,8 +5,8 @@
 
 #include <v4l2ev.h>
 
-/* What the negative @error from subscribing to a @type means. */
-const char *advice_refusal(int error, uint32_t type);
+/* What the negative @err from subscribing to a @type means. */
+const char *advice_refusal(int err, uint32_t type);
 
 /* What subscribing to a V4L2EV_TYPE_INTRUSIVE type does. */
 #define ADVICE_INTRUSIVE \

@@ -7,8 +7,8 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-#include "cmd.h"
 #include "base/report.h"
+#include "cmd.h"
 
 /* One write can unlock, clamp or reset another, in any order of ids. */
 #define MAX_PASSES 5
@@ -148,21 +148,21 @@ int snapshot_take(struct v4l2ev_device *device, const char *name,
 	const struct v4l2ev_control *control;
 	struct snapshot *taken;
 	struct v4l2ev_node *node;
-	int error = v4l2ev_device_describe(device, &node);
+	int err = v4l2ev_device_describe(device, &node);
 
-	if (error) {
+	if (err) {
 		report("%s: cannot read the controls: %s", name,
-		       strerror(-error));
-		return error;
+		       strerror(-err));
+		return err;
 	}
 
-	error = snapshot_new(&taken);
-	for (size_t i = 0;
-	     !error && (control = v4l2ev_node_get_control(node, i)); i++)
+	err = snapshot_new(&taken);
+	for (size_t i = 0; !err && (control = v4l2ev_node_get_control(node, i));
+	     i++)
 		if (snapshot_can_hold(control->flags) &&
 		    control->value.kind != V4L2EV_VALUE_NONE)
-			error = snapshot_add(taken, control, &control->value);
-	if (error) {
+			err = snapshot_add(taken, control, &control->value);
+	if (err) {
 		snapshot_free(taken);
 	} else {
 		take_geometry(taken, v4l2ev_device_get_fd(device),
@@ -170,7 +170,7 @@ int snapshot_take(struct v4l2ev_device *device, const char *name,
 		*snapshot = taken;
 	}
 	v4l2ev_node_free(node);
-	return error;
+	return err;
 }
 
 /* Note that @what differs, and tell whether to write it. */
@@ -185,11 +185,11 @@ static bool must_write(struct pass *pass, const char *what)
 static void apply_setting(struct pass *pass, const struct setting *setting)
 {
 	struct v4l2ev_value *now = NULL;
-	int error = v4l2ev_device_get_control(pass->device, setting->id, &now);
+	int err = v4l2ev_device_get_control(pass->device, setting->id, &now);
 
-	if (error == -ENODEV)
+	if (err == -ENODEV)
 		pass->gone = true;
-	else if ((error || !v4l2ev_value_equal(now, setting->value)) &&
+	else if ((err || !v4l2ev_value_equal(now, setting->value)) &&
 		 must_write(pass, setting->name))
 		v4l2ev_device_set_control(pass->device, setting->id,
 					  setting->value);

@@ -47,7 +47,7 @@ __attribute__((format(printf, 3, 4))) static int add_miss(
 	selection->misses = miss;
 	miss += selection->miss_count++;
 
-	miss->malformed = term->error != NULL;
+	miss->malformed = term->fault != NULL;
 	miss->type = term->type;
 	miss->spec = strdup(term->text);
 	miss->control = term->control ? strdup(term->control) : NULL;
@@ -67,38 +67,38 @@ static int choose_every_id(struct selection *selection,
 	struct choice choice = { .type = type, .named = named };
 	const struct v4l2ev_control *control;
 	uint32_t ids = 1;
-	int error = 0;
+	int err = 0;
 
 	if (type == V4L2_EVENT_CTRL) {
 		for (size_t i = 0;
-		     !error && (control = v4l2ev_node_get_control(node, i));
+		     !err && (control = v4l2ev_node_get_control(node, i));
 		     i++) {
 			choice.id = control->id;
-			error = choose(selection, choice);
+			err = choose(selection, choice);
 		}
-		return error;
+		return err;
 	}
 
 	/* A decoder has no inputs, yet announces its new format with id 0. */
 	if (type == V4L2_EVENT_SOURCE_CHANGE &&
 	    v4l2ev_node_get_info(node)->port_count)
 		ids = v4l2ev_node_get_info(node)->port_count;
-	for (choice.id = 0; !error && choice.id < ids; choice.id++)
-		error = choose(selection, choice);
-	return error;
+	for (choice.id = 0; !err && choice.id < ids; choice.id++)
+		err = choose(selection, choice);
+	return err;
 }
 
 static int choose_standard(struct selection *selection,
 			   const struct v4l2ev_node *node)
 {
 	const struct v4l2ev_type *known;
-	int error = 0;
+	int err = 0;
 
-	for (size_t i = 0; !error && (known = v4l2ev_type_get(i)); i++)
+	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++)
 		if (!known->driver)
-			error = choose_every_id(selection, node, known->type,
-						false);
-	return error;
+			err = choose_every_id(selection, node, known->type,
+					      false);
+	return err;
 }
 
 static enum spec_fit best_fit(const struct spec_term *term,
@@ -145,17 +145,17 @@ static int choose_controls(struct selection *selection,
 				 .named = true,
 				 .exact = best != SPEC_FIT_GLOB };
 	const struct v4l2ev_control *control;
-	int error = 0;
+	int err = 0;
 
 	if (best == SPEC_FIT_NONE)
 		return miss_control(selection, node, term);
-	for (size_t i = 0;
-	     !error && (control = v4l2ev_node_get_control(node, i)); i++) {
+	for (size_t i = 0; !err && (control = v4l2ev_node_get_control(node, i));
+	     i++) {
 		choice.id = control->id;
 		if (spec_term_fit(term, control) == best)
-			error = choose(selection, choice);
+			err = choose(selection, choice);
 	}
-	return error;
+	return err;
 }
 
 /* One name may have several numbers, in different versions of its driver. */
@@ -168,17 +168,17 @@ static int choose_private(struct selection *selection,
 				 .named = true,
 				 .exact = term->has_id };
 	const struct v4l2ev_type *known;
-	int error = 0;
+	int err = 0;
 
-	for (size_t i = 0; !error && (known = v4l2ev_type_get(i)); i++) {
+	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++) {
 		if (known == v4l2ev_type_find(known->type, driver) &&
 		    spec_term_names_private(term, known->type, driver)) {
 			choice.type = known->type;
-			error = choose(selection, choice);
+			err = choose(selection, choice);
 		}
 	}
 	if (choice.type)
-		return error;
+		return err;
 	return add_miss(selection, term,
 			"%s is an event of the %s driver, not of %s",
 			term->private_event->name, term->private_event->driver,
@@ -189,12 +189,12 @@ static int choose_term(struct selection *selection,
 		       const struct v4l2ev_node *node,
 		       const struct spec_term *term)
 {
-	if (term->error && v4l2ev_node_find_control_by_name(node, term->text))
+	if (term->fault && v4l2ev_node_find_control_by_name(node, term->text))
 		return add_miss(selection, term,
 				"unknown event '%s'; did you mean ctrl=%s?",
 				term->text, term->text);
-	if (term->error)
-		return add_miss(selection, term, "%s", term->error);
+	if (term->fault)
+		return add_miss(selection, term, "%s", term->fault);
 	if (term->control)
 		return choose_controls(selection, node, term);
 	if (term->private_event)
@@ -233,23 +233,23 @@ int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
 		 struct selection *selection)
 {
 	size_t piece = 0;
-	int error = 0;
+	int err = 0;
 
 	*selection = (struct selection){ 0 };
 	if (!specs->count)
-		error = choose_standard(selection, node);
-	for (size_t i = 0; !error && i < specs->term_count; i++) {
+		err = choose_standard(selection, node);
+	for (size_t i = 0; !err && i < specs->term_count; i++) {
 		const struct spec_term *term = &specs->terms[i];
 
 		if (term->first < piece)
 			continue;
 		term = pick_reading(term, node);
-		error = choose_term(selection, node, term);
+		err = choose_term(selection, node, term);
 		piece = term->end;
 	}
-	if (error)
+	if (err)
 		selection_clear(selection);
-	return error;
+	return err;
 }
 
 void selection_clear(struct selection *selection)

@@ -12,7 +12,7 @@
  */
 struct spec_term {
 	char *text;
-	char *error; /* why it is no SPEC, or NULL */
+	char *fault; /* why it is no SPEC, or NULL */
 	size_t first; /* the pieces between commas that it spans */
 	size_t end;
 	bool cut_short; /* no SPEC follows, so the name may go on */

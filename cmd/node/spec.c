@@ -8,12 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "record/field.h"
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
 #include "node/spec-term.h"
 #include "node/spec.h"
+#include "record/field.h"
 
 /* Twice what the kernel allows. */
 #define MAX_CONTROL_LENGTH 64
@@ -22,15 +22,15 @@ __attribute__((format(printf, 2, 3))) static int reject(struct spec_term *term,
 							const char *format, ...)
 {
 	va_list arguments;
-	char *error;
+	char *err;
 	int length;
 
 	va_start(arguments, format);
-	length = vasprintf(&error, format, arguments);
+	length = vasprintf(&err, format, arguments);
 	va_end(arguments);
 	if (length < 0)
 		return -ENOMEM;
-	term->error = error;
+	term->fault = err;
 	return 0;
 }
 
@@ -119,7 +119,7 @@ static int parse_term(struct spec_term *term)
 {
 	const char *equals = strchrnul(term->text, '=');
 	char *name = copy_trimmed(term->text, equals);
-	int error = 0;
+	int err = 0;
 
 	if (!name)
 		return -ENOMEM;
@@ -128,10 +128,10 @@ static int parse_term(struct spec_term *term)
 		term->type = term->private_event->type;
 	else if (v4l2ev_type_parse(name, &term->type) ||
 		 term->type == V4L2_EVENT_ALL)
-		error = reject_type(term, name);
+		err = reject_type(term, name);
 	free(name);
-	if (error || term->error || !*equals)
-		return error;
+	if (err || term->fault || !*equals)
+		return err;
 	return parse_id(term, skip_spaces(equals + 1));
 }
 
@@ -159,17 +159,17 @@ static int add_readings(struct specs *specs, const char *start)
 	size_t index = specs->term_count;
 	size_t first = index ? specs->terms[index - 1].end : 0;
 	const char *stop = strchrnul(start, ',');
-	int error = insert_term(specs, index, start, stop, first, 1);
+	int err = insert_term(specs, index, start, stop, first, 1);
 
-	if (error || !specs->terms[index].control)
-		return error;
-	for (size_t pieces = 2; !error && *stop; pieces++) {
+	if (err || !specs->terms[index].control)
+		return err;
+	for (size_t pieces = 2; !err && *stop; pieces++) {
 		stop = strchrnul(stop + 1, ',');
 		if (stop - strchr(start, '=') > MAX_CONTROL_LENGTH)
 			break;
-		error = insert_term(specs, index, start, stop, first, pieces);
+		err = insert_term(specs, index, start, stop, first, pieces);
 	}
-	return error;
+	return err;
 }
 
 /* Mark the readings that stop just before the bad term @index. */
@@ -188,11 +188,11 @@ static int check_terms(struct specs *specs, size_t from)
 	for (size_t i = from; i < specs->term_count; i++) {
 		const struct spec_term *term = &specs->terms[i];
 
-		if (term->error && (term->end > covered || !term->text[0])) {
-			report("%s", term->error);
+		if (term->fault && (term->end > covered || !term->text[0])) {
+			report("%s", term->fault);
 			return -EINVAL;
 		}
-		if (term->error)
+		if (term->fault)
 			mark_cut_short(specs, from, i);
 		if (term->end > covered)
 			covered = term->end;
@@ -206,7 +206,7 @@ static void drop_terms(struct specs *specs, size_t from)
 		struct spec_term *term = &specs->terms[--specs->term_count];
 
 		free(term->text);
-		free(term->error);
+		free(term->fault);
 	}
 }
 
@@ -221,29 +221,29 @@ static int add_argument(struct specs *specs, const char *argument)
 	arguments[specs->count] = argument;
 
 	for (const char *piece = argument;; piece++) {
-		int error = add_readings(specs, piece);
+		int err = add_readings(specs, piece);
 
 		piece = strchr(piece, ',');
-		if (error || !piece)
-			return error;
+		if (err || !piece)
+			return err;
 	}
 }
 
 int specs_add(struct specs *specs, const char *argument)
 {
 	size_t from = specs->term_count;
-	int error = add_argument(specs, argument);
+	int err = add_argument(specs, argument);
 
-	if (error)
+	if (err)
 		check_memory(NULL);
 	else
-		error = check_terms(specs, from);
+		err = check_terms(specs, from);
 
-	if (error)
+	if (err)
 		drop_terms(specs, from);
 	else
 		specs->count++;
-	return error;
+	return err;
 }
 
 void specs_clear(struct specs *specs)
@@ -321,7 +321,7 @@ static bool matches(const struct spec_term *term, uint32_t type,
 		    const struct v4l2ev_node *node,
 		    const struct v4l2ev_record *record)
 {
-	if (term->error || term->cut_short)
+	if (term->fault || term->cut_short)
 		return false;
 	if (term->private_event ? !matches_private(term, type, node, record) :
 				  type != term->type)

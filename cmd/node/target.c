@@ -45,9 +45,9 @@ static const char *file_kind(const char *path)
 	}
 }
 
-void target_report(const char *path, int error)
+void target_report(const char *path, int err)
 {
-	switch (-error) {
+	switch (-err) {
 	case ENOENT:
 		report("%s: no such device; %s", path, missing_advice());
 		break;
@@ -69,7 +69,7 @@ void target_report(const char *path, int error)
 		       path);
 		break;
 	default:
-		report("%s: %s", path, strerror(-error));
+		report("%s: %s", path, strerror(-err));
 	}
 }
 
@@ -97,11 +97,11 @@ void target_merge(struct v4l2ev_location **list, struct v4l2ev_location *found)
 int target_add(const char *spelling, struct v4l2ev_location **list)
 {
 	struct v4l2ev_location *found;
-	const int error = v4l2ev_locate(spelling, &found);
+	const int err = v4l2ev_locate(spelling, &found);
 
-	if (error) {
-		target_report(spelling ? spelling : "--all", error);
-		return error;
+	if (err) {
+		target_report(spelling ? spelling : "--all", err);
+		return err;
 	}
 
 	if (!found) {
@@ -119,10 +119,10 @@ int target_add(const char *spelling, struct v4l2ev_location **list)
 int target_find_one(const char *spelling, struct v4l2ev_location **location)
 {
 	struct v4l2ev_location *list = NULL;
-	const int error = target_add(spelling, &list);
+	const int err = target_add(spelling, &list);
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 
 	if (list && list->expanded) {
 		report("%s: a media device; name one of its nodes, such as %s",
@@ -139,15 +139,15 @@ int target_open(const struct v4l2ev_location *location, uint32_t flags,
 		struct v4l2ev_device **device, struct v4l2ev_node **node)
 {
 	struct v4l2ev_device *opened = NULL;
-	int error = v4l2ev_device_open(location->path, flags, &opened);
+	int err = v4l2ev_device_open(location->path, flags, &opened);
 
-	if (!error && node)
-		error = v4l2ev_device_describe(opened, node);
+	if (!err && node)
+		err = v4l2ev_device_describe(opened, node);
 
-	if (error) {
-		target_report(location->path, error);
+	if (err) {
+		target_report(location->path, err);
 		v4l2ev_device_close(opened);
-		return error;
+		return err;
 	}
 
 	*device = opened;

@@ -24,6 +24,6 @@ int target_open(const struct v4l2ev_location *location, uint32_t flags,
 		struct v4l2ev_device **device, struct v4l2ev_node **node);
 
 /* Report why the node at @path could not be found or opened. */
-void target_report(const char *path, int error);
+void target_report(const char *path, int err);
 
 #endif

@@ -14,9 +14,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "cmd.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "cmd.h"
 
 #define PREFIX "V4L2EV_"
 
@@ -191,11 +191,11 @@ static int spawn_and_wait(const struct hook *hook)
 {
 	const char *const argv[] = { "sh", "-c", hook->command, NULL };
 	pid_t pid;
-	int error =
+	int err =
 		posix_spawn(&pid, "/bin/sh", &hook->actions, &hook->attributes,
 			    (char *const *)argv, hook->environment);
 
-	return error ? -error : wait_for(pid);
+	return err ? -err : wait_for(pid);
 }
 
 static void report_failure(int failure)

@@ -20,7 +20,7 @@ struct item {
 
 TAILQ_HEAD(items, item);
 
-struct history {
+struct keep {
 	struct items starting_nodes;
 	struct items items;
 	STAILQ_HEAD(, item) logs; /* those among the items */
@@ -30,18 +30,18 @@ struct history {
 	uint64_t node_count;
 };
 
-struct history *history_new(uint64_t event_limit)
+struct keep *keep_new(uint64_t event_limit)
 {
-	struct history *history = calloc(1, sizeof(*history));
+	struct keep *keep = calloc(1, sizeof(*keep));
 
-	if (!history)
+	if (!keep)
 		return NULL;
 
-	TAILQ_INIT(&history->starting_nodes);
-	TAILQ_INIT(&history->items);
-	STAILQ_INIT(&history->logs);
-	history->event_limit = event_limit;
-	return history;
+	TAILQ_INIT(&keep->starting_nodes);
+	TAILQ_INIT(&keep->items);
+	STAILQ_INIT(&keep->logs);
+	keep->event_limit = event_limit;
+	return keep;
 }
 
 static void free_item(struct item *item)
@@ -61,14 +61,14 @@ static void free_items(struct items *items)
 	}
 }
 
-void history_free(struct history *history)
+void keep_free(struct keep *keep)
 {
-	if (!history)
+	if (!keep)
 		return;
 
-	free_items(&history->starting_nodes);
-	free_items(&history->items);
-	free(history);
+	free_items(&keep->starting_nodes);
+	free_items(&keep->items);
+	free(keep);
 }
 
 static bool holds(const struct item *item, enum v4l2ev_record_kind kind)
@@ -87,11 +87,11 @@ static const char *get_device(const struct item *item)
 	return device ? device->as.text : "";
 }
 
-static struct item *find_start(struct history *history, const char *device)
+static struct item *find_start(struct keep *keep, const char *device)
 {
 	struct item *start;
 
-	TAILQ_FOREACH(start, &history->starting_nodes, link) {
+	TAILQ_FOREACH(start, &keep->starting_nodes, link) {
 		if (!strcmp(get_device(start), device))
 			return start;
 	}
@@ -99,13 +99,13 @@ static struct item *find_start(struct history *history, const char *device)
 }
 
 /* Let the starting nodes take over what @item says, and consume it. */
-static int fold(struct history *history, struct item *item)
+static int fold(struct keep *keep, struct item *item)
 {
-	struct item *start = find_start(history, get_device(item));
+	struct item *start = find_start(keep, get_device(item));
 	int err = 0;
 
 	if (item->node && !start) {
-		TAILQ_INSERT_TAIL(&history->starting_nodes, item, link);
+		TAILQ_INSERT_TAIL(&keep->starting_nodes, item, link);
 		return 0;
 	}
 
@@ -128,40 +128,40 @@ static int fold(struct history *history, struct item *item)
 }
 
 /* @item is the oldest of its kind. */
-static int evict(struct history *history, struct item *item)
+static int evict(struct keep *keep, struct item *item)
 {
-	TAILQ_REMOVE(&history->items, item, link);
-	history->node_count -= item->node != NULL;
-	history->event_count -= holds(item, V4L2EV_RECORD_EVENT);
-	if (item == STAILQ_FIRST(&history->logs)) {
-		STAILQ_REMOVE_HEAD(&history->logs, log_link);
-		history->log_count--;
+	TAILQ_REMOVE(&keep->items, item, link);
+	keep->node_count -= item->node != NULL;
+	keep->event_count -= holds(item, V4L2EV_RECORD_EVENT);
+	if (item == STAILQ_FIRST(&keep->logs)) {
+		STAILQ_REMOVE_HEAD(&keep->logs, log_link);
+		keep->log_count--;
 	}
-	return fold(history, item);
+	return fold(keep, item);
 }
 
-static int trim(struct history *history)
+static int trim(struct keep *keep)
 {
-	struct item *next = TAILQ_FIRST(&history->items);
+	struct item *next = TAILQ_FIRST(&keep->items);
 	int err = 0;
 
-	if (history->log_count > SPARE_LOGS &&
-	    history->log_count - SPARE_LOGS > history->event_limit)
-		return evict(history, STAILQ_FIRST(&history->logs));
+	if (keep->log_count > SPARE_LOGS &&
+	    keep->log_count - SPARE_LOGS > keep->event_limit)
+		return evict(keep, STAILQ_FIRST(&keep->logs));
 
 	while (!err && next &&
-	       (history->event_count > history->event_limit ||
-		history->node_count > MAX_REPLUGS)) {
+	       (keep->event_count > keep->event_limit ||
+		keep->node_count > MAX_REPLUGS)) {
 		struct item *oldest = next;
 
 		next = TAILQ_NEXT(oldest, link);
-		err = evict(history, oldest);
+		err = evict(keep, oldest);
 	}
 	return err;
 }
 
-int history_add(struct history *history, const struct v4l2ev_node *node,
-		const struct v4l2ev_record *record)
+int keep_add(struct keep *keep, const struct v4l2ev_node *node,
+	     const struct v4l2ev_record *record)
 {
 	struct item *item = calloc(1, sizeof(*item));
 	int err;
@@ -175,34 +175,33 @@ int history_add(struct history *history, const struct v4l2ev_node *node,
 		free(item);
 		return err;
 	}
-	if (node && TAILQ_EMPTY(&history->items))
-		return fold(history, item);
+	if (node && TAILQ_EMPTY(&keep->items))
+		return fold(keep, item);
 
-	TAILQ_INSERT_TAIL(&history->items, item, link);
-	history->node_count += node != NULL;
-	history->event_count += holds(item, V4L2EV_RECORD_EVENT);
+	TAILQ_INSERT_TAIL(&keep->items, item, link);
+	keep->node_count += node != NULL;
+	keep->event_count += holds(item, V4L2EV_RECORD_EVENT);
 	if (holds(item, V4L2EV_RECORD_LOG)) {
-		STAILQ_INSERT_TAIL(&history->logs, item, log_link);
-		history->log_count++;
+		STAILQ_INSERT_TAIL(&keep->logs, item, log_link);
+		keep->log_count++;
 	}
-	return trim(history);
+	return trim(keep);
 }
 
-int history_walk(const struct history *history, history_visit_fn *visit,
-		 void *context)
+int keep_walk(const struct keep *keep, keep_visit_fn *visit, void *context)
 {
 	const struct item *item;
 	int err = 0;
 
-	TAILQ_FOREACH(item, &history->starting_nodes, link) {
+	TAILQ_FOREACH(item, &keep->starting_nodes, link) {
 		if (!err)
 			err = visit(context, item->node, NULL);
 	}
-	TAILQ_FOREACH(item, &history->starting_nodes, link) {
+	TAILQ_FOREACH(item, &keep->starting_nodes, link) {
 		if (!err && item->record)
 			err = visit(context, NULL, item->record);
 	}
-	TAILQ_FOREACH(item, &history->items, link) {
+	TAILQ_FOREACH(item, &keep->items, link) {
 		if (!err)
 			err = visit(context, item->node, item->record);
 	}

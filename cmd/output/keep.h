@@ -8,22 +8,21 @@
 
 #include <v4l2ev.h>
 
-struct history;
+struct keep;
 
 /* One of @node and @record is NULL. Anything but 0 ends the walk. */
-typedef int history_visit_fn(void *context, const struct v4l2ev_node *node,
-			     const struct v4l2ev_record *record);
+typedef int keep_visit_fn(void *context, const struct v4l2ev_node *node,
+			  const struct v4l2ev_record *record);
 
 /* NULL if memory ran out. */
-struct history *history_new(uint64_t event_limit);
-void history_free(struct history *history);
+struct keep *keep_new(uint64_t event_limit);
+void keep_free(struct keep *keep);
 
 /* Add a copy of @node or of @record; the other is NULL. */
-int history_add(struct history *history, const struct v4l2ev_node *node,
-		const struct v4l2ev_record *record);
+int keep_add(struct keep *keep, const struct v4l2ev_node *node,
+	     const struct v4l2ev_record *record);
 
 /* Visit all that is held, in the order of a recording. */
-int history_walk(const struct history *history, history_visit_fn *visit,
-		 void *context);
+int keep_walk(const struct keep *keep, keep_visit_fn *visit, void *context);
 
 #endif

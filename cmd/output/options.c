@@ -2,11 +2,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "cmd.h"
-#include "output/until.h"
 #include "base/nearest.h"
-#include "output/output.h"
 #include "base/parse.h"
+#include "cmd.h"
+#include "output/output.h"
+#include "output/until.h"
 #include "record/template.h"
 
 enum {
@@ -79,8 +79,8 @@ static void check_template(const struct argp_state *state, const char *template)
 
 static void check_until(const struct argp_state *state, const char *text)
 {
-	struct goal goal;
-	const char *fault = goal_parse(&goal, text);
+	struct until goal;
+	const char *fault = until_parse(&goal, text);
 
 	if (fault)
 		usage_error(state, "--until '%s': %s", text, fault);

@@ -9,17 +9,16 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "output/outfile.h"
 #include "base/report.h"
+#include "output/outfile.h"
 
-int destination_fail(const struct destination *destination, int err)
+int outfile_fail(const struct outfile *outfile, int err)
 {
 	if (err == -EEXIST)
-		report("%s exists; add --force to overwrite it",
-		       destination->name);
+		report("%s exists; add --force to overwrite it", outfile->name);
 	else if (err != -EPIPE)
-		report("cannot write the recording to %s: %s",
-		       destination->name, strerror(-err));
+		report("cannot write the recording to %s: %s", outfile->name,
+		       strerror(-err));
 	return err;
 }
 
@@ -44,63 +43,62 @@ static int check_directory(const char *path)
 	return err;
 }
 
-static int check_new(struct destination *destination, const char *path)
+static int check_new(struct outfile *outfile, const char *path)
 {
 	struct stat link;
 
 	if (!*path)
 		return -ENOENT;
-	if (!destination->overwrite && !lstat(path, &link))
+	if (!outfile->overwrite && !lstat(path, &link))
 		return -EEXIST;
 
-	destination->path = strdup(path);
-	return destination->path ? check_directory(path) : -ENOMEM;
+	outfile->path = strdup(path);
+	return outfile->path ? check_directory(path) : -ENOMEM;
 }
 
-static int check(struct destination *destination, const char *path)
+static int check(struct outfile *outfile, const char *path)
 {
 	struct stat file;
 
 	if (stat(path, &file))
-		return errno == ENOENT ? check_new(destination, path) : -errno;
+		return errno == ENOENT ? check_new(outfile, path) : -errno;
 	if (S_ISDIR(file.st_mode))
 		return -EISDIR;
 
 	/* A pipe, as from -o >(gzip), has nothing to lose. */
-	destination->overwrite |= S_ISFIFO(file.st_mode);
-	destination->atomic &= S_ISREG(file.st_mode);
-	if (!destination->overwrite)
+	outfile->overwrite |= S_ISFIFO(file.st_mode);
+	outfile->atomic &= S_ISREG(file.st_mode);
+	if (!outfile->overwrite)
 		return -EEXIST;
 	if (access(path, W_OK))
 		return -errno;
 
 	/* A rename would replace a symbolic link, not the file behind it. */
-	destination->path =
-		destination->atomic ? realpath(path, NULL) : strdup(path);
-	if (!destination->path)
+	outfile->path = outfile->atomic ? realpath(path, NULL) : strdup(path);
+	if (!outfile->path)
 		return -errno;
-	return destination->atomic ? check_directory(destination->path) : 0;
+	return outfile->atomic ? check_directory(outfile->path) : 0;
 }
 
-int destination_init(struct destination *destination, const char *path,
-		     bool force, bool atomic)
+int outfile_init(struct outfile *outfile, const char *path, bool force,
+		 bool atomic)
 {
 	int err;
 
-	*destination = (struct destination){ "standard output", .fd = -1 };
+	*outfile = (struct outfile){ "standard output", .fd = -1 };
 	if (!strcmp(path, "-"))
 		return 0;
 
-	destination->name = path;
-	destination->overwrite = force;
-	destination->atomic = atomic;
-	err = check(destination, path);
-	return err ? destination_fail(destination, err) : 0;
+	outfile->name = path;
+	outfile->overwrite = force;
+	outfile->atomic = atomic;
+	err = check(outfile, path);
+	return err ? outfile_fail(outfile, err) : 0;
 }
 
-static int open_temporary(struct destination *destination)
+static int open_temporary(struct outfile *outfile)
 {
-	const char *path = destination->path;
+	const char *path = outfile->path;
 	char *temporary;
 	struct stat old;
 	int fd;
@@ -121,29 +119,29 @@ static int open_temporary(struct destination *destination)
 	if (!stat(path, &old))
 		fchmod(fd, old.st_mode & ACCESSPERMS);
 
-	destination->temporary = temporary;
-	destination->fd = fd;
+	outfile->temporary = temporary;
+	outfile->fd = fd;
 	return 0;
 }
 
-static int open_in_place(struct destination *destination)
+static int open_in_place(struct outfile *outfile)
 {
 	int flags = O_WRONLY | O_CREAT | O_CLOEXEC | O_NOCTTY |
-		    (destination->overwrite ? O_TRUNC : O_EXCL);
+		    (outfile->overwrite ? O_TRUNC : O_EXCL);
 
-	if (destination->path)
-		destination->fd = open(destination->path, flags, 0666);
+	if (outfile->path)
+		outfile->fd = open(outfile->path, flags, 0666);
 	else
-		destination->fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
-	return destination->fd < 0 ? -errno : 0;
+		outfile->fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+	return outfile->fd < 0 ? -errno : 0;
 }
 
-int destination_open(struct destination *destination)
+int outfile_open(struct outfile *outfile)
 {
-	int err = destination->atomic ? open_temporary(destination) :
-					open_in_place(destination);
+	int err = outfile->atomic ? open_temporary(outfile) :
+				    open_in_place(outfile);
 
-	return err ? destination_fail(destination, err) : 0;
+	return err ? outfile_fail(outfile, err) : 0;
 }
 
 static int rename_unless_taken(const char *from, const char *to)
@@ -160,58 +158,58 @@ static int rename_unless_taken(const char *from, const char *to)
 }
 
 /* A whole recording that cannot have its name is still not thrown away. */
-static int publish(struct destination *destination)
+static int publish(struct outfile *outfile)
 {
-	char *temporary = destination->temporary;
+	char *temporary = outfile->temporary;
 	int err;
 
-	if (destination->overwrite)
-		err = rename(temporary, destination->path) ? -errno : 0;
+	if (outfile->overwrite)
+		err = rename(temporary, outfile->path) ? -errno : 0;
 	else
-		err = rename_unless_taken(temporary, destination->path);
+		err = rename_unless_taken(temporary, outfile->path);
 
 	if (err)
 		report("cannot put the recording at %s: %s; it is in %s",
-		       destination->name, strerror(-err), temporary);
+		       outfile->name, strerror(-err), temporary);
 	else
-		destination->overwrite = true;
+		outfile->overwrite = true;
 
 	free(temporary);
-	destination->temporary = NULL;
+	outfile->temporary = NULL;
 	return err;
 }
 
-int destination_close(struct destination *destination)
+int outfile_close(struct outfile *outfile)
 {
 	int err = 0;
 
-	if (destination->atomic && fsync(destination->fd) && errno != EINVAL)
+	if (outfile->atomic && fsync(outfile->fd) && errno != EINVAL)
 		err = -errno;
-	if (close(destination->fd) && errno != EINTR && !err)
+	if (close(outfile->fd) && errno != EINTR && !err)
 		err = -errno;
-	destination->fd = -1;
+	outfile->fd = -1;
 
 	if (err) {
-		destination_abandon(destination);
-		return destination_fail(destination, err);
+		outfile_abandon(outfile);
+		return outfile_fail(outfile, err);
 	}
-	return destination->atomic ? publish(destination) : 0;
+	return outfile->atomic ? publish(outfile) : 0;
 }
 
-void destination_abandon(struct destination *destination)
+void outfile_abandon(struct outfile *outfile)
 {
-	if (destination->fd >= 0)
-		close(destination->fd);
-	if (destination->temporary)
-		unlink(destination->temporary);
+	if (outfile->fd >= 0)
+		close(outfile->fd);
+	if (outfile->temporary)
+		unlink(outfile->temporary);
 
-	free(destination->temporary);
-	destination->temporary = NULL;
-	destination->fd = -1;
+	free(outfile->temporary);
+	outfile->temporary = NULL;
+	outfile->fd = -1;
 }
 
-void destination_release(struct destination *destination)
+void outfile_release(struct outfile *outfile)
 {
-	destination_abandon(destination);
-	free(destination->path);
+	outfile_abandon(outfile);
+	free(outfile->path);
 }

@@ -8,7 +8,7 @@
 
 #include <stdbool.h>
 
-struct destination {
+struct outfile {
 	const char *name; /* for messages */
 	char *path; /* NULL for standard output */
 	char *temporary; /* what is being written, in place of @path */
@@ -19,18 +19,18 @@ struct destination {
 
 /*
  * Check @path, or "-", without touching it. Only a regular file can be @atomic.
- * Release @destination whatever the result.
+ * Release @outfile whatever the result.
  */
-int destination_init(struct destination *destination, const char *path,
-		     bool force, bool atomic);
-int destination_open(struct destination *destination);
-int destination_close(struct destination *destination);
+int outfile_init(struct outfile *outfile, const char *path, bool force,
+		 bool atomic);
+int outfile_open(struct outfile *outfile);
+int outfile_close(struct outfile *outfile);
 
 /* Close without a word, leaving an atomic file as it was. */
-void destination_abandon(struct destination *destination);
-void destination_release(struct destination *destination);
+void outfile_abandon(struct outfile *outfile);
+void outfile_release(struct outfile *outfile);
 
 /* Report @err, unless it is a closed pipe, and return it. */
-int destination_fail(const struct destination *destination, int err);
+int outfile_fail(const struct outfile *outfile, int err);
 
 #endif

@@ -7,16 +7,16 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "record/field.h"
-#include "output/until.h"
-#include "output/hook.h"
-#include "output/recorder.h"
+#include "base/lines.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "output/hook.h"
+#include "output/recorder.h"
 #include "output/summary.h"
+#include "output/until.h"
+#include "record/field.h"
 #include "record/template.h"
 #include "record/text.h"
-#include "base/lines.h"
 
 /* How much may be held without a flush. */
 #define HELD_MAX (64 * 1024)
@@ -24,7 +24,7 @@
 struct output {
 	struct output_options options;
 	struct timestamps timestamps;
-	struct goal goal;
+	struct until goal;
 	struct hook *hook; /* each of these three may be NULL */
 	struct summary *summary;
 	struct recorder *recorder;
@@ -54,22 +54,22 @@ static enum output_state get_state(const struct output *output)
 }
 
 /* Take in the result of a step that has reported its own failure. */
-static void check(struct output *output, int error)
+static void check(struct output *output, int err)
 {
-	if (error == -EPIPE)
+	if (err == -EPIPE)
 		signals_note(SIGPIPE);
-	if (error)
+	if (err)
 		output->failed = true;
 }
 
-static void check_stdout(struct output *output, int error)
+static void check_stdout(struct output *output, int err)
 {
-	if (!error)
+	if (!err)
 		return;
-	if (error != -EPIPE && !output->stdout_failed)
-		report("cannot write to standard output: %s", strerror(-error));
+	if (err != -EPIPE && !output->stdout_failed)
+		report("cannot write to standard output: %s", strerror(-err));
 	output->stdout_failed = true;
-	check(output, error);
+	check(output, err);
 }
 
 static int open_parts(struct output *output)
@@ -102,7 +102,7 @@ static int open_parts(struct output *output)
 int output_new(const struct output_options *options, struct output **output)
 {
 	struct output *made = check_memory(calloc(1, sizeof(*made)));
-	int error;
+	int err;
 
 	if (!made)
 		return -ENOMEM;
@@ -110,12 +110,12 @@ int output_new(const struct output_options *options, struct output **output)
 	made->timestamps.clock = options->clock;
 	made->pen.colored = color_wanted(options->color, STDOUT_FILENO);
 	if (options->until)
-		goal_parse(&made->goal, options->until);
+		until_parse(&made->goal, options->until);
 
-	error = open_parts(made);
-	if (error) {
+	err = open_parts(made);
+	if (err) {
 		output_free(made);
-		return error;
+		return err;
 	}
 	*output = made;
 	return 0;
@@ -152,7 +152,7 @@ enum output_state output_add_node(struct output *output,
 	output->first_nodes += !output->has_records;
 	if (output->recorder)
 		check(output, recorder_add_node(output->recorder, node));
-	if (output->options.until && goal_met_by_node(&output->goal, node))
+	if (output->options.until && until_met_by_node(&output->goal, node))
 		output->goal_met = true;
 	return get_state(output);
 }
@@ -161,12 +161,12 @@ bool output_check_until(const struct output_options *options,
 			const struct specs *specs,
 			const struct v4l2ev_node *const *nodes, size_t count)
 {
-	struct goal goal;
+	struct until goal;
 
 	if (!options->until)
 		return true;
-	return !goal_parse(&goal, options->until) &&
-	       goal_check(&goal, specs, nodes, count);
+	return !until_parse(&goal, options->until) &&
+	       until_check(&goal, specs, nodes, count);
 }
 
 static void write_held(struct output *output)
@@ -200,7 +200,7 @@ static int print_aside(struct output *output,
 	struct pen pen = { 0 };
 	char *line = NULL;
 	size_t size = 0;
-	int error = 0;
+	int err = 0;
 
 	write_held(output);
 	pen.stream = open_memstream(&line, &size);
@@ -208,11 +208,11 @@ static int print_aside(struct output *output,
 		return -ENOMEM;
 	text_print(&pen, &output->timestamps, record, is_pipeline(output));
 	if (fclose(pen.stream) || !size)
-		error = -ENOMEM;
+		err = -ENOMEM;
 	else
 		report("%.*s", (int)size - 1, line);
 	free(line);
-	return error;
+	return err;
 }
 
 static int print_json(struct output *output, const struct v4l2ev_record *record)
@@ -229,22 +229,22 @@ static int print_json(struct output *output, const struct v4l2ev_record *record)
 static void print(struct output *output, const struct v4l2ev_record *record)
 {
 	FILE *stream = output->pen.stream;
-	int error = 0;
+	int err = 0;
 
 	if (output->options.json)
-		error = print_json(output, record);
+		err = print_json(output, record);
 	else if (!output->options.format)
 		text_print(&output->pen, &output->timestamps, record,
 			   is_pipeline(output));
 	else if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_EVENT)
-		error = template_print(stream, output->options.format, record);
+		err = template_print(stream, output->options.format, record);
 	else
-		error = print_aside(output, record);
+		err = print_aside(output, record);
 
 	/* This flush only brings held and held_size up to date. */
 	if (fflush(stream) || ferror(stream))
-		error = -ENOMEM;
-	check_stdout(output, error);
+		err = -ENOMEM;
+	check_stdout(output, err);
 	if (output->held_size >= HELD_MAX)
 		write_held(output);
 }
@@ -254,7 +254,7 @@ static void track_goal(struct output *output,
 {
 	if (!initial && ++output->events == output->options.count)
 		output->goal_met = true;
-	if (output->options.until && goal_met_by_event(&output->goal, record))
+	if (output->options.until && until_met_by_event(&output->goal, record))
 		output->goal_met = true;
 }
 

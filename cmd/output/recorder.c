@@ -4,23 +4,23 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "output/outfile.h"
-#include "output/keep.h"
-#include "output/recorder.h"
-#include "base/report.h"
 #include "base/lines.h"
+#include "base/report.h"
+#include "output/keep.h"
+#include "output/outfile.h"
+#include "output/recorder.h"
 
-struct totals {
+struct recorder_totals {
 	int64_t events;
 	int64_t lost_kernel;
 	int64_t lost_ring;
 };
 
 struct recorder {
-	struct destination destination;
-	struct history *history; /* NULL without --keep */
+	struct outfile outfile;
+	struct keep *history; /* NULL without --keep */
 	struct v4l2ev_record *header; /* NULL before the begin */
-	struct totals totals;
+	struct recorder_totals totals;
 	int err;
 	char *line;
 	size_t line_capacity;
@@ -37,9 +37,9 @@ int recorder_new(const char *path, uint64_t keep, bool force,
 	if (!made)
 		return -ENOMEM;
 
-	err = destination_init(&made->destination, path, force, keep > 0);
+	err = outfile_init(&made->outfile, path, force, keep > 0);
 	if (!err && keep) {
-		made->history = check_memory(history_new(keep));
+		made->history = check_memory(keep_new(keep));
 		err = made->history ? 0 : -ENOMEM;
 	}
 	if (err) {
@@ -56,8 +56,8 @@ void recorder_free(struct recorder *recorder)
 	if (!recorder)
 		return;
 
-	destination_release(&recorder->destination);
-	history_free(recorder->history);
+	outfile_release(&recorder->outfile);
+	keep_free(recorder->history);
 	v4l2ev_record_free(recorder->header);
 	free(recorder->line);
 	free(recorder);
@@ -67,8 +67,8 @@ void recorder_free(struct recorder *recorder)
 static int settle(struct recorder *recorder, int err)
 {
 	if (err) {
-		recorder->err = destination_fail(&recorder->destination, err);
-		destination_abandon(&recorder->destination);
+		recorder->err = outfile_fail(&recorder->outfile, err);
+		outfile_abandon(&recorder->outfile);
 	}
 	return err;
 }
@@ -80,7 +80,7 @@ static int write_held(struct recorder *recorder)
 	recorder->held = 0;
 	if (!size)
 		return 0;
-	return write_lines(recorder->destination.fd, recorder->lines, size);
+	return write_lines(recorder->outfile.fd, recorder->lines, size);
 }
 
 static int hold_line(struct recorder *recorder, size_t length)
@@ -92,7 +92,7 @@ static int hold_line(struct recorder *recorder, size_t length)
 			return err;
 	}
 	if (length > sizeof(recorder->lines))
-		return write_lines(recorder->destination.fd, recorder->line,
+		return write_lines(recorder->outfile.fd, recorder->line,
 				   length);
 
 	memcpy(recorder->lines + recorder->held, recorder->line, length);
@@ -100,7 +100,7 @@ static int hold_line(struct recorder *recorder, size_t length)
 	return 0;
 }
 
-static void add_to_totals(struct totals *totals,
+static void add_to_totals(struct recorder_totals *totals,
 			  const struct v4l2ev_record *record)
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
@@ -187,13 +187,13 @@ int recorder_begin(struct recorder *recorder,
 	if (settle(recorder, take_header(recorder, header)))
 		return recorder->err;
 
-	recorder->err = destination_open(&recorder->destination);
+	recorder->err = outfile_open(&recorder->outfile);
 	if (recorder->err)
 		return recorder->err;
 
 	/* That was a trial: better to fail now than after a night's wait. */
-	if (recorder->destination.atomic)
-		destination_abandon(&recorder->destination);
+	if (recorder->outfile.atomic)
+		outfile_abandon(&recorder->outfile);
 
 	if (recorder->history)
 		return 0;
@@ -207,7 +207,7 @@ static int add(struct recorder *recorder, const struct v4l2ev_node *node,
 		return recorder->err;
 	if (recorder->history)
 		return settle(recorder,
-			      history_add(recorder->history, node, record));
+			      keep_add(recorder->history, node, record));
 	return settle(recorder, write_one(recorder, node, record));
 }
 
@@ -231,27 +231,27 @@ static int write_history(struct recorder *recorder)
 {
 	int err;
 
-	recorder->totals = (struct totals){ 0 };
+	recorder->totals = (struct recorder_totals){ 0 };
 	err = write_one(recorder, NULL, recorder->header);
 	if (!err)
-		err = history_walk(recorder->history, write_one, recorder);
+		err = keep_walk(recorder->history, write_one, recorder);
 	return err ? err : write_end(recorder);
 }
 
 int recorder_dump(struct recorder *recorder)
 {
-	struct destination *destination = &recorder->destination;
+	struct outfile *outfile = &recorder->outfile;
 
 	if (recorder->err || !recorder->history || !recorder->header)
 		return recorder_flush(recorder);
 
 	/* A stream stays open, and gets one recording after another. */
-	if (destination->atomic)
-		recorder->err = destination_open(destination);
+	if (outfile->atomic)
+		recorder->err = outfile_open(outfile);
 	if (!recorder->err)
 		settle(recorder, write_history(recorder));
-	if (!recorder->err && destination->atomic)
-		recorder->err = destination_close(destination);
+	if (!recorder->err && outfile->atomic)
+		recorder->err = outfile_close(outfile);
 	return recorder->err;
 }
 
@@ -265,7 +265,7 @@ int recorder_finish(struct recorder *recorder)
 	else
 		settle(recorder, write_end(recorder));
 
-	if (!recorder->err && !recorder->destination.atomic)
-		recorder->err = destination_close(&recorder->destination);
+	if (!recorder->err && !recorder->outfile.atomic)
+		recorder->err = outfile_close(&recorder->outfile);
 	return recorder->err;
 }

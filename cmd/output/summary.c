@@ -7,15 +7,15 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "record/field.h"
 #include "base/histogram.h"
 #include "base/report.h"
+#include "record/field.h"
 #include "record/text.h"
 
 #define ROWS_MAX 1024
 
 /* What tells one row from another. Absent text is "". */
-struct key {
+struct summary_key {
 	bool lost;
 	int64_t id;
 	const char *device;
@@ -23,8 +23,8 @@ struct key {
 	const char *name;
 };
 
-struct row {
-	struct key key;
+struct summary_row {
+	struct summary_key key;
 	uint64_t count;
 	bool timed;
 	uint64_t last_time;
@@ -39,7 +39,7 @@ struct summary {
 	uint64_t unlisted; /* events that found no room for a row */
 	size_t recent;
 	size_t count;
-	struct row *rows[ROWS_MAX];
+	struct summary_row *rows[ROWS_MAX];
 };
 
 struct summary *summary_new(void)
@@ -56,18 +56,18 @@ void summary_free(struct summary *summary)
 	free(summary);
 }
 
-static bool same_key(const struct key *a, const struct key *b)
+static bool same_key(const struct summary_key *a, const struct summary_key *b)
 {
 	return a->id == b->id && a->lost == b->lost &&
 	       !strcmp(a->name, b->name) && !strcmp(a->type, b->type) &&
 	       !strcmp(a->device, b->device);
 }
 
-static struct row *new_row(const struct key *key)
+static struct summary_row *new_row(const struct summary_key *key)
 {
 	size_t size =
 		strlen(key->device) + strlen(key->type) + strlen(key->name) + 3;
-	struct row *row = calloc(1, sizeof(*row) + size);
+	struct summary_row *row = calloc(1, sizeof(*row) + size);
 	char *type, *name;
 
 	if (!row)
@@ -75,14 +75,16 @@ static struct row *new_row(const struct key *key)
 	type = stpcpy(row->text, key->device) + 1;
 	name = stpcpy(type, key->type) + 1;
 	stpcpy(name, key->name);
-	row->key = (struct key){ key->lost, key->id, row->text, type, name };
+	row->key = (struct summary_key){ key->lost, key->id, row->text, type,
+					 name };
 	return row;
 }
 
 /* A burst is mostly of one event, so the search starts at the last found. */
-static struct row *find_row(struct summary *summary, const struct key *key)
+static struct summary_row *find_row(struct summary *summary,
+				    const struct summary_key *key)
 {
-	struct row *row;
+	struct summary_row *row;
 
 	for (size_t i = 0; i < summary->count; i++) {
 		row = summary->rows[summary->recent];
@@ -100,7 +102,7 @@ static struct row *find_row(struct summary *summary, const struct key *key)
 	return row;
 }
 
-static void add_time(struct row *row, uint64_t time)
+static void add_time(struct summary_row *row, uint64_t time)
 {
 	/* Time goes back where recordings were joined. */
 	if (row->timed && time >= row->last_time) {
@@ -126,7 +128,7 @@ static const char *key_text(const struct v4l2ev_record *record,
 void summary_add(struct summary *summary, const struct v4l2ev_record *record)
 {
 	bool lost = v4l2ev_record_get_kind(record) == V4L2EV_RECORD_LOST;
-	const struct key key = {
+	const struct summary_key key = {
 		.lost = lost,
 		.id = field_integer(record, "id", 0),
 		.device = key_text(record, "device"),
@@ -135,7 +137,7 @@ void summary_add(struct summary *summary, const struct v4l2ev_record *record)
 		.name = key_text(record, "name"),
 	};
 	uint64_t count = lost ? field_integer(record, "count", 0) : 1;
-	struct row *row = find_row(summary, &key);
+	struct summary_row *row = find_row(summary, &key);
 	uint64_t time;
 
 	*(lost ? &summary->lost : &summary->events) += count;
@@ -153,7 +155,8 @@ static const char *events(uint64_t count)
 	return count == 1 ? "event" : "events";
 }
 
-static void format_timing(const struct row *row, char *text, size_t size)
+static void format_timing(const struct summary_row *row, char *text,
+			  size_t size)
 {
 	char least[DURATION_SIZE], median[DURATION_SIZE], most[DURATION_SIZE];
 	const struct histogram *intervals = row->intervals;
@@ -169,9 +172,9 @@ static void format_timing(const struct row *row, char *text, size_t size)
 		 format_duration(intervals->maximum, most));
 }
 
-static void report_row(const struct row *row)
+static void report_row(const struct summary_row *row)
 {
-	const struct key *key = &row->key;
+	const struct summary_key *key = &row->key;
 	const char *gap = *key->device ? " " : "";
 	char id[32] = "", timing[128] = "";
 

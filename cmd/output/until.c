@@ -7,11 +7,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cmd.h"
-#include "record/field.h"
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
+#include "cmd.h"
+#include "record/field.h"
 
 /* Why a node cannot meet a goal, from the farthest miss to none. */
 enum obstacle {
@@ -25,18 +25,19 @@ enum obstacle {
 	NO_OBSTACLE,
 };
 
-static const char *parse_signal(struct goal *goal)
+static const char *parse_signal(struct until *until)
 {
 	char word[V4L2EV_NAME_SIZE];
 
-	v4l2ev_control_name(goal->value, word);
-	for (int state = 0; (goal->signal = v4l2ev_signal_name(state)); state++)
-		if (!strcmp(goal->signal, word))
+	v4l2ev_control_name(until->value, word);
+	for (int state = 0; (until->signal = v4l2ev_signal_name(state));
+	     state++)
+		if (!strcmp(until->signal, word))
 			return NULL;
 	return "a signal is ok, no_signal, no_lock, out_of_range or unknown";
 }
 
-const char *goal_parse(struct goal *goal, const char *text)
+const char *until_parse(struct until *until, const char *text)
 {
 	static const char *const booleans[] = { "false", "true", "off",
 						"on",	 "no",	 "yes" };
@@ -46,48 +47,50 @@ const char *goal_parse(struct goal *goal, const char *text)
 
 	if (!equals || equals == text)
 		return "it must be NAME=VALUE, as in brightness=200 or signal=ok";
-	*goal = (struct goal){ .value = equals + 1 };
+	*until = (struct until){ .value = equals + 1 };
 	snprintf(title, sizeof(title), "%.*s", (int)(equals - text), text);
-	v4l2ev_control_name(title, goal->name);
+	v4l2ev_control_name(title, until->name);
 	if (!parse_unsigned(title, UINT32_MAX, &id))
-		goal->id = (uint32_t)id;
-	if (!strcmp(goal->name, "signal"))
-		return parse_signal(goal);
+		until->id = (uint32_t)id;
+	if (!strcmp(until->name, "signal"))
+		return parse_signal(until);
 
-	goal->is_number = !parse_signed(goal->value, &goal->number);
+	until->is_number = !parse_signed(until->value, &until->number);
 	for (size_t i = 0; i < ARRAY_SIZE(booleans); i++) {
-		if (!strcasecmp(goal->value, booleans[i])) {
-			goal->is_boolean = true;
-			goal->number = (int64_t)(i % 2);
+		if (!strcasecmp(until->value, booleans[i])) {
+			until->is_boolean = true;
+			until->number = (int64_t)(i % 2);
 		}
 	}
 	return NULL;
 }
 
-static bool in_range(const struct goal *goal, int64_t minimum, int64_t maximum)
+static bool in_range(const struct until *until, int64_t minimum,
+		     int64_t maximum)
 {
-	return goal->number >= minimum && goal->number <= maximum;
+	return until->number >= minimum && until->number <= maximum;
 }
 
 /*
  * A number is the control's value. It is taken for a label only where it cannot
  * be one, as with the 456000000 of a menu of link frequencies.
  */
-static bool integer_matches(const struct goal *goal, int64_t integer,
+static bool integer_matches(const struct until *until, int64_t integer,
 			    const char *label, int64_t minimum, int64_t maximum)
 {
-	if (goal->is_number && in_range(goal, minimum, maximum))
-		return integer == goal->number;
+	if (until->is_number && in_range(until, minimum, maximum))
+		return integer == until->number;
 	if (label)
-		return !strcasecmp(label, goal->value);
-	return (goal->is_number || goal->is_boolean) && integer == goal->number;
+		return !strcasecmp(label, until->value);
+	return (until->is_number || until->is_boolean) &&
+	       integer == until->number;
 }
 
-static bool value_matches(const struct goal *goal,
+static bool value_matches(const struct until *until,
 			  const struct v4l2ev_value *value, const char *label,
 			  int64_t minimum, int64_t maximum)
 {
-	size_t length = strlen(goal->value);
+	size_t length = strlen(until->value);
 	bool same;
 	char *text;
 
@@ -95,46 +98,47 @@ static bool value_matches(const struct goal *goal,
 		return false;
 	if (value->kind == V4L2EV_VALUE_INTEGER ||
 	    value->kind == V4L2EV_VALUE_BOOLEAN)
-		return integer_matches(goal, value->as.integer, label, minimum,
+		return integer_matches(until, value->as.integer, label, minimum,
 				       maximum);
 	if (value->kind == V4L2EV_VALUE_TEXT)
-		return !strcmp(value->as.text, goal->value);
+		return !strcmp(value->as.text, until->value);
 
 	text = check_memory(malloc(length + 1));
 	same = text && v4l2ev_value_format(value, text, length + 1) == length &&
-	       !strcasecmp(text, goal->value);
+	       !strcasecmp(text, until->value);
 	free(text);
 	return same;
 }
 
-static const struct v4l2ev_control *find_control(const struct goal *goal,
+static const struct v4l2ev_control *find_control(const struct until *until,
 						 const struct v4l2ev_node *node)
 {
-	return goal->id ? v4l2ev_node_find_control(node, goal->id) :
-			  v4l2ev_node_find_control_by_name(node, goal->name);
+	return until->id ? v4l2ev_node_find_control(node, until->id) :
+			   v4l2ev_node_find_control_by_name(node, until->name);
 }
 
-bool goal_met_by_node(const struct goal *goal, const struct v4l2ev_node *node)
+bool until_met_by_node(const struct until *until,
+		       const struct v4l2ev_node *node)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
 	const struct v4l2ev_control *control;
 	const char *label = NULL;
 
-	if (goal->signal)
-		return !strcmp(goal->signal,
+	if (until->signal)
+		return !strcmp(until->signal,
 			       v4l2ev_signal_name(info->signal.state));
 
-	control = find_control(goal, node);
+	control = find_control(until, node);
 	if (!control)
 		return false;
 	if (control->value.kind == V4L2EV_VALUE_INTEGER)
 		label = v4l2ev_control_get_label(control,
 						 control->value.as.integer);
-	return value_matches(goal, &control->value, label, control->minimum,
+	return value_matches(until, &control->value, label, control->minimum,
 			     control->maximum);
 }
 
-static bool names_control(const struct goal *goal,
+static bool names_control(const struct until *until,
 			  const struct v4l2ev_record *record)
 {
 	const char *title = field_text(record, "name");
@@ -143,25 +147,25 @@ static bool names_control(const struct goal *goal,
 
 	if (!field_type(record, &type) || type != V4L2_EVENT_CTRL)
 		return false;
-	if (goal->id)
-		return field_integer(record, "id", 0) == goal->id;
-	return title && !strcmp(v4l2ev_control_name(title, name), goal->name);
+	if (until->id)
+		return field_integer(record, "id", 0) == until->id;
+	return title && !strcmp(v4l2ev_control_name(title, name), until->name);
 }
 
-bool goal_met_by_event(const struct goal *goal,
-		       const struct v4l2ev_record *record)
+bool until_met_by_event(const struct until *until,
+			const struct v4l2ev_record *record)
 {
 	const struct v4l2ev_value *value;
 
-	if (goal->signal) {
+	if (until->signal) {
 		const char *state = field_text(record, "signal");
 
-		return state && !strcasecmp(state, goal->signal);
+		return state && !strcasecmp(state, until->signal);
 	}
-	if (!names_control(goal, record))
+	if (!names_control(until, record))
 		return false;
 	value = v4l2ev_record_get(record, "value");
-	return value_matches(goal,
+	return value_matches(until,
 			     value ? value : v4l2ev_record_get(record, "data"),
 			     field_text(record, "label"),
 			     field_integer(record, "minimum", INT64_MIN),
@@ -204,7 +208,7 @@ static bool is_menu(const struct v4l2ev_control *control)
 	       control->type == V4L2_CTRL_TYPE_INTEGER_MENU;
 }
 
-static enum obstacle check_value(const struct goal *goal,
+static enum obstacle check_value(const struct until *until,
 				 const struct v4l2ev_control *control)
 {
 	if (control->type == V4L2_CTRL_TYPE_BUTTON ||
@@ -215,20 +219,20 @@ static enum obstacle check_value(const struct goal *goal,
 		return NO_OBSTACLE;
 
 	for (size_t i = 0; i < control->menu_count; i++)
-		if (integer_matches(goal, control->menu[i].index,
+		if (integer_matches(until, control->menu[i].index,
 				    control->menu[i].label, control->minimum,
 				    control->maximum))
 			return NO_OBSTACLE;
 	if (is_menu(control) && control->menu_count)
-		return goal->is_number ? OUT_OF_RANGE : NO_SUCH_VALUE;
-	if (!goal->is_number && !goal->is_boolean)
+		return until->is_number ? OUT_OF_RANGE : NO_SUCH_VALUE;
+	if (!until->is_number && !until->is_boolean)
 		return NO_SUCH_VALUE;
-	return in_range(goal, control->minimum, control->maximum) ?
+	return in_range(until, control->minimum, control->maximum) ?
 		       NO_OBSTACLE :
 		       OUT_OF_RANGE;
 }
 
-static enum obstacle check_signal(const struct goal *goal,
+static enum obstacle check_signal(const struct until *until,
 				  const struct specs *specs,
 				  const struct v4l2ev_node *node)
 {
@@ -236,23 +240,23 @@ static enum obstacle check_signal(const struct goal *goal,
 	    !is_selected(specs, node, V4L2_EVENT_SOURCE_CHANGE, NULL))
 		return NOT_WATCHED;
 	if (v4l2ev_node_get_info(node)->signal.state == V4L2EV_SIGNAL_UNKNOWN &&
-	    !goal_met_by_node(goal, node))
+	    !until_met_by_node(until, node))
 		return SIGNAL_UNKNOWN;
 	return NO_OBSTACLE;
 }
 
-static enum obstacle check_control(const struct goal *goal,
+static enum obstacle check_control(const struct until *until,
 				   const struct specs *specs,
 				   const struct v4l2ev_node *node)
 {
-	const struct v4l2ev_control *control = find_control(goal, node);
+	const struct v4l2ev_control *control = find_control(until, node);
 	enum obstacle obstacle = NO_OBSTACLE;
 
 	if (!control)
 		return NO_SUCH_CONTROL;
 
-	if (!goal_met_by_node(goal, node)) {
-		obstacle = check_value(goal, control);
+	if (!until_met_by_node(until, node)) {
+		obstacle = check_value(until, control);
 		if (obstacle == NO_OBSTACLE &&
 		    control->flags & V4L2_CTRL_FLAG_VOLATILE)
 			obstacle = VOLATILE;
@@ -266,44 +270,44 @@ static enum obstacle check_control(const struct goal *goal,
 	return obstacle;
 }
 
-static void report_no_control(const struct goal *goal,
+static void report_no_control(const struct until *until,
 			      const struct v4l2ev_node *const *nodes,
 			      size_t count)
 {
-	struct nearest nearest = { .word = goal->name };
+	struct nearest nearest = { .word = until->name };
 	const struct v4l2ev_control *control;
 
 	for (size_t i = 0; i < count; i++)
 		for (size_t j = 0;
 		     (control = v4l2ev_node_get_control(nodes[i], j)); j++)
 			nearest_offer(&nearest, control->name);
-	report("--until: no control '%s'%s", goal->name,
+	report("--until: no control '%s'%s", until->name,
 	       nearest_hint(&nearest, "; 'v4l2ev subscribe' lists them"));
 }
 
-static void report_no_item(const struct goal *goal, const char *device,
+static void report_no_item(const struct until *until, const char *device,
 			   const struct v4l2ev_control *control)
 {
-	struct nearest nearest = { .word = goal->value };
+	struct nearest nearest = { .word = until->value };
 
 	for (size_t i = 0; i < control->menu_count; i++)
 		nearest_offer(&nearest, control->menu[i].label);
 	report("--until: %s: %s has no item '%s'%s", device, control->name,
-	       goal->value,
+	       until->value,
 	       nearest_hint(&nearest, "; 'v4l2-ctl -L' lists them"));
 }
 
-static void report_obstacle(const struct goal *goal,
+static void report_obstacle(const struct until *until,
 			    const struct v4l2ev_node *node,
 			    enum obstacle obstacle)
 {
-	const struct v4l2ev_control *control = find_control(goal, node);
+	const struct v4l2ev_control *control = find_control(until, node);
 	const char *device = v4l2ev_node_get_info(node)->name;
 
 	if (obstacle == SIGNAL_UNKNOWN)
 		report("--until: %s: the present signal is unknown; waiting for a source change",
 		       device);
-	else if (goal->signal)
+	else if (until->signal)
 		report("--until: no source_change event is watched, so a new signal would go unseen; see 'v4l2ev subscribe -e source_change'");
 	else if (obstacle == NO_VALUE)
 		report("--until: %s: %s has no value to wait for; use -e ctrl=%s -n 1",
@@ -315,19 +319,19 @@ static void report_obstacle(const struct goal *goal,
 		report("--until: %s: %s is volatile, so it can change with no event",
 		       device, control->name);
 	else if (obstacle == NO_SUCH_VALUE && is_menu(control))
-		report_no_item(goal, device, control);
+		report_no_item(until, device, control);
 	else if (obstacle == NO_SUCH_VALUE)
 		report("--until: %s: %s holds a number, not '%s'", device,
-		       control->name, goal->value);
+		       control->name, until->value);
 	else
 		report("--until: %s: %s cannot be %s unless its range (%" PRId64
 		       "..%" PRId64 ")%s changes",
-		       device, control->name, goal->value, control->minimum,
+		       device, control->name, until->value, control->minimum,
 		       control->maximum, is_menu(control) ? " or menu" : "");
 }
 
-bool goal_check(const struct goal *goal, const struct specs *specs,
-		const struct v4l2ev_node *const *nodes, size_t count)
+bool until_check(const struct until *until, const struct specs *specs,
+		 const struct v4l2ev_node *const *nodes, size_t count)
 {
 	enum obstacle least = NO_SUCH_CONTROL;
 	size_t best = 0;
@@ -336,8 +340,8 @@ bool goal_check(const struct goal *goal, const struct specs *specs,
 		return true;
 	for (size_t i = 0; i < count; i++) {
 		enum obstacle obstacle =
-			goal->signal ? check_signal(goal, specs, nodes[i]) :
-				       check_control(goal, specs, nodes[i]);
+			until->signal ? check_signal(until, specs, nodes[i]) :
+					check_control(until, specs, nodes[i]);
 
 		if (obstacle > least) {
 			least = obstacle;
@@ -345,8 +349,8 @@ bool goal_check(const struct goal *goal, const struct specs *specs,
 		}
 	}
 	if (least == NO_SUCH_CONTROL)
-		report_no_control(goal, nodes, count);
+		report_no_control(until, nodes, count);
 	else if (least != NO_OBSTACLE)
-		report_obstacle(goal, nodes[best], least);
+		report_obstacle(until, nodes[best], least);
 	return least >= OUT_OF_RANGE;
 }

@@ -67,11 +67,11 @@ int field_set_text(struct v4l2ev_record *record, const char *field,
 
 int field_set_time(struct v4l2ev_record *record, uint64_t time)
 {
-	const int error = field_set_integer(record, "sec",
-					    (int64_t)(time / NSEC_PER_SEC));
+	const int err = field_set_integer(record, "sec",
+					  (int64_t)(time / NSEC_PER_SEC));
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 	return field_set_integer(record, "nsec",
 				 (int64_t)(time % NSEC_PER_SEC));
 }
@@ -80,27 +80,27 @@ int field_start(struct v4l2ev_record *record, enum v4l2ev_record_kind kind,
 		const struct v4l2ev_node *node, uint64_t time)
 {
 	const struct v4l2ev_node_info *info;
-	int error;
+	int err;
 
 	v4l2ev_record_reset(record, kind);
-	error = field_set_time(record, time);
-	if (error || !node)
-		return error;
+	err = field_set_time(record, time);
+	if (err || !node)
+		return err;
 
 	info = v4l2ev_node_get_info(node);
-	error = field_set_text(record, "device", info->name);
-	return error ? error : field_set_text(record, "entity", info->entity);
+	err = field_set_text(record, "device", info->name);
+	return err ? err : field_set_text(record, "entity", info->entity);
 }
 
 int field_start_lost(struct v4l2ev_record *record,
 		     const struct v4l2ev_node *node, uint64_t time,
 		     const char *where, uint64_t count)
 {
-	int error = field_start(record, V4L2EV_RECORD_LOST, node, time);
+	int err = field_start(record, V4L2EV_RECORD_LOST, node, time);
 
-	if (!error)
-		error = field_set_text(record, "where", where);
-	if (!error)
-		error = field_set_integer(record, "count", (int64_t)count);
-	return error;
+	if (!err)
+		err = field_set_text(record, "where", where);
+	if (!err)
+		err = field_set_integer(record, "count", (int64_t)count);
+	return err;
 }

@@ -12,14 +12,14 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "cmd.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "cmd.h"
 
 #define PROGRESS_DELAY NSEC_PER_SEC
 #define PROGRESS_PERIOD (250 * NSEC_PER_MSEC)
 
-struct source {
+struct infile {
 	const char *name;
 	int fd;
 	bool may_block;
@@ -35,46 +35,46 @@ struct source {
 	bool progress_shown;
 };
 
-static void erase_progress(struct source *source)
+static void erase_progress(struct infile *infile)
 {
-	if (source->progress_shown)
+	if (infile->progress_shown)
 		fputs("\r\033[K", stderr);
-	source->progress_shown = false;
+	infile->progress_shown = false;
 }
 
-static void update_progress(struct source *source)
+static void update_progress(struct infile *infile)
 {
 	uint64_t now = clock_read(CLOCK_MONOTONIC_COARSE);
 
-	if (now < source->progress_time)
+	if (now < infile->progress_time)
 		return;
-	source->progress_time = now + PROGRESS_PERIOD;
-	source->progress_shown = true;
+	infile->progress_time = now + PROGRESS_PERIOD;
+	infile->progress_shown = true;
 
-	fprintf(stderr, "\rv4l2ev: %" PRIu64 " records", source->count);
-	if (source->size > 0)
+	fprintf(stderr, "\rv4l2ev: %" PRIu64 " records", infile->count);
+	if (infile->size > 0)
 		fprintf(stderr, ", %.0f%% read",
-			100.0 * (double)lseek(source->fd, 0, SEEK_CUR) /
-				(double)source->size);
+			100.0 * (double)lseek(infile->fd, 0, SEEK_CUR) /
+				(double)infile->size);
 	fputs("\033[K", stderr);
 }
 
-void source_show_progress(struct source *source, bool show)
+void infile_show_progress(struct infile *infile, bool show)
 {
-	erase_progress(source);
-	source->progress_time = show && isatty(STDERR_FILENO) ?
+	erase_progress(infile);
+	infile->progress_time = show && isatty(STDERR_FILENO) ?
 					clock_now() + PROGRESS_DELAY :
 					0;
 }
 
-static int fail(struct source *source, const char *doing, int error)
+static int fail(struct infile *infile, const char *doing, int err)
 {
-	erase_progress(source);
-	report("%s: cannot %s: %s", source->name, doing, strerror(-error));
-	return error;
+	erase_progress(infile);
+	report("%s: cannot %s: %s", infile->name, doing, strerror(-err));
+	return err;
 }
 
-int source_reject(struct source *source, const char *format, ...)
+int infile_reject(struct infile *infile, const char *format, ...)
 {
 	char cause[512];
 	va_list arguments;
@@ -83,8 +83,8 @@ int source_reject(struct source *source, const char *format, ...)
 	vsnprintf(cause, sizeof(cause), format, arguments);
 	va_end(arguments);
 
-	erase_progress(source);
-	report("%s:%" PRIu64 ": %s", source->name, source_get_line(source),
+	erase_progress(infile);
+	report("%s:%" PRIu64 ": %s", infile->name, infile_get_line(infile),
 	       cause);
 	return -EBADMSG;
 }
@@ -93,90 +93,90 @@ int source_reject(struct source *source, const char *format, ...)
  * A pipe is read without blocking, so that output can be flushed before a wait.
  * Standard input is opened anew for that, since its flags are shared.
  */
-static int open_input(struct source *source, const char *path)
+static int open_input(struct infile *infile, const char *path)
 {
 	const int flags = O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK;
 	bool is_stdin = !strcmp(path, "-");
 	struct stat status;
 
-	source->name = is_stdin ? "standard input" : path;
+	infile->name = is_stdin ? "standard input" : path;
 	if (is_stdin ? fstat(STDIN_FILENO, &status) : stat(path, &status))
-		return fail(source, "open", -errno);
+		return fail(infile, "open", -errno);
 	if (S_ISDIR(status.st_mode))
-		return fail(source, "read", -EISDIR);
+		return fail(infile, "read", -EISDIR);
 
 	if (!is_stdin) {
-		source->fd = open(path, flags);
+		infile->fd = open(path, flags);
 	} else {
 		if (S_ISFIFO(status.st_mode))
-			source->fd = open("/proc/self/fd/0", flags);
-		if (source->fd < 0) {
-			source->fd = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
-			source->may_block = !S_ISREG(status.st_mode);
+			infile->fd = open("/proc/self/fd/0", flags);
+		if (infile->fd < 0) {
+			infile->fd = fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+			infile->may_block = !S_ISREG(status.st_mode);
 		}
 	}
-	if (source->fd < 0)
-		return fail(source, "open", -errno);
+	if (infile->fd < 0)
+		return fail(infile, "open", -errno);
 
 	if (S_ISREG(status.st_mode)) {
-		source->start = lseek(source->fd, 0, SEEK_CUR);
-		source->size = status.st_size;
+		infile->start = lseek(infile->fd, 0, SEEK_CUR);
+		infile->size = status.st_size;
 	}
 
 	/* A FIFO that has had no writer yet would read as empty. */
-	return S_ISFIFO(status.st_mode) && !is_stdin ? source_wait(source) : 0;
+	return S_ISFIFO(status.st_mode) && !is_stdin ? infile_wait(infile) : 0;
 }
 
-int source_wait(struct source *source)
+int infile_wait(struct infile *infile)
 {
-	struct pollfd fds[] = { { .fd = source->fd, .events = POLLIN },
+	struct pollfd fds[] = { { .fd = infile->fd, .events = POLLIN },
 				{ .fd = signals_get_fd(), .events = POLLIN } };
 
 	/* Otherwise the reader may still hold records, and will wait itself. */
-	if (source->starved && poll(fds, ARRAY_SIZE(fds), -1) < 0 &&
+	if (infile->starved && poll(fds, ARRAY_SIZE(fds), -1) < 0 &&
 	    errno != EINTR)
-		return fail(source, "wait", -errno);
+		return fail(infile, "wait", -errno);
 	return signals_caught() ? -EINTR : 0;
 }
 
-static int copy_input(struct source *source, FILE *copy)
+static int copy_input(struct infile *infile, FILE *copy)
 {
 	char buffer[16384];
 	ssize_t length;
 
-	while ((length = read(source->fd, buffer, sizeof(buffer)))) {
-		int error = 0;
+	while ((length = read(infile->fd, buffer, sizeof(buffer)))) {
+		int err = 0;
 
 		if (signals_caught())
-			error = -EINTR;
+			err = -EINTR;
 		else if (length > 0 && !fwrite(buffer, length, 1, copy))
-			error = fail(source, "write a temporary copy", -errno);
+			err = fail(infile, "write a temporary copy", -errno);
 		else if (length < 0 && (errno == EAGAIN || errno == EINTR))
-			error = source_wait(source);
+			err = infile_wait(infile);
 		else if (length < 0)
-			error = fail(source, "read", -errno);
-		if (error)
-			return error;
+			err = fail(infile, "read", -errno);
+		if (err)
+			return err;
 	}
-	return fflush(copy) ? fail(source, "write a temporary copy", -errno) :
+	return fflush(copy) ? fail(infile, "write a temporary copy", -errno) :
 			      0;
 }
 
-static int spool(struct source *source)
+static int spool(struct infile *infile)
 {
 	FILE *copy = tmpfile();
-	int error;
+	int err;
 
 	if (!copy)
-		return fail(source, "make a temporary copy", -errno);
-	error = copy_input(source, copy);
-	if (!error && dup3(fileno(copy), source->fd, O_CLOEXEC) < 0)
-		error = fail(source, "make a temporary copy", -errno);
-	source->size = ftello(copy);
-	source->may_block = false;
+		return fail(infile, "make a temporary copy", -errno);
+	err = copy_input(infile, copy);
+	if (!err && dup3(fileno(copy), infile->fd, O_CLOEXEC) < 0)
+		err = fail(infile, "make a temporary copy", -errno);
+	infile->size = ftello(copy);
+	infile->may_block = false;
 	fclose(copy);
-	lseek(source->fd, 0, SEEK_SET);
-	return error;
+	lseek(infile->fd, 0, SEEK_SET);
+	return err;
 }
 
 /* Reading a V4L2 node would start capture and take it from its user. */
@@ -194,115 +194,115 @@ static bool is_v4l2_node(const char *path)
 	return true;
 }
 
-int source_open(const char *path, bool rewindable, struct source **opened)
+int infile_open(const char *path, bool rewindable, struct infile **opened)
 {
-	struct source *source;
-	int error;
+	struct infile *infile;
+	int err;
 
 	if (is_v4l2_node(path))
 		return -EINVAL;
-	source = check_memory(calloc(1, sizeof(*source)));
-	if (!source)
+	infile = check_memory(calloc(1, sizeof(*infile)));
+	if (!infile)
 		return -ENOMEM;
-	source->fd = -1;
-	source->starved = true;
-	source->limit = UINT64_MAX;
+	infile->fd = -1;
+	infile->starved = true;
+	infile->limit = UINT64_MAX;
 
-	error = open_input(source, path);
-	if (!error && rewindable && !source->size)
-		error = spool(source);
-	if (!error && (v4l2ev_reader_new(source->fd, &source->reader) ||
-		       v4l2ev_record_new(&source->record)))
-		error = fail(source, "read", -ENOMEM);
-	if (error)
-		source_close(source);
+	err = open_input(infile, path);
+	if (!err && rewindable && !infile->size)
+		err = spool(infile);
+	if (!err && (v4l2ev_reader_new(infile->fd, &infile->reader) ||
+		     v4l2ev_record_new(&infile->record)))
+		err = fail(infile, "read", -ENOMEM);
+	if (err)
+		infile_close(infile);
 	else
-		*opened = source;
-	return error;
+		*opened = infile;
+	return err;
 }
 
-void source_close(struct source *source)
+void infile_close(struct infile *infile)
 {
-	if (!source)
+	if (!infile)
 		return;
-	erase_progress(source);
-	v4l2ev_record_free(source->record);
-	v4l2ev_reader_free(source->reader);
-	if (source->fd >= 0)
-		close(source->fd);
-	free(source);
+	erase_progress(infile);
+	v4l2ev_record_free(infile->record);
+	v4l2ev_reader_free(infile->reader);
+	if (infile->fd >= 0)
+		close(infile->fd);
+	free(infile);
 }
 
-int source_rewind(struct source *source)
+int infile_rewind(struct infile *infile)
 {
 	struct v4l2ev_reader *reader;
 
-	if (lseek(source->fd, source->start, SEEK_SET) < 0)
-		return fail(source, "read again", -errno);
-	if (v4l2ev_reader_new(source->fd, &reader))
-		return fail(source, "read again", -ENOMEM);
-	v4l2ev_reader_free(source->reader);
-	source->reader = reader;
-	source->count = 0;
+	if (lseek(infile->fd, infile->start, SEEK_SET) < 0)
+		return fail(infile, "read again", -errno);
+	if (v4l2ev_reader_new(infile->fd, &reader))
+		return fail(infile, "read again", -ENOMEM);
+	v4l2ev_reader_free(infile->reader);
+	infile->reader = reader;
+	infile->count = 0;
 	return 0;
 }
 
-int source_next(struct source *source, struct v4l2ev_record **record)
+int infile_next(struct infile *infile, struct v4l2ev_record **record)
 {
 	const char *cause;
 	int result;
 
 	if (signals_caught())
 		return -EINTR;
-	if (source->count == source->limit)
+	if (infile->count == infile->limit)
 		return 0;
 
 	/* Any read might block, so ask for a flush before each. */
-	if (source->may_block && !source->flushed) {
-		source->flushed = true;
-		source->starved = false;
+	if (infile->may_block && !infile->flushed) {
+		infile->flushed = true;
+		infile->starved = false;
 		return -EAGAIN;
 	}
-	source->flushed = false;
+	infile->flushed = false;
 
 	do
-		result = v4l2ev_reader_next(source->reader, source->record);
+		result = v4l2ev_reader_next(infile->reader, infile->record);
 	while (result == -EINTR && !signals_caught());
-	source->starved = result == -EAGAIN;
+	infile->starved = result == -EAGAIN;
 
 	if (result > 0) {
-		source->count++;
-		*record = source->record;
-		if (source->progress_time)
-			update_progress(source);
+		infile->count++;
+		*record = infile->record;
+		if (infile->progress_time)
+			update_progress(infile);
 	}
 	if (!result || result == -ENODATA)
-		source->limit = source->count;
+		infile->limit = infile->count;
 	if (result >= 0 || result == -EAGAIN || result == -EINTR)
 		return result;
 
 	if (result == -ENODATA) {
-		source_reject(
-			source,
+		infile_reject(
+			infile,
 			"warning: the last record is cut short and is left out");
 		return 0;
 	}
-	cause = v4l2ev_reader_get_error(source->reader);
-	return source_reject(source, "%s",
+	cause = v4l2ev_reader_get_error(infile->reader);
+	return infile_reject(infile, "%s",
 			     cause && *cause ? cause : strerror(-result));
 }
 
-const struct v4l2ev_node *source_get_node(const struct source *source)
+const struct v4l2ev_node *infile_get_node(const struct infile *infile)
 {
-	return v4l2ev_reader_get_node(source->reader);
+	return v4l2ev_reader_get_node(infile->reader);
 }
 
-const char *source_get_name(const struct source *source)
+const char *infile_get_name(const struct infile *infile)
 {
-	return source->name;
+	return infile->name;
 }
 
-uint64_t source_get_line(const struct source *source)
+uint64_t infile_get_line(const struct infile *infile)
 {
-	return v4l2ev_reader_get_line(source->reader);
+	return v4l2ev_reader_get_line(infile->reader);
 }

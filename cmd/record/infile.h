@@ -8,32 +8,32 @@
 
 #include <v4l2ev.h>
 
-struct source;
+struct infile;
 
 /* "-" is standard input. To be @rewindable, a pipe is first read to its end. */
-int source_open(const char *path, bool rewindable, struct source **opened);
-void source_close(struct source *source);
+int infile_open(const char *path, bool rewindable, struct infile **opened);
+void infile_close(struct infile *infile);
 
 /* Start again. The end stays where it was, should the file have grown. */
-int source_rewind(struct source *source);
+int infile_rewind(struct infile *infile);
 
 /*
  * Point *@record at the next one, which lasts until the next call and may be
- * changed. Returns 1, 0 at the end, or -EAGAIN if source_wait() is due.
+ * changed. Returns 1, 0 at the end, or -EAGAIN if infile_wait() is due.
  */
-int source_next(struct source *source, struct v4l2ev_record **record);
-int source_wait(struct source *source);
+int infile_next(struct infile *infile, struct v4l2ev_record **record);
+int infile_wait(struct infile *infile);
 
 /* The node of the last "device" record. */
-const struct v4l2ev_node *source_get_node(const struct source *source);
-const char *source_get_name(const struct source *source);
-uint64_t source_get_line(const struct source *source);
+const struct v4l2ev_node *infile_get_node(const struct infile *infile);
+const char *infile_get_name(const struct infile *infile);
+uint64_t infile_get_line(const struct infile *infile);
 
 /* Whether long work shows a progress line, if standard error is a terminal. */
-void source_show_progress(struct source *source, bool show);
+void infile_show_progress(struct infile *infile, bool show);
 
 /* Report what is wrong with the last record. Returns -EBADMSG. */
-int source_reject(struct source *source, const char *format, ...)
+int infile_reject(struct infile *infile, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 
 #endif

@@ -46,7 +46,7 @@ int template_print(FILE *stream, const char *template,
 
 	while ((brace = strpbrk(template, "{}"))) {
 		const struct v4l2ev_value *value;
-		int error;
+		int err;
 
 		fwrite(template, 1, brace - template, stream);
 		if (brace[1] == brace[0]) {
@@ -64,9 +64,9 @@ int template_print(FILE *stream, const char *template,
 		}
 
 		value = v4l2ev_record_get(record, find_field(brace));
-		error = value ? show_whole_value(stream, value) : 0;
-		if (error)
-			return error;
+		err = value ? show_whole_value(stream, value) : 0;
+		if (err)
+			return err;
 		template = strchr(brace, '}') + 1;
 	}
 	fputs(template, stream);

@@ -5,8 +5,8 @@
 #include <linux/videodev2.h>
 #include <stdlib.h>
 
-#include "replay/compare-queue.h"
 #include "record/field.h"
+#include "replay/compare-queue.h"
 
 /*
  * An effect can be queued before its cause, so a fact waits for its partner
@@ -272,7 +272,7 @@ int verdict_observe(struct verdict *verdict, const struct v4l2ev_record *event)
 	return 0;
 }
 
-void verdict_wrote(struct verdict *verdict, uint64_t line, int error)
+void verdict_wrote(struct verdict *verdict, uint64_t line, int err)
 {
 	struct moment *now = &verdict->now;
 
@@ -284,7 +284,7 @@ void verdict_wrote(struct verdict *verdict, uint64_t line, int error)
 
 		if (channel->facet == FACET_VALUE && channel->wanted &&
 		    channel->wanted->moment.line == line)
-			channel->wanted->write_error = error;
+			channel->wanted->write_error = err;
 
 		/* One call to the driver may now be several, each announced. */
 		if (!verdict->in_burst ||

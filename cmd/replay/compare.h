@@ -49,8 +49,8 @@ void verdict_advance(struct verdict *verdict, uint64_t time);
 int verdict_expect(struct verdict *verdict, const struct v4l2ev_record *event,
 		   uint64_t line, bool *lacking);
 
-/* The value at @line was written, to any node, with the result @error. */
-void verdict_wrote(struct verdict *verdict, uint64_t line, int error);
+/* The value at @line was written, to any node, with the result @err. */
+void verdict_wrote(struct verdict *verdict, uint64_t line, int err);
 
 /* The device sent @event. An initial one only states what it starts from. */
 int verdict_observe(struct verdict *verdict, const struct v4l2ev_record *event);

@@ -52,24 +52,23 @@ static int put_write(const struct plan *plan, const struct stage *stage,
 static int put_start(const struct plan *plan, const struct stage *stage)
 {
 	const struct v4l2ev_control *control;
-	int error = 0;
+	int err = 0;
 
 	if (stage_needs_input(stage))
 		report("%s: would select input %d", stage->location->name,
 		       stage->input);
 	for (size_t i = 0;
-	     !error && (control = v4l2ev_node_get_control(stage->node, i));
-	     i++) {
+	     !err && (control = v4l2ev_node_get_control(stage->node, i)); i++) {
 		const struct v4l2ev_value *value =
 			snapshot_get(stage->start, control->id);
 
 		if (value)
-			error = put_write(plan, stage, control, value, NULL);
+			err = put_write(plan, stage, control, value, NULL);
 	}
-	return error;
+	return err;
 }
 
-int plan_print(struct script *script, struct output *output)
+int dry_run_print(struct script *script, struct output *output)
 {
 	struct plan plan = { .output = output };
 	struct step step;

@@ -8,6 +8,6 @@
  * --dry-run: put the writes that @script would make to @output, as events. A
  * failure is reported, and returned as a negative errno.
  */
-int plan_print(struct script *script, struct output *output);
+int dry_run_print(struct script *script, struct output *output);
 
 #endif

@@ -13,15 +13,15 @@
 #define MAX_DEPTH 65536
 
 enum key {
-	KEY_SPEED = 0x200,
-	KEY_DEPTH,
-	KEY_DRAIN_EVERY,
-	KEY_TO,
-	KEY_LOOP,
-	KEY_DRY_RUN,
-	KEY_FORCE,
-	KEY_NO_RESTORE,
-	KEY_DEBUG,
+	OPTION_SPEED = 0x200,
+	OPTION_DEPTH,
+	OPTION_DRAIN_EVERY,
+	OPTION_TO,
+	OPTION_LOOP,
+	OPTION_DRY_RUN,
+	OPTION_FORCE,
+	OPTION_NO_RESTORE,
+	OPTION_DEBUG,
 };
 
 struct arguments {
@@ -32,22 +32,22 @@ struct arguments {
 
 static const struct argp_option option_table[] = {
 	{ "event", 'e', "SPEC", 0, "Only these events (default: all)" },
-	{ "speed", KEY_SPEED, "X", 0,
+	{ "speed", OPTION_SPEED, "X", 0,
 	  "X times the recorded pace, or max (default: max; with --to, 1)" },
 	{ NULL, 0, NULL, 0, "What a slower program would get:", 10 },
-	{ "drain-every", KEY_DRAIN_EVERY, "D", 0,
+	{ "drain-every", OPTION_DRAIN_EVERY, "D", 0,
 	  "It reads its events every D" },
-	{ "depth", KEY_DEPTH, "N", 0,
+	{ "depth", OPTION_DEPTH, "N", 0,
 	  "Each queue holds N events (default: 1)" },
 	{ NULL, 0, NULL, 0, "Reproducing on a device:", 11 },
-	{ "to", KEY_TO, "[NODE=]DEVICE", 0,
+	{ "to", OPTION_TO, "[NODE=]DEVICE", 0,
 	  "Repeat the writes on DEVICE and compare; once for each recorded NODE" },
-	{ "loop", KEY_LOOP, "N", 0, "Do so N times, or until it differs" },
-	{ "dry-run", KEY_DRY_RUN, NULL, 0, "List the writes and make none" },
-	{ "force", KEY_FORCE, NULL, 0, "Accept a device of another driver" },
-	{ "no-restore", KEY_NO_RESTORE, NULL, 0,
+	{ "loop", OPTION_LOOP, "N", 0, "Do so N times, or until it differs" },
+	{ "dry-run", OPTION_DRY_RUN, NULL, 0, "List the writes and make none" },
+	{ "force", OPTION_FORCE, NULL, 0, "Accept a device of another driver" },
+	{ "no-restore", OPTION_NO_RESTORE, NULL, 0,
 	  "Leave the device as the replay left it" },
-	{ "debug", KEY_DEBUG, "BITS", 0,
+	{ "debug", OPTION_DEBUG, "BITS", 0,
 	  "Set dev_debug meanwhile and show the kernel's lines" },
 	{ 0 },
 };
@@ -188,41 +188,41 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		if (specs_add(&options->specs, text))
 			exit(STATUS_TROUBLE);
 		break;
-	case KEY_SPEED:
+	case OPTION_SPEED:
 		options->speed = option_speed(state, text);
 		arguments->has_speed = true;
 		break;
-	case KEY_DEPTH:
+	case OPTION_DEPTH:
 		options->depth =
 			option_number(state, "--depth", text, 1, MAX_DEPTH);
 		break;
-	case KEY_DRAIN_EVERY:
+	case OPTION_DRAIN_EVERY:
 		options->drain_period =
 			option_duration(state, "--drain-every", text);
 		if (!options->drain_period)
 			usage_error(state, "--drain-every must be above 0");
 		break;
-	case KEY_TO:
+	case OPTION_TO:
 		add_route(state, options, text);
 		break;
-	case KEY_LOOP:
+	case OPTION_LOOP:
 		options->loops =
 			option_number(state, "--loop", text, 1, UINT32_MAX);
 		arguments->needs_device = "--loop";
 		break;
-	case KEY_DRY_RUN:
+	case OPTION_DRY_RUN:
 		options->dry_run = true;
 		arguments->needs_device = "--dry-run";
 		break;
-	case KEY_FORCE:
+	case OPTION_FORCE:
 		options->force = true;
 		arguments->needs_device = "--force";
 		break;
-	case KEY_NO_RESTORE:
+	case OPTION_NO_RESTORE:
 		options->no_restore = true;
 		arguments->needs_device = "--no-restore";
 		break;
-	case KEY_DEBUG:
+	case OPTION_DEBUG:
 		options->debug = option_debug_bits(state, text);
 		options->has_debug = true;
 		arguments->needs_device = "--debug";

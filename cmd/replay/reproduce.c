@@ -9,9 +9,9 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/signals.h"
 #include "record/field.h"
 #include "replay/dry-run.h"
-#include "base/signals.h"
 
 /* How long an event that is overdue in recorded time is really waited for. */
 #define GRACE NSEC_PER_SEC
@@ -22,7 +22,7 @@
 enum {
 	POLL_TIMER,
 	POLL_SIGNALS,
-	POLL_TRACE,
+	POLL_DEBUG_LOG,
 	POLL_STAGES
 };
 
@@ -32,7 +32,7 @@ struct run {
 	struct stage *first; /* the script's stages */
 	struct stage *end;
 	struct output *output;
-	struct trace *trace;
+	struct debug_log *debug_log;
 	struct v4l2ev_record *event;
 	struct v4l2ev_record *note; /* a lost, log or gone record */
 	struct pollfd *fds;
@@ -46,33 +46,34 @@ static int put(struct run *run, const struct v4l2ev_record *record)
 	return output_put(run->output, record) == OUTPUT_FAILED ? -EIO : 0;
 }
 
-/* Pass on @error, having reported it if it says that the device has gone. */
-static int check_gone(struct run *run, const struct stage *stage, int error)
+/* Pass on @err, having reported it if it says that the device has gone. */
+static int check_gone(struct run *run, const struct stage *stage, int err)
 {
-	if (error != -ENODEV)
-		return error;
+	if (err != -ENODEV)
+		return err;
 	if (!field_start(run->note, V4L2EV_RECORD_GONE, stage->node,
 			 clock_now()))
 		put(run, run->note);
 	output_flush(run->output);
 	report("%s went away", stage->location->name);
-	return error;
+	return err;
 }
 
-static int drain_trace(struct run *run)
+static int drain_debug_log(struct run *run)
 {
-	struct trace_line line;
-	int error = 0;
+	struct debug_log_line line;
+	int err = 0;
 
-	while (!error && run->trace && trace_read(run->trace, &line)) {
+	while (!err && run->debug_log &&
+	       debug_log_read(run->debug_log, &line)) {
 		if (field_start(run->note, V4L2EV_RECORD_LOG, NULL,
 				line.time) ||
 		    field_set_text(run->note, "device", line.device) ||
 		    field_set_text(run->note, "message", line.message))
 			return out_of_memory();
-		error = put(run, run->note);
+		err = put(run, run->note);
 	}
-	return error;
+	return err;
 }
 
 static int put_loss(struct run *run, const struct stage *stage, uint32_t count)
@@ -103,12 +104,12 @@ static int drain_stage(struct run *run, struct stage *stage)
 
 static int drain(struct run *run)
 {
-	int error = drain_trace(run);
+	int err = drain_debug_log(run);
 
 	for (struct stage *stage = run->first; stage < run->end; stage++)
-		if (!error)
-			error = drain_stage(run, stage);
-	return error;
+		if (!err)
+			err = drain_stage(run, stage);
+	return err;
 }
 
 /* Wait until something happens or @deadline comes, and take in what did. */
@@ -123,15 +124,15 @@ static int wait_once(struct run *run, uint64_t deadline)
 
 	run->fds[POLL_TIMER] = (struct pollfd){ run->timer, POLLIN };
 	run->fds[POLL_SIGNALS] = (struct pollfd){ signals_get_fd(), POLLIN };
-	run->fds[POLL_TRACE] =
-		(struct pollfd){ run->trace ? trace_get_fd(run->trace) : -1,
-				 POLLIN };
+	run->fds[POLL_DEBUG_LOG] = (struct pollfd){
+		run->debug_log ? debug_log_get_fd(run->debug_log) : -1, POLLIN
+	};
 	for (struct stage *stage = run->first; stage < run->end; stage++)
 		*fd++ = (struct pollfd){ stage->subscribed ?
 						 v4l2ev_device_get_fd(
 							 stage->watcher) :
 						 -1,
-					 TRACE_OWN_POLL };
+					 DEBUG_LOG_OWN_POLL };
 
 	/* poll()'s own timeout is late by a thousandth of its length. */
 	if (timerfd_settime(run->timer, TFD_TIMER_ABSTIME, &alarm, NULL) ||
@@ -144,11 +145,11 @@ static int wait_once(struct run *run, uint64_t deadline)
 
 static int wait_until(struct run *run, uint64_t deadline)
 {
-	int error = 0;
+	int err = 0;
 
-	while (!error && clock_now() < deadline)
-		error = wait_once(run, deadline);
-	return error;
+	while (!err && clock_now() < deadline)
+		err = wait_once(run, deadline);
+	return err;
 }
 
 static void print_side(FILE *stream, const struct v4l2ev_record *event,
@@ -169,7 +170,7 @@ static int report_difference(struct run *run, const struct stage *stage,
 
 	if (!stream)
 		return out_of_memory();
-	fputs(source_get_name(run->script.source), stream);
+	fputs(infile_get_name(run->script.infile), stream);
 	if (difference->line)
 		fprintf(stream, ":%" PRIu64, difference->line);
 	fprintf(stream, ": %s differs at %.3f s", stage->location->name,
@@ -216,34 +217,34 @@ static int settle(struct run *run, bool end)
 	const struct stage *stage;
 	struct difference difference;
 	uint64_t serial = 0, deadline = 0;
-	int error = 0;
+	int err = 0;
 
-	while (!error && (stage = find_difference(run, end, &difference))) {
+	while (!err && (stage = find_difference(run, end, &difference))) {
 		if (difference.serial > serial) {
 			serial = difference.serial;
 			deadline = clock_now() + GRACE;
 		}
 		if (!difference.may_resolve || clock_now() >= deadline)
 			return report_difference(run, stage, &difference);
-		error = wait_once(run, deadline);
+		err = wait_once(run, deadline);
 	}
-	return error;
+	return err;
 }
 
 static int write_step(struct run *run, const struct step *step)
 {
 	static const struct v4l2ev_value none = { .kind = V4L2EV_VALUE_NONE };
 	const struct v4l2ev_value *value = facet_get_value(step->record);
-	int error = v4l2ev_device_set_control(
+	int err = v4l2ev_device_set_control(
 		step->stage->writer, step->writable->id, value ? value : &none);
 
-	if (error == -ENODEV)
-		return check_gone(run, step->stage, error);
+	if (err == -ENODEV)
+		return check_gone(run, step->stage, err);
 
 	/* It may be an effect that a later write will bring about after all. */
-	run->writes += !error;
+	run->writes += !err;
 	for (struct stage *stage = run->first; stage < run->end; stage++)
-		verdict_wrote(stage->verdict, step->line, error);
+		verdict_wrote(stage->verdict, step->line, err);
 	return drain(run);
 }
 
@@ -272,28 +273,28 @@ static int play_step(struct run *run, const struct step *step, uint64_t start)
 	return lacking && step->writable ? write_step(run, step) : 0;
 }
 
-static int start_trace(struct run *run)
+static int start_debug_log(struct run *run)
 {
-	int error = trace_new(run->options->debug, &run->trace);
+	int err = debug_log_new(run->options->debug, &run->debug_log);
 
 	for (struct stage *stage = run->first; stage < run->end; stage++)
-		if (!error)
-			error = trace_add(run->trace, stage->location);
-	return error;
+		if (!err)
+			err = debug_log_add(run->debug_log, stage->location);
+	return err;
 }
 
 /* Nodes can share controls, so none is watched until all are set. */
 static int set_stages(struct run *run)
 {
-	int error = 0;
+	int err = 0;
 
 	for (struct stage *stage = run->first; stage < run->end; stage++)
-		if (!error)
-			error = check_gone(run, stage, stage_prepare(stage));
+		if (!err)
+			err = check_gone(run, stage, stage_prepare(stage));
 	for (struct stage *stage = run->first; stage < run->end; stage++)
-		if (!error)
-			error = check_gone(run, stage, stage_watch(stage));
-	return error;
+		if (!err)
+			err = check_gone(run, stage, stage_watch(stage));
+	return err;
 }
 
 static int play_round(struct run *run)
@@ -305,7 +306,7 @@ static int play_round(struct run *run)
 	if (!result)
 		result = set_stages(run);
 	if (!result)
-		result = drain_trace(run);
+		result = drain_debug_log(run);
 
 	start = clock_now();
 	while (!result && (result = script_next(&run->script, &step)) > 0)
@@ -321,10 +322,10 @@ static int restore(struct run *run)
 	int result = 0;
 
 	for (size_t i = run->script.stage_count; i--;) {
-		int error = stage_restore(&run->script.stages[i]);
+		int err = stage_restore(&run->script.stages[i]);
 
-		if (error && error != -ENODEV)
-			result = error;
+		if (err && err != -ENODEV)
+			result = err;
 	}
 	return result;
 }
@@ -332,19 +333,19 @@ static int restore(struct run *run)
 static int play(struct run *run)
 {
 	const struct replay_options *options = run->options;
-	int result = options->has_debug ? start_trace(run) : 0;
-	int error;
+	int result = options->has_debug ? start_debug_log(run) : 0;
+	int err;
 
 	while (!result && run->round < options->loops) {
 		run->round++;
 		result = play_round(run);
 	}
 	if (!result)
-		result = drain_trace(run);
-	trace_free(run->trace);
+		result = drain_debug_log(run);
+	debug_log_free(run->debug_log);
 
-	error = options->no_restore ? 0 : restore(run);
-	return result ? result : error;
+	err = options->no_restore ? 0 : restore(run);
+	return result ? result : err;
 }
 
 static int begin(struct run *run)
@@ -394,7 +395,7 @@ static enum status conduct(struct run *run)
 
 	if (result)
 		return STATUS_TROUBLE;
-	result = options->dry_run ? plan_print(&run->script, run->output) :
+	result = options->dry_run ? dry_run_print(&run->script, run->output) :
 				    play(run);
 	if (output_finish(run->output) == OUTPUT_FAILED && !result)
 		result = -EIO;

@@ -5,13 +5,13 @@
 #include <linux/videodev2.h>
 #include <strings.h>
 
-#include "replay/compare-part.h"
-#include "record/field.h"
 #include "base/nearest.h"
 #include "base/parse.h"
+#include "record/field.h"
+#include "replay/compare-part.h"
 #include "replay/replay.h"
 
-static int reject_control(struct source *source, const struct v4l2ev_node *node,
+static int reject_control(struct infile *infile, const struct v4l2ev_node *node,
 			  const struct v4l2ev_record *event)
 {
 	const char *device = v4l2ev_node_get_info(node)->name;
@@ -22,19 +22,19 @@ static int reject_control(struct source *source, const struct v4l2ev_node *node,
 	struct nearest nearest = { .word = spelling };
 
 	if (id >= 0)
-		return source_reject(source,
+		return infile_reject(infile,
 				     "%s has no control 0x%08" PRIx64
 				     " (%s); -e can leave it out",
 				     device, (uint64_t)id,
 				     name ? name : "no name");
 	if (!name)
-		return source_reject(source,
+		return infile_reject(infile,
 				     "a ctrl event needs a name or an id");
 
 	v4l2ev_control_name(name, spelling);
 	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++)
 		nearest_offer(&nearest, control->name);
-	return source_reject(source, "%s has no control '%s'%s", device, name,
+	return infile_reject(infile, "%s has no control '%s'%s", device, name,
 			     nearest_hint(&nearest, ""));
 }
 
@@ -98,7 +98,7 @@ static bool to_integer(const struct v4l2ev_control *control,
 	return true;
 }
 
-static int resolve_value(struct source *source,
+static int resolve_value(struct infile *infile,
 			 const struct v4l2ev_control *control,
 			 struct v4l2ev_record *event)
 {
@@ -123,7 +123,7 @@ static int resolve_value(struct source *source,
 	}
 	if (kind_of(control) != V4L2EV_VALUE_INTEGER ||
 	    !to_integer(control, value, &integer))
-		return source_reject(source, "%s takes %s", control->name,
+		return infile_reject(infile, "%s takes %s", control->name,
 				     noun_of(control));
 	return field_set_integer(event, "value", integer) ? out_of_memory() : 0;
 }
@@ -146,7 +146,7 @@ static bool type_holds(uint32_t type, int64_t integer)
 	}
 }
 
-static int check_width(struct source *source,
+static int check_width(struct infile *infile,
 		       const struct v4l2ev_control *control,
 		       const struct v4l2ev_value *value)
 {
@@ -163,32 +163,31 @@ static int check_width(struct source *source,
 
 	for (size_t i = 0; i < count; i++)
 		if (!type_holds(control->type, numbers[i]))
-			return source_reject(source, "%s cannot hold %" PRId64,
+			return infile_reject(infile, "%s cannot hold %" PRId64,
 					     control->name, numbers[i]);
 	return 0;
 }
 
-int resolve_control(struct source *source, const struct v4l2ev_node *node,
+int resolve_control(struct infile *infile, const struct v4l2ev_node *node,
 		    struct v4l2ev_record *event,
 		    const struct v4l2ev_control **control)
 {
 	const char *name = field_text(event, "name");
 	int64_t id = field_integer(event, "id", -1);
 	const struct v4l2ev_control *found = NULL;
-	int error;
+	int err;
 
 	if (id >= 0)
 		found = v4l2ev_node_find_control(node, id);
 	else if (name)
 		found = v4l2ev_node_find_control_by_name(node, name);
 	if (!found)
-		return reject_control(source, node, event);
+		return reject_control(infile, node, event);
 
 	if (field_set_integer(event, "id", found->id) ||
 	    field_set_text(event, "name", found->name))
 		return out_of_memory();
 	*control = found;
-	error = resolve_value(source, found, event);
-	return error ? error :
-		       check_width(source, found, facet_get_value(event));
+	err = resolve_value(infile, found, event);
+	return err ? err : check_width(infile, found, facet_get_value(event));
 }

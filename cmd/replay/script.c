@@ -20,8 +20,8 @@ static int find_stage(struct script *script, const char *name,
 	*found = NULL;
 	if (!name || !*name) {
 		if (script->stage_count > 1)
-			return source_reject(
-				script->source,
+			return infile_reject(
+				script->infile,
 				"with several --to, each record must name its device");
 		*found = stage;
 		return 0;
@@ -37,8 +37,8 @@ static int find_stage(struct script *script, const char *name,
 		if (!strcasecmp(stage[i].from, name))
 			*found = &stage[i];
 	if (!*found && stage->first_name)
-		return source_reject(
-			script->source,
+		return infile_reject(
+			script->infile,
 			"the file has both %s and %s; choose with --to %s=DEVICE",
 			stage->from, name, stage->from);
 	return 0;
@@ -77,7 +77,7 @@ static int add_interest(struct script *script, struct stage *stage,
 	if (stage_find_interest(stage, interest.type, interest.id))
 		return 0;
 	if (stage->interest_count == MAX_INTERESTS)
-		return source_reject(script->source,
+		return infile_reject(script->infile,
 				     "more than %d subscriptions",
 				     MAX_INTERESTS);
 
@@ -138,37 +138,37 @@ static int add_start(struct stage *stage, uint32_t id, uint32_t flags,
 static int survey_device(struct script *script, struct stage *stage,
 			 struct v4l2ev_record *scratch)
 {
-	const struct v4l2ev_node *node = source_get_node(script->source);
+	const struct v4l2ev_node *node = infile_get_node(script->infile);
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
 	const char *driver = v4l2ev_node_get_info(stage->node)->driver;
 	const struct v4l2ev_subscription *subscription;
 	const struct v4l2ev_control *control;
-	int error = 0;
+	int err = 0;
 
 	if (stage->mentioned)
-		return source_reject(
-			script->source,
+		return infile_reject(
+			script->infile,
 			"%s starts over here; replay joined recordings one at a time",
 			info->name);
 	if (*info->driver && strcmp(info->driver, driver) &&
 	    !script->options->force)
-		return source_reject(
-			script->source,
+		return infile_reject(
+			script->infile,
 			"recorded on the driver '%s', but %s is '%s'; --force replays it all the same",
 			info->driver, stage->location->name, driver);
 	stage->described = true;
 	stage->input = info->input;
 
+	for (size_t i = 0; !err && (control = v4l2ev_node_get_control(node, i));
+	     i++)
+		err = add_start(stage, control->id, control->flags,
+				&control->value);
 	for (size_t i = 0;
-	     !error && (control = v4l2ev_node_get_control(node, i)); i++)
-		error = add_start(stage, control->id, control->flags,
-				  &control->value);
-	for (size_t i = 0;
-	     !error && script->has_header &&
+	     !err && script->has_header &&
 	     (subscription = v4l2ev_node_get_subscription(node, i));
 	     i++)
-		error = add_subscription(script, stage, subscription, scratch);
-	return error;
+		err = add_subscription(script, stage, subscription, scratch);
+	return err;
 }
 
 static bool is_writable(const struct v4l2ev_control *control,
@@ -188,7 +188,7 @@ static int read_event(struct script *script, struct step *step, bool surveying)
 	const struct v4l2ev_control *control = NULL;
 	struct stage *stage = step->stage;
 	struct interest interest = { 0 };
-	int flags, error;
+	int flags, err;
 
 	field_type(event, &interest.type);
 	flags = choose_following(script, stage, event, interest.type);
@@ -196,10 +196,10 @@ static int read_event(struct script *script, struct step *step, bool surveying)
 		return 0;
 
 	if (interest.type == V4L2_EVENT_CTRL) {
-		error = resolve_control(script->source, stage->node, event,
-					&control);
-		if (error)
-			return error;
+		err = resolve_control(script->infile, stage->node, event,
+				      &control);
+		if (err)
+			return err;
 		if (is_writable(control, event))
 			step->writable = control;
 	}
@@ -248,15 +248,15 @@ static int read_record(struct script *script, struct step *step, bool surveying)
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(step->record);
 	bool initial = field_integer(step->record, "initial", false);
-	int error = 0;
+	int err = 0;
 
 	if (kind == V4L2EV_RECORD_DEVICE && surveying)
-		error = survey_device(script, step->stage, step->record);
+		err = survey_device(script, step->stage, step->record);
 	else if (kind == V4L2EV_RECORD_EVENT)
-		error = read_event(script, step, surveying);
+		err = read_event(script, step, surveying);
 	step->stage->mentioned = true;
-	if (error)
-		return error;
+	if (err)
+		return err;
 
 	if (kind == V4L2EV_RECORD_EVENT && !initial) {
 		note_start(step->stage, step->record);
@@ -264,7 +264,7 @@ static int read_record(struct script *script, struct step *step, bool surveying)
 	} else if (kind != V4L2EV_RECORD_LOST) {
 		return 0;
 	}
-	step->line = source_get_line(script->source);
+	step->line = infile_get_line(script->infile);
 	step->time = script->time;
 	return 1;
 }
@@ -291,7 +291,7 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 	struct v4l2ev_record *record;
 	int result;
 
-	while ((result = source_next(script->source, &record)) > 0) {
+	while ((result = infile_next(script->infile, &record)) > 0) {
 		enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 		const char *name = field_text(record, "device");
 
@@ -304,7 +304,7 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 			continue;
 		if (kind == V4L2EV_RECORD_DEVICE)
 			name = v4l2ev_node_get_info(
-				       source_get_node(script->source))
+				       infile_get_node(script->infile))
 				       ->name;
 
 		result = find_stage(script, name, &step->stage);
@@ -314,8 +314,8 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 			continue;
 		if (kind == V4L2EV_RECORD_GONE) {
 			if (surveying)
-				source_reject(
-					script->source,
+				infile_reject(
+					script->infile,
 					"warning: the device went away, so the replay ends here");
 			return 0;
 		}
@@ -335,17 +335,17 @@ int script_rewind(struct script *script)
 {
 	script->has_origin = false;
 	script->time = 0;
-	return source_rewind(script->source);
+	return infile_rewind(script->infile);
 }
 
 static int survey(struct script *script)
 {
-	const char *path = source_get_name(script->source);
+	const char *path = infile_get_name(script->infile);
 	struct v4l2ev_record *record;
 	struct step step;
 	int result;
 
-	source_show_progress(script->source, !script->options->output.quiet);
+	infile_show_progress(script->infile, !script->options->output.quiet);
 	do
 		result = next_step(script, &step, true);
 	while (result > 0);
@@ -353,9 +353,9 @@ static int survey(struct script *script)
 	/* Damage after an unplug is still damage. */
 	if (!result)
 		do
-			result = source_next(script->source, &record);
+			result = infile_next(script->infile, &record);
 		while (result > 0);
-	source_show_progress(script->source, false);
+	infile_show_progress(script->infile, false);
 	if (result)
 		return result;
 
@@ -397,16 +397,16 @@ static int note_filter(const struct specs *specs, struct stage *stage)
 static int open_stage(struct script *script, const struct route *route)
 {
 	struct stage *stage = &script->stages[script->stage_count++];
-	int error = stage_open(stage, route);
+	int err = stage_open(stage, route);
 
-	for (const struct stage *other = script->stages;
-	     !error && other < stage; other++) {
+	for (const struct stage *other = script->stages; !err && other < stage;
+	     other++) {
 		if (!strcmp(other->location->name, stage->location->name)) {
 			report("--to leads to %s twice", stage->location->name);
-			error = -EINVAL;
+			err = -EINVAL;
 		}
 	}
-	return error ? error : note_filter(&script->options->specs, stage);
+	return err ? err : note_filter(&script->options->specs, stage);
 }
 
 static int open_stages(struct script *script)
@@ -414,30 +414,30 @@ static int open_stages(struct script *script)
 	const struct replay_options *options = script->options;
 	const struct v4l2ev_node **nodes = calloc(
 		options->route_count, sizeof(const struct v4l2ev_node *));
-	int error = 0;
+	int err = 0;
 
 	script->stages = calloc(options->route_count, sizeof(*script->stages));
 	if (!nodes || !script->stages)
-		error = out_of_memory();
-	for (size_t i = 0; !error && i < options->route_count; i++) {
-		error = open_stage(script, &options->routes[i]);
+		err = out_of_memory();
+	for (size_t i = 0; !err && i < options->route_count; i++) {
+		err = open_stage(script, &options->routes[i]);
 		nodes[i] = script->stages[i].node;
 	}
-	if (!error && !replay_check_specs(options, nodes, script->stage_count))
-		error = -EINVAL;
+	if (!err && !replay_check_specs(options, nodes, script->stage_count))
+		err = -EINVAL;
 	free(nodes);
-	return error;
+	return err;
 }
 
 int script_open(struct script *script, const struct replay_options *options)
 {
-	int error;
+	int err;
 
 	*script = (struct script){ .options = options };
-	error = source_open(options->path, true, &script->source);
-	if (!error)
-		error = open_stages(script);
-	return error ? error : survey(script);
+	err = infile_open(options->path, true, &script->infile);
+	if (!err)
+		err = open_stages(script);
+	return err ? err : survey(script);
 }
 
 void script_close(struct script *script)
@@ -445,5 +445,5 @@ void script_close(struct script *script)
 	for (size_t i = 0; i < script->stage_count; i++)
 		stage_close(&script->stages[i]);
 	free(script->stages);
-	source_close(script->source);
+	infile_close(script->infile);
 }

@@ -11,7 +11,7 @@
 
 struct script {
 	const struct replay_options *options;
-	struct source *source;
+	struct infile *infile;
 	struct stage *stages;
 	size_t stage_count;
 

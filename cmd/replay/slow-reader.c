@@ -19,7 +19,7 @@ struct parcel {
 	struct v4l2ev_record *event;
 };
 
-struct backlog {
+struct slow_reader {
 	struct v4l2ev_ring *ring;
 	uint32_t depth;
 	struct parcel *first; /* in order of arrival, as in the ring */
@@ -31,69 +31,70 @@ struct backlog {
 	bool taken_is_due; /* its "lost" record went first */
 };
 
-int backlog_new(uint32_t depth, struct backlog **created)
+int slow_reader_new(uint32_t depth, struct slow_reader **created)
 {
-	struct backlog *backlog = calloc(1, sizeof(*backlog));
+	struct slow_reader *slow_reader = calloc(1, sizeof(*slow_reader));
 
-	if (!backlog)
+	if (!slow_reader)
 		return -ENOMEM;
-	backlog->depth = depth;
-	backlog->end = &backlog->first;
-	backlog->sweep_count = MIN_SWEEP;
-	if (v4l2ev_ring_new(SIZE_MAX, &backlog->ring) ||
-	    v4l2ev_record_new(&backlog->lost)) {
-		backlog_free(backlog);
+	slow_reader->depth = depth;
+	slow_reader->end = &slow_reader->first;
+	slow_reader->sweep_count = MIN_SWEEP;
+	if (v4l2ev_ring_new(SIZE_MAX, &slow_reader->ring) ||
+	    v4l2ev_record_new(&slow_reader->lost)) {
+		slow_reader_free(slow_reader);
 		return -ENOMEM;
 	}
-	*created = backlog;
+	*created = slow_reader;
 	return 0;
 }
 
-static void drop_parcel(struct backlog *backlog, struct parcel **link)
+static void drop_parcel(struct slow_reader *slow_reader, struct parcel **link)
 {
 	struct parcel *parcel = *link;
 
 	*link = parcel->next;
 	if (!*link)
-		backlog->end = link;
-	backlog->count--;
+		slow_reader->end = link;
+	slow_reader->count--;
 	v4l2ev_record_free(parcel->event);
 	free(parcel);
 }
 
-void backlog_free(struct backlog *backlog)
+void slow_reader_free(struct slow_reader *slow_reader)
 {
-	if (!backlog)
+	if (!slow_reader)
 		return;
-	while (backlog->first)
-		drop_parcel(backlog, &backlog->first);
-	v4l2ev_record_free(backlog->taken);
-	v4l2ev_record_free(backlog->lost);
-	v4l2ev_ring_free(backlog->ring);
-	free(backlog);
+	while (slow_reader->first)
+		drop_parcel(slow_reader, &slow_reader->first);
+	v4l2ev_record_free(slow_reader->taken);
+	v4l2ev_record_free(slow_reader->lost);
+	v4l2ev_ring_free(slow_reader->ring);
+	free(slow_reader);
 }
 
 /* Parcels from *@link up to @entry's are those that the ring has dropped. */
-static struct parcel *skip_to(struct backlog *backlog, struct parcel **link,
+static struct parcel *skip_to(struct slow_reader *slow_reader,
+			      struct parcel **link,
 			      const struct v4l2ev_ring_entry *entry)
 {
 	struct parcel *parcel = *(struct parcel *const *)entry->attachment;
 
 	while (*link && *link != parcel)
-		drop_parcel(backlog, link);
+		drop_parcel(slow_reader, link);
 	assert(*link);
 	return *link;
 }
 
-static void sweep(struct backlog *backlog)
+static void sweep(struct slow_reader *slow_reader)
 {
-	struct parcel **link = &backlog->first;
+	struct parcel **link = &slow_reader->first;
 	const struct v4l2ev_ring_entry *entry;
 	uint64_t cursor = 0;
 
-	while ((entry = v4l2ev_ring_peek(backlog->ring, &cursor)))
-		link = &skip_to(backlog, link, entry)->next;
-	backlog->sweep_count = 2 * backlog->count + MIN_SWEEP;
+	while ((entry = v4l2ev_ring_peek(slow_reader->ring, &cursor)))
+		link = &skip_to(slow_reader, link, entry)->next;
+	slow_reader->sweep_count = 2 * slow_reader->count + MIN_SWEEP;
 }
 
 /* A control that was typed by name alone needs some id for its queue. */
@@ -121,22 +122,22 @@ static bool merges(uint32_t type)
 	return type == V4L2_EVENT_CTRL || type == V4L2_EVENT_SOURCE_CHANGE;
 }
 
-int backlog_add(struct backlog *backlog, struct handle *handle,
-		const struct v4l2ev_record *event)
+int slow_reader_add(struct slow_reader *slow_reader, struct handle *handle,
+		    const struct v4l2ev_record *event)
 {
 	uint32_t changes = field_integer(event, "changes", 0);
 	struct parcel *parcel = calloc(1, sizeof(*parcel));
 	struct v4l2ev_event raw = { .lost = handle->lost };
-	int error;
+	int err;
 
 	if (!parcel || v4l2ev_record_copy(event, &parcel->event)) {
 		free(parcel);
 		return -ENOMEM;
 	}
 	parcel->handle = handle;
-	*backlog->end = parcel;
-	backlog->end = &parcel->next;
-	backlog->count++;
+	*slow_reader->end = parcel;
+	slow_reader->end = &parcel->next;
+	slow_reader->count++;
 
 	if (!handle->started)
 		handle->sequence_base =
@@ -147,15 +148,15 @@ int backlog_add(struct backlog *backlog, struct handle *handle,
 	field_type(event, &raw.type);
 	raw.id = queue_id(handle, raw.type, event);
 	memcpy(raw.data, &changes, sizeof(changes));
-	error = v4l2ev_ring_subscribe(backlog->ring, handle->number, raw.type,
-				      raw.id, backlog->depth,
-				      merges(raw.type) ? V4L2EV_RING_MERGE : 0);
-	if (!error)
-		error = v4l2ev_ring_push(backlog->ring, handle->number, &raw,
-					 &parcel, sizeof(struct parcel *));
-	if (!error && backlog->count >= backlog->sweep_count)
-		sweep(backlog);
-	return error;
+	err = v4l2ev_ring_subscribe(slow_reader->ring, handle->number, raw.type,
+				    raw.id, slow_reader->depth,
+				    merges(raw.type) ? V4L2EV_RING_MERGE : 0);
+	if (!err)
+		err = v4l2ev_ring_push(slow_reader->ring, handle->number, &raw,
+				       &parcel, sizeof(struct parcel *));
+	if (!err && slow_reader->count >= slow_reader->sweep_count)
+		sweep(slow_reader);
+	return err;
 }
 
 /* What went before is now what the program saw last, not what was recorded. */
@@ -191,47 +192,48 @@ static int derive(struct handle *handle, const struct v4l2ev_ring_entry *entry,
 	return derive_previous(handle, event);
 }
 
-static int describe_loss(struct backlog *backlog, uint64_t count)
+static int describe_loss(struct slow_reader *slow_reader, uint64_t count)
 {
 	static const char *const shared[] = { "device", "entity", "sec",
 					      "nsec" };
-	int error = field_start_lost(backlog->lost, NULL, 0, "kernel", count);
+	int err = field_start_lost(slow_reader->lost, NULL, 0, "kernel", count);
 
-	for (size_t i = 0; !error && i < ARRAY_SIZE(shared); i++)
-		error = v4l2ev_record_set(
-			backlog->lost, shared[i],
-			v4l2ev_record_get(backlog->taken, shared[i]));
-	return error;
+	for (size_t i = 0; !err && i < ARRAY_SIZE(shared); i++)
+		err = v4l2ev_record_set(
+			slow_reader->lost, shared[i],
+			v4l2ev_record_get(slow_reader->taken, shared[i]));
+	return err;
 }
 
-int backlog_take(struct backlog *backlog, const struct v4l2ev_record **record)
+int slow_reader_take(struct slow_reader *slow_reader,
+		     const struct v4l2ev_record **record)
 {
 	struct v4l2ev_ring_entry *entry;
 	struct parcel *parcel;
 	uint64_t lost;
-	int error;
+	int err;
 
-	if (backlog->taken_is_due) {
-		backlog->taken_is_due = false;
-		*record = backlog->taken;
+	if (slow_reader->taken_is_due) {
+		slow_reader->taken_is_due = false;
+		*record = slow_reader->taken;
 		return 1;
 	}
-	error = v4l2ev_ring_pop(backlog->ring, &entry);
-	if (error)
-		return error == -EAGAIN ? 0 : error;
+	err = v4l2ev_ring_pop(slow_reader->ring, &entry);
+	if (err)
+		return err == -EAGAIN ? 0 : err;
 
-	parcel = skip_to(backlog, &backlog->first, entry);
-	v4l2ev_record_free(backlog->taken);
-	backlog->taken = parcel->event;
+	parcel = skip_to(slow_reader, &slow_reader->first, entry);
+	v4l2ev_record_free(slow_reader->taken);
+	slow_reader->taken = parcel->event;
 	parcel->event = NULL;
-	error = derive(parcel->handle, entry, backlog->taken);
-	drop_parcel(backlog, &backlog->first);
+	err = derive(parcel->handle, entry, slow_reader->taken);
+	drop_parcel(slow_reader, &slow_reader->first);
 
 	lost = entry->dropped + entry->event.lost;
 	free(entry);
-	if (!error && lost)
-		error = describe_loss(backlog, lost);
-	backlog->taken_is_due = lost > 0;
-	*record = lost ? backlog->lost : backlog->taken;
-	return error ? error : 1;
+	if (!err && lost)
+		err = describe_loss(slow_reader, lost);
+	slow_reader->taken_is_due = lost > 0;
+	*record = lost ? slow_reader->lost : slow_reader->taken;
+	return err ? err : 1;
 }

@@ -18,20 +18,21 @@ struct handle {
 	uint64_t lost; /* in the recording, since the last event was added */
 };
 
-struct backlog;
+struct slow_reader;
 
-int backlog_new(uint32_t depth, struct backlog **created);
-void backlog_free(struct backlog *backlog);
+int slow_reader_new(uint32_t depth, struct slow_reader **created);
+void slow_reader_free(struct slow_reader *slow_reader);
 
 /* Queue a copy of @event. @handle must stay where it is until it is taken. */
-int backlog_add(struct backlog *backlog, struct handle *handle,
-		const struct v4l2ev_record *event);
+int slow_reader_add(struct slow_reader *slow_reader, struct handle *handle,
+		    const struct v4l2ev_record *event);
 
 /*
  * Take the oldest event as a program would read it, after a "lost" record if it
  * follows a gap. Returns 1, or 0 if there is none. *@record lasts until the
  * next call.
  */
-int backlog_take(struct backlog *backlog, const struct v4l2ev_record **record);
+int slow_reader_take(struct slow_reader *slow_reader,
+		     const struct v4l2ev_record **record);
 
 #endif

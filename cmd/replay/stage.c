@@ -11,15 +11,15 @@
 
 int stage_open(struct stage *stage, const struct route *route)
 {
-	int error = target_find_one(route->to, &stage->location);
+	int err = target_find_one(route->to, &stage->location);
 
 	stage->from = route->from;
 	stage->input = -1;
-	if (!error)
-		error = target_open(stage->location, 0, &stage->writer,
-				    &stage->node);
-	if (error)
-		return error;
+	if (!err)
+		err = target_open(stage->location, 0, &stage->writer,
+				  &stage->node);
+	if (err)
+		return err;
 	stage->own_input = v4l2ev_node_get_info(stage->node)->input;
 	return snapshot_new(&stage->start);
 }
@@ -65,18 +65,18 @@ bool stage_needs_input(const struct stage *stage)
 static int select_input(const struct stage *stage, int input)
 {
 	int fd = v4l2ev_device_get_fd(stage->writer);
-	int error;
+	int err;
 
 	if (!TEMP_FAILURE_RETRY(ioctl(fd, VIDIOC_S_INPUT, &input)))
 		return 0;
-	error = errno;
-	if (error != ENODEV)
+	err = errno;
+	if (err != ENODEV)
 		report("%s: cannot select input %d: %s%s",
-		       stage->location->name, input, strerror(error),
-		       error == EBUSY ?
+		       stage->location->name, input, strerror(err),
+		       err == EBUSY ?
 			       "; stop the program that streams from it" :
 			       "");
-	return -error;
+	return -err;
 }
 
 static int apply(const struct stage *stage, const struct snapshot *snapshot)
@@ -88,35 +88,35 @@ static int apply(const struct stage *stage, const struct snapshot *snapshot)
 static int save_and_select(struct stage *stage)
 {
 	const char *name = stage->location->name;
-	int error = snapshot_take(stage->writer, name, &stage->own);
+	int err = snapshot_take(stage->writer, name, &stage->own);
 
-	if (error || !stage_needs_input(stage))
-		return error;
-	error = select_input(stage, stage->input);
-	if (!error)
+	if (err || !stage_needs_input(stage))
+		return err;
+	err = select_input(stage, stage->input);
+	if (!err)
 		return snapshot_take(stage->writer, name, &stage->own_on_input);
 	stage->input = -1;
-	return error;
+	return err;
 }
 
 int stage_prepare(struct stage *stage)
 {
-	int error = 0;
+	int err = 0;
 
 	stop_watching(stage);
 	if (!stage->own) {
-		error = save_and_select(stage);
-		if (error)
-			return error;
+		err = save_and_select(stage);
+		if (err)
+			return err;
 	} else if (!stage->described) {
 		/* Every round starts as the first one did. */
-		error = apply(stage, stage->own);
+		err = apply(stage, stage->own);
 	}
-	if (error != -ENODEV)
-		error = apply(stage, stage->start);
+	if (err != -ENODEV)
+		err = apply(stage, stage->start);
 
 	/* The verdict will tell whether a value that cannot be set matters. */
-	return error == -EIO ? 0 : error;
+	return err == -EIO ? 0 : err;
 }
 
 static int first_error(int first, int second)
@@ -126,17 +126,16 @@ static int first_error(int first, int second)
 
 int stage_restore(struct stage *stage)
 {
-	int error = 0;
+	int err = 0;
 
 	stop_watching(stage);
 	if (!stage->own)
 		return 0;
 	if (stage->own_on_input)
-		error = apply(stage, stage->own_on_input);
+		err = apply(stage, stage->own_on_input);
 	if (stage_needs_input(stage))
-		error = first_error(error,
-				    select_input(stage, stage->own_input));
-	return first_error(error, apply(stage, stage->own));
+		err = first_error(err, select_input(stage, stage->own_input));
+	return first_error(err, apply(stage, stage->own));
 }
 
 static int observe(struct stage *stage, const struct v4l2ev_event *event,
@@ -144,7 +143,7 @@ static int observe(struct stage *stage, const struct v4l2ev_event *event,
 {
 	void *details = NULL;
 	size_t size = 0;
-	int error = 0;
+	int err = 0;
 
 	/* What the driver will not tell is left out, and so differs. */
 	if (v4l2ev_event_needs_inquiry(event) &&
@@ -155,27 +154,27 @@ static int observe(struct stage *stage, const struct v4l2ev_event *event,
 		verdict_lose(stage->verdict);
 	if (v4l2ev_node_decode(stage->node, event, details, size, record) ||
 	    verdict_observe(stage->verdict, record))
-		error = out_of_memory();
+		err = out_of_memory();
 	free(details);
-	return error;
+	return err;
 }
 
 static int read_event(struct stage *stage, struct v4l2ev_event *event)
 {
-	int error;
+	int err;
 
 	if (!stage->subscribed)
 		return 0;
 	do
-		error = v4l2ev_device_read(stage->watcher, event);
-	while (error == -EINTR);
+		err = v4l2ev_device_read(stage->watcher, event);
+	while (err == -EINTR);
 
-	if (error == -EAGAIN)
+	if (err == -EAGAIN)
 		return 0;
-	if (error && error != -ENODEV)
+	if (err && err != -ENODEV)
 		report("%s: cannot read events: %s", stage->location->name,
-		       strerror(-error));
-	return error ? error : 1;
+		       strerror(-err));
+	return err ? err : 1;
 }
 
 int stage_read(struct stage *stage, struct v4l2ev_record *record,
@@ -197,13 +196,13 @@ static int subscribe(struct stage *stage, uint32_t type, uint32_t id,
 	struct v4l2ev_event event = { .type = type,
 				      .id = id,
 				      .flags = V4L2EV_EVENT_INITIAL };
-	int error = v4l2ev_device_subscribe(
+	int err = v4l2ev_device_subscribe(
 		stage->watcher, type, id,
 		type == V4L2_EVENT_CTRL ? V4L2_EVENT_SUB_FL_SEND_INITIAL : 0);
 
 	/* The verdict will miss the events of a refused subscription. */
-	if (error)
-		return error == -ENODEV ? error : 0;
+	if (err)
+		return err == -ENODEV ? err : 0;
 	stage->subscribed = true;
 	if (type != V4L2_EVENT_SOURCE_CHANGE)
 		return 0;
@@ -218,16 +217,16 @@ static int subscribe_interest(struct stage *stage,
 			      struct v4l2ev_record *record)
 {
 	uint32_t ports = v4l2ev_node_get_info(stage->node)->port_count;
-	int error;
+	int err;
 
 	if (interest->id != VERDICT_ANY_ID)
 		return subscribe(stage, interest->type, interest->id, record);
 
-	error = subscribe(stage, interest->type, 0, record);
+	err = subscribe(stage, interest->type, 0, record);
 	if (interest->type == V4L2_EVENT_SOURCE_CHANGE)
-		for (uint32_t port = 1; !error && port < ports; port++)
-			error = subscribe(stage, interest->type, port, record);
-	return error;
+		for (uint32_t port = 1; !err && port < ports; port++)
+			err = subscribe(stage, interest->type, port, record);
+	return err;
 }
 
 static int subscribe_all(struct stage *stage, struct v4l2ev_record *record)
@@ -258,10 +257,10 @@ int stage_watch(struct stage *stage)
 {
 	struct v4l2ev_record *record;
 	struct v4l2ev_node *node;
-	int error = target_open(stage->location, 0, &stage->watcher, &node);
+	int err = target_open(stage->location, 0, &stage->watcher, &node);
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 	v4l2ev_node_free(stage->node);
 	stage->node = node;
 
@@ -271,7 +270,7 @@ int stage_watch(struct stage *stage)
 		verdict_allow_no_cut(stage->verdict);
 	else if (stage->starts_late)
 		verdict_start_late(stage->verdict);
-	error = subscribe_all(stage, record);
+	err = subscribe_all(stage, record);
 	v4l2ev_record_free(record);
-	return error;
+	return err;
 }

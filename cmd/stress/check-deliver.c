@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "stress/check.h"
 #include "base/clock.h"
 #include "cmd.h"
+#include "stress/check.h"
 
 #define LISTENERS 4
 #define CHANGES 4
@@ -31,11 +31,11 @@ static void expect_description(struct trial *trial, int fd,
 {
 	const struct v4l2_event_ctrl *payload = &event->u.ctrl;
 	struct v4l2_query_ext_ctrl query = { .id = control->id };
-	int error = handle_call(trial, fd, CALL_QUERY, &query);
+	int err = handle_call(trial, fd, CALL_QUERY, &query);
 
-	if (error)
+	if (err)
 		skip(trial, "cannot query %s: %s", control->name,
-		     strerror(-error));
+		     strerror(-err));
 	expect_field(trial, control, "event type", V4L2_EVENT_CTRL,
 		     event->type);
 	expect_field(trial, control, "id", control->id, event->id);
@@ -242,7 +242,7 @@ void check_no_change(struct trial *trial)
 	const char *driver = v4l2ev_node_get_info(trial->subject->node)->driver;
 	struct writer writer;
 	int64_t value;
-	int error;
+	int err;
 
 	if (strcmp(driver, "uvcvideo") == 0)
 		skip(trial, "uvcvideo raises an event for every write");
@@ -253,10 +253,10 @@ void check_no_change(struct trial *trial)
 	writer_change(&writer);
 	handle_drain(trial, writer.witness, NULL);
 	value = writer.knob->held;
-	error = handle_set(trial, writer.fd, writer.control, &value);
-	if (error)
+	err = handle_set(trial, writer.fd, writer.control, &value);
+	if (err)
 		skip(trial, "cannot write %s: %s", writer.control->name,
-		     strerror(-error));
+		     strerror(-err));
 	for (int naps = 0; naps < QUIET_NAPS; naps++)
 		nap(trial);
 	if (handle_take(trial, writer.witness, NULL))

@@ -10,8 +10,8 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#include "stress/check.h"
 #include "base/clock.h"
+#include "stress/check.h"
 #include "stress/load.h"
 
 #define CHURN_THREADS 4
@@ -66,7 +66,7 @@ static void *stream_thread(void *data)
 
 	while (!stream->load->stop) {
 		int64_t value;
-		int error;
+		int err;
 
 		if (count)
 			index = (index + 1 +
@@ -79,13 +79,13 @@ static void *stream_thread(void *data)
 			(struct write){ clock_now(), value };
 		pthread_mutex_unlock(&stream->lock);
 
-		error = handle_set(writer->trial, writer->fd, writer->control,
-				   &value);
-		if (!error)
+		err = handle_set(writer->trial, writer->fd, writer->control,
+				 &value);
+		if (!err)
 			continue;
-		if (error != -EBUSY)
+		if (err != -EBUSY)
 			skip(writer->trial, "cannot write %s: %s",
-			     writer->control->name, strerror(-error));
+			     writer->control->name, strerror(-err));
 
 		pthread_mutex_lock(&stream->lock);
 		stream->writes--;

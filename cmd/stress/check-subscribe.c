@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "stress/check.h"
 #include "cmd.h"
+#include "stress/check.h"
 
 void check_subscribe_controls(struct trial *trial)
 {
@@ -14,13 +14,13 @@ void check_subscribe_controls(struct trial *trial)
 
 	for (; control;
 	     control = subject_get_control(trial->subject, ++count)) {
-		int error = handle_subscribe(trial, fd, V4L2_EVENT_CTRL,
-					     control->id, 0);
+		int err = handle_subscribe(trial, fd, V4L2_EVENT_CTRL,
+					   control->id, 0);
 
-		if (error)
+		if (err)
 			fail(trial, "VIDIOC_SUBSCRIBE_EVENT succeeds",
-			     "%s: %s%s", control->name, strerror(-error),
-			     error == -ENOTTY || error == -ENOTSUP ?
+			     "%s: %s%s", control->name, strerror(-err),
+			     err == -ENOTTY || err == -ENOTSUP ?
 				     " (the node has controls but no events)" :
 				     "");
 	}
@@ -56,11 +56,11 @@ void check_subscribe_all(struct trial *trial)
 
 static void subscribe_again(struct trial *trial, int fd, uint32_t id)
 {
-	int error = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id,
-				     V4L2_EVENT_SUB_FL_SEND_INITIAL);
+	int err = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id,
+				   V4L2_EVENT_SUB_FL_SEND_INITIAL);
 
-	if (error)
-		fail(trial, "the repeat succeeds", "%s", strerror(-error));
+	if (err)
+		fail(trial, "the repeat succeeds", "%s", strerror(-err));
 }
 
 void check_subscribe_twice(struct trial *trial)
@@ -145,12 +145,11 @@ void check_unsubscribe_stops(struct trial *trial)
 void check_empty_queue(struct trial *trial)
 {
 	struct v4l2_event event;
-	int error;
+	int err;
 
 	/* Only a handle with no subscription is sure to be empty. */
 	need_subscription(trial, handle_open(trial));
-	error = handle_call(trial, handle_open(trial), CALL_DEQUEUE, &event);
-	if (error != -ENOENT)
-		fail(trial, "ENOENT", "%s",
-		     error ? strerror(-error) : "an event");
+	err = handle_call(trial, handle_open(trial), CALL_DEQUEUE, &event);
+	if (err != -ENOENT)
+		fail(trial, "ENOENT", "%s", err ? strerror(-err) : "an event");
 }

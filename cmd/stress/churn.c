@@ -6,7 +6,7 @@
 
 #define MAX_DEQUEUES 8
 
-struct member {
+struct churn_member {
 	int fd;
 	uint32_t next_sequence;
 	bool *subscribed; /* one for each accepted event */
@@ -18,7 +18,7 @@ struct churn {
 	pthread_t thread;
 	uint64_t random;
 	unsigned int count;
-	struct member members[];
+	struct churn_member members[];
 };
 
 /* Half of the time a knob, since those are where the writers are. */
@@ -38,24 +38,24 @@ static size_t pick_event(struct churn *churn)
 	return random_below(&churn->random, load->accepted_count);
 }
 
-static void subscribe(struct churn *churn, struct member *member)
+static void subscribe(struct churn *churn, struct churn_member *member)
 {
 	size_t index = pick_event(churn);
 	const struct choice *choice = &churn->load->accepted[index];
 	uint32_t flags = (uint32_t)random_below(&churn->random, 4);
 	char name[V4L2EV_NAME_SIZE];
-	int error = handle_subscribe(churn->trial, member->fd, choice->type,
-				     choice->id, flags);
+	int err = handle_subscribe(churn->trial, member->fd, choice->type,
+				   choice->id, flags);
 
-	if (error)
+	if (err)
 		fail(churn->trial,
 		     "a subscription that succeeded before succeeds",
 		     "%s, id %#x: %s", v4l2ev_type_format(choice->type, name),
-		     choice->id, strerror(-error));
+		     choice->id, strerror(-err));
 	member->subscribed[index] = true;
 }
 
-static void unsubscribe(struct churn *churn, struct member *member)
+static void unsubscribe(struct churn *churn, struct churn_member *member)
 {
 	size_t index = pick_event(churn);
 	const struct choice *choice = &churn->load->accepted[index];
@@ -64,14 +64,15 @@ static void unsubscribe(struct churn *churn, struct member *member)
 	member->subscribed[index] = false;
 }
 
-static void forget_subscriptions(struct churn *churn, struct member *member)
+static void forget_subscriptions(struct churn *churn,
+				 struct churn_member *member)
 {
 	memset(member->subscribed, 0,
 	       churn->load->accepted_count * sizeof(*member->subscribed));
 }
 
 static bool is_subscribed(const struct churn *churn,
-			  const struct member *member,
+			  const struct churn_member *member,
 			  const struct v4l2_event *event)
 {
 	const struct load *load = churn->load;
@@ -83,7 +84,7 @@ static bool is_subscribed(const struct churn *churn,
 	return false;
 }
 
-static void dequeue(struct churn *churn, struct member *member)
+static void dequeue(struct churn *churn, struct churn_member *member)
 {
 	struct trial *trial = churn->trial;
 	char name[V4L2EV_NAME_SIZE];
@@ -103,7 +104,7 @@ static void dequeue(struct churn *churn, struct member *member)
 	}
 }
 
-static void operate(struct churn *churn, struct member *member)
+static void operate(struct churn *churn, struct churn_member *member)
 {
 	uint64_t percent = random_below(&churn->random, 100);
 
@@ -142,7 +143,8 @@ struct churn *churn_start(struct load *load, unsigned int handles)
 {
 	struct trial *trial = load->trial;
 	struct churn *churn = allocate(
-		trial, 1, sizeof(*churn) + handles * sizeof(struct member));
+		trial, 1,
+		sizeof(*churn) + handles * sizeof(struct churn_member));
 
 	churn->load = load;
 	churn->trial = trial;

@@ -117,13 +117,13 @@ static const char *control_name(const struct trial *trial, uint32_t id)
 
 void handle_listen(struct trial *trial, int fd, uint32_t id, uint32_t flags)
 {
-	int error;
+	int err;
 
 	watch_control(trial, fd, id);
-	error = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id, flags);
-	if (error)
+	err = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id, flags);
+	if (err)
 		skip(trial, "cannot subscribe to %s: %s",
-		     control_name(trial, id), strerror(-error));
+		     control_name(trial, id), strerror(-err));
 }
 
 int handle_open_listening(struct trial *trial, uint32_t id, uint32_t flags)
@@ -150,11 +150,11 @@ void handle_prime(struct trial *trial, int fd, uint32_t id)
 void handle_unsubscribe(struct trial *trial, int fd, uint32_t type, uint32_t id)
 {
 	struct v4l2_event_subscription request = { .type = type, .id = id };
-	int error = handle_call(trial, fd, CALL_UNSUBSCRIBE, &request);
+	int err = handle_call(trial, fd, CALL_UNSUBSCRIBE, &request);
 
-	if (error)
+	if (err)
 		fail(trial, "VIDIOC_UNSUBSCRIBE_EVENT succeeds", "%s",
-		     strerror(-error));
+		     strerror(-err));
 }
 
 bool handle_take(struct trial *trial, int fd, struct v4l2_event *event)
@@ -203,16 +203,16 @@ static int access_control(struct trial *trial, int fd, enum call call,
 	bool wide = control->type == V4L2_CTRL_TYPE_INTEGER64;
 	struct v4l2_ext_control item = { .id = control->id };
 	struct v4l2_ext_controls request = { .count = 1, .controls = &item };
-	int error;
+	int err;
 
 	if (call == CALL_SET && wide)
 		item.value64 = *value;
 	else if (call == CALL_SET)
 		item.value = (int32_t)*value;
-	error = handle_call(trial, fd, call, &request);
-	if (!error)
+	err = handle_call(trial, fd, call, &request);
+	if (!err)
 		*value = wide ? item.value64 : widen(control->type, item.value);
-	return error;
+	return err;
 }
 
 int handle_get(struct trial *trial, int fd,

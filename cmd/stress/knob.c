@@ -15,10 +15,10 @@ static int write_patiently(struct trial *trial, int fd, struct knob *knob,
 			   int64_t *value)
 {
 	for (int naps = 0;; naps++) {
-		int error = handle_set(trial, fd, knob->control, value);
+		int err = handle_set(trial, fd, knob->control, value);
 
-		if (error != -EBUSY || naps == PATIENCE_NAPS)
-			return error;
+		if (err != -EBUSY || naps == PATIENCE_NAPS)
+			return err;
 		nap(trial);
 	}
 }
@@ -29,7 +29,7 @@ static int write_knob(struct writer *writer, int64_t *value)
 	struct subject *subject = writer->trial->subject;
 	struct knob *knob = writer->knob;
 	bool written = knob->written;
-	int error;
+	int err;
 
 	for (size_t i = 0; knob->named && i < subject->knob_count; i++)
 		if (&subject->knobs[i] != knob)
@@ -37,20 +37,20 @@ static int write_knob(struct writer *writer, int64_t *value)
 
 	/* Set first: the trial may be killed at any point. */
 	knob->written = true;
-	error = write_patiently(writer->trial, writer->fd, knob, value);
-	if (error == -EBUSY || error == -EACCES)
+	err = write_patiently(writer->trial, writer->fd, knob, value);
+	if (err == -EBUSY || err == -EACCES)
 		knob->written = written;
-	return error;
+	return err;
 }
 
 static int64_t read_knob(struct trial *trial, int fd, const struct knob *knob)
 {
 	int64_t value;
-	int error = handle_get(trial, fd, knob->control, &value);
+	int err = handle_get(trial, fd, knob->control, &value);
 
-	if (error)
+	if (err)
 		skip(trial, "cannot read %s: %s", knob->control->name,
-		     strerror(-error));
+		     strerror(-err));
 	return value;
 }
 
@@ -74,25 +74,25 @@ void knob_verify(struct trial *trial, int fd, struct knob *knob)
 int knob_restore(struct trial *trial, int fd, struct knob *knob)
 {
 	int64_t original = knob->control->value.as.integer;
-	int error;
+	int err;
 
 	if (control_is_button(knob->control))
 		return 0;
 
 	/* Write even if it reads right: a late write may still be under way. */
-	error = write_patiently(trial, fd, knob, &original);
+	err = write_patiently(trial, fd, knob, &original);
 
 	/* What another program then makes of it is not ours to undo. */
 	if (knob->contested)
-		return error;
+		return err;
 
-	for (int naps = 0; !error && naps < PATIENCE_NAPS; naps++) {
-		error = handle_get(trial, fd, knob->control, &knob->held);
+	for (int naps = 0; !err && naps < PATIENCE_NAPS; naps++) {
+		err = handle_get(trial, fd, knob->control, &knob->held);
 		if (knob->held == original)
 			break;
 		nap(trial);
 	}
-	return error ?: knob->held == original ? 0 : -EAGAIN;
+	return err ?: knob->held == original ? 0 : -EAGAIN;
 }
 
 static int64_t random_value(uint64_t *random,
@@ -148,15 +148,15 @@ static void calibrate(struct writer *writer)
 	     i++) {
 		int64_t before = knob->held;
 		int64_t value = before;
-		int error;
+		int err;
 
 		for (int draws = 0; draws < 64 && value == before; draws++)
 			value = random_value(&random, writer->control);
 		handle_drain(trial, writer->witness, NULL);
-		error = write_knob(writer, &value);
-		if (error == -EBUSY)
+		err = write_knob(writer, &value);
+		if (err == -EBUSY)
 			break;
-		if (error || value == before)
+		if (err || value == before)
 			continue;
 
 		/* Wait in vain only once for a control that sends nothing. */
@@ -257,16 +257,16 @@ bool writer_try_change(struct writer *writer)
 	bool button = control_is_button(knob->control);
 	int64_t before, value;
 	bool raised;
-	int error;
+	int err;
 
 	handle_drain(trial, writer->witness, NULL);
 	knob_verify(trial, writer->fd, knob);
 	before = knob->held;
 	value = button ? 0 : another_value(writer);
-	error = write_knob(writer, &value);
-	if (error)
+	err = write_knob(writer, &value);
+	if (err)
 		skip(trial, "cannot write %" PRId64 " to %s: %s", value,
-		     knob->control->name, strerror(-error));
+		     knob->control->name, strerror(-err));
 	knob->held = value;
 	raised = handle_await(trial, writer->witness, NULL);
 	if (button)

@@ -59,11 +59,11 @@ static void add_failure(struct json_object *line,
 
 	add_unless_empty(line, "expected", result->outcome->expected);
 	add_unless_empty(line, "seen", result->outcome->reason);
-	if (result->splat->count) {
+	if (result->oops->count) {
 		struct json_object *lines = json_add_array(line, "kernel");
 
-		for (unsigned int i = 0; i < result->splat->count; i++)
-			json_add_text(lines, NULL, result->splat->lines[i]);
+		for (unsigned int i = 0; i < result->oops->count; i++)
+			json_add_text(lines, NULL, result->oops->lines[i]);
 	}
 	json_add_text(line, "repeat", repeat);
 	free(repeat);
@@ -98,9 +98,9 @@ static void print_result(const struct stress_options *options,
 	if (verdict_is_failure(outcome->verdict))
 		add_failure(line, options, result);
 	add_unless_empty(line, "interference", result->interference);
-	if (result->splat->missed)
+	if (result->oops->missed)
 		json_add_unsigned(line, "kernel_lines_missed",
-				  result->splat->missed);
+				  result->oops->missed);
 	if (outcome->figure_count)
 		add_figures(json_add_object(line, "figures"), outcome);
 	json_line_print(line);

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "stress/print.h"
 #include "base/report.h"
+#include "stress/print.h"
 
 #define BAR_WIDTH 40
 
@@ -78,8 +78,8 @@ static void print_failure(const struct stress_options *options,
 
 	comment("expected", result->outcome->expected);
 	comment("seen", result->outcome->reason);
-	for (unsigned int i = 0; i < result->splat->count; i++)
-		comment("kernel", result->splat->lines[i]);
+	for (unsigned int i = 0; i < result->oops->count; i++)
+		comment("kernel", result->oops->lines[i]);
 	comment("repeat", repeat);
 	free(repeat);
 }
@@ -107,10 +107,10 @@ static void print_result(const struct stress_options *options,
 	if (failed)
 		print_failure(options, result);
 	comment("interference", result->interference);
-	if (result->splat->missed)
+	if (result->oops->missed)
 		printf("#   the kernel log overran: %" PRIu64
 		       " lines were not searched for warnings\n",
-		       result->splat->missed);
+		       result->oops->missed);
 	print_figures(outcome);
 	if (outcome->latency.count && isatty(STDOUT_FILENO))
 		print_histogram(&outcome->latency);

@@ -3,14 +3,14 @@
 #ifndef CMD_STRESS_PRINT_H
 #define CMD_STRESS_PRINT_H
 
-#include "stress/options.h"
 #include "kernel/oops.h"
+#include "stress/options.h"
 
 struct result {
 	const struct check *check;
 	unsigned int number;
 	const struct outcome *outcome;
-	const struct splat *splat;
+	const struct oops *oops;
 	const char *interference; /* "" if none was seen */
 };
 

@@ -15,9 +15,9 @@
 #include "node/snapshot.h"
 #include "node/target.h"
 
-static _Noreturn void give_up(struct trial *trial, int error)
+static _Noreturn void give_up(struct trial *trial, int err)
 {
-	conclude(trial, error == -ENODEV ? VERDICT_GONE : VERDICT_TROUBLE, "%s",
+	conclude(trial, err == -ENODEV ? VERDICT_GONE : VERDICT_TROUBLE, "%s",
 		 "");
 }
 
@@ -25,11 +25,11 @@ static struct v4l2ev_device *open_device(struct trial *trial,
 					 struct v4l2ev_node **node)
 {
 	struct v4l2ev_device *device;
-	int error = target_open(trial->subject->location, V4L2EV_OPEN_DIRECT,
-				&device, node);
+	int err = target_open(trial->subject->location, V4L2EV_OPEN_DIRECT,
+			      &device, node);
 
-	if (error)
-		give_up(trial, error);
+	if (err)
+		give_up(trial, err);
 	trial->outcome->pulse++;
 	return device;
 }
@@ -41,31 +41,31 @@ static void send_node(struct trial *trial, const struct v4l2ev_node *node,
 	char *line = NULL;
 	size_t capacity = 0;
 	int length = v4l2ev_node_to_json(node, &line, &capacity);
-	int error = length < 0 ? length : write_lines(fd, line, (size_t)length);
+	int err = length < 0 ? length : write_lines(fd, line, (size_t)length);
 
 	free(line);
-	if (error)
+	if (err)
 		conclude(trial, VERDICT_TROUBLE, "cannot describe the node: %s",
-			 strerror(-error));
+			 strerror(-err));
 }
 
 static int receive_node(int fd, struct v4l2ev_node **node)
 {
 	struct v4l2ev_reader *reader = NULL;
 	struct v4l2ev_record *record = NULL;
-	int error = lseek(fd, 0, SEEK_SET) ? -errno : 0;
+	int err = lseek(fd, 0, SEEK_SET) ? -errno : 0;
 
-	error = error ?: v4l2ev_record_new(&record);
-	error = error ?: v4l2ev_reader_new(fd, &reader);
-	if (!error) {
+	err = err ?: v4l2ev_record_new(&record);
+	err = err ?: v4l2ev_reader_new(fd, &reader);
+	if (!err) {
 		int found = v4l2ev_reader_next(reader, record);
 
-		error = found == 1 ? 0 : found ?: -ENODATA;
+		err = found == 1 ? 0 : found ?: -ENODATA;
 	}
-	error = error ?: v4l2ev_node_copy(v4l2ev_reader_get_node(reader), node);
+	err = err ?: v4l2ev_node_copy(v4l2ev_reader_get_node(reader), node);
 	v4l2ev_reader_free(reader);
 	v4l2ev_record_free(record);
-	return error;
+	return err;
 }
 
 static void restore(struct trial *trial, const struct v4l2ev_node *node,
@@ -92,29 +92,30 @@ static void restore(struct trial *trial, const struct v4l2ev_node *node,
 
 	/* Otherwise what differs is another program's business. */
 	if (side_effects) {
-		int error;
+		int err;
 
 		handle_close(trial, fd);
-		error = snapshot_apply(snapshot, open_device(trial, NULL),
-				       subject->location->name);
-		if (error)
-			give_up(trial, error);
+		err = snapshot_apply(snapshot, open_device(trial, NULL),
+				     subject->location->name);
+		if (err)
+			give_up(trial, err);
 	}
 }
 
-static _Noreturn void keep(struct keeper *keeper, int description, int release)
+static _Noreturn void keep(struct restorer *restorer, int description,
+			   int release)
 {
-	struct trial trial = { .subject = keeper->subject,
-			       .outcome = keeper->job.outcome };
+	struct trial trial = { .subject = restorer->subject,
+			       .outcome = restorer->job.outcome };
 	struct snapshot *snapshot;
 	struct v4l2ev_node *node;
 	struct v4l2ev_device *device = open_device(&trial, &node);
-	int error =
+	int err =
 		snapshot_take(device, trial.subject->location->name, &snapshot);
 	char byte;
 
-	if (error)
-		give_up(&trial, error);
+	if (err)
+		give_up(&trial, err);
 	v4l2ev_device_close(device);
 	send_node(&trial, node, description);
 	trial.outcome->ready = true;
@@ -125,65 +126,65 @@ static _Noreturn void keep(struct keeper *keeper, int description, int release)
 	job_exit();
 }
 
-static bool set_trouble(struct keeper *keeper, int error)
+static bool set_trouble(struct restorer *restorer, int err)
 {
-	keeper->job.outcome->verdict = VERDICT_TROUBLE;
-	snprintf(keeper->job.outcome->reason, TEXT_SIZE,
-		 "cannot describe the node: %s", strerror(-error));
+	restorer->job.outcome->verdict = VERDICT_TROUBLE;
+	snprintf(restorer->job.outcome->reason, TEXT_SIZE,
+		 "cannot describe the node: %s", strerror(-err));
 	return false;
 }
 
-static bool run_keeper(struct keeper *keeper, int description)
+static bool run_keeper(struct restorer *restorer, int description)
 {
-	struct job *job = &keeper->job;
+	struct job *job = &restorer->job;
 	int ends[2];
-	int error;
+	int err;
 
 	if (pipe2(ends, O_CLOEXEC))
-		return set_trouble(keeper, -errno);
+		return set_trouble(restorer, -errno);
 	if (job_fork(job)) {
 		close(ends[1]);
-		keep(keeper, description, ends[0]);
+		keep(restorer, description, ends[0]);
 	}
 	close(ends[0]);
-	keeper->release = ends[1];
+	restorer->release = ends[1];
 
 	if (job_wait(job, &job->outcome->ready, true) != JOB_READY)
 		return false;
-	error = receive_node(description, &keeper->subject->node);
-	return error ? set_trouble(keeper, error) : true;
+	err = receive_node(description, &restorer->subject->node);
+	return err ? set_trouble(restorer, err) : true;
 }
 
-bool keeper_start(struct keeper *keeper, struct subject *subject)
+bool restorer_start(struct restorer *restorer, struct subject *subject)
 {
 	int description = memfd_create("node", MFD_CLOEXEC);
 	bool described;
 
-	keeper->subject = subject;
-	keeper->release = -1;
+	restorer->subject = subject;
+	restorer->release = -1;
 	if (description < 0)
-		return set_trouble(keeper, -errno);
-	described = run_keeper(keeper, description);
+		return set_trouble(restorer, -errno);
+	described = run_keeper(restorer, description);
 	close(description);
 	return described;
 }
 
-enum verdict keeper_finish(struct keeper *keeper)
+enum verdict restorer_finish(struct restorer *restorer)
 {
-	const struct subject *subject = keeper->subject;
-	const struct outcome *outcome = keeper->job.outcome;
-	bool running = keeper->job.pid;
+	const struct subject *subject = restorer->subject;
+	const struct outcome *outcome = restorer->job.outcome;
+	bool running = restorer->job.pid;
 	enum verdict verdict;
 
 	/* Closing is not enough while a hung trial has its copy of the pipe. */
 	if (running)
-		write_lines(keeper->release, "\n", 1);
-	if (keeper->release >= 0)
-		close(keeper->release);
+		write_lines(restorer->release, "\n", 1);
+	if (restorer->release >= 0)
+		close(restorer->release);
 	if (!running)
 		return VERDICT_PASS;
 
-	job_wait(&keeper->job, NULL, false);
+	job_wait(&restorer->job, NULL, false);
 	verdict = outcome->verdict;
 	if (verdict == VERDICT_GONE)
 		return verdict;
@@ -206,8 +207,8 @@ enum verdict keeper_finish(struct keeper *keeper)
 	return verdict;
 }
 
-void keeper_forget(struct keeper *keeper)
+void restorer_forget(struct restorer *restorer)
 {
-	for (size_t i = 0; i < keeper->subject->knob_count; i++)
-		keeper->subject->knobs[i].written = false;
+	for (size_t i = 0; i < restorer->subject->knob_count; i++)
+		restorer->subject->knobs[i].written = false;
 }

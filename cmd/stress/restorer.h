@@ -8,7 +8,7 @@
 
 #include "stress/job.h"
 
-struct keeper {
+struct restorer {
 	struct job job;
 	struct subject *subject;
 	int release; /* a byte here, or its closing, starts the restore */
@@ -18,12 +18,12 @@ struct keeper {
  * Set the subject's node. If that fails, the job's outcome says why, and its
  * reason is empty if it has been reported.
  */
-bool keeper_start(struct keeper *keeper, struct subject *subject);
+bool restorer_start(struct restorer *restorer, struct subject *subject);
 
 /* Put back what was written. Reports what is left, but not an unplug. */
-enum verdict keeper_finish(struct keeper *keeper);
+enum verdict restorer_finish(struct restorer *restorer);
 
 /* After an unplug: the path may soon lead to another device. */
-void keeper_forget(struct keeper *keeper);
+void restorer_forget(struct restorer *restorer);
 
 #endif

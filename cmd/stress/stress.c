@@ -6,13 +6,13 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-#include "cmd.h"
-#include "stress/restorer.h"
-#include "stress/print.h"
 #include "base/report.h"
 #include "base/signals.h"
-#include "node/target.h"
+#include "cmd.h"
 #include "kernel/debug-log.h"
+#include "node/target.h"
+#include "stress/print.h"
+#include "stress/restorer.h"
 
 #define MAX_TRIALS 3
 
@@ -23,43 +23,43 @@
 struct shared {
 	struct subject subject;
 	struct outcome trial;
-	struct outcome keeper;
+	struct outcome restorer;
 };
 
-struct run {
+struct stress_run {
 	const struct stress_options *options;
 	const struct printer *printer;
 	struct shared *shared;
 	struct kmsg *kmsg;
-	struct trace *trace;
+	struct debug_log *debug_log;
 	struct totals totals;
 	bool hung;
 
 	/* Of the check that is running. */
 	const struct check *check;
-	struct splat splat;
+	struct oops oops;
 	char interference[TEXT_SIZE];
 	unsigned int percent_shown;
 };
 
-static void read_log(struct run *run, unsigned int limit)
+static void read_log(struct stress_run *run, unsigned int limit)
 {
 	struct kmsg_line line;
 
 	while (run->kmsg && limit-- && kmsg_read(run->kmsg, &line))
-		splat_add(&run->splat, &line);
-	if (run->trace)
-		trace_print(run->trace, stderr);
+		oops_add(&run->oops, &line);
+	if (run->debug_log)
+		debug_log_print(run->debug_log, stderr);
 }
 
 static void tick(void *data)
 {
-	struct run *run = data;
+	struct stress_run *run = data;
 	const struct outcome *outcome = &run->shared->trial;
 	unsigned int percent = outcome->percent;
 
 	read_log(run, LOG_LINES_PER_TICK);
-	if (percent == run->percent_shown || run->trace ||
+	if (percent == run->percent_shown || run->debug_log ||
 	    !isatty(STDERR_FILENO))
 		return;
 	fprintf(stderr, "\r%s: %u%%, %lu events\033[K", run->check->name,
@@ -68,7 +68,7 @@ static void tick(void *data)
 }
 
 /* False if a signal cut it short. */
-static bool run_trial(struct run *run)
+static bool run_trial(struct stress_run *run)
 {
 	struct job job = { .outcome = &run->shared->trial,
 			   .tick = tick,
@@ -109,7 +109,7 @@ static void set_verdict(struct outcome *outcome, enum verdict verdict,
  * once another program is known to be at work, only a failure that comes every
  * time is the driver's.
  */
-static bool run_trials(struct run *run)
+static bool run_trials(struct stress_run *run)
 {
 	struct outcome *outcome = &run->shared->trial;
 	int disturbances = 0, failures = 0;
@@ -121,7 +121,7 @@ static bool run_trials(struct run *run)
 
 		if (note[0])
 			memcpy(run->interference, note, TEXT_SIZE);
-		if (run->splat.count)
+		if (run->oops.count)
 			return true;
 
 		if (disturbed) {
@@ -140,14 +140,14 @@ static bool run_trials(struct run *run)
 }
 
 /* What the kernel says of itself outranks what the check made of it. */
-static void weigh_splat(const struct splat *splat, struct outcome *outcome)
+static void weigh_splat(const struct oops *oops, struct outcome *outcome)
 {
-	if (splat->count && !verdict_is_failure(outcome->verdict))
+	if (oops->count && !verdict_is_failure(outcome->verdict))
 		set_verdict(outcome, VERDICT_FAIL, "a quiet kernel log",
 			    "the report below");
 }
 
-static void count_and_print(struct run *run)
+static void count_and_print(struct stress_run *run)
 {
 	struct outcome *outcome = &run->shared->trial;
 	struct totals *totals = &run->totals;
@@ -167,34 +167,34 @@ static void count_and_print(struct run *run)
 				     .number = totals->passed +
 					       totals->skipped + totals->failed,
 				     .outcome = outcome,
-				     .splat = &run->splat,
+				     .oops = &run->oops,
 				     .interference = run->interference,
 			     });
 	fflush(stdout);
 }
 
 /* Returns why the run cannot go on, or NULL. */
-static const char *run_check(struct run *run)
+static const char *run_check(struct stress_run *run)
 {
 	struct outcome *outcome = &run->shared->trial;
-	const struct outcome *keeper = &run->shared->keeper;
+	const struct outcome *restorer = &run->shared->restorer;
 
 	memset(outcome, 0, sizeof(*outcome));
 	run->interference[0] = '\0';
 
 	if (run->hung)
 		set_verdict(outcome, VERDICT_SKIP, "", "the driver has hung");
-	else if (keeper->verdict == VERDICT_TIMEOUT)
-		set_verdict(outcome, VERDICT_TIMEOUT, "", keeper->reason);
+	else if (restorer->verdict == VERDICT_TIMEOUT)
+		set_verdict(outcome, VERDICT_TIMEOUT, "", restorer->reason);
 	else if (signals_caught() || !run_trials(run))
 		return "interrupted";
 
-	weigh_splat(&run->splat, outcome);
+	weigh_splat(&run->oops, outcome);
 	if (outcome->verdict == VERDICT_GONE ||
 	    outcome->verdict == VERDICT_TROUBLE)
 		return outcome->reason;
 	count_and_print(run);
-	memset(&run->splat, 0, sizeof(run->splat));
+	memset(&run->oops, 0, sizeof(run->oops));
 	return ferror(stdout) ? "cannot write the results" : NULL;
 }
 
@@ -203,14 +203,15 @@ static bool is_selected(const struct stress_options *options, size_t index)
 	return options->checks >> index & 1;
 }
 
-static enum status summarize(const struct run *run, const char *abandoned)
+static enum status summarize(const struct stress_run *run,
+			     const char *abandoned)
 {
 	const char *name = run->shared->subject.location->name;
 	const struct totals *totals = &run->totals;
 
 	/* What came after the last check belongs to none of them. */
-	for (unsigned int i = 0; i < run->splat.count; i++)
-		report("kernel: %s", run->splat.lines[i]);
+	for (unsigned int i = 0; i < run->oops.count; i++)
+		report("kernel: %s", run->oops.lines[i]);
 
 	if (signals_caught() || ferror(stdout))
 		return STATUS_TROUBLE;
@@ -230,11 +231,11 @@ static enum status summarize(const struct run *run, const char *abandoned)
 	}
 	report("%s: %u passed, %u failed, %u skipped", name, totals->passed,
 	       totals->failed, totals->skipped);
-	return totals->failed || run->splat.count ? STATUS_NO : STATUS_YES;
+	return totals->failed || run->oops.count ? STATUS_NO : STATUS_YES;
 }
 
 /* The device is put back before the last lines, since output may stall. */
-static enum status run_checks(struct run *run, struct keeper *keeper)
+static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 {
 	const char *abandoned = NULL;
 	enum verdict restored;
@@ -249,8 +250,8 @@ static enum status run_checks(struct run *run, struct keeper *keeper)
 		if (is_selected(run->options, i))
 			abandoned = run_check(run);
 	if (run->shared->trial.verdict == VERDICT_GONE)
-		keeper_forget(keeper);
-	restored = keeper_finish(keeper);
+		restorer_forget(restorer);
+	restored = restorer_finish(restorer);
 	read_log(run, LOG_LINES_AT_END);
 
 	run->printer->end(&run->shared->subject, &run->totals, abandoned);
@@ -261,36 +262,37 @@ static enum status run_checks(struct run *run, struct keeper *keeper)
 	return restored == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
 }
 
-static enum status run_on_subject(struct run *run)
+static enum status run_on_subject(struct stress_run *run)
 {
 	struct subject *subject = &run->shared->subject;
-	struct outcome *outcome = &run->shared->keeper;
-	struct keeper keeper = { .job.outcome = outcome };
+	struct outcome *outcome = &run->shared->restorer;
+	struct restorer restorer = { .job.outcome = outcome };
 
-	if (keeper_start(&keeper, subject) ?
+	if (restorer_start(&restorer, subject) ?
 		    subject_select(subject, &run->options->specs) == 0 :
 		    outcome->verdict == VERDICT_TIMEOUT)
-		return run_checks(run, &keeper);
+		return run_checks(run, &restorer);
 
 	if (outcome->reason[0])
 		report("%s: %s", subject->location->name, outcome->reason);
-	keeper_finish(&keeper);
+	restorer_finish(&restorer);
 	return outcome->verdict == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
 }
 
-static int start_trace(struct run *run, const struct v4l2ev_location *location)
+static int start_trace(struct stress_run *run,
+		       const struct v4l2ev_location *location)
 {
 	if (!run->options->debug)
 		return 0;
-	return trace_new(run->options->debug_change, &run->trace) ?:
-		       trace_add(run->trace, location);
+	return debug_log_new(run->options->debug_change, &run->debug_log) ?:
+		       debug_log_add(run->debug_log, location);
 }
 
 static enum status stress(const struct stress_options *options,
 			  const struct printer *printer,
 			  const struct v4l2ev_location *location)
 {
-	struct run run = { .options = options, .printer = printer };
+	struct stress_run run = { .options = options, .printer = printer };
 	enum status status = STATUS_TROUBLE;
 	struct subject *subject;
 
@@ -308,7 +310,7 @@ static enum status stress(const struct stress_options *options,
 		status = run_on_subject(&run);
 
 	read_log(&run, 0);
-	trace_free(run.trace);
+	debug_log_free(run.debug_log);
 	kmsg_close(run.kmsg);
 	selection_clear(&subject->selection);
 	v4l2ev_node_free(subject->node);

@@ -5,9 +5,9 @@
 #include <linux/videodev2.h>
 #include <string.h>
 
-#include "node/advice.h"
-#include "cmd.h"
 #include "base/report.h"
+#include "cmd.h"
+#include "node/advice.h"
 
 #define MAX_PLAIN_KNOBS 3
 
@@ -127,11 +127,11 @@ static void drop_intrusive(struct subject *subject)
 int subject_select(struct subject *subject, const struct specs *specs)
 {
 	struct selection *selection = &subject->selection;
-	int error = specs_select(specs, subject->node, selection);
+	int err = specs_select(specs, subject->node, selection);
 
-	if (error) {
-		report("%s", strerror(-error));
-		return error;
+	if (err) {
+		report("%s", strerror(-err));
+		return err;
 	}
 	for (size_t i = 0; i < selection->miss_count; i++)
 		report("%s: %s", subject->location->name,

@@ -173,11 +173,11 @@ void nap(struct trial *trial)
 pthread_t start_thread(struct trial *trial, void *(*run)(void *), void *data)
 {
 	pthread_t thread;
-	int error = pthread_create(&thread, NULL, run, data);
+	int err = pthread_create(&thread, NULL, run, data);
 
-	if (error)
+	if (err)
 		conclude(trial, VERDICT_TROUBLE, "cannot start a thread: %s",
-			 strerror(error));
+			 strerror(err));
 	return thread;
 }
 

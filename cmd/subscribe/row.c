@@ -6,9 +6,9 @@
 #include <linux/videodev2.h>
 #include <string.h>
 
-#include "cmd.h"
 #include "base/json-line.h"
 #include "base/report.h"
+#include "cmd.h"
 #include "record/value-text.h"
 
 #define VERDICT_COLUMN 42
@@ -47,17 +47,17 @@ static void print_spec(const struct row *row, const struct pen *pen)
 }
 
 /* The errors that subscribing is known to give. */
-static void print_errno(FILE *stream, int error)
+static void print_errno(FILE *stream, int err)
 {
 	static const char *const names[] = {
 		[EPERM] = "EPERM", [EIO] = "EIO",	[ENOMEM] = "ENOMEM",
 		[EBUSY] = "EBUSY", [EINVAL] = "EINVAL", [ENOTTY] = "ENOTTY",
 	};
 
-	if ((size_t)error < ARRAY_SIZE(names) && names[error])
-		fprintf(stream, "%s: ", names[error]);
+	if ((size_t)err < ARRAY_SIZE(names) && names[err])
+		fprintf(stream, "%s: ", names[err]);
 	else
-		fprintf(stream, "errno %d: ", error);
+		fprintf(stream, "errno %d: ", err);
 }
 
 /* Remarks follow the verdict after two spaces, and each other after "; ". */
@@ -114,13 +114,13 @@ void row_print_text(const struct row *row, const struct pen *pen,
 	if (row->accepted) {
 		pen_write(pen, COLOR_GREEN, "accepted");
 	} else {
-		if (row->error || row->spec)
+		if (row->err || row->spec)
 			pen_write(pen, COLOR_RED, "refused ");
 		else
 			pen_write(pen, COLOR_YELLOW, "skipped ");
 		begin_remark(stream, &gap, "");
-		if (row->error)
-			print_errno(stream, -row->error);
+		if (row->err)
+			print_errno(stream, -row->err);
 		print_escaped(stream, row->reason, false);
 	}
 
@@ -174,8 +174,8 @@ int row_print_json(const struct row *row)
 		json_add_integer(line, "id", row->id);
 	json_add_text(line, "name", row->name);
 	json_add_boolean(line, "accepted", row->accepted);
-	if (row->accepted || row->error)
-		json_add_integer(line, "errno", -row->error);
+	if (row->accepted || row->err)
+		json_add_integer(line, "errno", -row->err);
 	json_add_text(line, "reason", row->reason);
 	if (row->accepted)
 		json_add_boolean(line, "initial", row->initial);

@@ -15,7 +15,7 @@ struct row {
 	const char *name; /* of a control or of a private event, or NULL */
 	const struct v4l2ev_control *control; /* or NULL */
 	bool accepted;
-	int error; /* the driver's refusal; 0 if it was not asked */
+	int err; /* the driver's refusal; 0 if it was not asked */
 	const char *reason; /* why it is not accepted */
 	bool initial; /* the initial event came */
 	bool has_signal;

@@ -7,13 +7,13 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "node/advice.h"
-#include "cmd.h"
 #include "base/parse.h"
 #include "base/report.h"
-#include "subscribe/row.h"
+#include "cmd.h"
+#include "node/advice.h"
 #include "node/spec.h"
 #include "node/target.h"
+#include "subscribe/row.h"
 
 /* Enough to get past what a driver that cannot unsubscribe has left queued. */
 #define READS_MAX 1024
@@ -105,12 +105,12 @@ static const struct argp argp = {
 
 static int print_row(struct survey *survey, const struct row *row)
 {
-	int error = 0;
+	int err = 0;
 
 	survey->row_count++;
 	survey->accepted_count += row->accepted;
 	if (survey->options->json)
-		error = row_print_json(row);
+		err = row_print_json(row);
 	else
 		row_print_text(row, &survey->pen, survey->expanded);
 
@@ -120,7 +120,7 @@ static int print_row(struct survey *survey, const struct row *row)
 		clearerr(stdout);
 		return -EIO;
 	}
-	return error;
+	return err;
 }
 
 static bool initial_event_came(struct v4l2ev_device *device,
@@ -137,10 +137,10 @@ static bool initial_event_came(struct v4l2ev_device *device,
 
 static void probe(struct v4l2ev_device *device, struct row *row)
 {
-	row->error = v4l2ev_device_subscribe(device, row->type, row->id,
-					     V4L2_EVENT_SUB_FL_SEND_INITIAL);
-	if (row->error) {
-		row->reason = advice_refusal(row->error, row->type);
+	row->err = v4l2ev_device_subscribe(device, row->type, row->id,
+					   V4L2_EVENT_SUB_FL_SEND_INITIAL);
+	if (row->err) {
+		row->reason = advice_refusal(row->err, row->type);
 	} else {
 		row->accepted = true;
 		row->initial = initial_event_came(device, row);
@@ -161,7 +161,7 @@ static int try_subscription(struct survey *survey, uint32_t type, uint32_t id)
 		v4l2ev_node_get_info(survey->node);
 	const struct v4l2ev_type *known = v4l2ev_type_find(type, info->driver);
 	struct row row = { .node = survey->node, .type = type, .id = id };
-	int error;
+	int err;
 
 	if (type == V4L2_EVENT_CTRL)
 		row.control = v4l2ev_node_find_control(survey->node, id);
@@ -178,12 +178,12 @@ static int try_subscription(struct survey *survey, uint32_t type, uint32_t id)
 		probe(survey->device, &row);
 	}
 
-	if (row.error == -ENODEV) {
-		target_report(info->name, row.error);
-		return row.error;
+	if (row.err == -ENODEV) {
+		target_report(info->name, row.err);
+		return row.err;
 	}
-	error = print_row(survey, &row);
-	return error ? error : row.accepted;
+	err = print_row(survey, &row);
+	return err ? err : row.accepted;
 }
 
 static int try_choices(struct survey *survey)
@@ -201,9 +201,9 @@ static int try_choices(struct survey *survey)
 
 static int print_misses(struct survey *survey)
 {
-	int error = 0;
+	int err = 0;
 
-	for (size_t i = 0; !error && i < survey->selection.miss_count; i++) {
+	for (size_t i = 0; !err && i < survey->selection.miss_count; i++) {
 		const struct spec_miss *miss = &survey->selection.misses[i];
 		const struct row row = { .node = survey->node,
 					 .type = miss->type,
@@ -212,9 +212,9 @@ static int print_misses(struct survey *survey)
 					 .reason = miss->reason };
 
 		if (!miss->malformed)
-			error = print_row(survey, &row);
+			err = print_row(survey, &row);
 	}
-	return error;
+	return err;
 }
 
 static bool is_chosen(const struct selection *selection, uint32_t type)
@@ -306,17 +306,17 @@ static void report_totals(const struct survey *survey)
 
 static int try_all(struct survey *survey)
 {
-	int error = select_events(survey);
+	int err = select_events(survey);
 
-	if (!error)
-		error = try_choices(survey);
-	if (!error)
-		error = print_misses(survey);
-	if (!error && survey->options->private_events)
-		error = try_private(survey);
-	if (!error)
+	if (!err)
+		err = try_choices(survey);
+	if (!err)
+		err = print_misses(survey);
+	if (!err && survey->options->private_events)
+		err = try_private(survey);
+	if (!err)
 		report_totals(survey);
-	return error;
+	return err;
 }
 
 /* Sets *@stop after a failure that the next node would only repeat. */
@@ -330,16 +330,16 @@ static enum status survey_node(const struct options *options,
 		.pen = { stdout, color_wanted(options->color, STDOUT_FILENO) },
 	};
 	enum status status = STATUS_TROUBLE;
-	int error;
+	int err;
 
 	if (target_open(location, options->open_flags, &survey.device,
 			&survey.node))
 		return STATUS_TROUBLE;
 
-	error = try_all(&survey);
-	if (!error)
+	err = try_all(&survey);
+	if (!err)
 		status = judge(&survey);
-	else if (error == -ENODEV)
+	else if (err == -ENODEV)
 		status = STATUS_GONE;
 	else
 		*stop = true;
@@ -354,13 +354,13 @@ static enum status survey_node(const struct options *options,
 static int find_nodes(const struct options *options,
 		      struct v4l2ev_location **list)
 {
-	int error = 0;
+	int err = 0;
 
-	for (int i = 0; !error && i < options->device_count; i++)
-		error = target_add(options->devices[i], list);
-	if (!error && (options->all || !options->device_count))
-		error = target_add(options->all ? NULL : DEFAULT_DEVICE, list);
-	return error;
+	for (int i = 0; !err && i < options->device_count; i++)
+		err = target_add(options->devices[i], list);
+	if (!err && (options->all || !options->device_count))
+		err = target_add(options->all ? NULL : DEFAULT_DEVICE, list);
+	return err;
 }
 
 enum status cmd_subscribe(int argc, char **argv)

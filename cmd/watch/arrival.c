@@ -5,10 +5,10 @@
 
 #include <linux/videodev2.h>
 
-#include "node/advice.h"
-#include "watch/arrival.h"
 #include "base/clock.h"
 #include "base/report.h"
+#include "node/advice.h"
+#include "watch/arrival.h"
 
 struct setup {
 	struct v4l2ev_device *device;
@@ -36,22 +36,22 @@ static int take_initial(struct setup *setup, const struct v4l2ev_event *event)
 	struct arrival *arrival = setup->arrival;
 	void *details = NULL;
 	size_t size = 0;
-	int error;
+	int err;
 
 	arrival->lost += event->lost;
 	v4l2ev_device_inquire(setup->device, event, &details, &size);
-	error = v4l2ev_node_decode(arrival->node, event, details, size,
-				   setup->record);
+	err = v4l2ev_node_decode(arrival->node, event, details, size,
+				 setup->record);
 	free(details);
 
-	if (error || !(setup->options->initial || setup->options->reconnect))
-		return error;
+	if (err || !(setup->options->initial || setup->options->reconnect))
+		return err;
 
-	error = v4l2ev_record_copy(setup->record,
-				   &arrival->initials[arrival->initial_count]);
-	if (!error)
+	err = v4l2ev_record_copy(setup->record,
+				 &arrival->initials[arrival->initial_count]);
+	if (!err)
 		arrival->initial_count++;
-	return error;
+	return err;
 }
 
 /* Read up to the initial event, before a change can merge with it. */
@@ -59,19 +59,19 @@ static int drain(struct setup *setup)
 {
 	const uint64_t subscribed = clock_now();
 	struct v4l2ev_event event;
-	int error;
+	int err;
 
 	do {
-		error = v4l2ev_device_read(setup->device, &event);
-		if (error)
-			return error == -EAGAIN || error == -EINTR ? 0 : error;
+		err = v4l2ev_device_read(setup->device, &event);
+		if (err)
+			return err == -EAGAIN || err == -EINTR ? 0 : err;
 		if (event.flags & V4L2EV_EVENT_INITIAL)
 			return take_initial(setup, &event);
 
-		error = keep_early(setup->arrival, &event);
-	} while (!error && event.timestamp <= subscribed);
+		err = keep_early(setup->arrival, &event);
+	} while (!err && event.timestamp <= subscribed);
 
-	return error;
+	return err;
 }
 
 static void warn_if_intrusive(const struct v4l2ev_node *node, uint32_t type)
@@ -92,7 +92,7 @@ static int subscribe(struct setup *setup, const struct choice *choice,
 	const bool initial = choice->type == V4L2_EVENT_CTRL ||
 			     (setup->options->initial &&
 			      choice->type >= V4L2_EVENT_PRIVATE_START);
-	int error;
+	int err;
 
 	warn_if_intrusive(arrival->node, choice->type);
 	*refusal = v4l2ev_device_subscribe(
@@ -102,9 +102,9 @@ static int subscribe(struct setup *setup, const struct choice *choice,
 		return *refusal == -ENODEV ? -ENODEV : 0;
 
 	arrival->accepted++;
-	error = v4l2ev_node_add_subscription(arrival->node, choice->type,
-					     choice->id);
-	return error || !initial ? error : drain(setup);
+	err = v4l2ev_node_add_subscription(arrival->node, choice->type,
+					   choice->id);
+	return err || !initial ? err : drain(setup);
 }
 
 /* Asked after subscribing, so that a change is in the answer or in an event. */
@@ -114,30 +114,30 @@ static int ask_signal(const struct setup *setup)
 	struct v4l2ev_node *node = setup->arrival->node;
 	const int32_t input = v4l2ev_node_get_info(node)->input;
 	struct v4l2ev_signal signal;
-	int error;
+	int err;
 
 	if (!options->output.until && !options->output.record &&
 	    !options->reconnect)
 		return 0;
 
-	error = v4l2ev_device_get_signal(
+	err = v4l2ev_device_get_signal(
 		setup->device, input < 0 ? 0 : (uint32_t)input, &signal);
-	if (!error)
+	if (!err)
 		v4l2ev_node_set_signal(node, &signal);
-	return error;
+	return err;
 }
 
 static int set_up(struct setup *setup)
 {
 	struct arrival *arrival = setup->arrival;
 	const struct selection *selection = &arrival->selection;
-	int error = v4l2ev_device_describe(setup->device, &arrival->node);
+	int err = v4l2ev_device_describe(setup->device, &arrival->node);
 
-	if (!error)
-		error = specs_select(&setup->options->specs, arrival->node,
-				     &arrival->selection);
-	if (error)
-		return error;
+	if (!err)
+		err = specs_select(&setup->options->specs, arrival->node,
+				   &arrival->selection);
+	if (err)
+		return err;
 
 	arrival->errors = calloc(selection->count + 1, sizeof(int));
 	arrival->initials =
@@ -145,11 +145,11 @@ static int set_up(struct setup *setup)
 	if (!arrival->errors || !arrival->initials)
 		return -ENOMEM;
 
-	for (size_t i = 0; i < selection->count && !error; i++)
-		error = subscribe(setup, &selection->choices[i],
-				  &arrival->errors[i]);
+	for (size_t i = 0; i < selection->count && !err; i++)
+		err = subscribe(setup, &selection->choices[i],
+				&arrival->errors[i]);
 
-	return error || !arrival->accepted ? error : ask_signal(setup);
+	return err || !arrival->accepted ? err : ask_signal(setup);
 }
 
 int arrival_new(struct v4l2ev_device *device,
@@ -158,22 +158,22 @@ int arrival_new(struct v4l2ev_device *device,
 	struct setup setup = { .device = device,
 			       .options = options,
 			       .arrival = calloc(1, sizeof(struct arrival)) };
-	int error;
+	int err;
 
 	if (!setup.arrival)
 		return -ENOMEM;
 
 	setup.arrival->time = clock_now();
-	error = v4l2ev_record_new(&setup.record);
-	if (!error)
-		error = set_up(&setup);
+	err = v4l2ev_record_new(&setup.record);
+	if (!err)
+		err = set_up(&setup);
 	v4l2ev_record_free(setup.record);
 
-	if (error)
+	if (err)
 		arrival_free(setup.arrival);
 	else
 		*arrival = setup.arrival;
-	return error;
+	return err;
 }
 
 void arrival_free(struct arrival *arrival)

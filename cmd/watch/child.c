@@ -5,10 +5,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "watch/child.h"
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "watch/child.h"
 
 #define GRACE (2 * NSEC_PER_SEC)
 
@@ -17,7 +17,7 @@ void child_start(struct child *child, char *const *argv)
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attributes;
 	sigset_t none;
-	int error;
+	int err;
 
 	sigemptyset(&none);
 	posix_spawnattr_init(&attributes);
@@ -26,17 +26,17 @@ void child_start(struct child *child, char *const *argv)
 
 	/* Standard output carries records only. */
 	posix_spawn_file_actions_init(&actions);
-	error = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO,
-						 STDOUT_FILENO);
-	if (!error)
-		error = posix_spawnp(&child->pid, argv[0], &actions,
-				     &attributes, argv, environ);
+	err = posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO,
+					       STDOUT_FILENO);
+	if (!err)
+		err = posix_spawnp(&child->pid, argv[0], &actions, &attributes,
+				   argv, environ);
 	posix_spawn_file_actions_destroy(&actions);
 	posix_spawnattr_destroy(&attributes);
 
 	child->name = argv[0];
-	if (error) {
-		report("cannot run %s: %s", child->name, strerror(error));
+	if (err) {
+		report("cannot run %s: %s", child->name, strerror(err));
 		child->pid = 0;
 		child->failed = true;
 	}

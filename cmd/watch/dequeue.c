@@ -5,27 +5,27 @@
 #include <string.h>
 #include <sys/eventfd.h>
 
-#include "watch/feed.h"
-#include "watch/dequeue.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "watch/dequeue.h"
+#include "watch/feed.h"
 
 /* Above every ordinary program, and below the threads of interrupts. */
 #define REALTIME_PRIORITY 10
 
 /* The kernel keeps one event for each control, so this loop must stay bare. */
-static void *reader_run(void *data)
+static void *dequeue_run(void *data)
 {
-	struct source *source = data;
+	struct watched *source = data;
 	struct feed *feed = source->watch->feed;
 	struct v4l2ev_event event;
-	int error;
+	int err;
 
 	for (;;) {
-		error = v4l2ev_device_read(source->device, &event);
-		if (error == -EINTR)
+		err = v4l2ev_device_read(source->device, &event);
+		if (err == -EINTR)
 			continue;
-		if (error)
+		if (err)
 			break;
 
 		feed_put(feed, source->number, &event);
@@ -34,9 +34,9 @@ static void *reader_run(void *data)
 	}
 
 	/* The device stops blocking only when the reader is to stop. */
-	if (error != -EAGAIN ||
+	if (err != -EAGAIN ||
 	    atomic_load(&source->read_until) == FEED_FOREVER) {
-		atomic_store(&source->read_error, error);
+		atomic_store(&source->read_error, err);
 		eventfd_write(source->watch->attention_fd, 1);
 	}
 	return NULL;
@@ -45,28 +45,28 @@ static void *reader_run(void *data)
 static void raise_priority(pthread_t thread)
 {
 	const struct sched_param priority = { REALTIME_PRIORITY };
-	const int error = pthread_setschedparam(thread, SCHED_FIFO, &priority);
+	const int err = pthread_setschedparam(thread, SCHED_FIFO, &priority);
 	static bool warned;
 
-	if (error && !warned)
+	if (err && !warned)
 		report("--realtime: %s; reading at normal priority (it needs root, CAP_SYS_NICE or 'ulimit -r %d')",
-		       strerror(error), REALTIME_PRIORITY);
-	warned = warned || error;
+		       strerror(err), REALTIME_PRIORITY);
+	warned = warned || err;
 }
 
-int reader_start(struct source *source)
+int dequeue_start(struct watched *source)
 {
-	int error = v4l2ev_device_set_blocking(source->device, true);
+	int err = v4l2ev_device_set_blocking(source->device, true);
 
-	if (error) {
-		report("%s: %s", source->location->path, strerror(-error));
-		return error;
+	if (err) {
+		report("%s: %s", source->location->path, strerror(-err));
+		return err;
 	}
 
 	atomic_store(&source->read_until, FEED_FOREVER);
-	error = signals_start_thread(&source->reader, reader_run, source);
-	if (error)
-		return error;
+	err = signals_start_thread(&source->reader, dequeue_run, source);
+	if (err)
+		return err;
 
 	source->reading = true;
 	if (source->watch->options->realtime)
@@ -74,7 +74,7 @@ int reader_start(struct source *source)
 	return 0;
 }
 
-void reader_stop(struct source *source, uint64_t until)
+void dequeue_stop(struct watched *source, uint64_t until)
 {
 	if (!source->reading)
 		return;
@@ -88,7 +88,7 @@ void reader_stop(struct source *source, uint64_t until)
 }
 
 /* Leaves *@details NULL if the device that raised @event is gone. */
-static void inquire(struct source *source, const struct v4l2ev_event *event,
+static void inquire(struct watched *source, const struct v4l2ev_event *event,
 		    void **details, size_t *size)
 {
 	pthread_mutex_lock(&source->device_lock);

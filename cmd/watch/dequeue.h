@@ -6,10 +6,10 @@
 #include "watch/watch.h"
 
 /* Move the source's events to the feed. Reports a failure. */
-int reader_start(struct source *source);
+int dequeue_start(struct watched *source);
 
 /* Take what was raised up to the time @until, and end. Accepts no reader. */
-void reader_stop(struct source *source, uint64_t until);
+void dequeue_stop(struct watched *source, uint64_t until);
 
 /* The thread that answers the feed's questions; its argument is the watch. */
 void *inquirer_run(void *data);

@@ -3,14 +3,14 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/report.h"
+#include "base/signals.h"
+#include "watch/drain.h"
 #include "watch/feed.h"
 #include "watch/inbox.h"
 #include "watch/log.h"
-#include "watch/drain.h"
-#include "base/report.h"
-#include "watch/to-record.h"
-#include "base/signals.h"
 #include "watch/timeline.h"
+#include "watch/to-record.h"
 
 /* How long an entry waits for an earlier one of another source. */
 #define SORTING_DELAY (25 * NSEC_PER_MSEC)
@@ -23,7 +23,7 @@
 #define REST (10 * NSEC_PER_MSEC)
 #define MAX_DELAY (250 * NSEC_PER_MSEC)
 
-struct printer {
+struct drain {
 	struct watch *watch;
 	struct v4l2ev_record *record;
 	struct v4l2ev_ring_entry *spent;
@@ -31,33 +31,33 @@ struct printer {
 	struct timeline timeline;
 };
 
-static struct v4l2ev_ring_entry *take(struct printer *printer)
+static struct v4l2ev_ring_entry *take(struct drain *drain)
 {
-	struct v4l2ev_ring_entry *spent = printer->spent;
+	struct v4l2ev_ring_entry *spent = drain->spent;
 
-	printer->spent = NULL;
-	return feed_take(printer->watch->feed, spent, &printer->status);
+	drain->spent = NULL;
+	return feed_take(drain->watch->feed, spent, &drain->status);
 }
 
 /* The next entry in time, or NULL and the time to look again. */
-static struct v4l2ev_ring_entry *take_sorted(struct printer *printer,
+static struct v4l2ev_ring_entry *take_sorted(struct drain *drain,
 					     uint64_t *retry)
 {
-	struct timeline *timeline = &printer->timeline;
+	struct timeline *timeline = &drain->timeline;
 	const uint64_t now = clock_now();
 	const struct v4l2ev_ring_entry *front;
 	struct v4l2ev_ring_entry *entry;
 
-	log_pump(printer->watch->log);
-	while (!timeline_is_full(timeline) && (entry = take(printer)))
+	log_pump(drain->watch->log);
+	while (!timeline_is_full(timeline) && (entry = take(drain)))
 		timeline_insert(timeline, entry);
 
 	front = timeline_front(timeline);
-	if (!front || timeline_is_full(timeline) || printer->status.ended)
+	if (!front || timeline_is_full(timeline) || drain->status.ended)
 		return timeline_pop(timeline);
 
 	/* The answer to an inquiry wakes us, however long it takes. */
-	if (front->event.timestamp > printer->status.horizon)
+	if (front->event.timestamp > drain->status.horizon)
 		return NULL;
 
 	*retry = front->event.timestamp + SORTING_DELAY;
@@ -82,52 +82,52 @@ static bool is_burst(const struct feed_status *status, uint64_t start)
  * Printing would take the CPU from the reader, which then loses events, and
  * from the program under study.
  */
-static void sit_out_burst(struct printer *printer, uint64_t start)
+static void sit_out_burst(struct drain *drain, uint64_t start)
 {
-	struct watch *watch = printer->watch;
+	struct watch *watch = drain->watch;
 
-	while (is_burst(&printer->status, start)) {
-		show_set_state(watch, output_flush(watch->output));
+	while (is_burst(&drain->status, start)) {
+		to_record_set_state(watch, output_flush(watch->output));
 		signals_sleep_until(clock_now() + REST);
-		feed_get_status(watch->feed, &printer->status);
+		feed_get_status(watch->feed, &drain->status);
 	}
 }
 
-static void print_all(struct printer *printer)
+static void print_all(struct drain *drain)
 {
-	struct watch *watch = printer->watch;
+	struct watch *watch = drain->watch;
 	const bool sorts = watch->source_count > 1 || watch->log;
 
 	for (;;) {
 		uint64_t retry = FEED_FOREVER;
 		struct v4l2ev_ring_entry *entry =
-			sorts ? take_sorted(printer, &retry) : take(printer);
+			sorts ? take_sorted(drain, &retry) : take(drain);
 
 		if (entry) {
-			sit_out_burst(printer, entry->event.timestamp);
-			show_entry(watch, entry, printer->record);
-			free(printer->spent);
-			printer->spent = entry;
-		} else if (printer->status.ended) {
+			sit_out_burst(drain, entry->event.timestamp);
+			to_record_entry(watch, entry, drain->record);
+			free(drain->spent);
+			drain->spent = entry;
+		} else if (drain->status.ended) {
 			return;
 		} else {
-			show_set_state(watch, output_flush(watch->output));
+			to_record_set_state(watch, output_flush(watch->output));
 			feed_wait(watch->feed, retry);
 		}
 	}
 }
 
-void *printer_run(void *data)
+void *drain_run(void *data)
 {
-	struct printer printer = { .watch = data };
+	struct drain drain = { .watch = data };
 
-	if (v4l2ev_record_new(&printer.record)) {
+	if (v4l2ev_record_new(&drain.record)) {
 		check_memory(NULL);
-		show_set_state(printer.watch, OUTPUT_FAILED);
+		to_record_set_state(drain.watch, OUTPUT_FAILED);
 	}
 
-	print_all(&printer);
-	free(printer.spent);
-	v4l2ev_record_free(printer.record);
+	print_all(&drain);
+	free(drain.spent);
+	v4l2ev_record_free(drain.record);
 	return NULL;
 }

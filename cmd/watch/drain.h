@@ -3,6 +3,6 @@
 #define CMD_WATCH_DRAIN_H
 
 /* The thread that empties the feed into the output. @data is the watch. */
-void *printer_run(void *data);
+void *drain_run(void *data);
 
 #endif

@@ -7,9 +7,9 @@
 #include <linux/videodev2.h>
 
 #include "base/clock.h"
+#include "base/report.h"
 #include "watch/feed.h"
 #include "watch/inbox.h"
-#include "base/report.h"
 
 /* 64 MiB in all. */
 #define QUESTION_BYTES ((size_t)6 << 20)
@@ -100,18 +100,18 @@ static int push(struct feed *feed, struct v4l2ev_ring *ring, uint32_t source,
 {
 	const bool merges = event->type == V4L2_EVENT_CTRL ||
 			    event->type == V4L2_EVENT_SOURCE_CHANGE;
-	int error = v4l2ev_ring_push(ring, source, event, attachment, size);
+	int err = v4l2ev_ring_push(ring, source, event, attachment, size);
 
-	if (error != -ENOENT)
-		return error;
+	if (err != -ENOENT)
+		return err;
 
-	error = v4l2ev_ring_subscribe(ring, source, event->type, event->id, 0,
-				      merges ? V4L2EV_RING_MERGE : 0);
-	if (!error)
+	err = v4l2ev_ring_subscribe(ring, source, event->type, event->id, 0,
+				    merges ? V4L2EV_RING_MERGE : 0);
+	if (!err)
 		return v4l2ev_ring_push(ring, source, event, attachment, size);
 
 	feed->dropped[source] += (uint64_t)event->lost + 1;
-	return error;
+	return err;
 }
 
 static struct v4l2ev_ring_entry *pop(struct v4l2ev_ring *ring)
@@ -168,21 +168,21 @@ static int put(struct feed *feed, uint32_t source,
 	       size_t size)
 {
 	bool asks = v4l2ev_event_needs_inquiry(event);
-	int error = 0;
+	int err = 0;
 
 	pthread_mutex_lock(&feed->lock);
 	asks = asks || is_inquiring(feed);
 	if (asks || attachment) {
 		admit(feed, INBOX_SIZE);
-		error = push(feed, asks ? feed->questions : feed->ready, source,
-			     event, attachment, size);
+		err = push(feed, asks ? feed->questions : feed->ready, source,
+			   event, attachment, size);
 	} else {
 		put_in_inbox(feed, source, event);
 	}
 	pthread_mutex_unlock(&feed->lock);
 
 	pthread_cond_signal(asks ? &feed->has_question : &feed->has_entry);
-	return error;
+	return err;
 }
 
 void feed_put(struct feed *feed, uint32_t source,
@@ -290,15 +290,15 @@ struct v4l2ev_ring_entry *feed_take(struct feed *feed,
 void feed_wait(struct feed *feed, uint64_t deadline)
 {
 	const struct timespec until = clock_to_timespec(deadline);
-	int error = 0;
+	int err = 0;
 
 	pthread_mutex_lock(&feed->lock);
-	while (!error && !has_entry(feed) && !has_ended(feed)) {
+	while (!err && !has_entry(feed) && !has_ended(feed)) {
 		if (deadline == FEED_FOREVER)
 			pthread_cond_wait(&feed->has_entry, &feed->lock);
 		else
-			error = pthread_cond_timedwait(&feed->has_entry,
-						       &feed->lock, &until);
+			err = pthread_cond_timedwait(&feed->has_entry,
+						     &feed->lock, &until);
 	}
 	pthread_mutex_unlock(&feed->lock);
 }

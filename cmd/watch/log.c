@@ -5,28 +5,28 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "base/report.h"
 #include "watch/feed.h"
 #include "watch/log.h"
-#include "base/report.h"
 
 struct log {
 	const struct watch *watch;
 	pthread_mutex_t lock;
-	struct trace *trace; /* NULL once stopped */
+	struct debug_log *debug_log; /* NULL once stopped */
 };
 
 int log_new(const struct watch *watch, struct log **log)
 {
 	struct log *made = check_memory(calloc(1, sizeof(*made)));
-	int error;
+	int err;
 
 	if (!made)
 		return -ENOMEM;
 
-	error = trace_new(watch->options->debug, &made->trace);
-	if (error) {
+	err = debug_log_new(watch->options->debug, &made->debug_log);
+	if (err) {
 		free(made);
-		return error;
+		return err;
 	}
 
 	made->watch = watch;
@@ -37,15 +37,15 @@ int log_new(const struct watch *watch, struct log **log)
 
 int log_add(struct log *log, const struct v4l2ev_location *location)
 {
-	int error;
+	int err;
 
 	if (!log)
 		return 0;
 
 	pthread_mutex_lock(&log->lock);
-	error = trace_add(log->trace, location);
+	err = debug_log_add(log->debug_log, location);
 	pthread_mutex_unlock(&log->lock);
-	return error;
+	return err;
 }
 
 void log_remove(struct log *log, const char *name)
@@ -55,16 +55,17 @@ void log_remove(struct log *log, const char *name)
 
 	log_pump(log);
 	pthread_mutex_lock(&log->lock);
-	trace_remove(log->trace, name);
+	debug_log_remove(log->debug_log, name);
 	pthread_mutex_unlock(&log->lock);
 }
 
 int log_get_fd(const struct log *log)
 {
-	return trace_get_fd(log->trace);
+	return debug_log_get_fd(log->debug_log);
 }
 
-static void put_line(const struct watch *watch, const struct trace_line *line)
+static void put_line(const struct watch *watch,
+		     const struct debug_log_line *line)
 {
 	const size_t length = strlen(line->message) + 1;
 	struct mark *mark =
@@ -84,7 +85,7 @@ static void put_line(const struct watch *watch, const struct trace_line *line)
 
 void log_pump(struct log *log)
 {
-	struct trace_line line = { 0 };
+	struct debug_log_line line = { 0 };
 	uint64_t until;
 
 	if (!log)
@@ -93,8 +94,8 @@ void log_pump(struct log *log)
 	/* A log that grows faster than it is read must not hold us. */
 	until = clock_now();
 	pthread_mutex_lock(&log->lock);
-	while (log->trace && line.time <= until &&
-	       trace_read(log->trace, &line))
+	while (log->debug_log && line.time <= until &&
+	       debug_log_read(log->debug_log, &line))
 		put_line(log->watch, &line);
 	pthread_mutex_unlock(&log->lock);
 }
@@ -106,8 +107,8 @@ void log_stop(struct log *log)
 
 	log_pump(log);
 	pthread_mutex_lock(&log->lock);
-	trace_free(log->trace);
-	log->trace = NULL;
+	debug_log_free(log->debug_log);
+	log->debug_log = NULL;
 	pthread_mutex_unlock(&log->lock);
 }
 
@@ -116,7 +117,7 @@ void log_free(struct log *log)
 	if (!log)
 		return;
 
-	trace_free(log->trace);
+	debug_log_free(log->debug_log);
 	pthread_mutex_destroy(&log->lock);
 	free(log);
 }

@@ -9,10 +9,10 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "watch/feed.h"
-#include "watch/plug.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "watch/feed.h"
+#include "watch/plug.h"
 #include "watch/watched.h"
 
 /*
@@ -92,11 +92,11 @@ void plug_postpone(struct plug *plug, const struct watch_options *options)
 static bool is_missing(const char *spelling, bool fresh)
 {
 	struct v4l2ev_location *list = NULL;
-	const int error = v4l2ev_locate(spelling, &list);
-	bool missing = error ? error == -ENOENT || error == -ENODEV ||
-				       error == -ENXIO ||
-				       (fresh && error == -EACCES) :
-			       !list;
+	const int err = v4l2ev_locate(spelling, &list);
+	bool missing = err ? err == -ENOENT || err == -ENODEV ||
+				       err == -ENXIO ||
+				       (fresh && err == -EACCES) :
+			     !list;
 
 	for (const struct v4l2ev_location *node = list; node; node = node->next)
 		if (fresh && access(node->path, R_OK | W_OK) < 0)
@@ -171,7 +171,7 @@ static bool is_taken(const struct watch *watch, const char *name)
 }
 
 /* Take the node of @source out of what @spelling names. */
-static struct v4l2ev_location *search(const struct source *source,
+static struct v4l2ev_location *search(const struct watched *source,
 				      const char *spelling)
 {
 	const struct v4l2ev_location *old = source->location;
@@ -196,7 +196,7 @@ static struct v4l2ev_location *search(const struct source *source,
 	return found;
 }
 
-bool plug_reconnect(struct source *source)
+bool plug_reconnect(struct watched *source)
 {
 	struct v4l2ev_location *location = search(source, NULL);
 	struct arrival *arrival;
@@ -208,19 +208,19 @@ bool plug_reconnect(struct source *source)
 
 	v4l2ev_location_free(source->location);
 	source->location = location;
-	if (source_attach(source, &arrival))
+	if (watched_attach(source, &arrival))
 		return false;
 
 	/* The driver may not have finished setting up its controls. */
 	if (!arrival->accepted) {
 		arrival_free(arrival);
-		source_detach(source);
+		watched_detach(source);
 		return false;
 	}
 
-	if (source_start(source, arrival, true) == 0)
+	if (watched_start(source, arrival, true) == 0)
 		return true;
 
-	source_lose(source);
+	watched_lose(source);
 	return false;
 }

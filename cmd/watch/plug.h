@@ -28,6 +28,6 @@ bool plug_await_devices(struct plug *plug, const struct watch_options *options,
 			uint64_t deadline);
 
 /* Open and start the node of @source, if it is there again. */
-bool plug_reconnect(struct source *source);
+bool plug_reconnect(struct watched *source);
 
 #endif

@@ -7,22 +7,22 @@
 
 #include <linux/videodev2.h>
 
-#include "node/advice.h"
 #include "base/report.h"
 #include "base/signals.h"
-#include "watch/watched.h"
-#include "watch/startup.h"
+#include "node/advice.h"
 #include "node/target.h"
+#include "watch/startup.h"
+#include "watch/watched.h"
 
 static bool open_sources(struct watch *watch, struct arrival **arrivals)
 {
 	for (size_t i = 0; i < watch->source_count; i++) {
-		struct source *source = &watch->sources[i];
-		const int error = source_attach(source, &arrivals[i]);
+		struct watched *source = &watch->sources[i];
+		const int err = watched_attach(source, &arrivals[i]);
 
-		if (error)
-			target_report(source->location->path, error);
-		if (signals_caught() || (error && !source->location->expanded))
+		if (err)
+			target_report(source->location->path, err);
+		if (signals_caught() || (err && !source->location->expanded))
 			return false;
 	}
 	return true;
@@ -143,7 +143,7 @@ static void report_silence(const struct arrival *arrival, const char *outcome)
 		       outcome);
 }
 
-static void explain(const struct source *source, const struct arrival *arrival)
+static void explain(const struct watched *source, const struct arrival *arrival)
 {
 	const struct watch *watch = source->watch;
 	const bool in_group = source->location->expanded;
@@ -167,7 +167,7 @@ static void explain(const struct source *source, const struct arrival *arrival)
 			report_refusal(arrival, i, "watching the rest");
 }
 
-bool survey_sources(struct watch *watch, struct arrival **arrivals)
+bool startup_open_nodes(struct watch *watch, struct arrival **arrivals)
 {
 	const struct v4l2ev_node **nodes;
 	size_t count = 0;
@@ -190,7 +190,7 @@ bool survey_sources(struct watch *watch, struct arrival **arrivals)
 		if (arrivals[i]->accepted) {
 			nodes[count++] = arrivals[i]->node;
 		} else {
-			source_detach(&watch->sources[i]);
+			watched_detach(&watch->sources[i]);
 			arrival_free(arrivals[i]);
 			arrivals[i] = NULL;
 		}

@@ -9,6 +9,6 @@
  * Open every source, and leave its arrival in @arrivals, or NULL if it is
  * skipped. False, with the reason reported, if watching should not start.
  */
-bool survey_sources(struct watch *watch, struct arrival **arrivals);
+bool startup_open_nodes(struct watch *watch, struct arrival **arrivals);
 
 #endif

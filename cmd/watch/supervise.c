@@ -9,12 +9,12 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "watch/feed.h"
-#include "watch/log.h"
 #include "base/report.h"
 #include "base/signals.h"
-#include "watch/watched.h"
+#include "watch/feed.h"
+#include "watch/log.h"
 #include "watch/supervise.h"
+#include "watch/watched.h"
 
 enum news {
 	NEWS_STOP,
@@ -76,10 +76,10 @@ void supervisor_clear(struct supervisor *supervisor)
 
 /* By edge, since a driver may report an error for as long as it is idle. */
 static void listen_to_source(const struct supervisor *supervisor,
-			     const struct source *source)
+			     const struct watched *source)
 {
-	listen_to(supervisor, source_get_hangup_fd(source),
-		  TRACE_OWN_POLL | EPOLLET, NEWS_HANGUP);
+	listen_to(supervisor, watched_get_hangup_fd(source),
+		  DEBUG_LOG_OWN_POLL | EPOLLET, NEWS_HANGUP);
 }
 
 static void listen_to_all(const struct supervisor *supervisor)
@@ -107,16 +107,16 @@ size_t supervisor_check_sources(struct supervisor *supervisor)
 	size_t open = 0;
 
 	for (size_t i = 0; i < watch->source_count; i++) {
-		struct source *source = &watch->sources[i];
+		struct watched *source = &watch->sources[i];
 
 		if (!source->device)
 			continue;
-		if (!source_has_failed(source)) {
+		if (!watched_has_failed(source)) {
 			open++;
 			continue;
 		}
 
-		source_lose(source);
+		watched_lose(source);
 		plug_notice(&supervisor->plug);
 	}
 	return open;
@@ -128,7 +128,7 @@ static void search_sources(struct supervisor *supervisor)
 	bool missing = false;
 
 	for (size_t i = 0; i < watch->source_count; i++) {
-		struct source *source = &watch->sources[i];
+		struct watched *source = &watch->sources[i];
 
 		if (!source->wanted || source->device)
 			continue;

@@ -7,13 +7,13 @@
 
 #include <linux/videodev2.h>
 
-#include "cmd.h"
-#include "watch/feed.h"
-#include "record/field.h"
 #include "base/report.h"
+#include "cmd.h"
+#include "record/field.h"
+#include "watch/feed.h"
 #include "watch/to-record.h"
 
-void show_set_state(struct watch *watch, enum output_state state)
+void to_record_set_state(struct watch *watch, enum output_state state)
 {
 	if (state > atomic_load(&watch->state)) {
 		atomic_store(&watch->state, state);
@@ -21,21 +21,21 @@ void show_set_state(struct watch *watch, enum output_state state)
 	}
 }
 
-static bool succeeded(struct watch *watch, int error)
+static bool succeeded(struct watch *watch, int err)
 {
-	if (error && atomic_load(&watch->state) != OUTPUT_FAILED) {
-		report("cannot make a record: %s", strerror(-error));
-		show_set_state(watch, OUTPUT_FAILED);
+	if (err && atomic_load(&watch->state) != OUTPUT_FAILED) {
+		report("cannot make a record: %s", strerror(-err));
+		to_record_set_state(watch, OUTPUT_FAILED);
 	}
-	return !error;
+	return !err;
 }
 
-/* Put @record, unless making it ended in @error. */
+/* Put @record, unless making it ended in @err. */
 static void put(struct watch *watch, const struct v4l2ev_record *record,
-		int error)
+		int err)
 {
-	if (succeeded(watch, error))
-		show_set_state(watch, output_put(watch->output, record));
+	if (succeeded(watch, err))
+		to_record_set_state(watch, output_put(watch->output, record));
 }
 
 static void show_header(struct watch *watch)
@@ -44,21 +44,22 @@ static void show_header(struct watch *watch)
 
 	if (succeeded(watch, v4l2ev_record_new(&header)) &&
 	    succeeded(watch, v4l2ev_record_make_header(header)))
-		show_set_state(watch, output_begin(watch->output, header));
+		to_record_set_state(watch, output_begin(watch->output, header));
 	v4l2ev_record_free(header);
 }
 
-static void adopt_node(struct source *source, struct arrival *arrival)
+static void adopt_node(struct watched *source, struct arrival *arrival)
 {
 	struct watch *watch = source->watch;
 
 	v4l2ev_node_free(source->node);
 	source->node = arrival->node;
 	arrival->node = NULL;
-	show_set_state(watch, output_add_node(watch->output, source->node));
+	to_record_set_state(watch,
+			    output_add_node(watch->output, source->node));
 }
 
-void show_start(struct watch *watch, struct arrival *const *arrivals)
+void to_record_start(struct watch *watch, struct arrival *const *arrivals)
 {
 	show_header(watch);
 	for (size_t i = 0; i < watch->source_count; i++)
@@ -71,7 +72,7 @@ void show_start(struct watch *watch, struct arrival *const *arrivals)
 		     arrivals[i] && j < arrivals[i]->initial_count; j++)
 			put(watch, arrivals[i]->initials[j], 0);
 
-	show_set_state(watch, output_flush(watch->output));
+	to_record_set_state(watch, output_flush(watch->output));
 }
 
 /* How the control of the initial event @record differs between two nodes. */
@@ -109,14 +110,14 @@ static int relate(struct v4l2ev_record *record, uint32_t changes,
 					   .as.bits.mask = changes };
 	const struct v4l2ev_value yes = { .kind = V4L2EV_VALUE_BOOLEAN,
 					  .as.integer = true };
-	int error = v4l2ev_record_set(record, "changes", &bits);
+	int err = v4l2ev_record_set(record, "changes", &bits);
 
 	/* An initial event is given no previous value. */
-	if (!error)
-		error = v4l2ev_record_set(record, "initial", NULL);
-	if (!error)
-		error = v4l2ev_node_update(old, record);
-	return error ? error : v4l2ev_record_set(record, "initial", &yes);
+	if (!err)
+		err = v4l2ev_record_set(record, "initial", NULL);
+	if (!err)
+		err = v4l2ev_node_update(old, record);
+	return err ? err : v4l2ev_record_set(record, "initial", &yes);
 }
 
 /* Neither has an event of its own that could be shown. */
@@ -135,7 +136,7 @@ static void report_differences(const struct v4l2ev_node_info *before,
 		       v4l2ev_signal_name(after->signal.state));
 }
 
-static void show_back(struct source *source, struct arrival *arrival,
+static void show_back(struct watched *source, struct arrival *arrival,
 		      struct v4l2ev_record *record)
 {
 	struct watch *watch = source->watch;
@@ -168,7 +169,7 @@ static void show_log(struct watch *watch, uint64_t time, const char *device,
 		     const char *message, struct v4l2ev_record *record)
 {
 	const struct v4l2ev_node *node = NULL;
-	int error;
+	int err;
 
 	for (size_t i = 0; i < watch->source_count && !node; i++) {
 		node = watch->sources[i].node;
@@ -177,11 +178,11 @@ static void show_log(struct watch *watch, uint64_t time, const char *device,
 			node = NULL;
 	}
 
-	error = field_start(record, V4L2EV_RECORD_LOG, node, time);
-	if (!error && *device)
-		error = field_set_text(record, "device", device);
+	err = field_start(record, V4L2EV_RECORD_LOG, node, time);
+	if (!err && *device)
+		err = field_set_text(record, "device", device);
 	put(watch, record,
-	    error ? error : field_set_text(record, "message", message));
+	    err ? err : field_set_text(record, "message", message));
 }
 
 static void show_losses(struct watch *watch,
@@ -216,7 +217,7 @@ static void show_mark(struct watch *watch,
 		      const struct v4l2ev_ring_entry *entry,
 		      const struct mark *mark, struct v4l2ev_record *record)
 {
-	struct source *source = &watch->sources[entry->source];
+	struct watched *source = &watch->sources[entry->source];
 	const uint64_t time = entry->event.timestamp;
 
 	switch (mark->kind) {
@@ -231,7 +232,7 @@ static void show_mark(struct watch *watch,
 		show_back(source, mark->arrival, record);
 		break;
 	case MARK_DUMP:
-		show_set_state(watch, output_dump(watch->output));
+		to_record_set_state(watch, output_dump(watch->output));
 		break;
 	case MARK_LOG:
 		show_log(watch, time, mark->device, mark->message, record);
@@ -239,8 +240,8 @@ static void show_mark(struct watch *watch,
 	}
 }
 
-void show_entry(struct watch *watch, const struct v4l2ev_ring_entry *entry,
-		struct v4l2ev_record *record)
+void to_record_entry(struct watch *watch, const struct v4l2ev_ring_entry *entry,
+		     struct v4l2ev_record *record)
 {
 	const struct mark *mark = feed_get_mark(entry);
 

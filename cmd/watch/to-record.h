@@ -9,13 +9,13 @@
 #include "watch/arrival.h"
 
 /* Begin the output. Takes the node of each source's arrival, if it has one. */
-void show_start(struct watch *watch, struct arrival *const *arrivals);
+void to_record_start(struct watch *watch, struct arrival *const *arrivals);
 
 /* @record is scratch space. */
-void show_entry(struct watch *watch, const struct v4l2ev_ring_entry *entry,
-		struct v4l2ev_record *record);
+void to_record_entry(struct watch *watch, const struct v4l2ev_ring_entry *entry,
+		     struct v4l2ev_record *record);
 
 /* Take note of what the output said, and call the main thread if it is over. */
-void show_set_state(struct watch *watch, enum output_state state);
+void to_record_set_state(struct watch *watch, enum output_state state);
 
 #endif

@@ -6,44 +6,44 @@
 #include <stdlib.h>
 
 #include "base/clock.h"
+#include "base/report.h"
+#include "base/signals.h"
 #include "cmd.h"
+#include "node/target.h"
+#include "watch/dequeue.h"
+#include "watch/drain.h"
 #include "watch/feed.h"
 #include "watch/log.h"
-#include "watch/drain.h"
-#include "watch/dequeue.h"
-#include "base/report.h"
-#include "watch/to-record.h"
-#include "base/signals.h"
-#include "watch/watched.h"
-#include "watch/supervise.h"
 #include "watch/startup.h"
-#include "node/target.h"
+#include "watch/supervise.h"
+#include "watch/to-record.h"
+#include "watch/watched.h"
 
 static int make_sources(struct watch *watch)
 {
 	const struct watch_options *options = watch->options;
 	struct v4l2ev_location *list = NULL, *location;
 	size_t count = 0;
-	int error = 0;
+	int err = 0;
 
-	for (size_t i = 0; i < options->device_count && !error; i++)
-		error = target_add(options->devices[i], &list);
+	for (size_t i = 0; i < options->device_count && !err; i++)
+		err = target_add(options->devices[i], &list);
 
 	for (location = list; location; location = location->next)
 		count++;
-	if (!error)
+	if (!err)
 		watch->sources =
-			check_memory(calloc(count + 1, sizeof(struct source)));
+			check_memory(calloc(count + 1, sizeof(struct watched)));
 	if (!watch->sources) {
 		v4l2ev_location_free(list);
-		return error ? error : -ENOMEM;
+		return err ? err : -ENOMEM;
 	}
 
 	while ((location = list)) {
 		list = location->next;
 		location->next = NULL;
-		source_init(&watch->sources[watch->source_count], watch,
-			    (uint32_t)watch->source_count, location);
+		watched_init(&watch->sources[watch->source_count], watch,
+			     (uint32_t)watch->source_count, location);
 		watch->source_count++;
 	}
 	return 0;
@@ -80,7 +80,7 @@ static bool start_sources(struct watch *watch, struct arrival *const *arrivals)
 	for (size_t i = 0; i < watch->source_count; i++) {
 		watch->sources[i].wanted = arrivals[i] != NULL;
 		if (arrivals[i] &&
-		    source_start(&watch->sources[i], arrivals[i], false))
+		    watched_start(&watch->sources[i], arrivals[i], false))
 			return false;
 	}
 	return true;
@@ -96,10 +96,10 @@ static bool get_ready(struct watch *watch)
 	if (!arrivals)
 		return false;
 
-	ready = survey_sources(watch, arrivals) &&
+	ready = startup_open_nodes(watch, arrivals) &&
 		start_sources(watch, arrivals);
 	if (ready) {
-		show_start(watch, arrivals);
+		to_record_start(watch, arrivals);
 		ready = atomic_load(&watch->state) != OUTPUT_FAILED;
 	}
 	if (ready && !watch->options->output.quiet)
@@ -120,7 +120,7 @@ static bool stop_reading(struct supervisor *supervisor)
 	size_t open;
 
 	for (size_t i = 0; i < watch->source_count; i++)
-		reader_stop(&watch->sources[i], now);
+		dequeue_stop(&watch->sources[i], now);
 	open = supervisor_check_sources(supervisor);
 
 	/* A drop is counted in the next entry, so there has to be one. */
@@ -183,12 +183,12 @@ static enum status run(struct supervisor *supervisor, pthread_t inquirer,
 	feed_close(watch->feed);
 	signals_join(inquirer);
 	for (size_t i = 0; i < watch->source_count; i++)
-		source_detach(&watch->sources[i]);
+		watched_detach(&watch->sources[i]);
 
 	child_end(&supervisor->child,
 		  ending != ENDING_TIMEOUT && !signals_caught());
 	signals_join(printer);
-	show_set_state(watch, output_finish(watch->output));
+	to_record_set_state(watch, output_finish(watch->output));
 	return give_verdict(supervisor, ending);
 }
 
@@ -207,14 +207,14 @@ static enum status start_and_run(struct supervisor *supervisor)
 		return STATUS_TROUBLE;
 
 	if (get_ready(watch) &&
-	    !signals_start_thread(&printer, printer_run, watch)) {
+	    !signals_start_thread(&printer, drain_run, watch)) {
 		if (supervisor->deadline == FEED_FOREVER)
 			start_timeout(supervisor);
 		return run(supervisor, inquirer, printer);
 	}
 
 	for (size_t i = 0; i < watch->source_count; i++)
-		source_detach(&watch->sources[i]);
+		watched_detach(&watch->sources[i]);
 	feed_close(watch->feed);
 	signals_join(inquirer);
 	return STATUS_TROUBLE;
@@ -251,7 +251,7 @@ enum status cmd_watch(int argc, char **argv)
 			status = await_and_run(&supervisor);
 
 		for (size_t i = 0; i < watch.source_count; i++)
-			source_clear(&watch.sources[i]);
+			watched_clear(&watch.sources[i]);
 		supervisor_clear(&supervisor);
 	}
 

@@ -14,9 +14,9 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "output/output.h"
-#include "node/spec.h"
 #include "kernel/debug-log.h"
+#include "node/spec.h"
+#include "output/output.h"
 
 struct watch_options {
 	struct output_options output;
@@ -37,7 +37,7 @@ int watch_options_parse(int argc, char **argv, struct watch_options *options);
 void watch_options_clear(struct watch_options *options);
 
 /* A watched node. It stays the same source across a replug. */
-struct source {
+struct watched {
 	struct watch *watch;
 	uint32_t number;
 	struct v4l2ev_location *location;
@@ -62,7 +62,7 @@ struct source {
 
 struct watch {
 	const struct watch_options *options;
-	struct source *sources;
+	struct watched *sources;
 	size_t source_count;
 	struct feed *feed;
 	struct output *output;

@@ -7,14 +7,14 @@
 #include <sys/stat.h>
 
 #include "base/clock.h"
+#include "base/report.h"
+#include "watch/dequeue.h"
 #include "watch/feed.h"
 #include "watch/log.h"
-#include "watch/dequeue.h"
-#include "base/report.h"
 #include "watch/watched.h"
 
-void source_init(struct source *source, struct watch *watch, uint32_t number,
-		 struct v4l2ev_location *location)
+void watched_init(struct watched *source, struct watch *watch, uint32_t number,
+		  struct v4l2ev_location *location)
 {
 	struct stat status;
 
@@ -26,16 +26,16 @@ void source_init(struct source *source, struct watch *watch, uint32_t number,
 	pthread_mutex_init(&source->device_lock, NULL);
 }
 
-void source_clear(struct source *source)
+void watched_clear(struct watched *source)
 {
-	source_detach(source);
+	watched_detach(source);
 	pthread_mutex_destroy(&source->device_lock);
 	v4l2ev_node_free(source->node);
 	v4l2ev_location_free(source->location);
 	free(source->link);
 }
 
-static void set_device(struct source *source, struct v4l2ev_device *device,
+static void set_device(struct watched *source, struct v4l2ev_device *device,
 		       uint64_t time)
 {
 	pthread_mutex_lock(&source->device_lock);
@@ -45,20 +45,20 @@ static void set_device(struct source *source, struct v4l2ev_device *device,
 	pthread_mutex_unlock(&source->device_lock);
 }
 
-int source_attach(struct source *source, struct arrival **arrival)
+int watched_attach(struct watched *source, struct arrival **arrival)
 {
 	const struct watch_options *options = source->watch->options;
 	struct v4l2ev_device *device = NULL;
-	int error;
+	int err;
 
-	error = v4l2ev_device_open(source->location->path,
-				   options->direct ? V4L2EV_OPEN_DIRECT : 0,
-				   &device);
-	if (!error)
-		error = arrival_new(device, options, arrival);
-	if (error) {
+	err = v4l2ev_device_open(source->location->path,
+				 options->direct ? V4L2EV_OPEN_DIRECT : 0,
+				 &device);
+	if (!err)
+		err = arrival_new(device, options, arrival);
+	if (err) {
 		v4l2ev_device_close(device);
-		return error;
+		return err;
 	}
 
 	atomic_store(&source->read_error, 0);
@@ -67,7 +67,7 @@ int source_attach(struct source *source, struct arrival **arrival)
 }
 
 /* Hand over what came while subscribing, behind a mark of @kind. */
-static void announce(struct source *source, struct arrival *arrival,
+static void announce(struct watched *source, struct arrival *arrival,
 		     enum mark_kind kind)
 {
 	const struct mark mark = { .kind = kind, .arrival = arrival };
@@ -89,9 +89,9 @@ static void announce(struct source *source, struct arrival *arrival,
 	free(early);
 }
 
-int source_start(struct source *source, struct arrival *arrival, bool back)
+int watched_start(struct watched *source, struct arrival *arrival, bool back)
 {
-	int error;
+	int err;
 
 	announce(source, arrival, back ? MARK_BACK : MARK_LOSS);
 
@@ -99,45 +99,45 @@ int source_start(struct source *source, struct arrival *arrival, bool back)
 	v4l2ev_device_open(source->location->path, V4L2EV_OPEN_DIRECT,
 			   &source->sentinel);
 
-	error = reader_start(source);
-	return error ? error : log_add(source->watch->log, source->location);
+	err = dequeue_start(source);
+	return err ? err : log_add(source->watch->log, source->location);
 }
 
-int source_get_hangup_fd(const struct source *source)
+int watched_get_hangup_fd(const struct watched *source)
 {
 	return v4l2ev_device_get_fd(source->sentinel ? source->sentinel :
 						       source->device);
 }
 
-bool source_has_failed(const struct source *source)
+bool watched_has_failed(const struct watched *source)
 {
 	struct pollfd handle = { .fd = v4l2ev_device_get_fd(source->device),
-				 .events = TRACE_OWN_POLL };
+				 .events = DEBUG_LOG_OWN_POLL };
 
 	return atomic_load(&source->read_error) ||
 	       (poll(&handle, 1, 0) > 0 && handle.revents & POLLHUP);
 }
 
-void source_detach(struct source *source)
+void watched_detach(struct watched *source)
 {
-	reader_stop(source, 0);
+	dequeue_stop(source, 0);
 	v4l2ev_device_close(source->sentinel);
 	source->sentinel = NULL;
 	set_device(source, NULL, 0);
 }
 
-void source_lose(struct source *source)
+void watched_lose(struct watched *source)
 {
 	const struct mark mark = { .kind = MARK_GONE };
-	const int error = atomic_load(&source->read_error);
+	const int err = atomic_load(&source->read_error);
 
-	if (error && error != -ENODEV) {
+	if (err && err != -ENODEV) {
 		report("%s: cannot read events: %s", source->location->name,
-		       strerror(-error));
+		       strerror(-err));
 		source->watch->read_failed = true;
 	}
 
-	source_detach(source);
+	watched_detach(source);
 	log_remove(source->watch->log, source->location->name);
 	feed_put_mark(source->watch->feed, source->number, clock_now(), 0,
 		      &mark, sizeof(mark));

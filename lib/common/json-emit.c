@@ -4,95 +4,95 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "model/schema.h"
 #include "common/chars.h"
-#include "model/value.h"
 #include "common/json-emit.h"
+#include "model/schema.h"
+#include "model/value.h"
 
-static bool grow(struct writer *writer, size_t size)
+static bool grow(struct emitter *emitter, size_t size)
 {
-	size_t capacity = 2 * (writer->length + size);
+	size_t capacity = 2 * (emitter->length + size);
 	char *line;
 
-	if (size > INT_MAX - writer->length) {
-		writer->err = -E2BIG;
+	if (size > INT_MAX - emitter->length) {
+		emitter->err = -E2BIG;
 		return false;
 	}
 
-	line = realloc(*writer->line, capacity);
+	line = realloc(*emitter->line, capacity);
 	if (!line) {
-		writer->err = -ENOMEM;
+		emitter->err = -ENOMEM;
 		return false;
 	}
 
-	*writer->line = line;
-	*writer->capacity = capacity;
+	*emitter->line = line;
+	*emitter->capacity = capacity;
 	return true;
 }
 
-static inline void put(struct writer *writer, const char *text, size_t size)
+static inline void put(struct emitter *emitter, const char *text, size_t size)
 {
-	size_t length = writer->length;
+	size_t length = emitter->length;
 
-	if (writer->err || !size)
+	if (emitter->err || !size)
 		return;
-	if ((!*writer->line || size > *writer->capacity - length) &&
-	    !grow(writer, size))
+	if ((!*emitter->line || size > *emitter->capacity - length) &&
+	    !grow(emitter, size))
 		return;
 
-	memcpy(*writer->line + length, text, size);
-	writer->length = length + size;
+	memcpy(*emitter->line + length, text, size);
+	emitter->length = length + size;
 }
 
-static inline void put_char(struct writer *writer, char c)
+static inline void put_char(struct emitter *emitter, char c)
 {
-	put(writer, &c, 1);
+	put(emitter, &c, 1);
 }
 
-static inline void put_plain(struct writer *writer, const char *text)
+static inline void put_plain(struct emitter *emitter, const char *text)
 {
-	put(writer, text, strlen(text));
+	put(emitter, text, strlen(text));
 }
 
-static void put_hex(struct writer *writer, uint8_t byte)
+static void put_hex(struct emitter *emitter, uint8_t byte)
 {
-	put_char(writer, hex_digit(byte >> 4));
-	put_char(writer, hex_digit(byte));
+	put_char(emitter, hex_digit(byte >> 4));
+	put_char(emitter, hex_digit(byte));
 }
 
-static void put_comma(struct writer *writer)
+static void put_comma(struct emitter *emitter)
 {
 	char last;
 
-	if (writer->err || !writer->length)
+	if (emitter->err || !emitter->length)
 		return;
 
-	last = (*writer->line)[writer->length - 1];
+	last = (*emitter->line)[emitter->length - 1];
 	if (last != '{' && last != '[')
-		put_char(writer, ',');
+		put_char(emitter, ',');
 }
 
-static void put_key(struct writer *writer, const char *key)
+static void put_key(struct emitter *emitter, const char *key)
 {
-	put_comma(writer);
+	put_comma(emitter);
 	if (key) {
-		put_char(writer, '"');
-		put_plain(writer, key);
-		put_plain(writer, "\":");
+		put_char(emitter, '"');
+		put_plain(emitter, key);
+		put_plain(emitter, "\":");
 	}
 }
 
-static void put_escape(struct writer *writer, uint8_t code)
+static void put_escape(struct emitter *emitter, uint8_t code)
 {
 	static const char codes[] = "\"\\\b\f\n\r\t";
 	const char *known = strchr(codes, code);
 
-	put_char(writer, '\\');
+	put_char(emitter, '\\');
 	if (known) {
-		put_char(writer, "\"\\bfnrt"[known - codes]);
+		put_char(emitter, "\"\\bfnrt"[known - codes]);
 	} else {
-		put_plain(writer, "u00");
-		put_hex(writer, code);
+		put_plain(emitter, "u00");
+		put_hex(emitter, code);
 	}
 }
 
@@ -105,11 +105,11 @@ static bool is_plain(uint8_t byte)
  * DEL and the C1 controls are escaped too, since the line may go to a terminal.
  * Returns false if a byte that is not UTF-8 had to be replaced.
  */
-static bool put_string(struct writer *writer, const char *text)
+static bool put_string(struct emitter *emitter, const char *text)
 {
 	bool exact = true;
 
-	put_char(writer, '"');
+	put_char(emitter, '"');
 	while (*text) {
 		const uint8_t *bytes = (const uint8_t *)text;
 		size_t length = 0;
@@ -120,77 +120,77 @@ static bool put_string(struct writer *writer, const char *text)
 			length = utf8_length(text);
 
 		if (!length) {
-			put_plain(writer, UTF8_REPLACEMENT);
+			put_plain(emitter, UTF8_REPLACEMENT);
 			exact = false;
 			length = 1;
 		} else if (length == 1 && !is_plain(bytes[0])) {
-			put_escape(writer, bytes[0]);
+			put_escape(emitter, bytes[0]);
 		} else if (bytes[0] == 0xc2 && bytes[1] < 0xa0) {
-			put_escape(writer, bytes[1]);
+			put_escape(emitter, bytes[1]);
 		} else {
-			put(writer, text, length);
+			put(emitter, text, length);
 		}
 		text += length;
 	}
-	put_char(writer, '"');
+	put_char(emitter, '"');
 	return exact;
 }
 
-static void put_bytes(struct writer *writer, const uint8_t *data, size_t size)
+static void put_bytes(struct emitter *emitter, const uint8_t *data, size_t size)
 {
-	put_char(writer, '"');
+	put_char(emitter, '"');
 	for (size_t i = 0; i < size; i++)
-		put_hex(writer, data[i]);
-	put_char(writer, '"');
+		put_hex(emitter, data[i]);
+	put_char(emitter, '"');
 }
 
-void writer_open(struct writer *writer, const char *key, char bracket)
+void emit_open(struct emitter *emitter, const char *key, char bracket)
 {
-	put_key(writer, key);
-	put_char(writer, bracket);
+	put_key(emitter, key);
+	put_char(emitter, bracket);
 }
 
-void writer_close(struct writer *writer, char bracket)
+void emit_close(struct emitter *emitter, char bracket)
 {
-	put_char(writer, bracket);
+	put_char(emitter, bracket);
 }
 
-void writer_text(struct writer *writer, const char *key, const char *text)
+void emit_text(struct emitter *emitter, const char *key, const char *text)
 {
 	if (!text)
 		return;
 
-	put_key(writer, key);
-	if (put_string(writer, text))
+	put_key(emitter, key);
+	if (put_string(emitter, text))
 		return;
 
-	put_plain(writer, ",\"");
-	put_plain(writer, key);
-	put_plain(writer, SCHEMA_HEX_SUFFIX "\":");
-	put_bytes(writer, (const uint8_t *)text, strlen(text));
+	put_plain(emitter, ",\"");
+	put_plain(emitter, key);
+	put_plain(emitter, SCHEMA_HEX_SUFFIX "\":");
+	put_bytes(emitter, (const uint8_t *)text, strlen(text));
 }
 
-void writer_integer(struct writer *writer, const char *key, int64_t integer)
+void emit_integer(struct emitter *emitter, const char *key, int64_t integer)
 {
 	bool quoted = integer > SCHEMA_EXACT_MAX || integer < -SCHEMA_EXACT_MAX;
 	char digits[VALUE_NUMBER_SIZE];
 
-	put_key(writer, key);
+	put_key(emitter, key);
 	if (quoted)
-		put_char(writer, '"');
-	put(writer, digits, value_format_integer(integer, digits));
+		put_char(emitter, '"');
+	put(emitter, digits, value_format_integer(integer, digits));
 	if (quoted)
-		put_char(writer, '"');
+		put_char(emitter, '"');
 }
 
-void writer_boolean(struct writer *writer, const char *key, bool truth)
+void emit_boolean(struct emitter *emitter, const char *key, bool truth)
 {
-	put_key(writer, key);
-	put_plain(writer, truth ? "true" : "false");
+	put_key(emitter, key);
+	put_plain(emitter, truth ? "true" : "false");
 }
 
-void writer_value(struct writer *writer, const char *key,
-		  const struct v4l2ev_value *value)
+void emit_value(struct emitter *emitter, const char *key,
+		const struct v4l2ev_value *value)
 {
 	char scratch[VALUE_NUMBER_SIZE];
 
@@ -198,51 +198,51 @@ void writer_value(struct writer *writer, const char *key,
 	case V4L2EV_VALUE_NONE:
 		break;
 	case V4L2EV_VALUE_BOOLEAN:
-		writer_boolean(writer, key, value->as.integer);
+		emit_boolean(emitter, key, value->as.integer);
 		break;
 	case V4L2EV_VALUE_INTEGER:
-		writer_integer(writer, key, value->as.integer);
+		emit_integer(emitter, key, value->as.integer);
 		break;
 	case V4L2EV_VALUE_REAL:
-		put_key(writer, key);
-		put(writer, scratch,
+		put_key(emitter, key);
+		put(emitter, scratch,
 		    value_format_real(value->as.real, scratch));
 		break;
 	case V4L2EV_VALUE_TEXT:
-		writer_text(writer, key, value->as.text);
+		emit_text(emitter, key, value->as.text);
 		break;
 	case V4L2EV_VALUE_BITS:
-		writer_open(writer, key, '[');
+		emit_open(emitter, key, '[');
 		for (uint32_t mask = value->as.bits.mask; mask;) {
-			put_comma(writer);
-			put_string(writer,
+			put_comma(emitter);
+			put_string(emitter,
 				   value_take_bit(&mask, value->as.bits.names,
 						  scratch));
 		}
-		writer_close(writer, ']');
+		emit_close(emitter, ']');
 		break;
 	case V4L2EV_VALUE_ARRAY:
-		writer_open(writer, key, '[');
+		emit_open(emitter, key, '[');
 		for (size_t i = 0; i < value->as.array.count; i++)
-			writer_integer(writer, NULL,
-				       value->as.array.elements[i]);
-		writer_close(writer, ']');
+			emit_integer(emitter, NULL,
+				     value->as.array.elements[i]);
+		emit_close(emitter, ']');
 		break;
 	case V4L2EV_VALUE_AREA:
-		writer_open(writer, key, '{');
-		writer_integer(writer, "width", value->as.area.width);
-		writer_integer(writer, "height", value->as.area.height);
-		writer_close(writer, '}');
+		emit_open(emitter, key, '{');
+		emit_integer(emitter, "width", value->as.area.width);
+		emit_integer(emitter, "height", value->as.area.height);
+		emit_close(emitter, '}');
 		break;
 	case V4L2EV_VALUE_BYTES:
-		put_key(writer, key);
-		put_bytes(writer, value->as.bytes.data, value->as.bytes.size);
+		put_key(emitter, key);
+		put_bytes(emitter, value->as.bytes.data, value->as.bytes.size);
 		break;
 	}
 }
 
-int writer_finish(struct writer *writer)
+int emit_finish(struct emitter *emitter)
 {
-	put(writer, "\n", sizeof("\n"));
-	return writer->err ? writer->err : (int)writer->length - 1;
+	put(emitter, "\n", sizeof("\n"));
+	return emitter->err ? emitter->err : (int)emitter->length - 1;
 }

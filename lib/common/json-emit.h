@@ -5,8 +5,8 @@
 
 #include "v4l2ev.h"
 
-/* After a failure nothing more is written, and writer_finish() tells. */
-struct writer {
+/* After a failure nothing more is written, and emit_finish() tells. */
+struct emitter {
 	char **line;
 	size_t *capacity;
 	size_t length;
@@ -14,17 +14,17 @@ struct writer {
 };
 
 /* @key is plain ASCII, or NULL for an element of an array or the whole line. */
-void writer_open(struct writer *writer, const char *key, char bracket);
-void writer_close(struct writer *writer, char bracket);
+void emit_open(struct emitter *emitter, const char *key, char bracket);
+void emit_close(struct emitter *emitter, char bracket);
 
 /* No value, and NULL text, write nothing. Text needs a key. */
-void writer_value(struct writer *writer, const char *key,
-		  const struct v4l2ev_value *value);
-void writer_text(struct writer *writer, const char *key, const char *text);
-void writer_integer(struct writer *writer, const char *key, int64_t integer);
-void writer_boolean(struct writer *writer, const char *key, bool truth);
+void emit_value(struct emitter *emitter, const char *key,
+		const struct v4l2ev_value *value);
+void emit_text(struct emitter *emitter, const char *key, const char *text);
+void emit_integer(struct emitter *emitter, const char *key, int64_t integer);
+void emit_boolean(struct emitter *emitter, const char *key, bool truth);
 
 /* End the line. Returns its length or a negative errno. */
-int writer_finish(struct writer *writer);
+int emit_finish(struct emitter *emitter);
 
 #endif

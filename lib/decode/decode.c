@@ -4,14 +4,14 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "device/details.h"
-#include "decode/type.h"
 #include "common/util.h"
+#include "decode/type.h"
+#include "device/details.h"
 
 void decoding_check(struct decoding *decoding, int result)
 {
-	if (!decoding->error)
-		decoding->error = result;
+	if (!decoding->err)
+		decoding->err = result;
 }
 
 void decoding_put(struct decoding *decoding, enum field field,
@@ -122,6 +122,5 @@ int v4l2ev_node_decode(struct v4l2ev_node *node,
 	if (row && row->decode)
 		row->decode(&decoding);
 
-	return decoding.error ? decoding.error :
-				v4l2ev_node_update(node, record);
+	return decoding.err ? decoding.err : v4l2ev_node_update(node, record);
 }

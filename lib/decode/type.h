@@ -11,7 +11,7 @@ struct decoding {
 	const struct v4l2ev_event *event;
 	const struct details *details; /* NULL if the driver was not asked */
 	struct v4l2ev_record *record;
-	int error; /* the first failure, so that decoders need not check */
+	int err; /* the first failure, so that decoders need not check */
 };
 
 struct type_row {

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "device/control.h"
 #include "common/util.h"
+#include "device/control.h"
 
 /* How often an array is read again because it was resized meanwhile. */
 #define READ_ATTEMPTS 4
@@ -13,15 +13,15 @@
 int control_query(const struct v4l2ev_device *device, uint32_t id,
 		  struct v4l2_query_ext_ctrl *query)
 {
-	int error;
+	int err;
 
 	*query = (struct v4l2_query_ext_ctrl){ .id = id };
-	error = device_ioctl(device, VIDIOC_QUERY_EXT_CTRL, query);
+	err = device_ioctl(device, VIDIOC_QUERY_EXT_CTRL, query);
 
 	query->name[sizeof(query->name) - 1] = '\0';
 	if (query->nr_of_dims > ARRAY_SIZE(query->dims))
 		query->nr_of_dims = ARRAY_SIZE(query->dims);
-	return error;
+	return err;
 }
 
 void control_from_query(const struct v4l2_query_ext_ctrl *query,
@@ -53,7 +53,7 @@ static int transfer(const struct v4l2ev_device *device, unsigned long request,
 	/* The structure is packed, so its members cannot be pointed to. */
 	void *in_place =
 		(char *)&control + offsetof(struct v4l2_ext_control, value64);
-	int error;
+	int err;
 
 	if (by_pointer) {
 		control.size = (uint32_t)payload->size;
@@ -62,9 +62,9 @@ static int transfer(const struct v4l2ev_device *device, unsigned long request,
 		memcpy(in_place, payload->data, payload->size);
 	}
 
-	error = device_ioctl(device, request, &controls);
-	if (error)
-		return error;
+	err = device_ioctl(device, request, &controls);
+	if (err)
+		return err;
 
 	if (!by_pointer)
 		memcpy(payload->data, in_place, payload->size);
@@ -90,43 +90,43 @@ static int read_once(const struct v4l2ev_device *device,
 		     struct v4l2_query_ext_ctrl *query, struct payload *payload)
 {
 	const size_t size = largest_size(query);
-	int error;
+	int err;
 
 	payload->size = size;
 	payload->data = calloc(1, size ? size : 1);
 	if (!payload->data)
 		return -ENOMEM;
 
-	error = transfer(device, VIDIOC_G_EXT_CTRLS, query, payload);
+	err = transfer(device, VIDIOC_G_EXT_CTRLS, query, payload);
 
 	/* An array that shrank silently fills only part of the buffer. */
-	if (query->nr_of_dims && (!error || error == -ENOSPC)) {
+	if (query->nr_of_dims && (!err || err == -ENOSPC)) {
 		const int query_error = control_query(device, query->id, query);
 
 		if (query_error)
-			error = query_error;
+			err = query_error;
 		else if (largest_size(query) != size)
-			error = -ENOSPC;
+			err = -ENOSPC;
 	}
 
-	if (error) {
+	if (err) {
 		free(payload->data);
 		*payload = (struct payload){ 0 };
 	}
-	return error;
+	return err;
 }
 
 int control_read(const struct v4l2ev_device *device,
 		 struct v4l2_query_ext_ctrl *query, struct payload *payload)
 {
-	int error = -ENOSPC;
+	int err = -ENOSPC;
 
 	if (!control_is_readable(query->type, query->flags))
 		return -EACCES;
 
-	for (int i = 0; i < READ_ATTEMPTS && error == -ENOSPC; i++)
-		error = read_once(device, query, payload);
-	return error;
+	for (int i = 0; i < READ_ATTEMPTS && err == -ENOSPC; i++)
+		err = read_once(device, query, payload);
+	return err;
 }
 
 int control_read_value(const struct v4l2ev_device *device,
@@ -134,14 +134,14 @@ int control_read_value(const struct v4l2ev_device *device,
 		       struct v4l2ev_value **value)
 {
 	struct payload payload;
-	int error = control_read(device, query, &payload);
+	int err = control_read(device, query, &payload);
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 
-	error = payload_to_value(query, payload.data, payload.size, value);
+	err = payload_to_value(query, payload.data, payload.size, value);
 	free(payload.data);
-	return error;
+	return err;
 }
 
 /* With a NEXT flag in @id, the kernel would answer for another control. */
@@ -157,9 +157,9 @@ int v4l2ev_device_get_control(struct v4l2ev_device *device, uint32_t id,
 			      struct v4l2ev_value **value)
 {
 	struct v4l2_query_ext_ctrl query;
-	const int error = query_exactly(device, id, &query);
+	const int err = query_exactly(device, id, &query);
 
-	return error ? error : control_read_value(device, &query, value);
+	return err ? err : control_read_value(device, &query, value);
 }
 
 int v4l2ev_device_set_control(struct v4l2ev_device *device, uint32_t id,
@@ -167,14 +167,14 @@ int v4l2ev_device_set_control(struct v4l2ev_device *device, uint32_t id,
 {
 	struct v4l2_query_ext_ctrl query;
 	struct payload payload;
-	int error = query_exactly(device, id, &query);
+	int err = query_exactly(device, id, &query);
 
-	if (!error)
-		error = payload_from_value(&query, value, &payload);
-	if (error)
-		return error;
+	if (!err)
+		err = payload_from_value(&query, value, &payload);
+	if (err)
+		return err;
 
-	error = transfer(device, VIDIOC_S_EXT_CTRLS, &query, &payload);
+	err = transfer(device, VIDIOC_S_EXT_CTRLS, &query, &payload);
 	free(payload.data);
-	return error;
+	return err;
 }

@@ -7,8 +7,8 @@
 
 #include "device/control.h"
 #include "device/media.h"
-#include "model/node.h"
 #include "device/sysfs.h"
+#include "model/node.h"
 
 /* Ends the list for a driver that accepts every index. */
 #define MAX_INPUTS 256
@@ -17,9 +17,9 @@
 #define TERMINATED(text) ((text)[sizeof(text) - 1] = '\0', (const char *)(text))
 
 /* A driver may refuse any question; only these end the description. */
-static int only_fatal(int error)
+static int only_fatal(int err)
 {
-	return error == -ENODEV || error == -ENOMEM ? error : 0;
+	return err == -ENODEV || err == -ENOMEM ? err : 0;
 }
 
 static int new_subdev_node(const struct v4l2ev_device *device,
@@ -45,11 +45,11 @@ static int new_video_node(const struct v4l2ev_device *device,
 			  struct v4l2ev_node **node)
 {
 	struct v4l2_capability capability = { 0 };
-	const int error = device_ioctl(device, VIDIOC_QUERYCAP, &capability);
+	const int err = device_ioctl(device, VIDIOC_QUERYCAP, &capability);
 	int input = 0;
 
-	if (only_fatal(error))
-		return error;
+	if (only_fatal(err))
+		return err;
 
 	info.driver = TERMINATED(capability.driver);
 	info.card = TERMINATED(capability.card);
@@ -83,16 +83,16 @@ static int new_node(const struct v4l2ev_device *device,
 static int add_inputs(const struct v4l2ev_device *device,
 		      struct v4l2ev_node *node)
 {
-	int error = 0;
+	int err = 0;
 
-	for (uint32_t index = 0; index < MAX_INPUTS && !error; index++) {
+	for (uint32_t index = 0; index < MAX_INPUTS && !err; index++) {
 		struct v4l2_input input = { .index = index };
 
-		error = device_ioctl(device, VIDIOC_ENUMINPUT, &input);
-		if (!error)
-			error = node_add_input(node, TERMINATED(input.name));
+		err = device_ioctl(device, VIDIOC_ENUMINPUT, &input);
+		if (!err)
+			err = node_add_input(node, TERMINATED(input.name));
 	}
-	return only_fatal(error);
+	return only_fatal(err);
 }
 
 static int add_menu(const struct v4l2ev_device *device,
@@ -101,15 +101,15 @@ static int add_menu(const struct v4l2ev_device *device,
 {
 	struct menu_entry *entries;
 	size_t count;
-	int error = menu_read(device, query, &entries, &count);
+	int err = menu_read(device, query, &entries, &count);
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 
-	error = menu_store(node, v4l2ev_node_find_control(node, query->id),
-			   entries, count);
+	err = menu_store(node, v4l2ev_node_find_control(node, query->id),
+			 entries, count);
 	free(entries);
-	return error;
+	return err;
 }
 
 static int add_control(const struct v4l2ev_device *device,
@@ -118,20 +118,20 @@ static int add_control(const struct v4l2ev_device *device,
 {
 	struct v4l2ev_value *value = NULL;
 	struct v4l2ev_control control;
-	int error = only_fatal(control_read_value(device, query, &value));
+	int err = only_fatal(control_read_value(device, query, &value));
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 
 	control_from_query(query, &control);
 	if (value)
 		control.value = *value;
-	error = node_add_control(node, &control);
+	err = node_add_control(node, &control);
 	free(value);
 
-	if (!error && control_is_menu(query->type))
-		error = add_menu(device, query, node);
-	return error;
+	if (!err && control_is_menu(query->type))
+		err = add_menu(device, query, node);
+	return err;
 }
 
 static int add_controls(const struct v4l2ev_device *device,
@@ -143,20 +143,20 @@ static int add_controls(const struct v4l2ev_device *device,
 	uint32_t id = 0;
 
 	for (;;) {
-		int error = control_query(device, id | next, &query);
+		int err = control_query(device, id | next, &query);
 		const uint32_t found = query.id & V4L2_CTRL_ID_MASK;
 
-		if (only_fatal(error) || found <= id)
-			return only_fatal(error);
+		if (only_fatal(err) || found <= id)
+			return only_fatal(err);
 		id = found;
 
 		/* uvcvideo names a control that failed, so the walk goes on. */
-		if (error || query.type == V4L2_CTRL_TYPE_CTRL_CLASS)
+		if (err || query.type == V4L2_CTRL_TYPE_CTRL_CLASS)
 			continue;
 
-		error = add_control(device, &query, node);
-		if (error)
-			return error;
+		err = add_control(device, &query, node);
+		if (err)
+			return err;
 	}
 }
 
@@ -164,16 +164,16 @@ int v4l2ev_device_describe(struct v4l2ev_device *device,
 			   struct v4l2ev_node **node)
 {
 	struct v4l2ev_node *described = NULL;
-	int error = new_node(device, &described);
+	int err = new_node(device, &described);
 
-	if (!error && !device->subdev)
-		error = add_inputs(device, described);
-	if (!error)
-		error = add_controls(device, described);
+	if (!err && !device->subdev)
+		err = add_inputs(device, described);
+	if (!err)
+		err = add_controls(device, described);
 
-	if (error) {
+	if (err) {
 		v4l2ev_node_free(described);
-		return error;
+		return err;
 	}
 
 	*node = described;

@@ -25,27 +25,27 @@ int v4l2ev_debug_get(const struct v4l2ev_location *location, uint32_t *mask)
 {
 	char text[16];
 	dev_t number;
-	int error = sysfs_number(SYSFS_V4L2_NODES, location->name, &number);
+	int err = sysfs_number(SYSFS_V4L2_NODES, location->name, &number);
 
-	if (!error)
-		error = sysfs_read(number, "dev_debug", text, sizeof(text));
-	if (!error)
+	if (!err)
+		err = sysfs_read(number, "dev_debug", text, sizeof(text));
+	if (!err)
 		*mask = (uint32_t)strtoul(text, NULL, 10);
-	return error;
+	return err;
 }
 
 int v4l2ev_debug_set(const struct v4l2ev_location *location, uint32_t mask)
 {
 	char path[PATH_MAX], text[16];
 	int length = snprintf(text, sizeof(text), "%u\n", mask);
-	int fd, error;
+	int fd, err;
 
 	snprintf(path, sizeof(path), SYSFS_V4L2_NODES "/%s/dev_debug",
 		 location->name);
 	fd = open(path, O_WRONLY | O_CLOEXEC);
 	if (fd < 0)
 		return -errno;
-	error = write(fd, text, (size_t)length) < 0 ? -errno : 0;
+	err = write(fd, text, (size_t)length) < 0 ? -errno : 0;
 	close(fd);
-	return error;
+	return err;
 }

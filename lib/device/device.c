@@ -94,17 +94,17 @@ int device_ioctl(const struct v4l2ev_device *device, unsigned long request,
 static int open_node(const char *path, struct v4l2ev_device *device)
 {
 	struct stat status;
-	int error;
+	int err;
 
 	if (stat(path, &status) < 0)
 		return -errno;
 	if (!S_ISCHR(status.st_mode))
 		return -ENOTTY;
 
-	error = sysfs_node_name(status.st_rdev, device->name,
-				sizeof(device->name));
-	if (error)
-		return error;
+	err = sysfs_node_name(status.st_rdev, device->name,
+			      sizeof(device->name));
+	if (err)
+		return err;
 
 	device->number = status.st_rdev;
 	device->subdev = strstr(device->name, "subdev") != NULL;
@@ -117,7 +117,7 @@ int v4l2ev_device_open(const char *path, uint32_t flags,
 		       struct v4l2ev_device **device)
 {
 	struct v4l2ev_device *opened;
-	int error;
+	int err;
 
 	if (flags & ~V4L2EV_OPEN_DIRECT)
 		return -EINVAL;
@@ -126,10 +126,10 @@ int v4l2ev_device_open(const char *path, uint32_t flags,
 	if (!opened)
 		return -ENOMEM;
 
-	error = open_node(path, opened);
-	if (error) {
+	err = open_node(path, opened);
+	if (err) {
 		free(opened);
-		return error;
+		return err;
 	}
 
 	if (!(flags & V4L2EV_OPEN_DIRECT))

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "device/device.h"
 #include "common/util.h"
+#include "device/device.h"
 
 static uint64_t monotonic_now(void)
 {
@@ -22,7 +22,7 @@ int v4l2ev_device_subscribe(struct v4l2ev_device *device, uint32_t type,
 							.id = id,
 							.flags = flags };
 	struct awaited_initial *awaited;
-	int error;
+	int err;
 
 	if (!(flags & V4L2_EVENT_SUB_FL_SEND_INITIAL))
 		return device_ioctl(device, VIDIOC_SUBSCRIBE_EVENT,
@@ -39,12 +39,12 @@ int v4l2ev_device_subscribe(struct v4l2ev_device *device, uint32_t type,
 	awaited->type = type;
 	awaited->id = id;
 	awaited->from = monotonic_now();
-	error = device_ioctl(device, VIDIOC_SUBSCRIBE_EVENT, &subscription);
+	err = device_ioctl(device, VIDIOC_SUBSCRIBE_EVENT, &subscription);
 	awaited->to = monotonic_now();
 
-	if (!error)
+	if (!err)
 		device->awaited_count++;
-	return error;
+	return err;
 }
 
 int v4l2ev_device_unsubscribe(struct v4l2ev_device *device, uint32_t type,
@@ -88,10 +88,10 @@ static bool claim_initial(struct v4l2ev_device *device,
 int v4l2ev_device_read(struct v4l2ev_device *device, struct v4l2ev_event *event)
 {
 	struct v4l2_event raw = { 0 };
-	const int error = device_ioctl(device, VIDIOC_DQEVENT, &raw);
+	const int err = device_ioctl(device, VIDIOC_DQEVENT, &raw);
 
-	if (error)
-		return error == -ENOENT ? -EAGAIN : error;
+	if (err)
+		return err == -ENOENT ? -EAGAIN : err;
 
 	event->timestamp = timespec_to_ns(&raw.timestamp);
 	event->type = raw.type;

@@ -86,7 +86,7 @@ int v4l2ev_device_inquire(struct v4l2ev_device *device,
 	struct payload payload = { 0 };
 	struct details head = { 0 };
 	struct details *packed;
-	int error;
+	int err;
 
 	if (!needs) {
 		*details = NULL;
@@ -95,12 +95,11 @@ int v4l2ev_device_inquire(struct v4l2ev_device *device,
 	}
 
 	if (needs & NEED_SIGNAL)
-		error = v4l2ev_device_get_signal(device, event->id,
-						 &head.signal);
+		err = v4l2ev_device_get_signal(device, event->id, &head.signal);
 	else
-		error = control_query(device, event->id, &head.query);
-	if (error)
-		return error;
+		err = control_query(device, event->id, &head.query);
+	if (err)
+		return err;
 
 	/* What the driver refuses is left out, and the rest is still of use. */
 	if (needs & NEED_MENU)

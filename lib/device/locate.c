@@ -62,10 +62,10 @@ static int add_node(struct v4l2ev_location **list, dev_t number,
 {
 	char name[NAME_MAX], title[NAME_MAX], index[16], parent[PATH_MAX];
 	char identity[sizeof(parent) + sizeof(index) + sizeof(title)];
-	int error = sysfs_node_name(number, name, sizeof(name));
+	int err = sysfs_node_name(number, name, sizeof(name));
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 	if (sysfs_read(number, "name", title, sizeof(title)) ||
 	    sysfs_read(number, "index", index, sizeof(index)) ||
 	    sysfs_parent(number, parent, sizeof(parent)))
@@ -85,39 +85,39 @@ static int add_member(struct v4l2ev_location **list, dev_t number,
 	struct v4l2ev_location known = { .path = path,
 					 .entity = entity,
 					 .expanded = true };
-	int error = sysfs_device_file(number, path, sizeof(path));
+	int err = sysfs_device_file(number, path, sizeof(path));
 
-	if (!error)
-		error = add_node(list, number, known);
-	return error == -ENOMEM ? error : 0;
+	if (!err)
+		err = add_node(list, number, known);
+	return err == -ENOMEM ? err : 0;
 }
 
 static int add_all(struct v4l2ev_location **list)
 {
 	DIR *directory = opendir(SYSFS_V4L2_NODES);
 	dev_t number;
-	int error = 0;
+	int err = 0;
 
 	/* The class exists only once the V4L2 core is loaded. */
 	if (!directory)
 		return errno == ENOENT ? 0 : -errno;
-	while (!error && sysfs_next_number(directory, &number) == 0)
-		error = add_member(list, number, NULL);
+	while (!err && sysfs_next_number(directory, &number) == 0)
+		err = add_member(list, number, NULL);
 	closedir(directory);
-	return error;
+	return err;
 }
 
 static int add_graph(struct v4l2ev_location **list, const char *path)
 {
 	struct media_node *nodes = NULL;
 	size_t count = 0;
-	int error = media_list_nodes(path, &nodes, &count);
+	int err = media_list_nodes(path, &nodes, &count);
 
-	for (size_t i = 0; !error && i < count; i++)
-		error = add_member(list, nodes[i].number,
-				   nodes[i].entity[0] ? nodes[i].entity : NULL);
+	for (size_t i = 0; !err && i < count; i++)
+		err = add_member(list, nodes[i].number,
+				 nodes[i].entity[0] ? nodes[i].entity : NULL);
 	free(nodes);
-	return error;
+	return err;
 }
 
 static int add_device(struct v4l2ev_location **list, dev_t number,
@@ -145,7 +145,7 @@ static int add_name(struct v4l2ev_location **list, const char *spelling)
 	bool numeric = spelling[strspn(spelling, "0123456789")] == '\0';
 	char name[NAME_MAX], path[PATH_MAX];
 	dev_t number;
-	int error;
+	int err;
 
 	snprintf(name, sizeof(name), "%s%s", numeric ? "video" : "", spelling);
 	if ((sysfs_number(SYSFS_V4L2_NODES, name, &number) == 0 ||
@@ -153,9 +153,9 @@ static int add_name(struct v4l2ev_location **list, const char *spelling)
 	    sysfs_device_file(number, path, sizeof(path)) == 0)
 		return add_device(list, number, path);
 
-	error = add_path(list, spelling);
-	if (error != -ENOENT)
-		return error;
+	err = add_path(list, spelling);
+	if (err != -ENOENT)
+		return err;
 	snprintf(path, sizeof(path), "/dev/%s", name);
 	return add_path(list, path);
 }
@@ -163,20 +163,20 @@ static int add_name(struct v4l2ev_location **list, const char *spelling)
 int v4l2ev_locate(const char *spelling, struct v4l2ev_location **list)
 {
 	struct v4l2ev_location *found = NULL;
-	int error;
+	int err;
 
 	if (!spelling)
-		error = add_all(&found);
+		err = add_all(&found);
 	else if (!spelling[0] || strchr(spelling, '/'))
-		error = add_path(&found, spelling);
+		err = add_path(&found, spelling);
 	else
-		error = add_name(&found, spelling);
+		err = add_name(&found, spelling);
 
-	if (error)
+	if (err)
 		v4l2ev_location_free(found);
 	else
 		*list = found;
-	return error;
+	return err;
 }
 
 void v4l2ev_location_free(struct v4l2ev_location *list)

@@ -66,16 +66,16 @@ static int graph_read(struct graph *graph, int fd)
 static int graph_load(struct graph *graph, const char *path)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
-	int error;
+	int err;
 
 	if (fd < 0)
 		return -errno;
 	do {
 		graph_clear(graph);
-		error = graph_read(graph, fd);
-	} while (error == -ENOSPC);
+		err = graph_read(graph, fd);
+	} while (err == -ENOSPC);
 	close(fd);
-	return error;
+	return err;
 }
 
 static const struct media_v2_entity *find_entity(const struct graph *graph,
@@ -136,12 +136,12 @@ static int collect_nodes(const struct graph *graph, struct media_node **nodes,
 int media_list_nodes(const char *path, struct media_node **nodes, size_t *count)
 {
 	struct graph graph = { 0 };
-	int error = graph_load(&graph, path);
+	int err = graph_load(&graph, path);
 
-	if (!error)
-		error = collect_nodes(&graph, nodes, count);
+	if (!err)
+		err = collect_nodes(&graph, nodes, count);
 	graph_clear(&graph);
-	return error;
+	return err;
 }
 
 bool media_is_device(dev_t number)

@@ -17,10 +17,10 @@ static int read_entry(const struct v4l2ev_device *device,
 		      struct menu_entry *entry)
 {
 	struct v4l2_querymenu item = { .id = query->id, .index = index };
-	const int error = device_ioctl(device, VIDIOC_QUERYMENU, &item);
+	const int err = device_ioctl(device, VIDIOC_QUERYMENU, &item);
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 
 	entry->index = index;
 	if (query->type == V4L2_CTRL_TYPE_INTEGER_MENU)
@@ -51,15 +51,15 @@ int menu_read(const struct v4l2ev_device *device,
 
 	/* An index that is refused is a hole. */
 	for (size_t i = 0; i < span; i++) {
-		const int error = read_entry(
+		const int err = read_entry(
 			device, query, (uint32_t)query->minimum + (uint32_t)i,
 			&found[used]);
 
-		if (error == -ENODEV) {
+		if (err == -ENODEV) {
 			free(found);
-			return error;
+			return err;
 		}
-		if (!error)
+		if (!err)
 			used++;
 	}
 
@@ -72,7 +72,7 @@ int menu_store(struct v4l2ev_node *node, const struct v4l2ev_control *control,
 	       const struct menu_entry *entries, size_t count)
 {
 	struct v4l2ev_menu_item *items = calloc(count + 1, sizeof(*items));
-	int error;
+	int err;
 
 	if (!items)
 		return -ENOMEM;
@@ -82,7 +82,7 @@ int menu_store(struct v4l2ev_node *node, const struct v4l2ev_control *control,
 		items[i].label = entries[i].label;
 	}
 
-	error = node_set_menu(node, control, items, count);
+	err = node_set_menu(node, control, items, count);
 	free(items);
-	return error;
+	return err;
 }

@@ -26,15 +26,15 @@ static int read_text(int directory, const char *path, char *text, size_t size)
 {
 	int fd = openat(directory, path, O_RDONLY | O_CLOEXEC);
 	ssize_t length;
-	int error;
+	int err;
 
 	if (fd < 0)
 		return -errno;
 	length = read(fd, text, size - 1);
-	error = errno;
+	err = errno;
 	close(fd);
 	if (length < 0)
-		return -error;
+		return -err;
 	if (length > 0 && text[length - 1] == '\n')
 		length--;
 	text[length] = '\0';
@@ -88,13 +88,13 @@ static int read_number(int directory, const char *device, dev_t *number)
 {
 	char path[PATH_MAX], text[32] = "", *end;
 	unsigned long major_number;
-	int error;
+	int err;
 
 	if (snprintf(path, sizeof(path), "%s/dev", device) >= PATH_MAX)
 		return -ENAMETOOLONG;
-	error = read_text(directory, path, text, sizeof(text));
-	if (error)
-		return error;
+	err = read_text(directory, path, text, sizeof(text));
+	if (err)
+		return err;
 	major_number = strtoul(text, &end, 10);
 	if (*end != ':')
 		return -EINVAL;
@@ -150,10 +150,10 @@ static bool search_dev(dev_t number, char *path, size_t size)
 int sysfs_device_file(dev_t number, char *path, size_t size)
 {
 	char name[NAME_MAX];
-	int error = sysfs_link_name(number, NULL, name, sizeof(name));
+	int err = sysfs_link_name(number, NULL, name, sizeof(name));
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 	snprintf(path, size, "/dev/%s", name);
 	if (is_device(AT_FDCWD, path, number) || search_dev(number, path, size))
 		return 0;

@@ -29,10 +29,9 @@ static int ask_timings(const struct v4l2ev_device *device,
 {
 	struct v4l2_dv_timings timings = { 0 };
 	/* VIDIOC_SUBDEV_QUERY_DV_TIMINGS is the same request. */
-	const int error =
-		device_ioctl(device, VIDIOC_QUERY_DV_TIMINGS, &timings);
+	const int err = device_ioctl(device, VIDIOC_QUERY_DV_TIMINGS, &timings);
 
-	switch (-error) {
+	switch (-err) {
 	case 0:
 		signal->state = V4L2EV_SIGNAL_OK;
 		signal->width = timings.bt.width;
@@ -50,7 +49,7 @@ static int ask_timings(const struct v4l2ev_device *device,
 		signal->state = V4L2EV_SIGNAL_OUT_OF_RANGE;
 		return 0;
 	default:
-		return error;
+		return err;
 	}
 }
 
@@ -73,10 +72,10 @@ static enum v4l2ev_signal_state status_state(const struct v4l2_input *input)
 static int check_selected(const struct v4l2ev_device *device, uint32_t port)
 {
 	int selected = 0;
-	const int error = device_ioctl(device, VIDIOC_G_INPUT, &selected);
+	const int err = device_ioctl(device, VIDIOC_G_INPUT, &selected);
 
-	if (error)
-		return error;
+	if (err)
+		return err;
 	return (uint32_t)selected == port ? 0 : -ENODATA;
 }
 
@@ -84,12 +83,12 @@ static int ask_input(const struct v4l2ev_device *device, uint32_t port,
 		     struct v4l2ev_signal *signal)
 {
 	struct v4l2_input input = { .index = port };
-	int error = check_selected(device, port);
+	int err = check_selected(device, port);
 
-	if (!error)
-		error = device_ioctl(device, VIDIOC_ENUMINPUT, &input);
-	if (error)
-		return error;
+	if (!err)
+		err = device_ioctl(device, VIDIOC_ENUMINPUT, &input);
+	if (err)
+		return err;
 
 	/* Not VIDIOC_QUERYSTD, which reprograms some analogue decoders. */
 	if (!(input.capabilities & V4L2_IN_CAP_DV_TIMINGS) ||
@@ -103,17 +102,17 @@ int v4l2ev_device_get_signal(struct v4l2ev_device *device, uint32_t port,
 			     struct v4l2ev_signal *signal)
 {
 	struct v4l2ev_signal seen = { 0 };
-	int error = -ENODATA;
+	int err = -ENODATA;
 
 	/* A sub-device's ioctl has no way to name a pad. */
 	if (!device->subdev)
-		error = ask_input(device, port, &seen);
+		err = ask_input(device, port, &seen);
 	else if (port == 0)
-		error = ask_timings(device, &seen);
+		err = ask_timings(device, &seen);
 
-	if (error == -ENODEV)
-		return error;
+	if (err == -ENODEV)
+		return err;
 
-	*signal = error ? (struct v4l2ev_signal){ 0 } : seen;
+	*signal = err ? (struct v4l2ev_signal){ 0 } : seen;
 	return 0;
 }

@@ -8,18 +8,18 @@
 #include "json/encoding.h"
 
 /* A recording starts with a byte-order mark or with ASCII. */
-static enum input_encoding detect(const uint8_t start[2])
+static enum encoding detect(const uint8_t start[2])
 {
 	if ((start[0] == 0xff && start[1] == 0xfe) || (start[0] && !start[1]))
-		return INPUT_UTF16LE;
+		return ENCODING_UTF16LE;
 	if ((start[0] == 0xfe && start[1] == 0xff) || (!start[0] && start[1]))
-		return INPUT_UTF16BE;
-	return INPUT_UTF8;
+		return ENCODING_UTF16BE;
+	return ENCODING_UTF8;
 }
 
-static uint32_t get_unit(const struct input *input, size_t offset)
+static uint32_t get_unit(const struct encoded_file *input, size_t offset)
 {
-	bool little = input->encoding == INPUT_UTF16LE;
+	bool little = input->encoding == ENCODING_UTF16LE;
 
 	return input->raw[offset + little] << 8 | input->raw[offset + !little];
 }
@@ -36,7 +36,7 @@ static size_t encode_utf8(uint32_t code, char *text)
 }
 
 /* Half a surrogate pair comes out as malformed UTF-8, to be refused as such. */
-static size_t convert_utf16(struct input *input, char *text)
+static size_t convert_utf16(struct encoded_file *input, char *text)
 {
 	size_t used = 0, length = 0;
 
@@ -63,13 +63,13 @@ static size_t convert_utf16(struct input *input, char *text)
 	return length;
 }
 
-static size_t convert(struct input *input, char *text)
+static size_t convert(struct encoded_file *input, char *text)
 {
 	size_t length = input->held;
 
-	if (input->encoding == INPUT_UNKNOWN)
+	if (input->encoding == ENCODING_UNKNOWN)
 		return 0;
-	if (input->encoding != INPUT_UTF8)
+	if (input->encoding != ENCODING_UTF8)
 		return convert_utf16(input, text);
 
 	memcpy(text, input->raw, length);
@@ -77,7 +77,7 @@ static size_t convert(struct input *input, char *text)
 	return length;
 }
 
-int input_read(struct input *input, char text[INPUT_READ_SIZE])
+int encoding_read(struct encoded_file *input, char text[ENCODING_READ_SIZE])
 {
 	size_t length;
 	ssize_t got;
@@ -89,10 +89,10 @@ int input_read(struct input *input, char text[INPUT_READ_SIZE])
 			return -errno;
 
 		input->held += got;
-		if (input->encoding == INPUT_UNKNOWN && input->held >= 2)
+		if (input->encoding == ENCODING_UNKNOWN && input->held >= 2)
 			input->encoding = detect(input->raw);
-		else if (input->encoding == INPUT_UNKNOWN && !got)
-			input->encoding = INPUT_UTF8;
+		else if (input->encoding == ENCODING_UNKNOWN && !got)
+			input->encoding = ENCODING_UTF8;
 		length = convert(input, text);
 	} while (got && !length);
 

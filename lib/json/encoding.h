@@ -6,26 +6,26 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define INPUT_RAW_SIZE 32768
+#define ENCODING_RAW_SIZE 32768
 /* Two bytes of UTF-16 become three of UTF-8 at most. */
-#define INPUT_READ_SIZE (INPUT_RAW_SIZE / 2 * 3)
+#define ENCODING_READ_SIZE (ENCODING_RAW_SIZE / 2 * 3)
 
-enum input_encoding {
-	INPUT_UNKNOWN,
-	INPUT_UTF8,
-	INPUT_UTF16LE,
-	INPUT_UTF16BE,
+enum encoding {
+	ENCODING_UNKNOWN,
+	ENCODING_UTF8,
+	ENCODING_UTF16LE,
+	ENCODING_UTF16BE,
 };
 
 /* Zeroed, with @fd set, it is ready. */
-struct input {
+struct encoded_file {
 	int fd;
-	enum input_encoding encoding;
+	enum encoding encoding;
 	size_t held;
-	uint8_t raw[INPUT_RAW_SIZE];
+	uint8_t raw[ENCODING_RAW_SIZE];
 };
 
 /* Returns the number of bytes stored, 0 at the end, or a negative errno. */
-int input_read(struct input *input, char text[INPUT_READ_SIZE]);
+int encoding_read(struct encoded_file *input, char text[ENCODING_READ_SIZE]);
 
 #endif

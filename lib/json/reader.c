@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "json/from-json.h"
 #include "model/node.h"
 #include "model/record.h"
+#include "json/from-json.h"
 #include "json/splitter.h"
 
 /* A device that some record has named. */
@@ -167,15 +167,15 @@ static int note_device(struct v4l2ev_reader *reader, struct json_object *json,
 
 static int refuse_syntax(struct v4l2ev_reader *reader, const char *text)
 {
-	enum json_tokener_error error = json_tokener_get_error(reader->tokener);
+	enum json_tokener_error err = json_tokener_get_error(reader->tokener);
 	size_t end = json_tokener_get_parse_end(reader->tokener);
 
 	/* That is all json-c 0.16 has to say when memory runs out. */
-	if (error == json_tokener_success)
+	if (err == json_tokener_success)
 		return -ENOMEM;
 
 	/* Sound so far: the splitter will tell what the cut means. */
-	if (error == json_tokener_continue &&
+	if (err == json_tokener_continue &&
 	    reader->splitter.state == SPLITTER_CUT)
 		return 0;
 
@@ -185,7 +185,7 @@ static int refuse_syntax(struct v4l2ev_reader *reader, const char *text)
 			reader->failure.line++;
 	}
 	return reader_fail(&reader->failure, -EBADMSG, "bad JSON: %s",
-			   json_tokener_error_desc(error));
+			   json_tokener_error_desc(err));
 }
 
 /* Returns as record_from_json(). */

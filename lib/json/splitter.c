@@ -202,7 +202,7 @@ static int scan(struct splitter *splitter, struct failure *failure)
 	return result;
 }
 
-/* Drop all but the open record, and read on. Returns as input_read(). */
+/* Drop all but the open record, and read on. Returns as encoding_read(). */
 static int refill(struct splitter *splitter, struct failure *failure)
 {
 	bool open = splitter->depth && splitter->state != SPLITTER_CUT;
@@ -225,8 +225,8 @@ static int refill(struct splitter *splitter, struct failure *failure)
 	splitter->start = 0;
 	splitter->next = splitter->end = kept;
 
-	if (kept + INPUT_READ_SIZE > splitter->capacity) {
-		size_t capacity = 2 * kept + INPUT_READ_SIZE;
+	if (kept + ENCODING_READ_SIZE > splitter->capacity) {
+		size_t capacity = 2 * kept + ENCODING_READ_SIZE;
 		char *buffer = realloc(splitter->buffer, capacity);
 
 		if (!buffer)
@@ -235,7 +235,7 @@ static int refill(struct splitter *splitter, struct failure *failure)
 		splitter->capacity = capacity;
 	}
 
-	length = input_read(&splitter->input, splitter->buffer + kept);
+	length = encoding_read(&splitter->input, splitter->buffer + kept);
 	if (length > 0)
 		splitter->end += length;
 	return length;

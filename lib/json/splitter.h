@@ -32,7 +32,7 @@ struct splitter {
 	unsigned int depth;
 	unsigned int containers;
 	unsigned int digits;
-	struct input input;
+	struct encoded_file input;
 };
 
 /*

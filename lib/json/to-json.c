@@ -1,96 +1,97 @@
 // SPDX-License-Identifier: MIT
 /* Records and nodes as the lines of a recording. */
+#include "common/json-emit.h"
 #include "model/node.h"
 #include "model/record.h"
-#include "common/json-emit.h"
 
 int v4l2ev_record_to_json(const struct v4l2ev_record *record, char **line,
 			  size_t *capacity)
 {
-	struct writer writer = { line, capacity };
+	struct emitter emitter = { line, capacity };
 
-	writer_open(&writer, NULL, '{');
+	emit_open(&emitter, NULL, '{');
 	for (enum field field = 0; field < FIELD_COUNT; field++) {
 		const struct v4l2ev_value *value = record_get(record, field);
 
 		if (value)
-			writer_value(&writer, schema_fields[field].name, value);
+			emit_value(&emitter, schema_fields[field].name, value);
 	}
-	writer_close(&writer, '}');
-	return writer_finish(&writer);
+	emit_close(&emitter, '}');
+	return emit_finish(&emitter);
 }
 
-static void write_signal(struct writer *writer,
+static void write_signal(struct emitter *emitter,
 			 const struct v4l2ev_signal *signal)
 {
 	struct v4l2ev_value fps = { V4L2EV_VALUE_REAL,
 				    .as.real = signal->millihertz / 1000.0 };
 
-	writer_text(writer, "signal", v4l2ev_signal_name(signal->state));
+	emit_text(emitter, "signal", v4l2ev_signal_name(signal->state));
 	if (!signal->width)
 		return;
 
-	writer_integer(writer, "width", signal->width);
-	writer_integer(writer, "height", signal->height);
+	emit_integer(emitter, "width", signal->width);
+	emit_integer(emitter, "height", signal->height);
 	if (signal->millihertz)
-		writer_value(writer, "fps", &fps);
-	writer_boolean(writer, "interlaced", signal->interlaced);
+		emit_value(emitter, "fps", &fps);
+	emit_boolean(emitter, "interlaced", signal->interlaced);
 }
 
-static void write_inputs(struct writer *writer, const struct v4l2ev_node *node)
+static void write_inputs(struct emitter *emitter,
+			 const struct v4l2ev_node *node)
 {
 	const char *name;
 
-	writer_open(writer, "inputs", '[');
+	emit_open(emitter, "inputs", '[');
 	for (uint32_t i = 0; (name = node_get_input(node, i)); i++) {
-		writer_open(writer, NULL, '{');
-		writer_text(writer, "name", name);
-		writer_close(writer, '}');
+		emit_open(emitter, NULL, '{');
+		emit_text(emitter, "name", name);
+		emit_close(emitter, '}');
 	}
-	writer_close(writer, ']');
+	emit_close(emitter, ']');
 }
 
-static void write_subscriptions(struct writer *writer,
+static void write_subscriptions(struct emitter *emitter,
 				const struct v4l2ev_node *node)
 {
 	const struct v4l2ev_subscription *each;
 	char name[V4L2EV_NAME_SIZE];
 
-	writer_open(writer, "subscriptions", '[');
+	emit_open(emitter, "subscriptions", '[');
 	for (size_t i = 0; (each = v4l2ev_node_get_subscription(node, i));
 	     i++) {
-		writer_open(writer, NULL, '{');
-		writer_text(writer, "type",
-			    v4l2ev_type_format(each->type, name));
-		writer_integer(writer, "id", each->id);
-		writer_close(writer, '}');
+		emit_open(emitter, NULL, '{');
+		emit_text(emitter, "type",
+			  v4l2ev_type_format(each->type, name));
+		emit_integer(emitter, "id", each->id);
+		emit_close(emitter, '}');
 	}
-	writer_close(writer, ']');
+	emit_close(emitter, ']');
 }
 
-static void write_dims(struct writer *writer,
+static void write_dims(struct emitter *emitter,
 		       const struct v4l2ev_control *control)
 {
-	writer_open(writer, "dims", '[');
+	emit_open(emitter, "dims", '[');
 	for (uint32_t i = 0; i < control->dim_count; i++)
-		writer_integer(writer, NULL, control->dims[i]);
-	writer_close(writer, ']');
+		emit_integer(emitter, NULL, control->dims[i]);
+	emit_close(emitter, ']');
 }
 
-static void write_menu(struct writer *writer,
+static void write_menu(struct emitter *emitter,
 		       const struct v4l2ev_control *control)
 {
-	writer_open(writer, "menu", '[');
+	emit_open(emitter, "menu", '[');
 	for (size_t i = 0; i < control->menu_count; i++) {
-		writer_open(writer, NULL, '{');
-		writer_integer(writer, "index", control->menu[i].index);
-		writer_text(writer, "label", control->menu[i].label);
-		writer_close(writer, '}');
+		emit_open(emitter, NULL, '{');
+		emit_integer(emitter, "index", control->menu[i].index);
+		emit_text(emitter, "label", control->menu[i].label);
+		emit_close(emitter, '}');
 	}
-	writer_close(writer, ']');
+	emit_close(emitter, ']');
 }
 
-static void write_control(struct writer *writer,
+static void write_control(struct emitter *emitter,
 			  const struct v4l2ev_control *control)
 {
 	struct v4l2ev_value flags = {
@@ -100,51 +101,51 @@ static void write_control(struct writer *writer,
 	bool compound = control->value.kind == V4L2EV_VALUE_BYTES;
 	char type[V4L2EV_NAME_SIZE];
 
-	writer_open(writer, NULL, '{');
-	writer_integer(writer, "id", control->id);
-	writer_text(writer, "name", control->name);
-	writer_text(writer, "title", control->title);
-	writer_text(writer, "ctrl_type", ctrl_type_format(control->type, type));
-	writer_value(writer, compound ? "data" : "value", &control->value);
-	writer_value(writer, "flags", &flags);
-	writer_integer(writer, "minimum", control->minimum);
-	writer_integer(writer, "maximum", control->maximum);
-	writer_integer(writer, "step", control->step);
-	writer_integer(writer, "default", control->default_value);
+	emit_open(emitter, NULL, '{');
+	emit_integer(emitter, "id", control->id);
+	emit_text(emitter, "name", control->name);
+	emit_text(emitter, "title", control->title);
+	emit_text(emitter, "ctrl_type", ctrl_type_format(control->type, type));
+	emit_value(emitter, compound ? "data" : "value", &control->value);
+	emit_value(emitter, "flags", &flags);
+	emit_integer(emitter, "minimum", control->minimum);
+	emit_integer(emitter, "maximum", control->maximum);
+	emit_integer(emitter, "step", control->step);
+	emit_integer(emitter, "default", control->default_value);
 	if (control->dim_count)
-		write_dims(writer, control);
+		write_dims(emitter, control);
 	if (control->menu_count)
-		write_menu(writer, control);
-	writer_close(writer, '}');
+		write_menu(emitter, control);
+	emit_close(emitter, '}');
 }
 
 int v4l2ev_node_to_json(const struct v4l2ev_node *node, char **line,
 			size_t *capacity)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
-	struct writer writer = { line, capacity };
+	struct emitter emitter = { line, capacity };
 	const struct v4l2ev_control *control;
 
-	writer_open(&writer, NULL, '{');
-	writer_text(&writer, "kind", record_kind_name(V4L2EV_RECORD_DEVICE));
-	writer_text(&writer, "device", info->name);
-	writer_text(&writer, "entity", info->entity);
-	writer_text(&writer, "driver", info->driver);
-	writer_text(&writer, "card", info->card);
-	writer_text(&writer, "bus", info->bus);
-	writer_integer(&writer, "capabilities", info->capabilities);
-	writer_boolean(&writer, "subdev", info->subdev);
-	writer_integer(&writer, "ports", info->port_count);
+	emit_open(&emitter, NULL, '{');
+	emit_text(&emitter, "kind", record_kind_name(V4L2EV_RECORD_DEVICE));
+	emit_text(&emitter, "device", info->name);
+	emit_text(&emitter, "entity", info->entity);
+	emit_text(&emitter, "driver", info->driver);
+	emit_text(&emitter, "card", info->card);
+	emit_text(&emitter, "bus", info->bus);
+	emit_integer(&emitter, "capabilities", info->capabilities);
+	emit_boolean(&emitter, "subdev", info->subdev);
+	emit_integer(&emitter, "ports", info->port_count);
 	if (info->input >= 0)
-		writer_integer(&writer, "input", info->input);
-	write_inputs(&writer, node);
-	write_signal(&writer, &info->signal);
-	write_subscriptions(&writer, node);
+		emit_integer(&emitter, "input", info->input);
+	write_inputs(&emitter, node);
+	write_signal(&emitter, &info->signal);
+	write_subscriptions(&emitter, node);
 
-	writer_open(&writer, "controls", '[');
+	emit_open(&emitter, "controls", '[');
 	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++)
-		write_control(&writer, control);
-	writer_close(&writer, ']');
-	writer_close(&writer, '}');
-	return writer_finish(&writer);
+		write_control(&emitter, control);
+	emit_close(&emitter, ']');
+	emit_close(&emitter, '}');
+	return emit_finish(&emitter);
 }

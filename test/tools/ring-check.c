@@ -85,9 +85,9 @@ static void raise_event(struct v4l2ev_subscription kind)
 
 	driver_command("raise %u %u %s", kind.type, kind.id, hex);
 	for (uint32_t source = 0; source < HANDLES; source++) {
-		int error = v4l2ev_ring_push(ring, source, &event, NULL, 0);
+		int err = v4l2ev_ring_push(ring, source, &event, NULL, 0);
 
-		REQUIRE(error == 0 || error == -ENOENT);
+		REQUIRE(err == 0 || err == -ENOENT);
 	}
 }
 

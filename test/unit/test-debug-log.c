@@ -116,7 +116,7 @@ static void test_any_text_survives_the_kernels_escaping(void)
 	}
 }
 
-static struct trace_filter filter;
+static struct debug_log_filter filter;
 
 /* "NODE|MESSAGE", or NULL if the record is left out. */
 static const char *show(const char *record)
@@ -126,7 +126,7 @@ static const char *show(const char *record)
 	const char *message;
 
 	REQUIRE(parse(record, &line));
-	message = trace_filter(&filter, &line);
+	message = debug_log_filter(&filter, &line);
 	if (!message)
 		return NULL;
 	snprintf(text, sizeof(text), "%s|%s", filter.node, message);
@@ -179,7 +179,7 @@ static void test_an_ioctl_keeps_its_pieces(void)
 	CHECK_STR(show("7,1,1,-;timecode=00:00:00"),
 		  "video1|timecode=00:00:00");
 	CHECK_STR(show("4,1,9000000,c;much later"), NULL);
-	CHECK_STR(trace_filter(&filter, &overrun), NULL);
+	CHECK_STR(debug_log_filter(&filter, &overrun), NULL);
 }
 
 int main(void)

@@ -3,10 +3,10 @@
 #include "kernel/oops.h"
 #include "unit.h"
 
-static void add(struct splat *splat, const char *text)
+static void add(struct oops *oops, const char *text)
 {
-	splat_add(splat,
-		  &(struct kmsg_line){ .text = text, .from_kernel = true });
+	oops_add(oops,
+		 &(struct kmsg_line){ .text = text, .from_kernel = true });
 }
 
 static void test_openings(void)
@@ -21,46 +21,46 @@ static void test_openings(void)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
-		struct splat splat = { 0 };
+		struct oops oops = { 0 };
 
-		add(&splat, lines[i]);
-		CHECK_STR(splat.lines[0], lines[i]);
+		add(&oops, lines[i]);
+		CHECK_STR(oops.lines[0], lines[i]);
 	}
 }
 
 static void test_other_lines_are_ignored(void)
 {
-	struct splat splat = { 0 };
+	struct oops oops = { 0 };
 
-	add(&splat, "video0: VIDIOC_QUERYCTRL: name=BUG: WARNING: Oops");
-	splat_add(&splat, &(struct kmsg_line){ .text = "BUG: from a program",
-					       .missed = 3 });
-	CHECK_INT(splat.count, 0);
-	CHECK_INT(splat.missed, 3);
+	add(&oops, "video0: VIDIOC_QUERYCTRL: name=BUG: WARNING: Oops");
+	oops_add(&oops, &(struct kmsg_line){ .text = "BUG: from a program",
+					     .missed = 3 });
+	CHECK_INT(oops.count, 0);
+	CHECK_INT(oops.missed, 3);
 }
 
 static void test_quote_ends_with_the_trace(void)
 {
-	struct splat splat = { 0 };
+	struct oops oops = { 0 };
 
-	add(&splat, "WARNING: first");
-	add(&splat, "Call Trace:");
-	add(&splat, "---[ end trace 0000000000000000 ]---");
-	add(&splat, "WARNING: second");
-	CHECK_INT(splat.count, 3);
-	CHECK_STR(splat.lines[1], "Call Trace:");
+	add(&oops, "WARNING: first");
+	add(&oops, "Call Trace:");
+	add(&oops, "---[ end trace 0000000000000000 ]---");
+	add(&oops, "WARNING: second");
+	CHECK_INT(oops.count, 3);
+	CHECK_STR(oops.lines[1], "Call Trace:");
 }
 
 static void test_quote_is_bounded(void)
 {
-	char line[4 * SPLAT_LINE_SIZE];
-	struct splat splat = { 0 };
+	char line[4 * OOPS_LINE_SIZE];
+	struct oops oops = { 0 };
 
 	snprintf(line, sizeof(line), "BUG: %600s", "");
-	for (int i = 0; i < 2 * SPLAT_LINES; i++)
-		add(&splat, line);
-	CHECK_INT(splat.count, SPLAT_LINES);
-	CHECK_INT(strlen(splat.lines[SPLAT_LINES - 1]), SPLAT_LINE_SIZE - 1);
+	for (int i = 0; i < 2 * OOPS_LINES; i++)
+		add(&oops, line);
+	CHECK_INT(oops.count, OOPS_LINES);
+	CHECK_INT(strlen(oops.lines[OOPS_LINES - 1]), OOPS_LINE_SIZE - 1);
 }
 
 int main(void)

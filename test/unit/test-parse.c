@@ -5,32 +5,32 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
-#include "unit.h"
 #include "base/utf8.h"
+#include "unit.h"
 
 /* These give the number, or the negative errno. */
 static int64_t as_unsigned(const char *text, uint64_t maximum)
 {
 	uint64_t number = 0;
-	int error = parse_unsigned(text, maximum, &number);
+	int err = parse_unsigned(text, maximum, &number);
 
-	return error ? error : (int64_t)number;
+	return err ? err : (int64_t)number;
 }
 
 static int64_t as_signed(const char *text)
 {
 	int64_t number = 0;
-	int error = parse_signed(text, &number);
+	int err = parse_signed(text, &number);
 
-	return error ? error : number;
+	return err ? err : number;
 }
 
 static int64_t as_duration(const char *text)
 {
 	uint64_t duration = 0;
-	int error = parse_duration(text, &duration);
+	int err = parse_duration(text, &duration);
 
-	return error ? error : (int64_t)duration;
+	return err ? err : (int64_t)duration;
 }
 
 static void test_numbers(void)

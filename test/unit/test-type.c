@@ -9,9 +9,9 @@
 static int64_t parsed(const char *name)
 {
 	uint32_t type;
-	const int error = v4l2ev_type_parse(name, &type);
+	const int err = v4l2ev_type_parse(name, &type);
 
-	return error ? error : (int64_t)type;
+	return err ? err : (int64_t)type;
 }
 
 static void test_spellings(void)
