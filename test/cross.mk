@@ -25,7 +25,7 @@ $(CROSS:%=cross/%): cross/%:
 	libs=$$root/usr/lib/$(MULTIARCH) && \
 	set -- BUILD=$(BUILD)/$* CC=$(TRIPLET)-gcc AR=$(TRIPLET)-ar \
 		PKG_CONFIG=false CPPFLAGS="-Wno-psabi $(TIME_BITS) -isystem $$root/usr/include \
-		-isystem $$root/usr/include/json-c" && \
+		$$(printf -- "-isystem $$root/usr/include/%s " json-c traceevent tracefs)" && \
 	$(MAKE) "$$@" LDFLAGS="-L$$libs -Wl,--disable-new-dtags \
 		-Wl,-rpath,$$libs:$$root/lib/$(MULTIARCH) \
 		-Wl,--dynamic-linker,$$(echo $$root/lib/ld-linux*)" \
