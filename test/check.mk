@@ -7,7 +7,7 @@
 #                  machine's vivid and no guest
 # make check-asan  the host and device tests under ASan and UBSan
 # make check-tsan  the tests of watch's threads under ThreadSanitizer
-# make tools       test/tools/NAME.c as build/tools/NAME
+# make tools       the programs of test/tools, in build/tools
 # make check-unit  the unit tests under ASan and UBSan; UNIT=NAME picks some
 # make fuzz        every fuzzer for FUZZ_SECONDS; FUZZ=NAME picks some
 
@@ -22,7 +22,8 @@ FUZZ_SECONDS ?= 60
 FUZZ_FLAGS ?= -max_total_time=$(FUZZ_SECONDS)
 CLANG ?= clang
 
-TOOLS := $(addprefix $(BUILD)/tools/,$(call names,test/tools/))
+TOOLS := $(addprefix $(BUILD)/tools/,$(call names,test/tools/) webcam)
+WEBCAM_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard test/tools/webcam/*.c))
 UNIT_TESTS := $(patsubst test/unit/%.c,$(BUILD)/asan/%,\
 	$(filter test/unit/%.c,$(TESTS)))
 ASAN := SANITIZE=address,undefined CFLAGS='-O1 -g'
@@ -42,6 +43,14 @@ $(BUILD)/cmd.a: $(filter-out $(BUILD)/cmd/main.o,$(CMD_OBJECTS))
 $(BUILD)/tools/%: $(BUILD)/test/tools/%.o $(BUILD)/libv4l2ev.a
 	@mkdir -p $(@D)
 	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)
+
+# It starts for every command, and a sanitizer makes that slow.
+$(BUILD)/tools/webcam $(WEBCAM_OBJECTS): SANITIZER_FLAGS :=
+$(BUILD)/tools/webcam: $(WEBCAM_OBJECTS)
+	@mkdir -p $(@D)
+	$(call Q,LD) $(LINK) -o $@ $^
+
+-include $(WEBCAM_OBJECTS:.o=.d)
 
 $(BUILD)/test-%: $(BUILD)/test/unit/test-%.o $(INTERNALS)
 	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)

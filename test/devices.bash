@@ -2,8 +2,12 @@
 # shellcheck shell=bash
 # shellcheck disable=SC2034 # variables are set here for the callers
 #
-# Finding and driving vivid, the test driver and the UVC gadget. Nodes are found
-# by their parent device and name, so a machine's real cameras are left alone.
+# Finding and driving vivid, the test driver, the UVC gadget and the webcam. Nodes
+# are found by their parent device, so a machine's real cameras are left alone.
+
+TOP=$(cd "${BASH_SOURCE[0]%/*}/.." && pwd)
+BUILD=${V4L2EV_BUILD:-$TOP/build}
+TOOLS=$BUILD/tools
 
 EVTEST_DEVICE=/sys/devices/platform/evtest.0
 VIVID_DRIVER=/sys/bus/platform/drivers/vivid
@@ -152,4 +156,28 @@ remove_gadget() {
 		"$uvc/streaming/header/h/yuyv"
 	rmdir "$uvc"/streaming/uncompressed/yuyv{/frame,} "$uvc"/*/header/h \
 		"$uvc" "$GADGET_CONFIG"{/configs/c.1,}
+}
+
+# webcam COMMAND [ARG...]: see test/tools/webcam/README.md.
+webcam() {
+	"$TOOLS/webcam" "$@"
+}
+
+# plug_webcam [OPTION...] [NAME=VALUE...]: a new camera on uvcvideo, as $WEBCAM.
+plug_webcam() {
+	[[ -d /sys/module/vhci_hcd && -d /sys/module/uvcvideo ]] ||
+		modprobe -a vhci-hcd uvcvideo || return
+	WEBCAM_LOG=${BATS_TEST_TMPDIR:-${TMPDIR:-/tmp}}/webcam.log
+	WEBCAM=$(webcam plug --log "$WEBCAM_LOG" "$@") || return
+	# The driver tries some writes of its own as it binds.
+	: >"$WEBCAM_LOG"
+}
+
+# Prints what the driver has written to the camera: "zoom=300 pan=0 tilt=0".
+webcam_writes() {
+	local what name value writes=()
+	while read -r _ what name value _; do
+		[[ $what != SET_CUR || -z $value ]] || writes+=("$name=$value")
+	done <"$WEBCAM_LOG"
+	echo "${writes[*]}"
 }

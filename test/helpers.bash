@@ -10,16 +10,13 @@
 
 bats_require_minimum_version 1.5.0
 
-TOP=$(cd "${BASH_SOURCE[0]%/*}/.." && pwd)
-BUILD=${V4L2EV_BUILD:-$TOP/build}
+# shellcheck source=test/devices.bash
+source "${BASH_SOURCE[0]%/*}/devices.bash"
+
 V4L2EV=${V4L2EV:-$BUILD/v4l2ev}
-TOOLS=$BUILD/tools
 
 # Seconds after which a wait counts as a hang. No passing test waits that long.
 PATIENCE=${V4L2EV_TEST_PATIENCE:-60}
-
-# shellcheck source=test/devices.bash
-source "$TOP/test/devices.bash"
 
 # bats takes a stack trace at every command, which triples the time of an
 # emulated test. The test's own lines are enough to place a failure.
@@ -47,8 +44,9 @@ device_teardown() {
 	# shellcheck disable=SC2119 # no options
 	[[ -z ${vivid_options-} ]] || reload_vivid
 	[[ -e $VIVID_DRIVER/vivid.0 ]] || plug vivid
+	[[ ! -e $BATS_TEST_TMPDIR/webcam.log ]] || webcam unplug
 	[[ ${BATS_TEST_COMPLETED-} ]] && return
-	for file in "$BATS_TEST_TMPDIR"/{,*.}{out,err}; do
+	for file in "$BATS_TEST_TMPDIR"/{{,*.}{out,err},webcam.log}; do
 		[[ -f $file ]] || continue
 		echo "--- the end of ${file##*/}"
 		tail -n 20 "$file" | cut -c -400 | cat -v
@@ -74,6 +72,16 @@ v4l2ev_unprivileged() {
 	timeout -s KILL "$((3 * PATIENCE))" \
 		setpriv --reuid=65534 --regid=65534 --clear-groups \
 		/proc/self/fd/9 "$@" 9<"$V4L2EV"
+}
+
+# Lets gst-launch-1.0 see only v4l2src and the core's elements, such as fakesink:
+# it loads every plugin that it sees.
+prepare_gstreamer() {
+	export GST_PLUGIN_SYSTEM_PATH=$BATS_TEST_TMPDIR/gst GST_REGISTRY_FORK=no
+	export GST_REGISTRY=$BATS_TEST_TMPDIR/gst.registry
+	mkdir "$GST_PLUGIN_SYSTEM_PATH"
+	ln -s /usr/lib/*/gstreamer-1.0/libgst{coreelements,video4linux2}.so \
+		"$GST_PLUGIN_SYSTEM_PATH"
 }
 
 # repetitions FULL QUICK: print how often to repeat something long.
