@@ -57,6 +57,7 @@ ALL_LDLIBS = $(PACKAGE_LIBS) -lm $(LDLIBS)
 LINK = $(CC) $(ALL_CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard lib/*.c lib/*/*.c)))
+COMMON_OBJECTS := $(filter $(BUILD)/lib/common/%,$(LIB_OBJECTS))
 CMD_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard cmd/*.c cmd/*/*.c)))
 MAN_PAGES := $(patsubst %.scd,$(BUILD)/%,$(wildcard man/*.scd))
 
@@ -67,8 +68,10 @@ DIST := v4l2ev-$(VERSION)
 man_path = $(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 in_prefix = $(patsubst $(PREFIX)/%,$${prefix}/%,$(1))
 
-ifneq ($(V),1)
+ifeq ($(findstring s,$(firstword -$(MAKEFLAGS)))$(filter 1,$(V)),)
 Q = @printf '  %-7s %s\n' $(1) $@;
+else ifneq ($(V),1)
+Q = @
 endif
 
 MAKEFLAGS += --no-builtin-rules --no-print-directory
@@ -105,7 +108,8 @@ $(BUILD)/libv4l2ev.so: $(BUILD)/$(SHARED)
 	@ln -sf $(SHARED) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $@
 
 # With the library linked in, the tool runs from any place without an rpath.
-$(BUILD)/v4l2ev: $(CMD_OBJECTS) $(BUILD)/libv4l2ev.a
+# The library hides lib/common, so the tool has a copy of its own.
+$(BUILD)/v4l2ev: $(CMD_OBJECTS) $(COMMON_OBJECTS) $(BUILD)/libv4l2ev.a
 	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)
 
 $(BUILD)/man/%: man/%.scd

@@ -2,7 +2,7 @@
 #ifndef CMD_CMD_H
 #define CMD_CMD_H
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#include "common/util.h"
 
 enum status {
 	STATUS_YES = 0,

@@ -93,14 +93,14 @@ static const struct argp parser = {
 
 static int print_json(const struct v4l2ev_location *location, uint32_t mask)
 {
-	struct json_object *line = json_line_new("debug");
+	struct emitter line = json_line_new("debug");
 	struct v4l2ev_value bits = debug_bits_value(mask);
 
-	json_add_text(line, "device", location->name);
-	json_add_text(line, "entity", location->entity);
-	json_add_unsigned(line, "mask", mask);
-	json_add_value(line, "bits", &bits);
-	return json_line_print(line);
+	emit_text(&line, "device", location->name);
+	emit_text(&line, "entity", location->entity);
+	emit_integer(&line, "mask", mask);
+	emit_value(&line, "bits", &bits);
+	return json_line_print(&line);
 }
 
 #define NAMES_SIZE 64

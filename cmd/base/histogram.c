@@ -19,29 +19,14 @@ static size_t bucket_index(uint64_t value)
 	return shift * STEPS + (value >> shift);
 }
 
-static void widen(struct histogram *histogram, uint64_t low, uint64_t high)
-{
-	if (!histogram->count || low < histogram->minimum)
-		histogram->minimum = low;
-	if (high > histogram->maximum)
-		histogram->maximum = high;
-}
-
 void histogram_add(struct histogram *histogram, uint64_t value)
 {
-	widen(histogram, value, value);
+	if (!histogram->count || value < histogram->minimum)
+		histogram->minimum = value;
+	if (value > histogram->maximum)
+		histogram->maximum = value;
 	histogram->count++;
 	histogram->buckets[bucket_index(value)]++;
-}
-
-void histogram_merge(struct histogram *histogram, const struct histogram *other)
-{
-	if (!other->count)
-		return;
-	widen(histogram, other->minimum, other->maximum);
-	histogram->count += other->count;
-	for (size_t i = 0; i < HISTOGRAM_BUCKETS; i++)
-		histogram->buckets[i] += other->buckets[i];
 }
 
 bool histogram_next(const struct histogram *histogram, size_t *cursor,

@@ -26,10 +26,6 @@ struct histogram_bucket {
 
 void histogram_add(struct histogram *histogram, uint64_t value);
 
-/* Add every value of @other. */
-void histogram_merge(struct histogram *histogram,
-		     const struct histogram *other);
-
 /* The value that @percent of all are at or below, within 0.8%. 0 if empty. */
 uint64_t histogram_percentile(const struct histogram *histogram,
 			      unsigned int percent);

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: MIT
-#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdarg.h>
@@ -16,44 +15,6 @@
 
 /* Far more than anyone waits, and safe to add to a time. */
 #define MAX_DURATION (UINT64_C(50) * 365 * 24 * 3600 * NSEC_PER_SEC)
-
-int parse_unsigned(const char *text, uint64_t maximum, uint64_t *number)
-{
-	const int base = strncasecmp(text, "0x", 2) == 0 ? 16 : 10;
-	unsigned long long parsed;
-	char *end;
-
-	/* strtoull() would take blanks and a minus sign. */
-	if (!isdigit((unsigned char)*text))
-		return -EINVAL;
-
-	errno = 0;
-	parsed = strtoull(text, &end, base);
-	if (*end)
-		return -EINVAL;
-	if (errno == ERANGE || parsed > maximum)
-		return -ERANGE;
-
-	*number = parsed;
-	return 0;
-}
-
-int parse_signed(const char *text, int64_t *number)
-{
-	const bool negative = *text == '-';
-	uint64_t magnitude;
-	int err;
-
-	if (negative || *text == '+')
-		text++;
-
-	err = parse_unsigned(text, (uint64_t)INT64_MAX + negative, &magnitude);
-	if (err)
-		return err;
-
-	*number = (int64_t)(negative ? -magnitude : magnitude);
-	return 0;
-}
 
 /* Nanoseconds in the unit @name, or 0. */
 static uint64_t unit_length(const char *name)

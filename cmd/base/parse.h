@@ -6,11 +6,10 @@
 #include <argp.h>
 #include <stdint.h>
 
-/* Decimal, or hexadecimal after 0x. These return 0, -EINVAL or -ERANGE. */
-int parse_unsigned(const char *text, uint64_t maximum, uint64_t *number);
-int parse_signed(const char *text, int64_t *number);
+#include "common/chars.h"
 
-/* "250us", "20ms", "1.5s", "2m", "1h" or bare seconds, as nanoseconds. */
+/* "250us", "20ms", "1.5s", "2m", "1h" or bare seconds, as nanoseconds. Returns
+ * 0, -EINVAL or -ERANGE. */
 int parse_duration(const char *text, uint64_t *duration);
 
 /* The same for the argument of @option, ending in a usage error if bad. */

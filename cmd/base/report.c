@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "base/report.h"
-#include "base/utf8.h"
+#include "common/chars.h"
 
 /* Whether a terminal shows @code as a character, rather than obeying it. */
 static bool is_harmless(uint32_t code)

@@ -3,6 +3,7 @@
 #ifndef CMD_BASE_REPORT_H
 #define CMD_BASE_REPORT_H
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -23,5 +24,12 @@ void print_escaped(FILE *stream, const char *text, bool quoted);
 
 /* Return @pointer, or, if it is NULL, report that memory ran out. */
 void *check_memory(void *pointer);
+
+/* Reports that memory ran out, and returns -ENOMEM. */
+static inline int out_of_memory(void)
+{
+	check_memory(NULL);
+	return -ENOMEM;
+}
 
 #endif

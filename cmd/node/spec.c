@@ -53,19 +53,10 @@ static const struct v4l2ev_type *find_private_event(const char *name)
 {
 	const struct v4l2ev_type *known;
 
-	for (size_t i = 0; (known = v4l2ev_type_get(i)); i++) {
-		size_t at = 0;
-
-		while (known->name[at] &&
-		       known->name[at] ==
-			       (name[at] == '-' ?
-					'_' :
-					tolower((unsigned char)name[at])))
-			at++;
-		if (known->driver && !known->name[at] && !name[at])
-			return known;
-	}
-	return NULL;
+	for (size_t i = 0; (known = v4l2ev_type_get(i)); i++)
+		if (known->driver && text_spells(name, known->name))
+			break;
+	return known;
 }
 
 static int reject_type(struct spec_term *term, const char *name)
@@ -279,30 +270,6 @@ bool spec_term_names_private(const struct spec_term *term, uint32_t type,
 	return known && strcmp(known->name, term->private_event->name) == 0;
 }
 
-/* A typed record may give only one of a control's id, name and title. */
-static bool matches_control(const struct spec_term *term,
-			    const struct v4l2ev_node *node,
-			    const struct v4l2ev_record *record)
-{
-	const char *title = field_text(record, "name");
-	char name[V4L2EV_NAME_SIZE];
-	struct v4l2ev_control bare = {
-		.id = (uint32_t)field_integer(record, "id", 0),
-		.title = title ? title : "",
-	};
-	const struct v4l2ev_control *control = NULL;
-
-	if (node && bare.id)
-		control = v4l2ev_node_find_control(node, bare.id);
-	else if (node)
-		control = v4l2ev_node_find_control_by_name(node, bare.title);
-	if (!control) {
-		bare.name = v4l2ev_control_name(bare.title, name);
-		control = &bare;
-	}
-	return spec_term_fit(term, control) != SPEC_FIT_NONE;
-}
-
 static bool matches_private(const struct spec_term *term, uint32_t type,
 			    const struct v4l2ev_node *node,
 			    const struct v4l2ev_record *record)
@@ -321,13 +288,17 @@ static bool matches(const struct spec_term *term, uint32_t type,
 		    const struct v4l2ev_node *node,
 		    const struct v4l2ev_record *record)
 {
+	struct bare_control bare;
+
 	if (term->fault || term->cut_short)
 		return false;
 	if (term->private_event ? !matches_private(term, type, node, record) :
 				  type != term->type)
 		return false;
 	if (term->control)
-		return matches_control(term, node, record);
+		return spec_term_fit(term,
+				     field_control(record, node, &bare)) !=
+		       SPEC_FIT_NONE;
 	return !term->has_id || field_integer(record, "id", 0) == term->id;
 }
 

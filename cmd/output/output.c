@@ -249,16 +249,18 @@ static void print(struct output *output, const struct v4l2ev_record *record)
 		write_held(output);
 }
 
-static void track_goal(struct output *output,
+static void track_goal(struct output *output, const struct v4l2ev_node *node,
 		       const struct v4l2ev_record *record, bool initial)
 {
 	if (!initial && ++output->events == output->options.count)
 		output->goal_met = true;
-	if (output->options.until && until_met_by_event(&output->goal, record))
+	if (output->options.until &&
+	    until_met_by_event(&output->goal, node, record))
 		output->goal_met = true;
 }
 
 enum output_state output_put(struct output *output,
+			     const struct v4l2ev_node *node,
 			     const struct v4l2ev_record *record)
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
@@ -279,7 +281,7 @@ enum output_state output_put(struct output *output,
 	    ((event && !initial) || kind == V4L2EV_RECORD_LOST))
 		summary_add(output->summary, record);
 	if (event)
-		track_goal(output, record, initial);
+		track_goal(output, node, record, initial);
 	if (event && output->hook && output_flush(output) != OUTPUT_FAILED)
 		hook_run(output->hook, record);
 	return get_state(output);

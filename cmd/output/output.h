@@ -69,8 +69,12 @@ bool output_check_until(const struct output_options *options,
 			const struct specs *specs,
 			const struct v4l2ev_node *const *nodes, size_t count);
 
-/* An event, lost, gone, back or log record. It may be held until a flush. */
+/*
+ * An event, lost, gone, back or log record. It may be held until a flush. @node
+ * tells what a typed event leaves out, and is NULL for one from a device.
+ */
 enum output_state output_put(struct output *output,
+			     const struct v4l2ev_node *node,
 			     const struct v4l2ev_record *record);
 enum output_state output_flush(struct output *output);
 

@@ -12,6 +12,7 @@
 #include "base/report.h"
 #include "cmd.h"
 #include "record/field.h"
+#include "record/value-text.h"
 
 /* Why a node cannot meet a goal, from the farthest miss to none. */
 enum obstacle {
@@ -39,8 +40,6 @@ static const char *parse_signal(struct until *until)
 
 const char *until_parse(struct until *until, const char *text)
 {
-	static const char *const booleans[] = { "false", "true", "off",
-						"on",	 "no",	 "yes" };
 	const char *equals = strchr(text, '=');
 	char title[2 * V4L2EV_NAME_SIZE];
 	uint64_t id;
@@ -52,45 +51,15 @@ const char *until_parse(struct until *until, const char *text)
 	v4l2ev_control_name(title, until->name);
 	if (!parse_unsigned(title, UINT32_MAX, &id))
 		until->id = (uint32_t)id;
-	if (!strcmp(until->name, "signal"))
-		return parse_signal(until);
-
-	until->is_number = !parse_signed(until->value, &until->number);
-	for (size_t i = 0; i < ARRAY_SIZE(booleans); i++) {
-		if (!strcasecmp(until->value, booleans[i])) {
-			until->is_boolean = true;
-			until->number = (int64_t)(i % 2);
-		}
-	}
-	return NULL;
-}
-
-static bool in_range(const struct until *until, int64_t minimum,
-		     int64_t maximum)
-{
-	return until->number >= minimum && until->number <= maximum;
-}
-
-/*
- * A number is the control's value. It is taken for a label only where it cannot
- * be one, as with the 456000000 of a menu of link frequencies.
- */
-static bool integer_matches(const struct until *until, int64_t integer,
-			    const char *label, int64_t minimum, int64_t maximum)
-{
-	if (until->is_number && in_range(until, minimum, maximum))
-		return integer == until->number;
-	if (label)
-		return !strcasecmp(label, until->value);
-	return (until->is_number || until->is_boolean) &&
-	       integer == until->number;
+	return strcmp(until->name, "signal") ? NULL : parse_signal(until);
 }
 
 static bool value_matches(const struct until *until,
-			  const struct v4l2ev_value *value, const char *label,
-			  int64_t minimum, int64_t maximum)
+			  const struct v4l2ev_control *control,
+			  const struct v4l2ev_value *value)
 {
 	size_t length = strlen(until->value);
+	int64_t wanted;
 	bool same;
 	char *text;
 
@@ -98,8 +67,8 @@ static bool value_matches(const struct until *until,
 		return false;
 	if (value->kind == V4L2EV_VALUE_INTEGER ||
 	    value->kind == V4L2EV_VALUE_BOOLEAN)
-		return integer_matches(until, value->as.integer, label, minimum,
-				       maximum);
+		return value_parse(control, until->value, &wanted) &&
+		       wanted == value->as.integer;
 	if (value->kind == V4L2EV_VALUE_TEXT)
 		return !strcmp(value->as.text, until->value);
 
@@ -122,54 +91,36 @@ bool until_met_by_node(const struct until *until,
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
 	const struct v4l2ev_control *control;
-	const char *label = NULL;
 
 	if (until->signal)
 		return !strcmp(until->signal,
 			       v4l2ev_signal_name(info->signal.state));
 
 	control = find_control(until, node);
-	if (!control)
-		return false;
-	if (control->value.kind == V4L2EV_VALUE_INTEGER)
-		label = v4l2ev_control_get_label(control,
-						 control->value.as.integer);
-	return value_matches(until, &control->value, label, control->minimum,
-			     control->maximum);
-}
-
-static bool names_control(const struct until *until,
-			  const struct v4l2ev_record *record)
-{
-	const char *title = field_text(record, "name");
-	char name[V4L2EV_NAME_SIZE];
-	uint32_t type;
-
-	if (!field_type(record, &type) || type != V4L2_EVENT_CTRL)
-		return false;
-	if (until->id)
-		return field_integer(record, "id", 0) == until->id;
-	return title && !strcmp(v4l2ev_control_name(title, name), until->name);
+	return control && value_matches(until, control, &control->value);
 }
 
 bool until_met_by_event(const struct until *until,
+			const struct v4l2ev_node *node,
 			const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *value;
+	const struct v4l2ev_control *control;
+	struct bare_control bare;
+	uint32_t type;
 
 	if (until->signal) {
 		const char *state = field_text(record, "signal");
 
 		return state && !strcasecmp(state, until->signal);
 	}
-	if (!names_control(until, record))
+	if (!field_type(record, &type) || type != V4L2_EVENT_CTRL)
 		return false;
-	value = v4l2ev_record_get(record, "value");
-	return value_matches(until,
-			     value ? value : v4l2ev_record_get(record, "data"),
-			     field_text(record, "label"),
-			     field_integer(record, "minimum", INT64_MIN),
-			     field_integer(record, "maximum", INT64_MAX));
+
+	control = field_control(record, node, &bare);
+	if (until->id ? control->id != until->id :
+			strcmp(control->name, until->name))
+		return false;
+	return value_matches(until, control, record_value(record));
 }
 
 /* A typed recording may not say what was watched. */
@@ -211,6 +162,8 @@ static bool is_menu(const struct v4l2ev_control *control)
 static enum obstacle check_value(const struct until *until,
 				 const struct v4l2ev_control *control)
 {
+	int64_t wanted;
+
 	if (control->type == V4L2_CTRL_TYPE_BUTTON ||
 	    (control->flags & V4L2_CTRL_FLAG_WRITE_ONLY))
 		return NO_VALUE;
@@ -218,18 +171,13 @@ static enum obstacle check_value(const struct until *until,
 	    control->type >= V4L2_CTRL_COMPOUND_TYPES)
 		return NO_OBSTACLE;
 
-	for (size_t i = 0; i < control->menu_count; i++)
-		if (integer_matches(until, control->menu[i].index,
-				    control->menu[i].label, control->minimum,
-				    control->maximum))
-			return NO_OBSTACLE;
-	if (is_menu(control) && control->menu_count)
-		return until->is_number ? OUT_OF_RANGE : NO_SUCH_VALUE;
-	if (!until->is_number && !until->is_boolean)
+	if (!value_parse(control, until->value, &wanted))
 		return NO_SUCH_VALUE;
-	return in_range(until, control->minimum, control->maximum) ?
-		       NO_OBSTACLE :
-		       OUT_OF_RANGE;
+	if (control->menu_count ?
+		    !v4l2ev_control_get_label(control, wanted) :
+		    wanted < control->minimum || wanted > control->maximum)
+		return OUT_OF_RANGE;
+	return NO_OBSTACLE;
 }
 
 static enum obstacle check_signal(const struct until *until,

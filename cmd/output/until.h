@@ -11,9 +11,6 @@ struct until {
 	char name[V4L2EV_NAME_SIZE]; /* as v4l2-ctl spells it */
 	uint32_t id; /* if NAME is a number, else 0 */
 	const char *value;
-	bool is_number;
-	bool is_boolean; /* "true", "off" and so on, with a number of 0 or 1 */
-	int64_t number;
 	const char *signal; /* the state, if NAME is "signal" */
 };
 
@@ -23,6 +20,7 @@ const char *until_parse(struct until *until, const char *text);
 bool until_met_by_node(const struct until *until,
 		       const struct v4l2ev_node *node);
 bool until_met_by_event(const struct until *until,
+			const struct v4l2ev_node *node,
 			const struct v4l2ev_record *record);
 
 /* Whether any of @nodes could meet @until. If not, reports why. */

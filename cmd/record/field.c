@@ -104,3 +104,26 @@ int field_start_lost(struct v4l2ev_record *record,
 		err = field_set_integer(record, "count", (int64_t)count);
 	return err;
 }
+
+const struct v4l2ev_control *field_control(const struct v4l2ev_record *record,
+					   const struct v4l2ev_node *node,
+					   struct bare_control *bare)
+{
+	const struct v4l2ev_control *known = record_control(node, record);
+	const char *title = field_text(record, "name");
+
+	if (known)
+		return known;
+	bare->item.index = (uint32_t)field_integer(record, "value", 0);
+	bare->item.label = field_text(record, "label");
+	bare->control = (struct v4l2ev_control){
+		.id = (uint32_t)field_integer(record, "id", 0),
+		.name = v4l2ev_control_name(title ? title : "", bare->name),
+		.title = title ? title : "",
+		.minimum = field_integer(record, "minimum", INT64_MIN),
+		.maximum = field_integer(record, "maximum", INT64_MAX),
+		.menu = &bare->item,
+		.menu_count = bare->item.label != NULL,
+	};
+	return &bare->control;
+}

@@ -3,7 +3,7 @@
 #ifndef CMD_RECORD_FIELD_H
 #define CMD_RECORD_FIELD_H
 
-#include <v4l2ev.h>
+#include "model/meaning.h"
 
 /* An integer, a boolean or a mask of bits; @fallback if absent or another. */
 int64_t field_integer(const struct v4l2ev_record *record, const char *field,
@@ -32,5 +32,19 @@ int field_start(struct v4l2ev_record *record, enum v4l2ev_record_kind kind,
 int field_start_lost(struct v4l2ev_record *record,
 		     const struct v4l2ev_node *node, uint64_t time,
 		     const char *where, uint64_t count);
+
+/*
+ * The control that @record is about: @node's, or else what the record itself
+ * says of it, in @bare. @node may be NULL.
+ */
+struct bare_control {
+	struct v4l2ev_control control;
+	struct v4l2ev_menu_item item;
+	char name[V4L2EV_NAME_SIZE];
+};
+
+const struct v4l2ev_control *field_control(const struct v4l2ev_record *record,
+					   const struct v4l2ev_node *node,
+					   struct bare_control *bare);
 
 #endif

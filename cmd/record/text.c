@@ -2,19 +2,14 @@
 #include "record/text.h"
 
 #include <inttypes.h>
-#include <linux/videodev2.h>
 #include <math.h>
 #include <string.h>
 
-#include "cmd.h"
-#include "record/field.h"
 #include "base/report.h"
+#include "cmd.h"
+#include "common/kernel.h"
+#include "record/field.h"
 #include "record/value-text.h"
-
-/* Not in the headers of kernels before 6.1. */
-#ifndef V4L2_EVENT_CTRL_CH_DIMENSIONS
-#define V4L2_EVENT_CTRL_CH_DIMENSIONS (1 << 3)
-#endif
 
 #define KNOWN_CHANGES                                          \
 	(V4L2_EVENT_CTRL_CH_VALUE | V4L2_EVENT_CTRL_CH_FLAGS | \
@@ -47,16 +42,15 @@ static void print_field(FILE *stream, const char *lead,
 static void print_ctrl_value(const struct pen *pen,
 			     const struct v4l2ev_record *record, bool bitmask)
 {
-	const struct v4l2ev_value *value = v4l2ev_record_get(record, "value");
+	const struct v4l2ev_value *value = record_value(record);
 	const struct v4l2ev_value *previous =
 		v4l2ev_record_get(record, "previous");
 
-	if (!value)
-		value = v4l2ev_record_get(record, "data");
 	if (!value) {
-		fputs(field_is(record, "ctrl_type", "button") ? " pressed" :
-								" changed",
-		      pen->stream);
+		if (field_is(record, "ctrl_type", "button"))
+			fputs(" pressed", pen->stream);
+		else if (v4l2ev_record_get(record, "changes"))
+			fputs(" changed", pen->stream);
 		return;
 	}
 
@@ -120,34 +114,12 @@ static void print_ctrl_dimensions(FILE *stream,
 			dims->as.array.elements[i]);
 }
 
-/* A typed record without "changes" is about the fields that it gives. */
-static uint32_t ctrl_changes(const struct v4l2ev_record *record)
-{
-	int64_t stated = field_integer(record, "changes", -1);
-	uint32_t changes = 0;
-
-	if (stated >= 0)
-		return (uint32_t)stated;
-	if (v4l2ev_record_get(record, "value") ||
-	    v4l2ev_record_get(record, "data") ||
-	    field_is(record, "ctrl_type", "button"))
-		changes |= V4L2_EVENT_CTRL_CH_VALUE;
-	if (v4l2ev_record_get(record, "flags"))
-		changes |= V4L2_EVENT_CTRL_CH_FLAGS;
-	if (v4l2ev_record_get(record, "minimum") ||
-	    v4l2ev_record_get(record, "maximum"))
-		changes |= V4L2_EVENT_CTRL_CH_RANGE;
-	if (v4l2ev_record_get(record, "dims"))
-		changes |= V4L2_EVENT_CTRL_CH_DIMENSIONS;
-	return changes;
-}
-
 static void print_ctrl(const struct pen *pen,
 		       const struct v4l2ev_record *record, bool initial)
 {
 	bool bitmask = field_is(record, "ctrl_type", "bitmask");
 	const char *name = field_text(record, "name");
-	uint32_t changes = ctrl_changes(record);
+	uint32_t changes = record_changes(record);
 
 	if (name) {
 		fputc(' ', pen->stream);

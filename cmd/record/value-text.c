@@ -4,8 +4,11 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "base/report.h"
+#include "common/chars.h"
+#include "common/util.h"
 
 #define SHOWN_ELEMENTS 8
 #define SHOWN_BYTES 32
@@ -109,4 +112,51 @@ void show_signal(FILE *stream, const struct v4l2ev_signal *signal)
 		fprintf(stream, "%" PRIu64, centihertz / 100);
 	if (centihertz % 100)
 		fprintf(stream, ".%02" PRIu64, centihertz % 100);
+}
+
+const char *value_label(const struct v4l2ev_control *control,
+			const struct v4l2ev_value *value)
+{
+	if (!value || value->kind != V4L2EV_VALUE_INTEGER)
+		return NULL;
+	return v4l2ev_control_get_label(control, value->as.integer);
+}
+
+bool value_find_label(const struct v4l2ev_control *control, const char *label,
+		      int64_t *index)
+{
+	for (size_t i = 0; i < control->menu_count; i++) {
+		if (!strcasecmp(control->menu[i].label, label)) {
+			*index = control->menu[i].index;
+			return true;
+		}
+	}
+	return false;
+}
+
+bool value_parse(const struct v4l2ev_control *control, const char *text,
+		 int64_t *integer)
+{
+	static const char *const booleans[] = { "false", "true", "off",
+						"on",	 "no",	 "yes" };
+	const bool is_number = !parse_signed(text, integer);
+
+	/*
+	 * A number is taken for a label only where it cannot be the value, as
+	 * with the 456000000 of a menu of link frequencies.
+	 */
+	if (is_number && *integer >= control->minimum &&
+	    *integer <= control->maximum)
+		return true;
+	if (value_find_label(control, text, integer) || is_number)
+		return true;
+
+	for (size_t i = 0; !control->menu_count && i < ARRAY_SIZE(booleans);
+	     i++) {
+		if (!strcasecmp(text, booleans[i])) {
+			*integer = (int64_t)(i % 2);
+			return true;
+		}
+	}
+	return false;
 }

@@ -19,4 +19,16 @@ void show_signal(FILE *stream, const struct v4l2ev_signal *signal);
 /* @value whole and bare, as v4l2ev_value_format() spells it. 0 or -ENOMEM. */
 int show_whole_value(FILE *stream, const struct v4l2ev_value *value);
 
+/* The label of @value, which may be NULL, in @control's menu; or NULL. */
+const char *value_label(const struct v4l2ev_control *control,
+			const struct v4l2ev_value *value);
+
+/* The reverse, in any letter case. */
+bool value_find_label(const struct v4l2ev_control *control, const char *label,
+		      int64_t *index);
+
+/* The number that @text means on @control: itself, a label, "on" and so on. */
+bool value_parse(const struct v4l2ev_control *control, const char *text,
+		 int64_t *integer);
+
 #endif

@@ -59,18 +59,11 @@ bool facet_is_stated(const struct v4l2ev_record *event, enum facet facet)
 
 uint32_t facets_of(const struct v4l2ev_record *event)
 {
-	uint32_t facets = 0;
 	uint32_t type;
 
 	if (!field_type(event, &type) || type != V4L2_EVENT_CTRL)
 		return FACET_BIT(FACET_PAYLOAD);
-	if (v4l2ev_record_get(event, "changes"))
-		return field_integer(event, "changes", 0) & CONTROL_FACETS;
-
-	for (enum facet facet = 0; facet < FACET_PAYLOAD; facet++)
-		if (facet_is_stated(event, facet))
-			facets |= FACET_BIT(facet);
-	return facets ? facets : FACET_BIT(FACET_VALUE);
+	return record_changes(event) & CONTROL_FACETS;
 }
 
 bool facet_value_is_volatile(const struct v4l2ev_record *event)
@@ -81,13 +74,6 @@ bool facet_value_is_volatile(const struct v4l2ev_record *event)
 	if (field_integer(event, "changes", 0) & V4L2_EVENT_CTRL_CH_FLAGS)
 		flags |= field_integer(event, "previous_flags", 0);
 	return flags & V4L2_CTRL_FLAG_VOLATILE;
-}
-
-const struct v4l2ev_value *facet_get_value(const struct v4l2ev_record *event)
-{
-	const struct v4l2ev_value *value = v4l2ev_record_get(event, "value");
-
-	return value ? value : v4l2ev_record_get(event, "data");
 }
 
 static bool values_match(const struct v4l2ev_value *a,

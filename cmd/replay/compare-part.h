@@ -30,9 +30,6 @@ bool facet_is_stated(const struct v4l2ev_record *event, enum facet facet);
 /* Whether the value is whatever a volatile control happened to hold. */
 bool facet_value_is_volatile(const struct v4l2ev_record *event);
 
-/* The field that holds a control's value, or NULL. */
-const struct v4l2ev_value *facet_get_value(const struct v4l2ev_record *event);
-
 /* Whether @got has each field of @facet that @expected has, and the same. */
 bool facet_matches(const struct v4l2ev_record *expected,
 		   const struct v4l2ev_record *got, enum facet facet);

@@ -4,6 +4,7 @@
 #include <linux/videodev2.h>
 
 #include "record/field.h"
+#include "record/value-text.h"
 
 struct plan {
 	struct output *output;
@@ -25,28 +26,25 @@ static int put_write(const struct plan *plan, const struct stage *stage,
 {
 	static const struct v4l2ev_value yes = { .kind = V4L2EV_VALUE_BOOLEAN,
 						 .as.integer = 1 };
-	const bool is_data = value && value->kind == V4L2EV_VALUE_BYTES;
 	struct v4l2ev_record *record = plan->record;
-	const char *label = NULL;
 
 	if (value && snapshot_can_hold(control->flags) &&
 	    v4l2ev_value_equal(value, &control->value))
 		return 0;
-	if (value && value->kind == V4L2EV_VALUE_INTEGER)
-		label = v4l2ev_control_get_label(control, value->as.integer);
 
 	if (field_start(record, V4L2EV_RECORD_EVENT, stage->node,
 			step ? step->time : 0) ||
 	    field_set_text(record, "type", "ctrl") ||
 	    field_set_integer(record, "id", control->id) ||
 	    field_set_text(record, "name", control->name) ||
-	    v4l2ev_record_set(record, is_data ? "data" : "value", value) ||
+	    v4l2ev_record_set(record, value_field(value), value) ||
 	    field_set_text(record, "ctrl_type", shown_type(control)) ||
-	    field_set_text(record, "label", label) ||
+	    field_set_text(record, "label", value_label(control, value)) ||
 	    v4l2ev_node_update(stage->node, record) ||
 	    v4l2ev_record_set(record, "initial", step ? NULL : &yes))
 		return out_of_memory();
-	return output_put(plan->output, record) == OUTPUT_FAILED ? -EIO : 0;
+	return output_put(plan->output, NULL, record) == OUTPUT_FAILED ? -EIO :
+									 0;
 }
 
 static int put_start(const struct plan *plan, const struct stage *stage)
@@ -82,7 +80,7 @@ int dry_run_print(struct script *script, struct output *output)
 		result = !step.writable ?
 				 0 :
 				 put_write(&plan, step.stage, step.writable,
-					   facet_get_value(step.record), &step);
+					   record_value(step.record), &step);
 	v4l2ev_record_free(plan.record);
 	return result;
 }

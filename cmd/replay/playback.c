@@ -50,19 +50,26 @@ static bool is_running(const struct playback *playback)
 	return playback->state == OUTPUT_OPEN && !playback->timed_out;
 }
 
-static int find_origin(struct playback *playback, const char *name,
-		       struct origin **found)
+/* A line typed into a recording of one node need not name it. */
+static struct origin *known_origin(struct playback *playback, const char *name)
 {
 	struct origin *origin = playback->origins;
 
-	/* A line typed into a recording of one node need not name it. */
-	for (size_t i = 0; i < playback->origin_count; i++, origin++) {
+	for (size_t i = 0; i < playback->origin_count; i++, origin++)
 		if (name ? !strcasecmp(origin->name, name) :
-			   !*origin->name || playback->origin_count == 1) {
-			*found = origin;
-			return 0;
-		}
-	}
+			   !*origin->name || playback->origin_count == 1)
+			return origin;
+	return NULL;
+}
+
+static int find_origin(struct playback *playback, const char *name,
+		       struct origin **found)
+{
+	struct origin *origin = &playback->origins[playback->origin_count];
+
+	*found = known_origin(playback, name);
+	if (*found)
+		return 0;
 
 	if (playback->origin_count == MAX_DEVICES) {
 		infile_reject(playback->infile, "more than %d devices",
@@ -75,6 +82,15 @@ static int find_origin(struct playback *playback, const char *name,
 	origin->handle.number = playback->origin_count++;
 	*found = origin;
 	return 0;
+}
+
+static void print(struct playback *playback, const struct v4l2ev_record *record)
+{
+	const struct origin *origin =
+		known_origin(playback, field_text(record, "device"));
+
+	playback->state = output_put(
+		playback->output, origin ? origin->handle.node : NULL, record);
 }
 
 static void keep_pace(struct playback *playback, uint64_t time)
@@ -110,7 +126,7 @@ static void put(struct playback *playback, const struct v4l2ev_record *record,
 	if (is_running(playback))
 		keep_pace(playback, time);
 	if (is_running(playback) && !signals_caught())
-		playback->state = output_put(playback->output, record);
+		print(playback, record);
 }
 
 static int drain(struct playback *playback, uint64_t time)
@@ -232,7 +248,7 @@ static int take_happening(struct playback *playback,
 		return 0;
 	if (kind == V4L2EV_RECORD_EVENT &&
 	    field_integer(record, "initial", false)) {
-		playback->state = output_put(playback->output, record);
+		print(playback, record);
 		return 0;
 	}
 	playback->past_initial = true;

@@ -4,11 +4,11 @@
 
 #include <errno.h>
 
-#include "cmd.h"
-#include "output/output.h"
 #include "base/report.h"
-#include "node/spec.h"
+#include "cmd.h"
 #include "kernel/debug-log.h"
+#include "node/spec.h"
+#include "output/output.h"
 
 /* One --to. */
 struct route {
@@ -41,13 +41,6 @@ enum status replay_reproduce(const struct replay_options *options);
 /* Whether each -e means something on one of @nodes. If not, reports why. */
 bool replay_check_specs(const struct replay_options *options,
 			const struct v4l2ev_node *const *nodes, size_t count);
-
-/* Reports that memory ran out, and returns -ENOMEM. */
-static inline int out_of_memory(void)
-{
-	check_memory(NULL);
-	return -ENOMEM;
-}
 
 /* When @elapsed of the recording has passed, if it began at @start. */
 uint64_t replay_deadline(const struct replay_options *options, uint64_t start,

@@ -43,7 +43,8 @@ struct run {
 
 static int put(struct run *run, const struct v4l2ev_record *record)
 {
-	return output_put(run->output, record) == OUTPUT_FAILED ? -EIO : 0;
+	return output_put(run->output, NULL, record) == OUTPUT_FAILED ? -EIO :
+									0;
 }
 
 /* Pass on @err, having reported it if it says that the device has gone. */
@@ -234,7 +235,7 @@ static int settle(struct run *run, bool end)
 static int write_step(struct run *run, const struct step *step)
 {
 	static const struct v4l2ev_value none = { .kind = V4L2EV_VALUE_NONE };
-	const struct v4l2ev_value *value = facet_get_value(step->record);
+	const struct v4l2ev_value *value = record_value(step->record);
 	int err = v4l2ev_device_set_control(
 		step->stage->writer, step->writable->id, value ? value : &none);
 

@@ -3,11 +3,10 @@
 
 #include <inttypes.h>
 #include <linux/videodev2.h>
-#include <strings.h>
 
 #include "base/nearest.h"
-#include "base/parse.h"
 #include "record/field.h"
+#include "record/value-text.h"
 #include "replay/compare-part.h"
 #include "replay/replay.h"
 
@@ -73,40 +72,20 @@ static const char *noun_of(const struct v4l2ev_control *control)
 	}
 }
 
-static bool find_label(const struct v4l2ev_control *control, const char *label,
-		       int64_t *index)
-{
-	for (size_t i = 0; i < control->menu_count; i++) {
-		if (!strcasecmp(control->menu[i].label, label)) {
-			*index = control->menu[i].index;
-			return true;
-		}
-	}
-	return false;
-}
-
-static bool to_integer(const struct v4l2ev_control *control,
-		       const struct v4l2ev_value *value, int64_t *integer)
-{
-	if (value->kind == V4L2EV_VALUE_TEXT)
-		return find_label(control, value->as.text, integer) ||
-		       !parse_signed(value->as.text, integer);
-	if (value->kind != V4L2EV_VALUE_INTEGER &&
-	    value->kind != V4L2EV_VALUE_BOOLEAN)
-		return false;
-	*integer = value->as.integer;
-	return true;
-}
-
 static int resolve_value(struct infile *infile,
 			 const struct v4l2ev_control *control,
 			 struct v4l2ev_record *event)
 {
-	const struct v4l2ev_value *value = facet_get_value(event);
+	const struct v4l2ev_value *value = record_value(event);
+	const char *label = field_text(event, "label");
 	int64_t integer;
 
 	if (control->type == V4L2_CTRL_TYPE_BUTTON)
 		return v4l2ev_record_set(event, "value", NULL);
+	if (!value && label && value_find_label(control, label, &integer))
+		return field_set_integer(event, "value", integer) ?
+			       out_of_memory() :
+			       0;
 	if (!value)
 		value = v4l2ev_record_get(event, "label");
 	if (!value || value->kind == kind_of(control))
@@ -122,7 +101,8 @@ static int resolve_value(struct infile *infile,
 			       0;
 	}
 	if (kind_of(control) != V4L2EV_VALUE_INTEGER ||
-	    !to_integer(control, value, &integer))
+	    value->kind != V4L2EV_VALUE_TEXT ||
+	    !value_parse(control, value->as.text, &integer))
 		return infile_reject(infile, "%s takes %s", control->name,
 				     noun_of(control));
 	return field_set_integer(event, "value", integer) ? out_of_memory() : 0;
@@ -172,15 +152,9 @@ int resolve_control(struct infile *infile, const struct v4l2ev_node *node,
 		    struct v4l2ev_record *event,
 		    const struct v4l2ev_control **control)
 {
-	const char *name = field_text(event, "name");
-	int64_t id = field_integer(event, "id", -1);
-	const struct v4l2ev_control *found = NULL;
+	const struct v4l2ev_control *found = record_control(node, event);
 	int err;
 
-	if (id >= 0)
-		found = v4l2ev_node_find_control(node, id);
-	else if (name)
-		found = v4l2ev_node_find_control_by_name(node, name);
 	if (!found)
 		return reject_control(infile, node, event);
 
@@ -189,5 +163,5 @@ int resolve_control(struct infile *infile, const struct v4l2ev_node *node,
 		return out_of_memory();
 	*control = found;
 	err = resolve_value(infile, found, event);
-	return err ? err : check_width(infile, found, facet_get_value(event));
+	return err ? err : check_width(infile, found, record_value(event));
 }

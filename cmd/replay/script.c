@@ -178,8 +178,7 @@ static bool is_writable(const struct v4l2ev_control *control,
 	       !facet_value_is_volatile(event) &&
 	       !(field_integer(event, "flags", control->flags) &
 		 V4L2_CTRL_FLAG_READ_ONLY) &&
-	       (control->type == V4L2_CTRL_TYPE_BUTTON ||
-		facet_get_value(event));
+	       (control->type == V4L2_CTRL_TYPE_BUTTON || record_value(event));
 }
 
 static int read_event(struct script *script, struct step *step, bool surveying)
@@ -211,7 +210,7 @@ static int read_event(struct script *script, struct step *step, bool surveying)
 		return !control ? 0 :
 				  add_start(stage, control->id,
 					    field_integer(event, "flags", 0),
-					    facet_get_value(event));
+					    record_value(event));
 
 	script->judged += flags == FOLLOW_JUDGED;
 	interest.id = field_integer(event, "id", VERDICT_ANY_ID);

@@ -102,14 +102,13 @@ static uint32_t queue_id(const struct handle *handle, uint32_t type,
 			 const struct v4l2ev_record *event)
 {
 	const char *title = field_text(event, "name");
-	const struct v4l2ev_control *control = NULL;
+	const struct v4l2ev_control *control;
 	char name[V4L2EV_NAME_SIZE];
 	uint32_t hash = 0;
 
 	if (type != V4L2_EVENT_CTRL || !title || v4l2ev_record_get(event, "id"))
 		return field_integer(event, "id", 0);
-	if (handle->node)
-		control = v4l2ev_node_find_control_by_name(handle->node, title);
+	control = record_control(handle->node, event);
 	if (control)
 		return control->id;
 	for (const char *c = v4l2ev_control_name(title, name); *c; c++)

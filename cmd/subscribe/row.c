@@ -9,16 +9,10 @@
 #include "base/json-line.h"
 #include "base/report.h"
 #include "cmd.h"
+#include "record/field.h"
 #include "record/value-text.h"
 
 #define VERDICT_COLUMN 42
-
-static const char *control_label(const struct v4l2ev_control *control)
-{
-	if (control->value.kind != V4L2EV_VALUE_INTEGER)
-		return NULL;
-	return v4l2ev_control_get_label(control, control->value.as.integer);
-}
 
 /* The SPEC that selects this subscription, padded up to the verdict. */
 static void print_spec(const struct row *row, const struct pen *pen)
@@ -75,7 +69,7 @@ static void remark_on_control(FILE *stream, const char **gap,
 		begin_remark(stream, gap, "value ");
 		show_value(stream, &control->value,
 			   control->type == V4L2_CTRL_TYPE_BITMASK,
-			   control_label(control));
+			   value_label(control, &control->value));
 	}
 	if (control->flags & V4L2_CTRL_FLAG_VOLATILE)
 		begin_remark(stream, gap,
@@ -135,53 +129,49 @@ void row_print_text(const struct row *row, const struct pen *pen,
 	pen_end_line(pen, with_entity ? info->entity : NULL);
 }
 
-static void add_control(struct json_object *line,
+static void add_control(struct emitter *line,
 			const struct v4l2ev_control *control)
 {
-	json_add_value(line,
-		       control->value.kind == V4L2EV_VALUE_BYTES ? "data" :
-								   "value",
-		       &control->value);
-	json_add_text(line, "label", control_label(control));
+	emit_value(line, value_field(&control->value), &control->value);
+	emit_text(line, "label", value_label(control, &control->value));
 	if (control->flags & V4L2_CTRL_FLAG_VOLATILE)
-		json_add_boolean(line, "volatile", true);
+		emit_boolean(line, "volatile", true);
 }
 
-static void add_signal(struct json_object *line,
-		       const struct v4l2ev_signal *signal)
+static void add_signal(struct emitter *line, const struct v4l2ev_signal *signal)
 {
-	json_add_text(line, "signal", v4l2ev_signal_name(signal->state));
+	emit_text(line, "signal", v4l2ev_signal_name(signal->state));
 	if (!signal->width)
 		return;
-	json_add_integer(line, "width", signal->width);
-	json_add_integer(line, "height", signal->height);
+	emit_integer(line, "width", signal->width);
+	emit_integer(line, "height", signal->height);
 	if (signal->millihertz)
-		json_add_real(line, "fps", signal->millihertz / 1000.0);
+		emit_real(line, "fps", signal->millihertz / 1000.0);
 	if (signal->interlaced)
-		json_add_boolean(line, "interlaced", true);
+		emit_boolean(line, "interlaced", true);
 }
 
 int row_print_json(const struct row *row)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(row->node);
-	struct json_object *line = json_line_new("subscription");
+	struct emitter line = json_line_new("subscription");
 	char type[V4L2EV_NAME_SIZE];
 
-	json_add_text(line, "device", info->name);
-	json_add_text(line, "entity", info->entity);
-	json_add_text(line, "type", v4l2ev_type_format(row->type, type));
+	emit_text(&line, "device", info->name);
+	emit_text(&line, "entity", info->entity);
+	emit_text(&line, "type", v4l2ev_type_format(row->type, type));
 	if (!row->spec)
-		json_add_integer(line, "id", row->id);
-	json_add_text(line, "name", row->name);
-	json_add_boolean(line, "accepted", row->accepted);
+		emit_integer(&line, "id", row->id);
+	emit_text(&line, "name", row->name);
+	emit_boolean(&line, "accepted", row->accepted);
 	if (row->accepted || row->err)
-		json_add_integer(line, "errno", -row->err);
-	json_add_text(line, "reason", row->reason);
+		emit_integer(&line, "errno", -row->err);
+	emit_text(&line, "reason", row->reason);
 	if (row->accepted)
-		json_add_boolean(line, "initial", row->initial);
+		emit_boolean(&line, "initial", row->initial);
 	if (row->control)
-		add_control(line, row->control);
+		add_control(&line, row->control);
 	if (row->has_signal)
-		add_signal(line, &row->signal);
-	return json_line_print(line);
+		add_signal(&line, &row->signal);
+	return json_line_print(&line);
 }

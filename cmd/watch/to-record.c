@@ -35,7 +35,8 @@ static void put(struct watch *watch, const struct v4l2ev_record *record,
 		int err)
 {
 	if (succeeded(watch, err))
-		to_record_set_state(watch, output_put(watch->output, record));
+		to_record_set_state(watch,
+				    output_put(watch->output, NULL, record));
 }
 
 static void show_header(struct watch *watch)

@@ -1,11 +1,13 @@
 /* SPDX-License-Identifier: MIT */
-/* ASCII and UTF-8, whatever locale the program has chosen. */
+/* UTF-8, words and numbers, whatever locale the program has chosen. */
 #ifndef LIB_COMMON_CHARS_H
 #define LIB_COMMON_CHARS_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#include "v4l2ev.h"
 
 #define UTF8_REPLACEMENT "\xef\xbf\xbd"
 
@@ -23,15 +25,22 @@ static inline bool ascii_equal_nocase(const char *a, const char *b)
 	return false;
 }
 
-/* Whether @text spells @word, in any letter case and with - or _. */
+/* What follows @word in @text, which has any letter case and - or _; or NULL.
+ */
+static inline const char *text_skip_word(const char *text, const char *word)
+{
+	for (; *word; text++, word++) {
+		if ((*text == '-' ? '_' : ascii_lower(*text)) != *word)
+			return NULL;
+	}
+	return text;
+}
+
 static inline bool text_spells(const char *text, const char *word)
 {
-	for (; (*text == '-' ? '_' : ascii_lower(*text)) == *word;
-	     text++, word++) {
-		if (!*text)
-			return true;
-	}
-	return false;
+	const char *rest = text_skip_word(text, word);
+
+	return rest && !*rest;
 }
 
 /* The length of the character that starts @text, or 0 if it is malformed. */
@@ -53,6 +62,29 @@ static inline size_t utf8_length(const char *text)
 			return 0;
 	}
 	return length;
+}
+
+/* Decimal, or hexadecimal after 0x. These return 0, -EINVAL or -ERANGE. */
+int parse_unsigned(const char *text, uint64_t maximum, uint64_t *number);
+int parse_signed(const char *text, int64_t *number);
+
+/* Room for any number that format_integer() or format_real() writes. */
+#define NUMBER_SIZE 32
+
+/* Neither terminates @digits. Return the length. */
+size_t format_integer(int64_t integer, char digits[NUMBER_SIZE]);
+size_t format_real(double real, char digits[NUMBER_SIZE]);
+
+/*
+ * Take the first named bit out of *@mask and return its name. Those without one
+ * come last, as a single number in @spare. NULL once *@mask is 0.
+ */
+const char *take_bit_name(uint32_t *mask, const struct v4l2ev_bit_name *names,
+			  char spare[NUMBER_SIZE]);
+
+static inline char hex_digit(unsigned int nibble)
+{
+	return "0123456789abcdef"[nibble & 0xf];
 }
 
 #endif

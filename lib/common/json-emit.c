@@ -6,8 +6,6 @@
 
 #include "common/chars.h"
 #include "common/json-emit.h"
-#include "model/schema.h"
-#include "model/value.h"
 
 static bool grow(struct emitter *emitter, size_t size)
 {
@@ -19,14 +17,14 @@ static bool grow(struct emitter *emitter, size_t size)
 		return false;
 	}
 
-	line = realloc(*emitter->line, capacity);
+	line = realloc(emitter->line, capacity);
 	if (!line) {
 		emitter->err = -ENOMEM;
 		return false;
 	}
 
-	*emitter->line = line;
-	*emitter->capacity = capacity;
+	emitter->line = line;
+	emitter->capacity = capacity;
 	return true;
 }
 
@@ -36,11 +34,11 @@ static inline void put(struct emitter *emitter, const char *text, size_t size)
 
 	if (emitter->err || !size)
 		return;
-	if ((!*emitter->line || size > *emitter->capacity - length) &&
+	if ((!emitter->line || size > emitter->capacity - length) &&
 	    !grow(emitter, size))
 		return;
 
-	memcpy(*emitter->line + length, text, size);
+	memcpy(emitter->line + length, text, size);
 	emitter->length = length + size;
 }
 
@@ -67,7 +65,7 @@ static void put_comma(struct emitter *emitter)
 	if (emitter->err || !emitter->length)
 		return;
 
-	last = (*emitter->line)[emitter->length - 1];
+	last = emitter->line[emitter->length - 1];
 	if (last != '{' && last != '[')
 		put_char(emitter, ',');
 }
@@ -161,26 +159,34 @@ void emit_text(struct emitter *emitter, const char *key, const char *text)
 		return;
 
 	put_key(emitter, key);
-	if (put_string(emitter, text))
+	if (put_string(emitter, text) || !key)
 		return;
 
 	put_plain(emitter, ",\"");
 	put_plain(emitter, key);
-	put_plain(emitter, SCHEMA_HEX_SUFFIX "\":");
+	put_plain(emitter, JSON_HEX_SUFFIX "\":");
 	put_bytes(emitter, (const uint8_t *)text, strlen(text));
 }
 
 void emit_integer(struct emitter *emitter, const char *key, int64_t integer)
 {
-	bool quoted = integer > SCHEMA_EXACT_MAX || integer < -SCHEMA_EXACT_MAX;
-	char digits[VALUE_NUMBER_SIZE];
+	bool quoted = integer > JSON_EXACT_MAX || integer < -JSON_EXACT_MAX;
+	char digits[NUMBER_SIZE];
 
 	put_key(emitter, key);
 	if (quoted)
 		put_char(emitter, '"');
-	put(emitter, digits, value_format_integer(integer, digits));
+	put(emitter, digits, format_integer(integer, digits));
 	if (quoted)
 		put_char(emitter, '"');
+}
+
+void emit_real(struct emitter *emitter, const char *key, double real)
+{
+	char digits[NUMBER_SIZE];
+
+	put_key(emitter, key);
+	put(emitter, digits, format_real(real, digits));
 }
 
 void emit_boolean(struct emitter *emitter, const char *key, bool truth)
@@ -192,7 +198,7 @@ void emit_boolean(struct emitter *emitter, const char *key, bool truth)
 void emit_value(struct emitter *emitter, const char *key,
 		const struct v4l2ev_value *value)
 {
-	char scratch[VALUE_NUMBER_SIZE];
+	char scratch[NUMBER_SIZE];
 
 	switch (value->kind) {
 	case V4L2EV_VALUE_NONE:
@@ -204,9 +210,7 @@ void emit_value(struct emitter *emitter, const char *key,
 		emit_integer(emitter, key, value->as.integer);
 		break;
 	case V4L2EV_VALUE_REAL:
-		put_key(emitter, key);
-		put(emitter, scratch,
-		    value_format_real(value->as.real, scratch));
+		emit_real(emitter, key, value->as.real);
 		break;
 	case V4L2EV_VALUE_TEXT:
 		emit_text(emitter, key, value->as.text);
@@ -216,8 +220,8 @@ void emit_value(struct emitter *emitter, const char *key,
 		for (uint32_t mask = value->as.bits.mask; mask;) {
 			put_comma(emitter);
 			put_string(emitter,
-				   value_take_bit(&mask, value->as.bits.names,
-						  scratch));
+				   take_bit_name(&mask, value->as.bits.names,
+						 scratch));
 		}
 		emit_close(emitter, ']');
 		break;

@@ -3,10 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "device/details.h"
-#include "model/node.h"
-#include "decode/type.h"
 #include "common/util.h"
+#include "decode/type.h"
+#include "device/details.h"
+#include "model/meaning.h"
+#include "model/node.h"
 
 static void put_range(struct decoding *decoding,
 		      const struct v4l2ev_control *limits)
@@ -92,10 +93,7 @@ static void put_value(struct decoding *decoding,
 		      const struct v4l2ev_control *control,
 		      const struct v4l2ev_value *value)
 {
-	decoding_put(decoding,
-		     value->kind == V4L2EV_VALUE_BYTES ? FIELD_data :
-							 FIELD_value,
-		     value);
+	decoding_put(decoding, schema_find_field(value_field(value)), value);
 	if (control && value->kind == V4L2EV_VALUE_INTEGER)
 		decoding_put_text(
 			decoding, FIELD_label,

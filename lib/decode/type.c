@@ -1,16 +1,14 @@
 // SPDX-License-Identifier: MIT
 /* The event types that we know, and their names. */
-#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
+#include "common/chars.h"
 #include "common/kernel.h"
-#include "decode/type.h"
 #include "common/util.h"
+#include "decode/type.h"
 
 #define PRIVATE(offset) (V4L2_EVENT_PRIVATE_START + (offset))
 #define FREE_RUNNING V4L2EV_TYPE_FREE_RUNNING
@@ -86,53 +84,34 @@ const char *v4l2ev_type_format(uint32_t type, char name[V4L2EV_NAME_SIZE])
 	return name;
 }
 
-/* What follows @prefix in @text, or NULL. Case and "-" for "_" do not count. */
-static const char *skip_prefix(const char *text, const char *prefix)
-{
-	for (; *prefix; prefix++, text++) {
-		const int letter = tolower((unsigned char)*text);
-
-		if ((letter == '-' ? '_' : letter) != *prefix)
-			return NULL;
-	}
-	return text;
-}
-
 static int parse_offset(const char *text, uint32_t base, uint32_t *type)
 {
-	unsigned long long offset;
-	char *end;
+	uint64_t offset;
 
-	if (!isdigit((unsigned char)*text))
+	if (parse_unsigned(text, UINT32_MAX - base, &offset))
 		return -EINVAL;
-
-	offset = strtoull(text, &end, skip_prefix(text, "0x") ? 16 : 10);
-	if (*end || offset > UINT32_MAX - base)
-		return -EINVAL;
-
 	*type = base + (uint32_t)offset;
 	return 0;
 }
 
 int v4l2ev_type_parse(const char *name, uint32_t *type)
 {
-	const char *bare = skip_prefix(name, "v4l2_event_");
+	const char *bare = text_skip_word(name, "v4l2_event_");
 	const char *rest;
 
 	if (!bare)
 		bare = name;
 
 	for (size_t i = 0; i < ARRAY_SIZE(rows) && !rows[i].type.driver; i++) {
-		rest = skip_prefix(bare, rows[i].type.name);
-		if (rest && !*rest) {
+		if (text_spells(bare, rows[i].type.name)) {
 			*type = rows[i].type.type;
 			return 0;
 		}
 	}
 
-	rest = skip_prefix(bare, "private+");
+	rest = text_skip_word(bare, "private+");
 	if (!rest)
-		rest = skip_prefix(bare, "private_start+");
+		rest = text_skip_word(bare, "private_start+");
 	if (rest)
 		return parse_offset(rest, V4L2_EVENT_PRIVATE_START, type);
 	return parse_offset(name, 0, type);

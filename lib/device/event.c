@@ -7,14 +7,6 @@
 #include "common/util.h"
 #include "device/device.h"
 
-static uint64_t monotonic_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return timespec_to_ns(&now);
-}
-
 int v4l2ev_device_subscribe(struct v4l2ev_device *device, uint32_t type,
 			    uint32_t id, uint32_t flags)
 {
@@ -38,9 +30,9 @@ int v4l2ev_device_subscribe(struct v4l2ev_device *device, uint32_t type,
 	awaited += device->awaited_count;
 	awaited->type = type;
 	awaited->id = id;
-	awaited->from = monotonic_now();
+	awaited->from = clock_now();
 	err = device_ioctl(device, VIDIOC_SUBSCRIBE_EVENT, &subscription);
-	awaited->to = monotonic_now();
+	awaited->to = clock_now();
 
 	if (!err)
 		device->awaited_count++;

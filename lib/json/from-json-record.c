@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "json/from-json.h"
-#include "model/node.h"
-#include "model/record.h"
 #include "common/chars.h"
+#include "model/meaning.h"
+#include "model/record.h"
+#include "json/from-json.h"
 
 /* A record in the making. */
 struct draft {
@@ -30,7 +30,7 @@ static uint32_t find_ctrl_type(const struct draft *draft)
 
 	node = draft->find_node(draft->context,
 				record_get_text(draft->record, FIELD_device));
-	control = node ? node_match_control(node, draft->record) : NULL;
+	control = record_control(node, draft->record);
 	return control ? control->type : 0;
 }
 

@@ -7,8 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "json/from-json.h"
 #include "common/chars.h"
+#include "common/json-emit.h"
+#include "json/from-json.h"
 
 /* How much of a bad value a message shows. */
 #define SHOWN_LENGTH 40
@@ -66,13 +67,13 @@ static bool get_integer(struct json_object *json, int64_t *integer)
 		return true;
 	case json_type_double:
 		real = json_object_get_double(json);
-		if (real != trunc(real) || fabs(real) >= SCHEMA_EXACT_MAX)
+		if (real != trunc(real) || fabs(real) >= JSON_EXACT_MAX)
 			return false;
 		*integer = (int64_t)real;
 		return true;
 	default:
 		text = get_string(json);
-		return text && !schema_parse_integer(text, integer);
+		return text && !parse_signed(text, integer);
 	}
 }
 
@@ -170,7 +171,7 @@ static int restore_text(const struct member *member, const char **text,
 	struct member hex;
 	int err;
 
-	snprintf(key, sizeof(key), "%s" SCHEMA_HEX_SUFFIX, member->key);
+	snprintf(key, sizeof(key), "%s" JSON_HEX_SUFFIX, member->key);
 	hex = member_find(member->parent, key, member->failure);
 	if (!hex.json)
 		return 0;
@@ -329,8 +330,8 @@ static bool is_quoted_number(struct json_object *json, uint32_t ctrl_type)
 	if (ctrl_type == V4L2_CTRL_TYPE_STRING || !get_integer(json, &number))
 		return false;
 	return ctrl_type ||
-	       (text[text[0] == '-'] != '0' &&
-		(number > SCHEMA_EXACT_MAX || number < -SCHEMA_EXACT_MAX));
+	       (text[text[0] == '-'] > '0' &&
+		(number > JSON_EXACT_MAX || number < -JSON_EXACT_MAX));
 }
 
 int member_read_control(const struct member *member, uint32_t ctrl_type,

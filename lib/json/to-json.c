@@ -1,13 +1,25 @@
 // SPDX-License-Identifier: MIT
 /* Records and nodes as the lines of a recording. */
 #include "common/json-emit.h"
+#include "model/meaning.h"
 #include "model/node.h"
 #include "model/record.h"
+
+static int hand_over(struct emitter *emitter, char **line, size_t *capacity)
+{
+	int length;
+
+	emit_close(emitter, '}');
+	length = emit_finish(emitter);
+	*line = emitter->line;
+	*capacity = emitter->capacity;
+	return length;
+}
 
 int v4l2ev_record_to_json(const struct v4l2ev_record *record, char **line,
 			  size_t *capacity)
 {
-	struct emitter emitter = { line, capacity };
+	struct emitter emitter = { *line, *capacity };
 
 	emit_open(&emitter, NULL, '{');
 	for (enum field field = 0; field < FIELD_COUNT; field++) {
@@ -16,16 +28,12 @@ int v4l2ev_record_to_json(const struct v4l2ev_record *record, char **line,
 		if (value)
 			emit_value(&emitter, schema_fields[field].name, value);
 	}
-	emit_close(&emitter, '}');
-	return emit_finish(&emitter);
+	return hand_over(&emitter, line, capacity);
 }
 
 static void write_signal(struct emitter *emitter,
 			 const struct v4l2ev_signal *signal)
 {
-	struct v4l2ev_value fps = { V4L2EV_VALUE_REAL,
-				    .as.real = signal->millihertz / 1000.0 };
-
 	emit_text(emitter, "signal", v4l2ev_signal_name(signal->state));
 	if (!signal->width)
 		return;
@@ -33,7 +41,7 @@ static void write_signal(struct emitter *emitter,
 	emit_integer(emitter, "width", signal->width);
 	emit_integer(emitter, "height", signal->height);
 	if (signal->millihertz)
-		emit_value(emitter, "fps", &fps);
+		emit_real(emitter, "fps", signal->millihertz / 1000.0);
 	emit_boolean(emitter, "interlaced", signal->interlaced);
 }
 
@@ -98,7 +106,6 @@ static void write_control(struct emitter *emitter,
 		V4L2EV_VALUE_BITS,
 		.as.bits = { control->flags, schema_ctrl_flags },
 	};
-	bool compound = control->value.kind == V4L2EV_VALUE_BYTES;
 	char type[V4L2EV_NAME_SIZE];
 
 	emit_open(emitter, NULL, '{');
@@ -106,7 +113,7 @@ static void write_control(struct emitter *emitter,
 	emit_text(emitter, "name", control->name);
 	emit_text(emitter, "title", control->title);
 	emit_text(emitter, "ctrl_type", ctrl_type_format(control->type, type));
-	emit_value(emitter, compound ? "data" : "value", &control->value);
+	emit_value(emitter, value_field(&control->value), &control->value);
 	emit_value(emitter, "flags", &flags);
 	emit_integer(emitter, "minimum", control->minimum);
 	emit_integer(emitter, "maximum", control->maximum);
@@ -123,7 +130,7 @@ int v4l2ev_node_to_json(const struct v4l2ev_node *node, char **line,
 			size_t *capacity)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
-	struct emitter emitter = { line, capacity };
+	struct emitter emitter = { *line, *capacity };
 	const struct v4l2ev_control *control;
 
 	emit_open(&emitter, NULL, '{');
@@ -146,6 +153,5 @@ int v4l2ev_node_to_json(const struct v4l2ev_node *node, char **line,
 	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++)
 		write_control(&emitter, control);
 	emit_close(&emitter, ']');
-	emit_close(&emitter, '}');
-	return emit_finish(&emitter);
+	return hand_over(&emitter, line, capacity);
 }

@@ -1,42 +1,14 @@
 // SPDX-License-Identifier: MIT
 /* Keeping a node in step with the records about it. */
-#include <linux/videodev2.h>
 #include <string.h>
 
+#include "model/meaning.h"
 #include "model/node.h"
 #include "model/record.h"
 
-const struct v4l2ev_control *node_match_control(
-	const struct v4l2ev_node *node, const struct v4l2ev_record *record)
-{
-	int64_t id = record_get_integer(record, FIELD_id, 0);
-	const char *name = record_get_text(record, FIELD_name);
-	const struct v4l2ev_control *control;
-
-	control = v4l2ev_node_find_control(node, (uint32_t)id);
-	if (control || !name)
-		return control;
-
-	/* A name does not overrule two ids that differ. */
-	control = v4l2ev_node_find_control_by_name(node, name);
-	return control && id && control->id ? NULL : control;
-}
-
-/* The record's "value", or a compound's "data". */
-static const struct v4l2ev_value *get_value(const struct v4l2ev_record *record)
-{
-	const struct v4l2ev_value *value = record_get(record, FIELD_value);
-
-	return value ? value : record_get(record, FIELD_data);
-}
-
 static bool changes_value(const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *changes = record_get(record, FIELD_changes);
-
-	if (!changes)
-		return get_value(record) != NULL;
-	return changes->as.bits.mask & V4L2_EVENT_CTRL_CH_VALUE;
+	return record_changes(record) & V4L2_EVENT_CTRL_CH_VALUE;
 }
 
 /* @control with the flags, range and dimensions that @record gives. */
@@ -107,7 +79,7 @@ static int set_previous(const struct v4l2ev_control *control,
 static int update_control(struct v4l2ev_node *node,
 			  struct v4l2ev_record *record)
 {
-	const struct v4l2ev_control *control = node_match_control(node, record);
+	const struct v4l2ev_control *control = record_control(node, record);
 	struct v4l2ev_control now;
 	int err;
 
@@ -122,7 +94,7 @@ static int update_control(struct v4l2ev_node *node,
 	node_set_limits(node, control, &now);
 	if (!changes_value(record) || control->type == V4L2_CTRL_TYPE_BUTTON)
 		return 0;
-	return node_set_value(node, control, get_value(record));
+	return node_set_value(node, control, record_value(record));
 }
 
 static void update_signal(struct v4l2ev_node *node,

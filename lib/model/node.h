@@ -34,8 +34,4 @@ void node_set_limits(struct v4l2ev_node *node,
 		     const struct v4l2ev_control *control,
 		     const struct v4l2ev_control *from);
 
-/* The control that a ctrl @record is about: by id, or else by name. */
-const struct v4l2ev_control *node_match_control(
-	const struct v4l2ev_node *node, const struct v4l2ev_record *record);
-
 #endif

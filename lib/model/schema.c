@@ -4,12 +4,11 @@
 #include <linux/videodev2.h>
 #include <pthread.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "model/schema.h"
 #include "common/chars.h"
 #include "common/util.h"
+#include "model/schema.h"
 
 #define FIELD_INFO(name, type, records) { #name, HOLDS_##type, records },
 const struct field_info schema_fields[] = { SCHEMA_FIELDS(FIELD_INFO) };
@@ -201,28 +200,6 @@ const struct v4l2ev_bit_name *schema_bit_names(enum field field,
 							ctrl_changes;
 }
 
-int schema_parse_integer(const char *text, int64_t *integer)
-{
-	const char *digits = text + (text[0] == '-');
-	long long number;
-	char *end;
-	bool hex;
-
-	if (digits[0] < '0' || digits[0] > '9')
-		return -EINVAL;
-
-	hex = ascii_lower(digits[1]) == 'x';
-	errno = 0;
-	number = strtoll(text, &end, hex ? 16 : 10);
-	if (*end)
-		return -EINVAL;
-	if (errno)
-		return -ERANGE;
-
-	*integer = number;
-	return 0;
-}
-
 static int find_word(const char *const *words, size_t count, const char *text)
 {
 	for (size_t i = 0; i < count; i++) {
@@ -277,7 +254,7 @@ const char *ctrl_type_format(uint32_t type, char name[V4L2EV_NAME_SIZE])
 
 int ctrl_type_parse(const char *name, uint32_t *type)
 {
-	int64_t number;
+	uint64_t number;
 
 	for (size_t i = 0; i < ARRAY_SIZE(ctrl_types); i++) {
 		if (text_spells(name, ctrl_types[i].name)) {
@@ -286,8 +263,7 @@ int ctrl_type_parse(const char *name, uint32_t *type)
 		}
 	}
 
-	if (schema_parse_integer(name, &number) ||
-	    (uint64_t)number > UINT32_MAX)
+	if (parse_unsigned(name, UINT32_MAX, &number))
 		return -EINVAL;
 	*type = (uint32_t)number;
 	return 0;

@@ -10,12 +10,6 @@
 /* The "format" of the recordings that this library writes. */
 #define SCHEMA_FORMAT 1
 
-/* The greatest integer up to which a double, and so jq, holds them all. */
-#define SCHEMA_EXACT_MAX (INT64_C(1) << 53)
-
-/* Appended to a key, names the bytes of a text that is not UTF-8. */
-#define SCHEMA_HEX_SUFFIX "_hex"
-
 enum field_type {
 	HOLDS_BOOLEAN,
 	HOLDS_INTEGER,
@@ -148,8 +142,5 @@ const char *ctrl_type_format(uint32_t type, char name[V4L2EV_NAME_SIZE]);
 int record_kind_parse(const char *name, enum v4l2ev_record_kind *kind);
 int ctrl_type_parse(const char *name, uint32_t *type);
 int signal_state_parse(const char *name, enum v4l2ev_signal_state *state);
-
-/* All of @text as a decimal or "0x" number. -EINVAL or -ERANGE if it is not. */
-int schema_parse_integer(const char *text, int64_t *integer);
 
 #endif

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
-#include <inttypes.h>
-#include <locale.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/chars.h"
 #include "model/value.h"
 
 /* A caller's buffer, and the length of all that was meant for it. */
@@ -94,57 +92,6 @@ int v4l2ev_value_copy(const struct v4l2ev_value *value,
 	return 0;
 }
 
-size_t value_format_integer(int64_t integer, char digits[VALUE_NUMBER_SIZE])
-{
-	uint64_t rest = integer < 0 ? -(uint64_t)integer : (uint64_t)integer;
-	char scratch[VALUE_NUMBER_SIZE];
-	size_t start = sizeof(scratch);
-
-	do {
-		scratch[--start] = (char)('0' + rest % 10);
-		rest /= 10;
-	} while (rest);
-	if (integer < 0)
-		scratch[--start] = '-';
-
-	memcpy(digits, scratch + start, sizeof(scratch) - start);
-	return sizeof(scratch) - start;
-}
-
-size_t value_format_real(double real, char digits[VALUE_NUMBER_SIZE])
-{
-	locale_t plain = newlocale(LC_NUMERIC_MASK, "C", NULL);
-	locale_t callers = uselocale(plain);
-	int length = snprintf(digits, VALUE_NUMBER_SIZE, "%.15g", real);
-
-	/* 17 digits always read back, but make 59.94 59.939999999999998. */
-	if (strtod(digits, NULL) != real)
-		length = snprintf(digits, VALUE_NUMBER_SIZE, "%.17g", real);
-
-	uselocale(callers);
-	if (plain)
-		freelocale(plain);
-	return length;
-}
-
-const char *value_take_bit(uint32_t *mask, const struct v4l2ev_bit_name *names,
-			   char spare[VALUE_NUMBER_SIZE])
-{
-	if (!*mask)
-		return NULL;
-
-	for (; names && names->name; names++) {
-		if (*mask & names->mask) {
-			*mask &= ~names->mask;
-			return names->name;
-		}
-	}
-
-	snprintf(spare, VALUE_NUMBER_SIZE, "%#" PRIx32, *mask);
-	*mask = 0;
-	return spare;
-}
-
 static void put(struct sink *sink, const char *text, size_t length)
 {
 	if (sink->length < sink->size) {
@@ -163,9 +110,9 @@ static void put_text(struct sink *sink, const char *text)
 
 static void put_integer(struct sink *sink, int64_t integer)
 {
-	char digits[VALUE_NUMBER_SIZE];
+	char digits[NUMBER_SIZE];
 
-	put(sink, digits, value_format_integer(integer, digits));
+	put(sink, digits, format_integer(integer, digits));
 }
 
 static void put_comma(struct sink *sink)
@@ -176,7 +123,7 @@ static void put_comma(struct sink *sink)
 
 static void put_value(struct sink *sink, const struct v4l2ev_value *value)
 {
-	char scratch[VALUE_NUMBER_SIZE];
+	char scratch[NUMBER_SIZE];
 
 	switch (value->kind) {
 	case V4L2EV_VALUE_NONE:
@@ -188,7 +135,7 @@ static void put_value(struct sink *sink, const struct v4l2ev_value *value)
 		put_integer(sink, value->as.integer);
 		break;
 	case V4L2EV_VALUE_REAL:
-		put(sink, scratch, value_format_real(value->as.real, scratch));
+		put(sink, scratch, format_real(value->as.real, scratch));
 		break;
 	case V4L2EV_VALUE_TEXT:
 		put_text(sink, value->as.text);
@@ -197,8 +144,8 @@ static void put_value(struct sink *sink, const struct v4l2ev_value *value)
 		for (uint32_t mask = value->as.bits.mask; mask;) {
 			put_comma(sink);
 			put_text(sink,
-				 value_take_bit(&mask, value->as.bits.names,
-						scratch));
+				 take_bit_name(&mask, value->as.bits.names,
+					       scratch));
 		}
 		break;
 	case V4L2EV_VALUE_ARRAY:

@@ -40,14 +40,13 @@ static void test_bucket_holds_its_value(void)
 
 static void test_percentiles_match_a_sort(void)
 {
-	struct histogram all = { 0 }, half = { 0 };
+	struct histogram all = { 0 };
 	uint64_t values[SAMPLES];
 
 	for (size_t i = 0; i < SAMPLES; i++) {
 		values[i] = unit_random() >> unit_random_below(64);
-		histogram_add(i % 2 ? &all : &half, values[i]);
+		histogram_add(&all, values[i]);
 	}
-	histogram_merge(&all, &half);
 	qsort(values, SAMPLES, sizeof(*values), compare);
 
 	CHECK(histogram_percentile(&all, 0) == values[0]);

@@ -10,13 +10,13 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "cmd.h"
 #include "base/json-line.h"
-#include "record/template.h"
 #include "base/lines.h"
+#include "cmd.h"
+#include "common/chars.h"
+#include "record/template.h"
 #include "record/value-text.h"
 #include "unit.h"
-#include "base/utf8.h"
 
 static char lines[256 * 1024];
 
@@ -186,28 +186,28 @@ static void test_json_line(void)
 							{ 0, NULL } };
 	const struct v4l2ev_value bits = { V4L2EV_VALUE_BITS,
 					   .as.bits = { 3, names } };
-	struct json_object *line = json_line_new("k");
+	struct emitter line = json_line_new("k");
 	FILE *real = stdout;
 	char text[256];
 
-	json_add_text(line, "text", "/\"\n\xff\xc3\xa9");
-	json_add_text(line, "absent", NULL);
-	json_add_integer(line, "exact", INT64_C(1) << 53);
-	json_add_integer(line, "low", -(INT64_C(1) << 53) - 1);
-	json_add_unsigned(line, "high", UINT64_MAX);
-	json_add_real(line, "real", 2.0 / 3);
-	json_add_real(line, "infinite", INFINITY);
-	json_add_value(line, "bits", &bits);
+	emit_text(&line, "text", "/\"\n\xff\xc3\xa9\x7f\xc2\x9b");
+	emit_text(&line, "absent", NULL);
+	emit_integer(&line, "exact", INT64_C(1) << 53);
+	emit_integer(&line, "low", -(INT64_C(1) << 53) - 1);
+	emit_real(&line, "real", 0.667);
+	emit_value(&line, "bits", &bits);
 
 	stdout = fmemopen(text, sizeof(text), "w");
-	json_line_print(line);
+	json_line_print(&line);
 	fclose(stdout);
 	stdout = real;
-	CHECK_STR(text,
-		  "{\"kind\":\"k\",\"text\":\"/\\\"\\n\xef\xbf\xbd\xc3\xa9\","
-		  "\"exact\":9007199254740992,\"low\":\"-9007199254740993\","
-		  "\"high\":\"18446744073709551615\",\"real\":0.667,"
-		  "\"bits\":[\"a\",\"b\"]}\n");
+	CHECK_STR(
+		text,
+		"{\"kind\":\"k\",\"text\":\"/\\\"\\n\xef\xbf\xbd\xc3\xa9\\u007f\\u009b\","
+		"\"text_hex\":\"2f220affc3a97fc29b\","
+		"\"exact\":9007199254740992,\"low\":\"-9007199254740993\","
+		"\"real\":0.667,"
+		"\"bits\":[\"a\",\"b\"]}\n");
 }
 
 int main(void)

@@ -5,7 +5,7 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
-#include "base/utf8.h"
+#include "common/chars.h"
 #include "unit.h"
 
 /* These give the number, or the negative errno. */

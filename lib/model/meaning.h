@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * What a control's record means. It may have been typed, and so give only some
+ * of its fields. These rules use the public interface alone, so that the tool
+ * shares them without an exported symbol.
+ */
+#ifndef LIB_MODEL_MEANING_H
+#define LIB_MODEL_MEANING_H
+
+#include "common/kernel.h"
+#include "v4l2ev.h"
+
+/* The field that holds @value: a compound's bytes have their own. */
+static inline const char *value_field(const struct v4l2ev_value *value)
+{
+	return value && value->kind == V4L2EV_VALUE_BYTES ? "data" : "value";
+}
+
+/* The control's value, from either field, or NULL. */
+static inline const struct v4l2ev_value *record_value(
+	const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *value = v4l2ev_record_get(record, "value");
+
+	return value ? value : v4l2ev_record_get(record, "data");
+}
+
+/* V4L2_EVENT_CTRL_CH_*: as stated, or else what there are fields for. */
+static inline uint32_t record_changes(const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *stated =
+		v4l2ev_record_get(record, "changes");
+	uint32_t changes = 0;
+
+	if (stated)
+		return stated->as.bits.mask;
+	if (v4l2ev_record_get(record, "flags"))
+		changes |= V4L2_EVENT_CTRL_CH_FLAGS;
+	if (v4l2ev_record_get(record, "minimum") ||
+	    v4l2ev_record_get(record, "maximum") ||
+	    v4l2ev_record_get(record, "step") ||
+	    v4l2ev_record_get(record, "default"))
+		changes |= V4L2_EVENT_CTRL_CH_RANGE;
+	if (v4l2ev_record_get(record, "dims"))
+		changes |= V4L2_EVENT_CTRL_CH_DIMENSIONS;
+	if (!changes || record_value(record))
+		changes |= V4L2_EVENT_CTRL_CH_VALUE;
+	return changes;
+}
+
+/* The control of @node, which may be NULL: by id, or else by name. */
+static inline const struct v4l2ev_control *record_control(
+	const struct v4l2ev_node *node, const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *stated = v4l2ev_record_get(record, "id");
+	const uint32_t id = stated ? (uint32_t)stated->as.integer : 0;
+	const struct v4l2ev_control *control;
+	const struct v4l2ev_value *name;
+
+	if (!node)
+		return NULL;
+	control = v4l2ev_node_find_control(node, id);
+	name = control ? NULL : v4l2ev_record_get(record, "name");
+	if (!name)
+		return control;
+
+	/* A name does not overrule two ids that differ. */
+	control = v4l2ev_node_find_control_by_name(node, name->as.text);
+	return control && id && control->id ? NULL : control;
+}
+
+#endif
