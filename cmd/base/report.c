@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/progress.h"
 #include "base/report.h"
 #include "common/chars.h"
 
@@ -73,6 +74,7 @@ void vreport(const char *format, va_list arguments)
 		fputc('\n', stream);
 		fclose(stream);
 	}
+	progress_erase();
 	fputs(line ? line : "v4l2ev: out of memory\n", stderr);
 	free(line);
 	free(message);

@@ -4,8 +4,10 @@
 #include <poll.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/param.h>
 #include <sys/time.h>
 #include <unistd.h>
 
@@ -25,6 +27,9 @@
 
 /* Threads only hold small buffers, and there may be hundreds of them. */
 #define THREAD_STACK_SIZE ((size_t)512 * 1024)
+
+/* It fits a time_t of 32 bits. */
+#define LONGEST_POLL (INT32_MAX * NSEC_PER_SEC)
 
 static atomic_int caught;
 static atomic_int requests;
@@ -144,21 +149,52 @@ int signals_get_fd(void)
 	return caught_fd;
 }
 
-bool signals_sleep_until(uint64_t deadline)
+static int poll_until(struct pollfd *fds, size_t count, uint64_t deadline)
 {
-	struct pollfd wait = { .fd = caught_fd, .events = POLLIN };
-
 	while (!signals_caught()) {
 		const uint64_t now = clock_now();
-		struct timespec left;
+		const uint64_t left = deadline > now ? deadline - now : 0;
+		/* A timeout may run late by a part of its length: stop short.
+		 */
+		const struct timespec timeout = clock_to_timespec(
+			left > 50 * NSEC_PER_MSEC ?
+				MIN(left - left / 128, LONGEST_POLL) :
+				left);
+		const int ready =
+			ppoll(fds, count,
+			      deadline == CLOCK_NEVER ? NULL : &timeout, NULL);
 
-		if (now >= deadline)
-			return true;
-
-		left = clock_to_timespec(deadline - now);
-		ppoll(&wait, 1, &left, NULL);
+		if (ready < 0 && errno != EINTR) {
+			report("cannot wait: %s", strerror(errno));
+			return -errno;
+		}
+		if (!signals_caught() &&
+		    (ready > 0 || (!ready && clock_now() >= deadline)))
+			return ready;
 	}
-	return false;
+	return -EINTR;
+}
+
+int signals_poll(struct pollfd *fds, size_t count, uint64_t deadline)
+{
+	struct pollfd *all = calloc(count + 1, sizeof(*all));
+	int result;
+
+	if (!all)
+		return out_of_memory();
+	memcpy(all, fds, count * sizeof(*all));
+	all[count] = (struct pollfd){ .fd = caught_fd, .events = POLLIN };
+	result = poll_until(all, count + 1, deadline);
+	memcpy(fds, all, count * sizeof(*all));
+	free(all);
+	return result;
+}
+
+bool signals_sleep_until(uint64_t deadline)
+{
+	struct pollfd signal = { .fd = caught_fd, .events = POLLIN };
+
+	return poll_until(&signal, 1, deadline) == 0;
 }
 
 void signals_wake(pthread_t thread)

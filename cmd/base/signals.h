@@ -3,6 +3,7 @@
 #ifndef CMD_BASE_SIGNALS_H
 #define CMD_BASE_SIGNALS_H
 
+#include <poll.h>
 #include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -26,7 +27,14 @@ int signals_get_fd(void);
 /* Act as if @number had been caught. */
 void signals_note(int number);
 
-/* Wait for the monotonic time @deadline. False if a signal was caught. */
+/*
+ * Wait for one of @fds, for the monotonic time @deadline or for a signal.
+ * Returns how many are ready, 0 at the deadline, -EINTR if a signal has been
+ * caught, or another negative errno, reported.
+ */
+int signals_poll(struct pollfd *fds, size_t count, uint64_t deadline);
+
+/* The same for @deadline alone. False if a signal was caught. */
 bool signals_sleep_until(uint64_t deadline);
 
 /* Make a system call that @thread is blocked in fail with EINTR. */

@@ -19,6 +19,7 @@ static int choose(struct selection *selection, struct choice choice)
 		if (choices[i].type == choice.type &&
 		    choices[i].id == choice.id) {
 			choices[i].exact |= choice.exact;
+			choices[i].kin |= choice.kin;
 			return 0;
 		}
 	}
@@ -49,6 +50,7 @@ __attribute__((format(printf, 3, 4))) static int add_miss(
 
 	miss->malformed = term->fault != NULL;
 	miss->type = term->type;
+	miss->distance = SIZE_MAX;
 	miss->spec = strdup(term->text);
 	miss->control = term->control ? strdup(term->control) : NULL;
 	va_start(arguments, format);
@@ -125,15 +127,20 @@ static int miss_control(struct selection *selection,
 	const char *advice = v4l2ev_node_get_control(node, 0) ?
 				     "; 'v4l2ev subscribe' lists them" :
 				     "; this node has no controls";
+	const size_t index = selection->miss_count;
+	int err;
 
 	if (term->has_id)
 		return add_miss(selection, term, "no control with id 0x%08x%s",
 				term->id, advice);
 	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++)
 		nearest_offer(&nearest, control->name);
-	return add_miss(selection, term, "no control %s'%s'%s",
-			term->glob ? "matches " : "", term->control,
-			nearest_hint(&nearest, advice));
+	err = add_miss(selection, term, "no control %s'%s'%s",
+		       term->glob ? "matches " : "", term->control,
+		       nearest_hint(&nearest, advice));
+	if (!err && nearest.count && selection->miss_count > index)
+		selection->misses[index].distance = nearest.distance;
+	return err;
 }
 
 static int choose_controls(struct selection *selection,
@@ -173,6 +180,7 @@ static int choose_private(struct selection *selection,
 	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++) {
 		if (known == v4l2ev_type_find(known->type, driver) &&
 		    spec_term_names_private(term, known->type, driver)) {
+			choice.kin = term->private_event->type;
 			choice.type = known->type;
 			err = choose(selection, choice);
 		}
@@ -249,6 +257,26 @@ int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
 	}
 	if (err)
 		selection_clear(selection);
+	return err;
+}
+
+int selection_add_private(struct selection *selection,
+			  const struct v4l2ev_node *node)
+{
+	const char *driver = v4l2ev_node_get_info(node)->driver;
+	const struct v4l2ev_type *known;
+	const struct v4l2ev_type *first = NULL;
+	int err = 0;
+
+	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++) {
+		if (!known->driver || strcmp(known->driver, driver) ||
+		    known->flags & V4L2EV_TYPE_INTRUSIVE)
+			continue;
+		if (!first || strcmp(first->name, known->name))
+			first = known;
+		err = choose(selection, (struct choice){ .type = known->type,
+							 .kin = first->type });
+	}
 	return err;
 }
 

@@ -19,13 +19,24 @@ struct choice {
 	uint32_t id;
 	bool named; /* the user gave its type, or a pattern for the control */
 	bool exact; /* the user gave this very control or id */
+	uint32_t
+		kin; /* if chosen by a private event's name, its first number */
+	int refusal; /* for the caller to fill: the driver's answer */
 };
+
+/* Whether two choices are one private event, in two versions of its driver. */
+static inline bool choices_are_kin(const struct choice *a,
+				   const struct choice *b)
+{
+	return a->kin && a->kin == b->kin && a->id == b->id;
+}
 
 /* A SPEC that means nothing on a node. */
 struct spec_miss {
 	char *spec; /* as typed; the same on every node that misses it */
 	char *control; /* the control it asks for, or NULL */
 	char *reason; /* "no control 'brigtness'; did you mean brightness?" */
+	size_t distance; /* to the name that it suggests, or SIZE_MAX */
 	bool malformed; /* it is no SPEC at all, and has no type */
 	uint32_t type;
 };
@@ -51,6 +62,20 @@ void specs_clear(struct specs *specs);
 int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
 		 struct selection *selection);
 void selection_clear(struct selection *selection);
+
+/* Also choose the harmless private events of @node's driver. 0 or -ENOMEM. */
+int selection_add_private(struct selection *selection,
+			  const struct v4l2ev_node *node);
+
+/*
+ * Whether the user misses choice @index for its refusal. What stands for
+ * several choices is missed once, and only if none of them was accepted.
+ */
+bool selection_lacks(const struct selection *selection, size_t index);
+
+/* Whether each SPEC means something on one of @nodes. If not, reports why. */
+bool specs_check(const struct specs *specs,
+		 const struct v4l2ev_node *const *nodes, size_t count);
 
 /*
  * Whether @specs let @record through: without an id a type means any id, and no

@@ -12,12 +12,10 @@
 #include <unistd.h>
 
 #include "base/clock.h"
+#include "base/progress.h"
 #include "base/report.h"
 #include "base/signals.h"
 #include "cmd.h"
-
-#define PROGRESS_DELAY NSEC_PER_SEC
-#define PROGRESS_PERIOD (250 * NSEC_PER_MSEC)
 
 struct infile {
 	const char *name;
@@ -31,45 +29,31 @@ struct infile {
 	struct v4l2ev_record *record;
 	uint64_t count;
 	uint64_t limit;
-	uint64_t progress_time; /* of the next progress line; 0 for none */
-	bool progress_shown;
+	bool shows_progress;
 };
 
-static void erase_progress(struct infile *infile)
+static void show_progress(const struct infile *infile)
 {
-	if (infile->progress_shown)
-		fputs("\r\033[K", stderr);
-	infile->progress_shown = false;
-}
-
-static void update_progress(struct infile *infile)
-{
-	uint64_t now = clock_read(CLOCK_MONOTONIC_COARSE);
-
-	if (now < infile->progress_time)
-		return;
-	infile->progress_time = now + PROGRESS_PERIOD;
-	infile->progress_shown = true;
-
-	fprintf(stderr, "\rv4l2ev: %" PRIu64 " records", infile->count);
 	if (infile->size > 0)
-		fprintf(stderr, ", %.0f%% read",
-			100.0 * (double)lseek(infile->fd, 0, SEEK_CUR) /
-				(double)infile->size);
-	fputs("\033[K", stderr);
+		progress_show("v4l2ev: %" PRIu64 " records, %.0f%% read",
+			      infile->count,
+			      100.0 * (double)lseek(infile->fd, 0, SEEK_CUR) /
+				      (double)infile->size);
+	else
+		progress_show("v4l2ev: %" PRIu64 " records", infile->count);
 }
 
 void infile_show_progress(struct infile *infile, bool show)
 {
-	erase_progress(infile);
-	infile->progress_time = show && isatty(STDERR_FILENO) ?
-					clock_now() + PROGRESS_DELAY :
-					0;
+	infile->shows_progress = show;
+	if (show)
+		progress_begin(NSEC_PER_SEC);
+	else
+		progress_end();
 }
 
 static int fail(struct infile *infile, const char *doing, int err)
 {
-	erase_progress(infile);
 	report("%s: cannot %s: %s", infile->name, doing, strerror(-err));
 	return err;
 }
@@ -83,7 +67,6 @@ int infile_reject(struct infile *infile, const char *format, ...)
 	vsnprintf(cause, sizeof(cause), format, arguments);
 	va_end(arguments);
 
-	erase_progress(infile);
 	report("%s:%" PRIu64 ": %s", infile->name, infile_get_line(infile),
 	       cause);
 	return -EBADMSG;
@@ -129,14 +112,13 @@ static int open_input(struct infile *infile, const char *path)
 
 int infile_wait(struct infile *infile)
 {
-	struct pollfd fds[] = { { .fd = infile->fd, .events = POLLIN },
-				{ .fd = signals_get_fd(), .events = POLLIN } };
+	struct pollfd input = { .fd = infile->fd, .events = POLLIN };
 
 	/* Otherwise the reader may still hold records, and will wait itself. */
-	if (infile->starved && poll(fds, ARRAY_SIZE(fds), -1) < 0 &&
-	    errno != EINTR)
-		return fail(infile, "wait", -errno);
-	return signals_caught() ? -EINTR : 0;
+	const int result =
+		signals_poll(&input, 1, infile->starved ? CLOCK_NEVER : 0);
+
+	return result < 0 ? result : 0;
 }
 
 static int copy_input(struct infile *infile, FILE *copy)
@@ -225,7 +207,6 @@ void infile_close(struct infile *infile)
 {
 	if (!infile)
 		return;
-	erase_progress(infile);
 	v4l2ev_record_free(infile->record);
 	v4l2ev_reader_free(infile->reader);
 	if (infile->fd >= 0)
@@ -273,8 +254,8 @@ int infile_next(struct infile *infile, struct v4l2ev_record **record)
 	if (result > 0) {
 		infile->count++;
 		*record = infile->record;
-		if (infile->progress_time)
-			update_progress(infile);
+		if (infile->shows_progress && progress_is_due())
+			show_progress(infile);
 	}
 	if (!result || result == -ENODATA)
 		infile->limit = infile->count;

@@ -207,7 +207,7 @@ static int end_preamble(struct playback *playback)
 	for (size_t i = 0; i < count; i++)
 		nodes[i] = playback->origins[i].handle.node;
 	if (count &&
-	    (!replay_check_specs(playback->options, nodes, count) ||
+	    (!specs_check(&playback->options->specs, nodes, count) ||
 	     !output_check_until(&playback->options->output,
 				 &playback->options->specs, nodes, count)))
 		return -EINVAL;

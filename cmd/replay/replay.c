@@ -63,44 +63,6 @@ uint64_t replay_deadline(const struct replay_options *options, uint64_t start,
 	       (uint64_t)fmin((double)elapsed / options->speed, longest);
 }
 
-static bool is_missed(const struct specs *specs, const struct v4l2ev_node *node,
-		      const char *spec)
-{
-	struct selection selection;
-	bool missed = false;
-
-	if (specs_select(specs, node, &selection))
-		return false;
-	for (size_t i = 0; i < selection.miss_count; i++)
-		missed |= !strcmp(selection.misses[i].spec, spec);
-	selection_clear(&selection);
-	return missed;
-}
-
-bool replay_check_specs(const struct replay_options *options,
-			const struct v4l2ev_node *const *nodes, size_t count)
-{
-	struct selection selection;
-	bool good = true;
-
-	if (specs_select(&options->specs, nodes[0], &selection))
-		return !out_of_memory();
-
-	for (size_t i = 0; good && i < selection.miss_count; i++) {
-		const struct spec_miss *miss = &selection.misses[i];
-
-		good = false;
-		for (size_t other = 1; !good && other < count; other++)
-			good = !is_missed(&options->specs, nodes[other],
-					  miss->spec);
-		if (!good)
-			report("%s: %s", v4l2ev_node_get_info(nodes[0])->name,
-			       miss->reason);
-	}
-	selection_clear(&selection);
-	return good;
-}
-
 static double option_speed(const struct argp_state *state, const char *text)
 {
 	char *end;

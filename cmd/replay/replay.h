@@ -38,10 +38,6 @@ struct replay_options {
 enum status replay_print(const struct replay_options *options);
 enum status replay_reproduce(const struct replay_options *options);
 
-/* Whether each -e means something on one of @nodes. If not, reports why. */
-bool replay_check_specs(const struct replay_options *options,
-			const struct v4l2ev_node *const *nodes, size_t count);
-
 /* When @elapsed of the recording has passed, if it began at @start. */
 uint64_t replay_deadline(const struct replay_options *options, uint64_t start,
 			 uint64_t elapsed);

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
-#include <sys/timerfd.h>
-#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/signals.h"
@@ -19,13 +17,6 @@
 /* Besides 0 and a negative errno, the functions here can return this. */
 #define DIFFERS 1
 
-enum {
-	POLL_TIMER,
-	POLL_SIGNALS,
-	POLL_DEBUG_LOG,
-	POLL_STAGES
-};
-
 struct run {
 	const struct replay_options *options;
 	struct script script;
@@ -36,7 +27,6 @@ struct run {
 	struct v4l2ev_record *event;
 	struct v4l2ev_record *note; /* a lost, log or gone record */
 	struct pollfd *fds;
-	int timer;
 	uint64_t round;
 	uint64_t writes;
 };
@@ -116,16 +106,13 @@ static int drain(struct run *run)
 /* Wait until something happens or @deadline comes, and take in what did. */
 static int wait_once(struct run *run, uint64_t deadline)
 {
-	const struct itimerspec alarm = { .it_value =
-						  clock_to_timespec(deadline) };
-	struct pollfd *fd = run->fds + POLL_STAGES;
+	struct pollfd *fd = run->fds;
+	int result;
 
 	if (output_flush(run->output) == OUTPUT_FAILED)
 		return -EIO;
 
-	run->fds[POLL_TIMER] = (struct pollfd){ run->timer, POLLIN };
-	run->fds[POLL_SIGNALS] = (struct pollfd){ signals_get_fd(), POLLIN };
-	run->fds[POLL_DEBUG_LOG] = (struct pollfd){
+	*fd++ = (struct pollfd){
 		run->debug_log ? debug_log_get_fd(run->debug_log) : -1, POLLIN
 	};
 	for (struct stage *stage = run->first; stage < run->end; stage++)
@@ -135,13 +122,8 @@ static int wait_once(struct run *run, uint64_t deadline)
 						 -1,
 					 DEBUG_LOG_OWN_POLL };
 
-	/* poll()'s own timeout is late by a thousandth of its length. */
-	if (timerfd_settime(run->timer, TFD_TIMER_ABSTIME, &alarm, NULL) ||
-	    (poll(run->fds, fd - run->fds, -1) < 0 && errno != EINTR)) {
-		report("cannot wait: %s", strerror(errno));
-		return -EIO;
-	}
-	return signals_caught() ? -EINTR : drain(run);
+	result = signals_poll(run->fds, fd - run->fds, deadline);
+	return result < 0 ? result : drain(run);
 }
 
 static int wait_until(struct run *run, uint64_t deadline)
@@ -353,13 +335,7 @@ static int begin(struct run *run)
 {
 	run->first = run->script.stages;
 	run->end = run->first + run->script.stage_count;
-	run->timer = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
-	if (run->timer < 0) {
-		report("cannot make a timer: %s", strerror(errno));
-		return -EIO;
-	}
-	run->fds = calloc(POLL_STAGES + run->script.stage_count,
-			  sizeof(*run->fds));
+	run->fds = calloc(run->script.stage_count + 1, sizeof(*run->fds));
 	if (!run->fds || v4l2ev_record_new(&run->event) ||
 	    v4l2ev_record_new(&run->note) ||
 	    v4l2ev_record_make_header(run->note))
@@ -413,7 +389,7 @@ static enum status conduct(struct run *run)
 enum status replay_reproduce(const struct replay_options *options)
 {
 	struct output_options output = options->output;
-	struct run run = { .options = options, .timer = -1 };
+	struct run run = { .options = options };
 	enum status status = STATUS_TROUBLE;
 
 	/* The verdict takes the place of the summary. */
@@ -422,8 +398,6 @@ enum status replay_reproduce(const struct replay_options *options)
 	    !script_open(&run.script, options))
 		status = conduct(&run);
 
-	if (run.timer >= 0)
-		close(run.timer);
 	free(run.fds);
 	v4l2ev_record_free(run.note);
 	v4l2ev_record_free(run.event);

@@ -422,7 +422,7 @@ static int open_stages(struct script *script)
 		err = open_stage(script, &options->routes[i]);
 		nodes[i] = script->stages[i].node;
 	}
-	if (!err && !replay_check_specs(options, nodes, script->stage_count))
+	if (!err && !specs_check(&options->specs, nodes, script->stage_count))
 		err = -EINVAL;
 	free(nodes);
 	return err;

@@ -7,6 +7,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "node/listen.h"
 #include "node/target.h"
 
 int stage_open(struct stage *stage, const struct route *route)
@@ -138,24 +139,35 @@ int stage_restore(struct stage *stage)
 	return first_error(err, apply(stage, stage->own));
 }
 
+/* What the driver will not tell is left out, and so differs. */
 static int observe(struct stage *stage, const struct v4l2ev_event *event,
 		   struct v4l2ev_record *record)
 {
-	void *details = NULL;
-	size_t size = 0;
-	int err = 0;
+	const int err =
+		listen_decode(stage->watcher, stage->node, event, record);
 
-	/* What the driver will not tell is left out, and so differs. */
-	if (v4l2ev_event_needs_inquiry(event) &&
-	    v4l2ev_device_inquire(stage->watcher, event, &details, &size) ==
-		    -ENODEV)
-		return -ENODEV;
+	if (err == -ENODEV)
+		return err;
 	if (event->lost)
 		verdict_lose(stage->verdict);
-	if (v4l2ev_node_decode(stage->node, event, details, size, record) ||
-	    verdict_observe(stage->verdict, record))
-		err = out_of_memory();
-	free(details);
+	return err || verdict_observe(stage->verdict, record) ?
+		       out_of_memory() :
+		       0;
+}
+
+/* Whatever comes while subscribing is the state that the replay starts from. */
+static int observe_start(void *context, const struct v4l2ev_event *event)
+{
+	struct v4l2ev_event initial = *event;
+	struct v4l2ev_record *record;
+	int err;
+
+	if (v4l2ev_record_new(&record))
+		return out_of_memory();
+	initial.flags |= V4L2EV_EVENT_INITIAL;
+	initial.lost = 0;
+	err = observe(context, &initial, record);
+	v4l2ev_record_free(record);
 	return err;
 }
 
@@ -189,49 +201,46 @@ int stage_read(struct stage *stage, struct v4l2ev_record *record,
 	return first_error(observe(stage, &event, record), 1);
 }
 
-static int subscribe(struct stage *stage, uint32_t type, uint32_t id,
-		     struct v4l2ev_record *record)
+static int subscribe(struct stage *stage, uint32_t type, uint32_t id)
 {
 	const uint32_t resolution = V4L2_EVENT_SRC_CH_RESOLUTION;
-	struct v4l2ev_event event = { .type = type,
-				      .id = id,
-				      .flags = V4L2EV_EVENT_INITIAL };
-	int err = v4l2ev_device_subscribe(
-		stage->watcher, type, id,
-		type == V4L2_EVENT_CTRL ? V4L2_EVENT_SUB_FL_SEND_INITIAL : 0);
+	struct v4l2ev_event event = { .type = type, .id = id };
+	int refusal;
+	int err =
+		listen_subscribe(stage->watcher, type, id,
+				 type == V4L2_EVENT_CTRL ? observe_start : NULL,
+				 stage, &refusal);
 
 	/* The verdict will miss the events of a refused subscription. */
-	if (err)
-		return err == -ENODEV ? err : 0;
+	if (err || refusal)
+		return err;
 	stage->subscribed = true;
 	if (type != V4L2_EVENT_SOURCE_CHANGE)
 		return 0;
 
 	/* There is no initial event for the signal, so make one. */
 	memcpy(event.data, &resolution, sizeof(resolution));
-	return observe(stage, &event, record);
+	return observe_start(stage, &event);
 }
 
 static int subscribe_interest(struct stage *stage,
-			      const struct interest *interest,
-			      struct v4l2ev_record *record)
+			      const struct interest *interest)
 {
 	uint32_t ports = v4l2ev_node_get_info(stage->node)->port_count;
 	int err;
 
 	if (interest->id != VERDICT_ANY_ID)
-		return subscribe(stage, interest->type, interest->id, record);
+		return subscribe(stage, interest->type, interest->id);
 
-	err = subscribe(stage, interest->type, 0, record);
+	err = subscribe(stage, interest->type, 0);
 	if (interest->type == V4L2_EVENT_SOURCE_CHANGE)
 		for (uint32_t port = 1; !err && port < ports; port++)
-			err = subscribe(stage, interest->type, port, record);
+			err = subscribe(stage, interest->type, port);
 	return err;
 }
 
-static int subscribe_all(struct stage *stage, struct v4l2ev_record *record)
+static int subscribe_all(struct stage *stage)
 {
-	struct v4l2ev_event event;
 	int result = 0;
 
 	for (size_t i = 0; !result && i < stage->interest_count; i++) {
@@ -240,22 +249,14 @@ static int subscribe_all(struct stage *stage, struct v4l2ev_record *record)
 		if (verdict_follow(stage->verdict, interest->type, interest->id,
 				   interest->flags))
 			return out_of_memory();
-		result = subscribe_interest(stage, interest, record);
+		result = subscribe_interest(stage, interest);
 	}
 
-	while (!result && (result = read_event(stage, &event)) > 0) {
-		event.flags |= V4L2EV_EVENT_INITIAL;
-		event.lost = 0;
-		result = observe(stage, &event, record);
-		if (!event.pending)
-			break;
-	}
 	return result;
 }
 
 int stage_watch(struct stage *stage)
 {
-	struct v4l2ev_record *record;
 	struct v4l2ev_node *node;
 	int err = target_open(stage->location, 0, &stage->watcher, &node);
 
@@ -264,13 +265,11 @@ int stage_watch(struct stage *stage)
 	v4l2ev_node_free(stage->node);
 	stage->node = node;
 
-	if (verdict_new(&stage->verdict) || v4l2ev_record_new(&record))
+	if (verdict_new(&stage->verdict))
 		return out_of_memory();
 	if (stage->edited)
 		verdict_allow_no_cut(stage->verdict);
 	else if (stage->starts_late)
 		verdict_start_late(stage->verdict);
-	err = subscribe_all(stage, record);
-	v4l2ev_record_free(record);
-	return err;
+	return subscribe_all(stage);
 }

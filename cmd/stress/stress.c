@@ -6,6 +6,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
+#include "base/progress.h"
 #include "base/report.h"
 #include "base/signals.h"
 #include "cmd.h"
@@ -39,7 +40,6 @@ struct stress_run {
 	const struct check *check;
 	struct oops oops;
 	char interference[TEXT_SIZE];
-	unsigned int percent_shown;
 };
 
 static void read_log(struct stress_run *run, unsigned int limit)
@@ -59,12 +59,9 @@ static void tick(void *data)
 	unsigned int percent = outcome->percent;
 
 	read_log(run, LOG_LINES_PER_TICK);
-	if (percent == run->percent_shown || run->debug_log ||
-	    !isatty(STDERR_FILENO))
-		return;
-	fprintf(stderr, "\r%s: %u%%, %lu events\033[K", run->check->name,
-		percent, (unsigned long)outcome->events);
-	run->percent_shown = percent;
+	if (percent && !run->debug_log && progress_is_due())
+		progress_show("%s: %u%%, %lu events", run->check->name, percent,
+			      (unsigned long)outcome->events);
 }
 
 /* False if a signal cut it short. */
@@ -87,11 +84,10 @@ static bool run_trial(struct stress_run *run)
 			run->check->run(&trial);
 		job_exit();
 	}
+	progress_begin(0);
 	end = job_wait(&job, NULL, true);
+	progress_end();
 
-	if (run->percent_shown)
-		fputs("\r\033[K", stderr);
-	run->percent_shown = 0;
 	read_log(run, LOG_LINES_AT_END);
 	return end == JOB_ENDED;
 }

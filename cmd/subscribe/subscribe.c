@@ -11,12 +11,10 @@
 #include "base/report.h"
 #include "cmd.h"
 #include "node/advice.h"
+#include "node/listen.h"
 #include "node/spec.h"
 #include "node/target.h"
 #include "subscribe/row.h"
-
-/* Enough to get past what a driver that cannot unsubscribe has left queued. */
-#define READS_MAX 1024
 
 struct options {
 	struct specs specs;
@@ -37,7 +35,6 @@ struct survey {
 	struct v4l2ev_device *device;
 	struct v4l2ev_node *node;
 	struct selection selection;
-	bool *accepted; /* for each choice of the selection */
 	size_t row_count;
 	size_t accepted_count;
 };
@@ -123,80 +120,85 @@ static int print_row(struct survey *survey, const struct row *row)
 	return err;
 }
 
-static bool initial_event_came(struct v4l2ev_device *device,
-			       const struct row *row)
+static int note_initial(void *context, const struct v4l2ev_event *event)
 {
-	struct v4l2ev_event event;
+	struct row *row = context;
 
-	for (int i = 0; i < READS_MAX && !v4l2ev_device_read(device, &event);
-	     i++)
-		if (event.type == row->type && event.id == row->id)
-			return event.flags & V4L2EV_EVENT_INITIAL;
-	return false;
+	if (event->type == row->type && event->id == row->id)
+		row->initial = event->flags & V4L2EV_EVENT_INITIAL;
+	return 0;
 }
 
-static void probe(struct v4l2ev_device *device, struct row *row)
-{
-	row->err = v4l2ev_device_subscribe(device, row->type, row->id,
-					   V4L2_EVENT_SUB_FL_SEND_INITIAL);
-	if (row->err) {
-		row->reason = advice_refusal(row->err, row->type);
-	} else {
-		row->accepted = true;
-		row->initial = initial_event_came(device, row);
-		v4l2ev_device_unsubscribe(device, row->type, row->id);
-	}
-
-	if (row->type == V4L2_EVENT_SOURCE_CHANGE) {
-		/* A driver that cannot tell leaves it unknown. */
-		row->has_signal = true;
-		v4l2ev_device_get_signal(device, row->id, &row->signal);
-	}
-}
-
-/* Returns whether it was accepted, or a negative errno that was reported. */
-static int try_subscription(struct survey *survey, uint32_t type, uint32_t id)
+/* Fill @row and the choice's refusal. Fails only if the device has gone. */
+static int probe(const struct survey *survey, struct choice *choice,
+		 struct row *row)
 {
 	const struct v4l2ev_node_info *info =
 		v4l2ev_node_get_info(survey->node);
-	const struct v4l2ev_type *known = v4l2ev_type_find(type, info->driver);
-	struct row row = { .node = survey->node, .type = type, .id = id };
+	const struct v4l2ev_type *known =
+		v4l2ev_type_find(choice->type, info->driver);
 	int err;
 
-	if (type == V4L2_EVENT_CTRL)
-		row.control = v4l2ev_node_find_control(survey->node, id);
-	if (row.control)
-		row.name = row.control->name;
+	*row = (struct row){ .node = survey->node,
+			     .type = choice->type,
+			     .id = choice->id };
+	if (row->type == V4L2_EVENT_CTRL)
+		row->control = v4l2ev_node_find_control(survey->node, row->id);
+	if (row->control)
+		row->name = row->control->name;
 	else if (known && known->driver)
-		row.name = known->name;
+		row->name = known->name;
 
-	if (known && (known->flags & V4L2EV_TYPE_INTRUSIVE)) {
+	if (known && known->flags & V4L2EV_TYPE_INTRUSIVE) {
 		report("%s: %s is not tried: %s", info->name, known->name,
 		       ADVICE_INTRUSIVE);
-		row.reason = "trying it would disturb the device";
-	} else {
-		probe(survey->device, &row);
+		row->reason = "trying it would disturb the device";
+		choice->refusal = -ECANCELED;
+		return 0;
 	}
 
-	if (row.err == -ENODEV) {
-		target_report(info->name, row.err);
-		return row.err;
-	}
-	err = print_row(survey, &row);
-	return err ? err : row.accepted;
+	err = listen_subscribe(survey->device, row->type, row->id, note_initial,
+			       row, &row->err);
+	choice->refusal = row->err;
+	row->accepted = !row->err;
+	if (row->accepted)
+		v4l2ev_device_unsubscribe(survey->device, row->type, row->id);
+	else
+		row->reason = advice_refusal(row->err, row->type);
+
+	/* A driver that cannot tell leaves it unknown. */
+	row->has_signal = row->type == V4L2_EVENT_SOURCE_CHANGE;
+	if (row->has_signal)
+		v4l2ev_device_get_signal(survey->device, row->id, &row->signal);
+	if (err)
+		target_report(info->name, err);
+	return err;
 }
 
+/* The numbers of one private event make one row: the first that is accepted. */
 static int try_choices(struct survey *survey)
 {
-	for (size_t i = 0; i < survey->selection.count; i++) {
-		const struct choice *choice = &survey->selection.choices[i];
-		int result = try_subscription(survey, choice->type, choice->id);
+	struct choice *choice = survey->selection.choices;
+	const struct choice *end = choice + survey->selection.count;
+	int err = 0;
 
-		if (result < 0)
-			return result;
-		survey->accepted[i] = result;
+	while (!err && choice < end) {
+		const struct choice *first = choice;
+		struct row row, other;
+
+		err = probe(survey, choice, &row);
+		while (!err && ++choice < end &&
+		       choices_are_kin(first, choice)) {
+			if (row.accepted)
+				continue;
+			err = probe(survey, choice, &other);
+			if (other.accepted)
+				row = other;
+		}
+		if (!err)
+			err = print_row(survey, &row);
 	}
-	return 0;
+	return err;
 }
 
 static int print_misses(struct survey *survey)
@@ -217,70 +219,23 @@ static int print_misses(struct survey *survey)
 	return err;
 }
 
-static bool is_chosen(const struct selection *selection, uint32_t type)
+static enum status judge(const struct selection *selection)
 {
 	for (size_t i = 0; i < selection->count; i++)
-		if (selection->choices[i].type == type &&
-		    !selection->choices[i].id)
-			return true;
-	return false;
-}
-
-static int try_private(struct survey *survey)
-{
-	const struct v4l2ev_node_info *info =
-		v4l2ev_node_get_info(survey->node);
-	const struct v4l2ev_type *known;
-	bool has_any = false;
-	int result = 0;
-
-	for (size_t i = 0; result >= 0 && (known = v4l2ev_type_get(i)); i++) {
-		if (!known->driver || strcmp(known->driver, info->driver))
-			continue;
-		has_any = true;
-		if (!(known->flags & V4L2EV_TYPE_INTRUSIVE) &&
-		    !is_chosen(&survey->selection, known->type))
-			result = try_subscription(survey, known->type, 0);
-	}
-	if (!has_any && !survey->expanded)
-		report("%s: no private events are known for its driver; -e private+N tries one by number",
-		       info->name);
-	return result < 0 ? result : 0;
-}
-
-static bool type_accepted(const struct survey *survey, uint32_t type)
-{
-	for (size_t i = 0; i < survey->selection.count; i++)
-		if (survey->selection.choices[i].type == type &&
-		    survey->accepted[i])
-			return true;
-	return false;
-}
-
-/* A SPEC that stands for several subscriptions is content with one of them. */
-static enum status judge(const struct survey *survey)
-{
-	const struct selection *selection = &survey->selection;
-
-	for (size_t i = 0; i < selection->count; i++) {
-		const struct choice *choice = &selection->choices[i];
-
-		if (choice->named && !survey->accepted[i] &&
-		    (choice->exact || !type_accepted(survey, choice->type)))
+		if (selection_lacks(selection, i))
 			return STATUS_NO;
-	}
 	return selection->miss_count ? STATUS_NO : STATUS_YES;
 }
 
 static int select_events(struct survey *survey)
 {
-	const struct selection *selection = &survey->selection;
+	const struct options *options = survey->options;
+	struct selection *selection = &survey->selection;
 
-	if (!specs_select(&survey->options->specs, survey->node,
-			  &survey->selection))
-		survey->accepted = calloc(selection->count + 1, sizeof(bool));
-	if (!check_memory(survey->accepted))
-		return -ENOMEM;
+	if (specs_select(&options->specs, survey->node, selection) ||
+	    (options->private_events &&
+	     selection_add_private(selection, survey->node)))
+		return out_of_memory();
 
 	for (size_t i = 0; i < selection->miss_count; i++) {
 		if (selection->misses[i].malformed) {
@@ -293,6 +248,22 @@ static int select_events(struct survey *survey)
 	return 0;
 }
 
+static void advise_private(const struct survey *survey)
+{
+	const struct v4l2ev_node_info *info =
+		v4l2ev_node_get_info(survey->node);
+	const struct options *options = survey->options;
+	const struct v4l2ev_type *known;
+
+	for (size_t i = 0; (known = v4l2ev_type_get(i)); i++)
+		if (known->driver && !strcmp(known->driver, info->driver))
+			break;
+
+	if (!known && options->private_events && !survey->expanded)
+		report("%s: no private events are known for its driver; -e private+N tries one by number",
+		       info->name);
+}
+
 static void report_totals(const struct survey *survey)
 {
 	const struct v4l2ev_node_info *info =
@@ -302,6 +273,7 @@ static void report_totals(const struct survey *survey)
 	       survey->accepted_count, survey->row_count,
 	       *info->driver ? " by " : "", info->driver);
 	advice_note_mem2mem(survey->node);
+	advise_private(survey);
 }
 
 static int try_all(struct survey *survey)
@@ -312,8 +284,6 @@ static int try_all(struct survey *survey)
 		err = try_choices(survey);
 	if (!err)
 		err = print_misses(survey);
-	if (!err && survey->options->private_events)
-		err = try_private(survey);
 	if (!err)
 		report_totals(survey);
 	return err;
@@ -338,13 +308,12 @@ static enum status survey_node(const struct options *options,
 
 	err = try_all(&survey);
 	if (!err)
-		status = judge(&survey);
+		status = judge(&survey.selection);
 	else if (err == -ENODEV)
 		status = STATUS_GONE;
 	else
 		*stop = true;
 
-	free(survey.accepted);
 	selection_clear(&survey.selection);
 	v4l2ev_node_free(survey.node);
 	v4l2ev_device_close(survey.device);

@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "node/advice.h"
+#include "node/listen.h"
 #include "watch/arrival.h"
 
 struct setup {
@@ -31,18 +32,17 @@ static int keep_early(struct arrival *arrival, const struct v4l2ev_event *event)
 }
 
 /* The initial event gives the exact value that the first change replaces. */
-static int take_initial(struct setup *setup, const struct v4l2ev_event *event)
+static int take_event(void *context, const struct v4l2ev_event *event)
 {
+	struct setup *setup = context;
 	struct arrival *arrival = setup->arrival;
-	void *details = NULL;
-	size_t size = 0;
 	int err;
 
+	if (!(event->flags & V4L2EV_EVENT_INITIAL))
+		return keep_early(arrival, event);
+
 	arrival->lost += event->lost;
-	v4l2ev_device_inquire(setup->device, event, &details, &size);
-	err = v4l2ev_node_decode(arrival->node, event, details, size,
-				 setup->record);
-	free(details);
+	err = listen_decode(setup->device, arrival->node, event, setup->record);
 
 	if (err || !(setup->options->initial || setup->options->reconnect))
 		return err;
@@ -51,26 +51,6 @@ static int take_initial(struct setup *setup, const struct v4l2ev_event *event)
 				 &arrival->initials[arrival->initial_count]);
 	if (!err)
 		arrival->initial_count++;
-	return err;
-}
-
-/* Read up to the initial event, before a change can merge with it. */
-static int drain(struct setup *setup)
-{
-	const uint64_t subscribed = clock_now();
-	struct v4l2ev_event event;
-	int err;
-
-	do {
-		err = v4l2ev_device_read(setup->device, &event);
-		if (err)
-			return err == -EAGAIN || err == -EINTR ? 0 : err;
-		if (event.flags & V4L2EV_EVENT_INITIAL)
-			return take_initial(setup, &event);
-
-		err = keep_early(setup->arrival, &event);
-	} while (!err && event.timestamp <= subscribed);
-
 	return err;
 }
 
@@ -84,9 +64,7 @@ static void warn_if_intrusive(const struct v4l2ev_node *node, uint32_t type)
 		       known->name);
 }
 
-/* A refusal is not a failure: it is left in *@refusal. */
-static int subscribe(struct setup *setup, const struct choice *choice,
-		     int *refusal)
+static int subscribe(struct setup *setup, struct choice *choice)
 {
 	struct arrival *arrival = setup->arrival;
 	const bool initial = choice->type == V4L2_EVENT_CTRL ||
@@ -95,16 +73,15 @@ static int subscribe(struct setup *setup, const struct choice *choice,
 	int err;
 
 	warn_if_intrusive(arrival->node, choice->type);
-	*refusal = v4l2ev_device_subscribe(
-		setup->device, choice->type, choice->id,
-		initial ? V4L2_EVENT_SUB_FL_SEND_INITIAL : 0);
-	if (*refusal)
-		return *refusal == -ENODEV ? -ENODEV : 0;
+	err = listen_subscribe(setup->device, choice->type, choice->id,
+			       initial ? take_event : NULL, setup,
+			       &choice->refusal);
+	if (err || choice->refusal)
+		return err;
 
 	arrival->accepted++;
-	err = v4l2ev_node_add_subscription(arrival->node, choice->type,
-					   choice->id);
-	return err || !initial ? err : drain(setup);
+	return v4l2ev_node_add_subscription(arrival->node, choice->type,
+					    choice->id);
 }
 
 /* Asked after subscribing, so that a change is in the answer or in an event. */
@@ -139,15 +116,13 @@ static int set_up(struct setup *setup)
 	if (err)
 		return err;
 
-	arrival->errors = calloc(selection->count + 1, sizeof(int));
 	arrival->initials =
 		calloc(selection->count + 1, sizeof(struct v4l2ev_record *));
-	if (!arrival->errors || !arrival->initials)
+	if (!arrival->initials)
 		return -ENOMEM;
 
 	for (size_t i = 0; i < selection->count && !err; i++)
-		err = subscribe(setup, &selection->choices[i],
-				&arrival->errors[i]);
+		err = subscribe(setup, &selection->choices[i]);
 
 	return err || !arrival->accepted ? err : ask_signal(setup);
 }
@@ -185,7 +160,6 @@ void arrival_free(struct arrival *arrival)
 		v4l2ev_record_free(arrival->initials[i]);
 	free(arrival->initials);
 	free(arrival->early);
-	free(arrival->errors);
 	selection_clear(&arrival->selection);
 	v4l2ev_node_free(arrival->node);
 	free(arrival);

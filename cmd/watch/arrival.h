@@ -9,7 +9,6 @@ struct arrival {
 	uint64_t time;
 	struct v4l2ev_node *node; /* as it was when the subscriptions stood */
 	struct selection selection;
-	int *errors; /* for each choice */
 	size_t accepted;
 
 	/* The initial events, decoded, if they may be shown. */

@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/inotify.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "base/clock.h"
@@ -118,24 +119,13 @@ static size_t find_missing(const struct watch_options *options, bool fresh)
 
 static bool await_search(struct plug *plug, uint64_t deadline)
 {
-	struct pollfd fds[] = { { .fd = plug->fd, .events = POLLIN },
-				{ .fd = signals_get_fd(), .events = POLLIN } };
+	struct pollfd news = { .fd = plug->fd, .events = POLLIN };
+	int ready;
 
-	for (;;) {
-		const uint64_t now = clock_now();
-
-		if (signals_caught() || now >= deadline)
-			return false;
-		if (now >= plug->next_search)
-			return true;
-
-		poll(fds, 2,
-		     clock_timeout_ms(plug->next_search < deadline ?
-					      plug->next_search :
-					      deadline));
-		if (fds[0].revents)
-			plug_notice(plug);
-	}
+	while ((ready = signals_poll(&news, 1,
+				     MIN(plug->next_search, deadline))) > 0)
+		plug_notice(plug);
+	return !ready && clock_now() < deadline;
 }
 
 bool plug_await_devices(struct plug *plug, const struct watch_options *options,

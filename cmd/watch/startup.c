@@ -28,42 +28,6 @@ static bool open_sources(struct watch *watch, struct arrival **arrivals)
 	return true;
 }
 
-static bool misses(const struct arrival *arrival, const char *spec)
-{
-	for (size_t i = 0; i < arrival->selection.miss_count; i++)
-		if (strcmp(arrival->selection.misses[i].spec, spec) == 0)
-			return true;
-	return false;
-}
-
-/* A SPEC is a mistake only if it means nothing on any of the nodes. */
-static bool check_specs(struct arrival *const *arrivals, size_t count)
-{
-	const struct arrival *first = NULL;
-
-	/* The node with the most controls likely holds the one meant. */
-	for (size_t i = 0; i < count; i++)
-		if (arrivals[i] && (!first || arrivals[i]->selection.count >
-						      first->selection.count))
-			first = arrivals[i];
-
-	for (size_t i = 0; first && i < first->selection.miss_count; i++) {
-		const struct spec_miss *miss = &first->selection.misses[i];
-		size_t j = 0;
-
-		while (j < count &&
-		       (!arrivals[j] || misses(arrivals[j], miss->spec)))
-			j++;
-		if (j == count) {
-			report("%s: %s",
-			       v4l2ev_node_get_info(first->node)->name,
-			       miss->reason);
-			return false;
-		}
-	}
-	return first != NULL;
-}
-
 static const char *choice_type_name(const struct arrival *arrival,
 				    const struct choice *choice,
 				    char buffer[V4L2EV_NAME_SIZE])
@@ -74,33 +38,6 @@ static const char *choice_type_name(const struct arrival *arrival,
 	return known ? known->name : v4l2ev_type_format(choice->type, buffer);
 }
 
-/*
- * Whether the user misses the refused choice @index: a type that stands for
- * several choices is missed once, and only if none was accepted.
- */
-static bool is_missed(const struct arrival *arrival, size_t index)
-{
-	const struct choice *choices = arrival->selection.choices;
-	char own[V4L2EV_NAME_SIZE], other[V4L2EV_NAME_SIZE];
-	const char *name = choice_type_name(arrival, &choices[index], own);
-
-	if (!choices[index].named)
-		return false;
-
-	for (size_t i = 0; i < arrival->selection.count; i++) {
-		/* One name may stand for the numbers of two driver versions. */
-		const bool sibling =
-			(!choices[index].exact ||
-			 choices[i].type != choices[index].type) &&
-			strcmp(choice_type_name(arrival, &choices[i], other),
-			       name) == 0;
-
-		if (sibling && (i < index || !arrival->errors[i]))
-			return false;
-	}
-	return true;
-}
-
 static void report_refusal(const struct arrival *arrival, size_t index,
 			   const char *outcome)
 {
@@ -108,8 +45,7 @@ static void report_refusal(const struct arrival *arrival, size_t index,
 	const struct v4l2ev_control *control =
 		v4l2ev_node_find_control(arrival->node, choice->id);
 	const char *node = v4l2ev_node_get_info(arrival->node)->name;
-	const char *reason =
-		advice_refusal(arrival->errors[index], choice->type);
+	const char *reason = advice_refusal(choice->refusal, choice->type);
 	char buffer[V4L2EV_NAME_SIZE];
 	const char *type = choice_type_name(arrival, choice, buffer);
 
@@ -134,7 +70,7 @@ static void report_silence(const struct arrival *arrival, const char *outcome)
 		       selection->miss_count ? selection->misses[0].reason :
 					       "it has no such event",
 		       outcome);
-	else if (arrival->errors[0] == -ENOTTY)
+	else if (selection->choices[0].refusal == -ENOTTY)
 		report("%s: %s; %s", node, advice_refusal(-ENOTTY, 0), outcome);
 	else if (selection->choices[0].named)
 		report_refusal(arrival, 0, outcome);
@@ -163,7 +99,7 @@ static void explain(const struct watched *source, const struct arrival *arrival)
 
 	advice_note_mem2mem(arrival->node);
 	for (size_t i = 0; !in_group && i < arrival->selection.count; i++)
-		if (arrival->errors[i] && is_missed(arrival, i))
+		if (selection_lacks(&arrival->selection, i))
 			report_refusal(arrival, i, "watching the rest");
 }
 
@@ -173,14 +109,23 @@ bool startup_open_nodes(struct watch *watch, struct arrival **arrivals)
 	size_t count = 0;
 	bool usable;
 
-	if (!open_sources(watch, arrivals) ||
-	    !check_specs(arrivals, watch->source_count))
+	if (!open_sources(watch, arrivals))
 		return false;
 
 	nodes = check_memory(
 		calloc(watch->source_count, sizeof(struct v4l2ev_node *)));
 	if (!nodes)
 		return false;
+
+	for (size_t i = 0; i < watch->source_count; i++)
+		if (arrivals[i])
+			nodes[count++] = arrivals[i]->node;
+	if (!count || !specs_check(&watch->options->specs, nodes, count)) {
+		free(nodes);
+		return false;
+	}
+
+	count = 0;
 
 	for (size_t i = 0; i < watch->source_count; i++) {
 		if (!arrivals[i])

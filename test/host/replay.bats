@@ -189,3 +189,33 @@ ctrl() {
 	v4l2ev replay --speed 1 typed >out 2>err
 	assert_lacks "$(<err)" records
 }
+
+@test "replay: an event with only an id is the same control to -e and to --until" {
+	cat >file <<-'EOF'
+		{"kind":"device","device":"video0","controls":[{"id":5,"name":"mode","ctrl_type":"menu","maximum":2,"value":0,"menu":[{"index":0,"label":"Off"},{"index":1,"label":"Slow"}]}]}
+		{"kind":"event","type":"ctrl","id":5,"value":1}
+	EOF
+	run -0 v4l2ev replay -q -e ctrl=mode file
+	assert_equal "$output" 'ctrl 0x00000005 1'
+	run -0 v4l2ev replay -q --until mode=1 file
+	run -0 v4l2ev replay -q --until mode=slow file
+	run -1 v4l2ev replay -q --until mode=2 file
+}
+
+@test "replay: a mistyped control gets its hint from whichever node has it" {
+	cat >file <<-'EOF'
+		{"kind":"device","device":"video0"}
+		{"kind":"device","device":"video1","controls":[{"id":4,"name":"hue"}]}
+		{"kind":"device","device":"video2","controls":[{"id":5,"name":"brightness"}]}
+	EOF
+	run -2 v4l2ev replay -e ctrl=brigtness file
+	assert_equal "$output" "v4l2ev: video2: no control 'brigtness'; did you mean brightness?"
+}
+
+@test "replay: a typed step or default is a change of range" {
+	run -0 v4l2ev replay -q - <<-'EOF'
+		{"kind":"event","type":"ctrl","name":"hue","step":2}
+		{"kind":"event","type":"ctrl","name":"hue","default":3}
+	EOF
+	assert_equal "$output" $'ctrl hue range step 2\nctrl hue range default 3'
+}

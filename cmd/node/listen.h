@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * How every command subscribes, and makes a record of what comes. Nothing here
+ * reports; functions return 0 or a negative errno.
+ */
+#ifndef CMD_NODE_LISTEN_H
+#define CMD_NODE_LISTEN_H
+
+#include <v4l2ev.h>
+
+typedef int listen_take_fn(void *context, const struct v4l2ev_event *event);
+
+/*
+ * Subscribe on a @device that does not block, and leave the driver's answer in
+ * *@refusal, which is no failure unless the device has gone. With @take, ask
+ * for the initial event, and hand over every event up to that one, before a
+ * change can merge with it.
+ */
+int listen_subscribe(struct v4l2ev_device *device, uint32_t type, uint32_t id,
+		     listen_take_fn *take, void *context, int *refusal);
+
+/* Ask the driver for what @event lacks, and decode it. */
+int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
+		  const struct v4l2ev_event *event,
+		  struct v4l2ev_record *record);
+
+#endif
