@@ -59,3 +59,56 @@ is_subscribed() {
 	run ! evtest bridge set no_such_control 1
 	run ! evtest bridge unheard_of
 }
+
+@test "driver: a stream grabs a control, and reports a switch of its input" {
+	start v4l2-ctl -d "$BRIDGE" --stream-mmap --stream-count=100000
+	wait_for file_has err '<<'
+	run ! set_ctrl "$BRIDGE" switch=1
+	run -0 v4l2ev watch -q -e source_change --format '{type} {id}' "$BRIDGE" -- \
+		v4l2-ctl -d "$BRIDGE" --silent -i 1
+	assert_contains "$output" 'source_change 1'
+	replug evtest
+}
+
+@test "driver: a codec's controls and events belong to one handle" {
+	run -0 v4l2-ctl -d "$CODEC" -c video_gop_size=5 -C video_gop_size
+	assert_equal "$output $(get_ctrl "$CODEC" video_gop_size)" 'video_gop_size: 5 10'
+	start v4l2-ctl -d "$CODEC" --wait-for-event=eos
+	wait_for is_subscribed codec
+	v4l2-ctl -d "$CODEC" --decoder-cmd cmd=stop
+	is_subscribed codec
+	evtest codec tell 0 eos
+	finish
+}
+
+@test "driver: the optional nodes have their habits" {
+	local name
+	for name in camera flash radio grabber; do
+		evtest "$name" add
+		find_node "${name^^}" evtest.0 "$name"
+	done
+
+	evtest flash latch 4
+	assert_equal "$(get_ctrl "$FLASH" faults) $(get_ctrl "$FLASH" faults)" '4 0'
+	assert_lines /sys/kernel/debug/evtest/radio.opens 0
+	: <"$RADIO"
+	assert_lines /sys/kernel/debug/evtest/radio.opens 1
+
+	set_ctrl "$CAMERA" vertical_blanking=4
+	assert_equal "$(get_ctrl "$CAMERA" exposure)" 1080
+	v4l2-ctl -d "$CAMERA" --set-subdev-fmt pad=0,width=640,height=480 --set-subdev-fps pad=0,fps=15
+	run -0 v4l2-ctl -d "$CAMERA" -C vertical_blanking --get-subdev-fps 0
+	assert_contains "$output" 'vertical_blanking: 1283' '15.000'
+
+	run -0 v4l2-ctl -d "$GRABBER" --list-inputs
+	assert_contains "$output" '(SDTV standards)'
+}
+
+@test "driver: handles can be limited and writes refused" {
+	evtest sensor refuse 6
+	run ! set_ctrl "$SENSOR" hue=1
+	assert_contains "$output" 'No such device or address'
+	evtest bridge handles 1
+	run ! get_ctrl "$BRIDGE" hue 7<"$BRIDGE"
+	assert_contains "$output" 'Device or resource busy'
+}

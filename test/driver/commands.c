@@ -17,7 +17,7 @@
 /* The rest of a command line. An error sticks, to be checked once. */
 struct arguments {
 	char *rest;
-	int error;
+	int err;
 };
 
 static const char *const type_names[] = {
@@ -39,7 +39,7 @@ static s64 to_number(struct arguments *args, const char *word)
 	s64 number = 0;
 
 	if (kstrtos64(word, 0, &number))
-		args->error = -EINVAL;
+		args->err = -EINVAL;
 	return number;
 }
 
@@ -74,7 +74,7 @@ static void take_payload(struct arguments *args, struct v4l2_event *event)
 
 	if (digits % 2 || digits / 2 > sizeof(event->u.data) ||
 	    hex2bin(event->u.data, hex, digits / 2))
-		args->error = -EINVAL;
+		args->err = -EINVAL;
 }
 
 /* "u8_array" names "U8 Array". */
@@ -104,17 +104,38 @@ static struct v4l2_ctrl *take_control(struct evtest_node *node,
 	return NULL;
 }
 
+/* TYPE [ID [HEX]] */
+static struct v4l2_event take_event(struct arguments *args)
+{
+	struct v4l2_event event = { .type = take_type(args) };
+
+	event.id = take_optional(args, 0);
+	take_payload(args, &event);
+	return event;
+}
+
+/* add */
+static int add_node(struct evtest_node *node, struct arguments *args)
+{
+	return node->vdev ? -EEXIST : evtest_register_node(node);
+}
+
+/* tell HANDLE TYPE [ID [HEX]] */
+static int tell_handle(struct evtest_node *node, struct arguments *args)
+{
+	unsigned int index = take_number(args);
+	struct v4l2_event event = take_event(args);
+
+	return args->err ?: evtest_tell_handle(node, index, &event);
+}
+
 /* raise TYPE [ID [HEX [COUNT]]] */
 static int raise_events(struct evtest_node *node, struct arguments *args)
 {
-	struct v4l2_event event = {};
-	s64 count;
+	struct v4l2_event event = take_event(args);
+	s64 count = take_optional(args, 1);
 
-	event.type = take_type(args);
-	event.id = take_optional(args, 0);
-	take_payload(args, &event);
-	count = take_optional(args, 1);
-	while (!args->error && count-- > 0) {
+	while (!args->err && count-- > 0) {
 		evtest_raise(node, &event);
 		if (event.type == V4L2_EVENT_FRAME_SYNC)
 			event.u.frame_sync.frame_sequence++;
@@ -122,7 +143,7 @@ static int raise_events(struct evtest_node *node, struct arguments *args)
 			return -EINTR;
 		cond_resched();
 	}
-	return args->error;
+	return args->err;
 }
 
 /* tick vsync|frame_sync PERIOD_US [GAP_EVERY] */
@@ -132,7 +153,7 @@ static int set_ticker(struct evtest_node *node, struct arguments *args)
 	u32 period_us = take_number(args);
 	u32 gap_every = take_optional(args, 0);
 
-	if (args->error || (period_us && period_us < MIN_PERIOD_US))
+	if (args->err || (period_us && period_us < MIN_PERIOD_US))
 		return -EINVAL;
 	if (type == V4L2_EVENT_VSYNC)
 		evtest_set_ticker(&node->vsync, period_us, gap_every);
@@ -148,20 +169,9 @@ static int set_sequence(struct evtest_node *node, struct arguments *args)
 {
 	u32 next = take_number(args);
 
-	if (!args->error)
+	if (!args->err)
 		evtest_set_sequence(node, next);
-	return args->error;
-}
-
-static void raise_source_change(struct evtest_node *node, u32 input)
-{
-	const struct v4l2_event event = {
-		.type = V4L2_EVENT_SOURCE_CHANGE,
-		.id = input,
-		.u.src_change.changes = V4L2_EVENT_SRC_CH_RESOLUTION,
-	};
-
-	evtest_raise(node, &event);
+	return args->err;
 }
 
 /* signal NAME */
@@ -173,7 +183,7 @@ static int set_signal(struct evtest_node *node, struct arguments *args)
 	if (!signal)
 		return -EINVAL;
 	WRITE_ONCE(node->signal, signal);
-	raise_source_change(node, EVTEST_INPUT_HDMI);
+	evtest_raise_source_change(node, EVTEST_INPUT_HDMI);
 	return 0;
 }
 
@@ -182,10 +192,10 @@ static int set_status(struct evtest_node *node, struct arguments *args)
 {
 	u32 status = take_number(args);
 
-	if (args->error)
-		return args->error;
+	if (args->err)
+		return args->err;
 	node->analogue_status = status;
-	raise_source_change(node, EVTEST_INPUT_COMPOSITE);
+	evtest_raise_source_change(node, EVTEST_INPUT_COMPOSITE);
 	return 0;
 }
 
@@ -194,9 +204,37 @@ static int set_drift(struct evtest_node *node, struct arguments *args)
 {
 	u8 value = take_number(args);
 
-	if (!args->error)
+	if (!args->err)
 		node->drift = value;
-	return args->error;
+	return args->err;
+}
+
+/* latch BITS */
+static int latch_faults(struct evtest_node *node, struct arguments *args)
+{
+	node->latched_faults |= take_number(args);
+	return args->err;
+}
+
+/* handles MAX */
+static int limit_handles(struct evtest_node *node, struct arguments *args)
+{
+	node->max_handles = take_number(args);
+	return args->err;
+}
+
+/* refuse ERRNO */
+static int refuse_writes(struct evtest_node *node, struct arguments *args)
+{
+	node->write_error = -(u8)take_number(args);
+	return args->err;
+}
+
+/* loopback TYPE */
+static int act_as_loopback(struct evtest_node *node, struct arguments *args)
+{
+	node->client_usage = take_type(args);
+	return args->err;
 }
 
 /* name TEXT */
@@ -215,7 +253,7 @@ static int set_value(struct v4l2_ctrl *ctrl, struct arguments *args)
 {
 	s64 value = take_number(args);
 
-	if (args->error || ctrl->is_ptr)
+	if (args->err || ctrl->is_ptr)
 		return -EINVAL;
 	if (ctrl->type == V4L2_CTRL_TYPE_INTEGER64)
 		return __v4l2_ctrl_s_ctrl_int64(ctrl, value);
@@ -227,7 +265,7 @@ static int fill_value(struct v4l2_ctrl *ctrl, struct arguments *args)
 {
 	u8 byte = take_number(args);
 
-	if (args->error || !ctrl->is_ptr || ctrl->is_string)
+	if (args->err || !ctrl->is_ptr || ctrl->is_string)
 		return -EINVAL;
 	memset(ctrl->p_cur.p, byte, ctrl->elems * ctrl->elem_size);
 	evtest_send_ctrl_event(ctrl, V4L2_EVENT_CTRL_CH_VALUE, NULL);
@@ -242,8 +280,8 @@ static int set_range(struct v4l2_ctrl *ctrl, struct arguments *args)
 	s64 step = take_number(args);
 	s64 def = take_number(args);
 
-	if (args->error)
-		return args->error;
+	if (args->err)
+		return args->err;
 	/* A menu has no labels beyond its first maximum. */
 	if (ctrl->qmenu && max > ctrl->maximum)
 		return -ERANGE;
@@ -258,7 +296,7 @@ static int set_dimensions(struct v4l2_ctrl *ctrl, struct arguments *args)
 
 	for (i = 0; i < ctrl->nr_of_dims; i++)
 		dims[i] = take_number(args);
-	return args->error ?: __v4l2_ctrl_modify_dimensions(ctrl, dims);
+	return args->err ?: __v4l2_ctrl_modify_dimensions(ctrl, dims);
 }
 
 /* flags CONTROL BITS */
@@ -266,8 +304,8 @@ static int set_flags(struct v4l2_ctrl *ctrl, struct arguments *args)
 {
 	u32 flags = take_number(args);
 
-	if (args->error)
-		return args->error;
+	if (args->err)
+		return args->err;
 	ctrl->flags = flags;
 	evtest_send_ctrl_event(ctrl, V4L2_EVENT_CTRL_CH_FLAGS, NULL);
 	return 0;
@@ -276,11 +314,10 @@ static int set_flags(struct v4l2_ctrl *ctrl, struct arguments *args)
 /* label menu INDEX TEXT */
 static int set_label(struct v4l2_ctrl *ctrl, struct arguments *args)
 {
-	struct evtest_node *node =
-		container_of(ctrl->handler, struct evtest_node, controls);
+	struct evtest_node *node = evtest_node_of_ctrl(ctrl);
 	u64 index = take_number(args);
 
-	if (args->error || !args->rest || ctrl->qmenu != node->menu ||
+	if (args->err || !args->rest || ctrl->qmenu != node->menu ||
 	    index >= EVTEST_MENU_ITEMS)
 		return -EINVAL;
 	strscpy(node->labels[index], args->rest, sizeof(node->labels[index]));
@@ -293,12 +330,18 @@ static const struct command {
 	int (*on_node)(struct evtest_node *node, struct arguments *args);
 	int (*on_control)(struct v4l2_ctrl *ctrl, struct arguments *args);
 } commands[] = {
+	{ "add", .on_node = add_node },
 	{ "raise", .on_node = raise_events },
+	{ "tell", .on_node = tell_handle },
 	{ "tick", .on_node = set_ticker },
 	{ "sequence", .on_node = set_sequence },
 	{ "signal", .on_node = set_signal },
 	{ "status", .on_node = set_status },
 	{ "drift", .on_node = set_drift },
+	{ "latch", .on_node = latch_faults },
+	{ "handles", .on_node = limit_handles },
+	{ "refuse", .on_node = refuse_writes },
+	{ "loopback", .on_node = act_as_loopback },
 	{ "name", .on_node = set_name },
 	{ "set", .on_control = set_value },
 	{ "fill", .on_control = fill_value },
@@ -331,6 +374,8 @@ static int run_command(struct evtest_node *node, char *line)
 	for (i = 0; i < ARRAY_SIZE(commands); i++) {
 		if (strcmp(name, commands[i].name))
 			continue;
+		if (!node->vdev && commands[i].on_node != add_node)
+			return -ENODEV;
 		if (commands[i].on_node)
 			return commands[i].on_node(node, &args);
 		return run_on_control(node, &commands[i], &args);
@@ -363,6 +408,8 @@ static int show_handles(struct seq_file *out, void *unused)
 	struct v4l2_subscribed_event *sev;
 	struct v4l2_fh *fh;
 
+	if (!node->vdev)
+		return 0;
 	spin_lock_irq(&node->vdev->fh_lock);
 	list_for_each_entry(fh, &node->vdev->fh_list, list) {
 		seq_printf(out, "handle pending=%u\n", fh->navailable);
@@ -387,7 +434,11 @@ static const struct file_operations command_fops = {
 	.release = single_release,
 };
 
-void evtest_add_command_file(struct evtest_node *node, struct dentry *dir)
+void evtest_add_debug_files(struct evtest_node *node, struct dentry *dir)
 {
+	char name[32];
+
+	snprintf(name, sizeof(name), "%s.opens", node->name);
+	debugfs_create_u32(name, 0400, dir, &node->opens);
 	debugfs_create_file(node->name, 0600, dir, node, &command_fops);
 }

@@ -88,11 +88,6 @@ static const struct v4l2_ctrl_config custom_controls[] = {
 		.qmenu = hostile_labels),
 };
 
-static struct evtest_node *node_of_ctrl(const struct v4l2_ctrl *ctrl)
-{
-	return container_of(ctrl->handler, struct evtest_node, controls);
-}
-
 static void complete_late_writes(struct work_struct *work)
 {
 	struct evtest_node *node =
@@ -135,7 +130,7 @@ void evtest_forget_writer(struct evtest_node *node, const struct v4l2_fh *fh)
 
 static int get_volatile(struct v4l2_ctrl *ctrl)
 {
-	struct evtest_node *node = node_of_ctrl(ctrl);
+	struct evtest_node *node = evtest_node_of_ctrl(ctrl);
 
 	if (ctrl->id == V4L2_CID_AUTOGAIN)
 		ctrl = node->gain_cluster[1];
@@ -147,16 +142,18 @@ static int try_control(struct v4l2_ctrl *ctrl)
 {
 	if (ctrl->id == CID_ROUNDED)
 		ctrl->val = rounddown(ctrl->val, 10);
-	evtest_fault_try_control(node_of_ctrl(ctrl), ctrl);
+	evtest_fault_try_control(evtest_node_of_ctrl(ctrl), ctrl);
 	return 0;
 }
 
 static int set_control(struct v4l2_ctrl *ctrl)
 {
-	struct evtest_node *node = node_of_ctrl(ctrl);
+	struct evtest_node *node = evtest_node_of_ctrl(ctrl);
 
 	if (evtest_params.write_delay_ms)
 		fsleep(evtest_params.write_delay_ms * USEC_PER_MSEC);
+	if (node->write_error)
+		return node->write_error;
 
 	switch (ctrl->id) {
 	case V4L2_CID_BRIGHTNESS ... V4L2_CID_HUE:
@@ -202,6 +199,7 @@ static void add_every_type(struct evtest_node *node)
 		v4l2_ctrl_new_custom(&node->controls, &config, NULL);
 	}
 	node->follower = v4l2_ctrl_find(&node->controls, CID_FOLLOWER);
+	node->capture.grabbed = v4l2_ctrl_find(&node->controls, CID_SWITCH);
 
 	node->gain_cluster[0] = add_standard(node, V4L2_CID_AUTOGAIN, 0, 1, 1);
 	node->gain_cluster[1] = add_standard(node, V4L2_CID_GAIN, 0, 255, 100);
@@ -209,15 +207,26 @@ static void add_every_type(struct evtest_node *node)
 		v4l2_ctrl_auto_cluster(2, node->gain_cluster, 0, true);
 }
 
+void evtest_add_picture_controls(struct v4l2_ctrl_handler *handler,
+				 const struct v4l2_ctrl_ops *ops)
+{
+	v4l2_ctrl_new_std(handler, ops, V4L2_CID_BRIGHTNESS, 0, 255, 1, 128);
+	v4l2_ctrl_new_std(handler, ops, V4L2_CID_CONTRAST, 0, 255, 1, 128);
+	v4l2_ctrl_new_std(handler, ops, V4L2_CID_SATURATION, 0, 255, 1, 128);
+	v4l2_ctrl_new_std(handler, ops, V4L2_CID_HUE, -128, 127, 1, 0);
+}
+
 int evtest_init_controls(struct evtest_node *node)
 {
 	INIT_DELAYED_WORK(&node->late_work, complete_late_writes);
 	node->drift = 42;
 	v4l2_ctrl_handler_init(&node->controls, 32);
-	add_standard(node, V4L2_CID_BRIGHTNESS, 0, 255, 128);
-	add_standard(node, V4L2_CID_CONTRAST, 0, 255, 128);
-	add_standard(node, V4L2_CID_SATURATION, 0, 255, 128);
-	add_standard(node, V4L2_CID_HUE, -128, 127, 0);
+	if (node->role == EVTEST_CAMERA)
+		evtest_init_camera(node);
+	else if (node->role == EVTEST_FLASH)
+		evtest_init_flash(node);
+	else if (node->role != EVTEST_CODEC)
+		evtest_add_picture_controls(&node->controls, &control_ops);
 	if (node->role == EVTEST_BRIDGE || node->role == EVTEST_SENSOR)
 		add_every_type(node);
 	return node->controls.error;

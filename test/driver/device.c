@@ -30,6 +30,10 @@ static const char *const node_names[EVTEST_NODES] = {
 	[EVTEST_MUTE_VIDEO] = "mute-video",
 	[EVTEST_MUTE_SUBDEV] = "mute-subdev",
 	[EVTEST_CODEC] = "codec",
+	[EVTEST_CAMERA] = "camera",
+	[EVTEST_FLASH] = "flash",
+	[EVTEST_RADIO] = "radio",
+	[EVTEST_GRABBER] = "grabber",
 };
 
 #define for_each_evtest_node(node, dev) \
@@ -57,17 +61,26 @@ static void release_device(struct v4l2_device *v4l2)
 	kfree(dev);
 }
 
-static int init_node(struct evtest_node *node, enum evtest_role role)
+static int init_node(struct evtest *dev, struct evtest_node *node)
 {
-	node->role = role;
-	node->name = node_names[role];
+	node->dev = dev;
+	node->role = node - dev->nodes;
+	node->name = node_names[node->role];
 	node->signal = evtest_find_signal("1080p60");
 	mutex_init(&node->ioctl_lock);
 	mutex_init(&node->command_lock);
 	mutex_init(&node->write_lock);
+	mutex_init(&node->open_lock);
+	INIT_LIST_HEAD(&node->codec_handles);
 	evtest_init_ticker(&node->vsync, node, V4L2_EVENT_VSYNC);
 	evtest_init_ticker(&node->frame_sync, node, V4L2_EVENT_FRAME_SYNC);
 	return evtest_init_controls(node);
+}
+
+int evtest_register_node(struct evtest_node *node)
+{
+	return evtest_is_subdev(node) ? evtest_register_subdev(node) :
+					evtest_register_video(node);
 }
 
 static int register_nodes(struct evtest *dev)
@@ -77,14 +90,12 @@ static int register_nodes(struct evtest *dev)
 
 	/* Tearing down relies on every node having been initialized. */
 	for_each_evtest_node(node, dev)
-		ret = init_node(node, node - dev->nodes) ?: ret;
+		ret = init_node(dev, node) ?: ret;
 	if (ret)
 		return ret;
 
-	for_each_evtest_node(node, dev) {
-		ret = evtest_is_subdev(node) ?
-			      evtest_register_subdev(dev, node) :
-			      evtest_register_video(dev, node);
+	for (node = dev->nodes; node->role < EVTEST_FIRST_OPTIONAL; node++) {
+		ret = evtest_register_node(node);
 		if (ret)
 			return ret;
 	}
@@ -113,7 +124,7 @@ static void tear_down(struct evtest *dev)
 		if (!node->vdev)
 			continue;
 		get_device(&node->vdev->dev);
-		video_unregister_device(node->vdev);
+		vb2_video_unregister_device(node->vdev);
 	}
 	media_device_unregister(&dev->media);
 	v4l2_device_unregister(&dev->v4l2);
@@ -153,7 +164,7 @@ static int evtest_probe(struct platform_device *pdev)
 
 	dev->debugfs = debugfs_create_dir(KBUILD_MODNAME, NULL);
 	for_each_evtest_node(node, dev)
-		evtest_add_command_file(node, dev->debugfs);
+		evtest_add_debug_files(node, dev->debugfs);
 	platform_set_drvdata(pdev, dev);
 	return 0;
 }

@@ -44,14 +44,35 @@ static const struct v4l2_subscribed_event_ops plain_ctrl_ops = {
 	.del = del_ctrl,
 };
 
+/* v4l2loopback answers SEND_INITIAL with an event for every subscriber. */
+static int add_client_usage(struct v4l2_subscribed_event *sev,
+			    unsigned int depth)
+{
+	struct evtest_node *node = evtest_node_of(sev->fh->vdev);
+	const struct v4l2_event event = { .type = sev->type };
+
+	if (sev->flags & V4L2_EVENT_SUB_FL_SEND_INITIAL)
+		evtest_raise(node, &event);
+	return 0;
+}
+
+static const struct v4l2_subscribed_event_ops client_usage_ops = {
+	.add = add_client_usage,
+};
+
 int evtest_subscribe(struct v4l2_fh *fh,
 		     const struct v4l2_event_subscription *sub)
 {
+	u32 client_usage = evtest_node_of(fh->vdev)->client_usage;
 	const struct v4l2_subscribed_event_ops *ops = NULL;
 	bool merge = evtest_params.merge && !evtest_fault_forbids_merging();
 
 	if (sub->type == V4L2_EVENT_CTRL) {
 		ops = merge ? &merging_ctrl_ops : &plain_ctrl_ops;
+	} else if (client_usage) {
+		if (sub->type != client_usage)
+			return -EINVAL;
+		ops = &client_usage_ops;
 	} else if (sub->type == V4L2_EVENT_SOURCE_CHANGE) {
 		if (sub->id >= EVTEST_PORTS)
 			return -EINVAL;
@@ -72,6 +93,17 @@ void evtest_raise(struct evtest_node *node, const struct v4l2_event *event)
 		v4l2_subdev_notify_event(&node->subdev, event);
 	else
 		v4l2_event_queue(node->vdev, event);
+}
+
+void evtest_raise_source_change(struct evtest_node *node, u32 input)
+{
+	const struct v4l2_event event = {
+		.type = V4L2_EVENT_SOURCE_CHANGE,
+		.id = input,
+		.u.src_change.changes = V4L2_EVENT_SRC_CH_RESOLUTION,
+	};
+
+	evtest_raise(node, &event);
 }
 
 void evtest_fill_ctrl_event(struct v4l2_event *event,
@@ -137,7 +169,11 @@ static enum hrtimer_restart tick(struct hrtimer *timer)
 			ticker->frame % 2 ? V4L2_FIELD_BOTTOM : V4L2_FIELD_TOP;
 	else
 		event.u.frame_sync.frame_sequence = ticker->frame;
+	evtest_fault_frame_event(&event);
 	evtest_raise(ticker->node, &event);
+	if (ticker->type == V4L2_EVENT_FRAME_SYNC &&
+	    READ_ONCE(ticker->node->capture.running))
+		evtest_complete_frame(ticker->node, ticker->frame);
 
 	ticker->frame++;
 	if (ticker->gap_every && ++ticker->ticks % ticker->gap_every == 0)

@@ -11,6 +11,7 @@
 #include <media/v4l2-event.h>
 #include <media/v4l2-fh.h>
 #include <media/v4l2-subdev.h>
+#include <media/videobuf2-v4l2.h>
 
 /* A video node's inputs, and a sub-device's pads. */
 #define EVTEST_PORTS 2
@@ -28,6 +29,13 @@ enum evtest_role {
 	EVTEST_MUTE_VIDEO,
 	EVTEST_MUTE_SUBDEV,
 	EVTEST_CODEC,
+
+	/* These exist only once the command "add" has asked for them. */
+	EVTEST_FIRST_OPTIONAL,
+	EVTEST_CAMERA = EVTEST_FIRST_OPTIONAL,
+	EVTEST_FLASH,
+	EVTEST_RADIO,
+	EVTEST_GRABBER,
 	EVTEST_NODES
 };
 
@@ -60,7 +68,27 @@ struct evtest_late_write {
 	struct v4l2_fh *writer;
 };
 
+/* The bridge's capture queue. */
+struct evtest_capture {
+	struct vb2_queue queue;
+	struct mutex lock;
+	spinlock_t waiting_lock;
+	struct list_head waiting; /* buffers that are to be filled */
+	bool running;
+	struct v4l2_ctrl *grabbed; /* while running */
+};
+
+/* What the camera's pad is set to, under the lock of its controls. */
+struct evtest_camera {
+	struct v4l2_area size;
+	struct v4l2_rect crop;
+	struct v4l2_fract interval;
+	struct v4l2_ctrl *vblank;
+	struct v4l2_ctrl *exposure;
+};
+
 struct evtest_node {
+	struct evtest *dev;
 	enum evtest_role role;
 	const char *name;
 	struct video_device *vdev; /* &video, or the sub-device's node */
@@ -69,6 +97,11 @@ struct evtest_node {
 	struct media_pad pads[EVTEST_PORTS];
 	struct mutex ioctl_lock;
 	struct mutex command_lock;
+
+	struct mutex open_lock;
+	u32 opens;
+	u32 max_handles; /* 0 for no limit */
+	struct list_head codec_handles; /* oldest first, under open_lock */
 
 	/* The node's own file operations, and the wrappers around them. */
 	const struct v4l2_file_operations *inner_fops;
@@ -80,6 +113,8 @@ struct evtest_node {
 	char labels[EVTEST_MENU_ITEMS][32];
 	const char *menu[EVTEST_MENU_ITEMS + 1];
 	s32 drift;
+	s32 latched_faults;
+	int write_error;
 
 	/* The handle that is writing a control, while write_lock is held. */
 	struct mutex write_lock;
@@ -90,6 +125,12 @@ struct evtest_node {
 	struct evtest_ticker vsync;
 	struct evtest_ticker frame_sync;
 
+	u32 client_usage; /* the event's type, while posing as v4l2loopback */
+
+	struct evtest_capture capture;
+	struct evtest_camera camera;
+	struct v4l2_pix_format format;
+	v4l2_std_id standard;
 	unsigned int input;
 	const struct evtest_signal *signal;
 	u32 analogue_status;
@@ -104,7 +145,9 @@ struct evtest {
 
 static inline bool evtest_is_subdev(const struct evtest_node *node)
 {
-	return node->role == EVTEST_SENSOR || node->role == EVTEST_MUTE_SUBDEV;
+	return node->role == EVTEST_SENSOR ||
+	       node->role == EVTEST_MUTE_SUBDEV ||
+	       node->role == EVTEST_CAMERA || node->role == EVTEST_FLASH;
 }
 
 static inline bool evtest_is_mute(const struct evtest_node *node)
@@ -121,13 +164,42 @@ static inline struct evtest_node *evtest_node_of(struct video_device *vdev)
 	return container_of(vdev, struct evtest_node, video);
 }
 
+static inline struct evtest_node *evtest_node_of_file(struct file *file)
+{
+	return evtest_node_of(video_devdata(file));
+}
+
+static inline struct evtest_node *evtest_node_of_ctrl(
+	const struct v4l2_ctrl *ctrl)
+{
+	return container_of(ctrl->handler, struct evtest_node, controls);
+}
+
+/* camera.c */
+extern const struct v4l2_subdev_ops evtest_camera_ops;
+void evtest_init_camera(struct evtest_node *node);
+
+/* capture.c */
+int evtest_init_capture(struct evtest_node *node);
+void evtest_complete_frame(struct evtest_node *node, u32 sequence);
+
+/* codec.c */
+void evtest_init_codec(struct evtest_node *node);
+int evtest_tell_handle(struct evtest_node *node, unsigned int index,
+		       const struct v4l2_event *event);
+
 /* commands.c */
-void evtest_add_command_file(struct evtest_node *node, struct dentry *dir);
+void evtest_add_debug_files(struct evtest_node *node, struct dentry *dir);
 
 /* controls.c */
 int evtest_init_controls(struct evtest_node *node);
 void evtest_free_controls(struct evtest_node *node);
+void evtest_add_picture_controls(struct v4l2_ctrl_handler *handler,
+				 const struct v4l2_ctrl_ops *ops);
 void evtest_forget_writer(struct evtest_node *node, const struct v4l2_fh *fh);
+
+/* device.c */
+int evtest_register_node(struct evtest_node *node);
 
 /* events.c */
 int evtest_subscribe(struct v4l2_fh *fh,
@@ -135,6 +207,7 @@ int evtest_subscribe(struct v4l2_fh *fh,
 int evtest_unsubscribe(struct v4l2_fh *fh,
 		       const struct v4l2_event_subscription *sub);
 void evtest_raise(struct evtest_node *node, const struct v4l2_event *event);
+void evtest_raise_source_change(struct evtest_node *node, u32 input);
 void evtest_fill_ctrl_event(struct v4l2_event *event,
 			    const struct v4l2_ctrl *ctrl, u32 changes);
 void evtest_send_ctrl_event(struct v4l2_ctrl *ctrl, u32 changes,
@@ -158,9 +231,15 @@ int evtest_fault_subscribe(struct v4l2_fh *fh,
 bool evtest_fault_forbids_merging(void);
 void evtest_fault_try_control(struct evtest_node *node, struct v4l2_ctrl *ctrl);
 void evtest_fault_set_control(struct evtest_node *node, struct v4l2_ctrl *ctrl);
+void evtest_fault_set_streaming(struct evtest_node *node, bool running);
+void evtest_fault_switch_input(struct evtest_node *node);
+void evtest_fault_frame_event(struct v4l2_event *event);
 
 /* file.c */
 void evtest_wrap_fops(struct evtest_node *node);
+
+/* flash.c */
+void evtest_init_flash(struct evtest_node *node);
 
 /* signal.c */
 const struct evtest_signal *evtest_find_signal(const char *name);
@@ -169,9 +248,14 @@ int evtest_query_timings(struct evtest_node *node,
 u32 evtest_input_status(const struct evtest_node *node, unsigned int input);
 
 /* subdev.c */
-int evtest_register_subdev(struct evtest *dev, struct evtest_node *node);
+extern const struct v4l2_subdev_core_ops evtest_core_ops;
+int evtest_register_subdev(struct evtest_node *node);
 
 /* video.c */
-int evtest_register_video(struct evtest *dev, struct evtest_node *node);
+int evtest_querycap(struct file *file, void *fh, struct v4l2_capability *cap);
+int evtest_enum_format(struct file *file, void *fh, struct v4l2_fmtdesc *desc);
+int evtest_try_format(struct file *file, void *fh, struct v4l2_format *format);
+struct v4l2_pix_format evtest_fit_format(u32 width, u32 height);
+int evtest_register_video(struct evtest_node *node);
 
 #endif

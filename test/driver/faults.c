@@ -16,6 +16,9 @@ enum fault {
 	NO_WAIT_QUEUE,
 	LATE_WAIT_QUEUE,
 	ALWAYS_READY,
+	EARLY_RETURN,
+	LOST_WAIT_QUEUE,
+	DEQUEUE_CLEARS,
 
 	ACCEPT_ALL,
 	ACCEPT_UNKNOWN,
@@ -37,6 +40,7 @@ enum fault {
 
 	UNCHANGED_EVENT,
 	MUTE_SUBDEV,
+	UNFLAGGED_SUBDEV,
 	NO_UNSUBSCRIBE,
 	IGNORE_UNSUBSCRIBE,
 	EMPTY_EAGAIN,
@@ -44,6 +48,14 @@ enum fault {
 	HANG_UNSUBSCRIBE,
 	HANG_ALL,
 	CHURN_WARNING,
+
+	BAD_FIELD,
+	STUCK_FRAME,
+	START_FLUSHES,
+	STOP_UNSUBSCRIBES,
+	SILENT_GRAB,
+	SILENT_RELEASE,
+	SILENT_SWITCH,
 
 	/* From here on, an event is damaged on its way out. */
 	DIRTY_RESERVED,
@@ -58,6 +70,9 @@ static const char *const fault_names[] = {
 	[NO_WAIT_QUEUE] = "no-wait-queue",
 	[LATE_WAIT_QUEUE] = "late-wait-queue",
 	[ALWAYS_READY] = "always-ready",
+	[EARLY_RETURN] = "early-return",
+	[LOST_WAIT_QUEUE] = "lost-wait-queue",
+	[DEQUEUE_CLEARS] = "dequeue-clears",
 	[ACCEPT_ALL] = "accept-all",
 	[ACCEPT_UNKNOWN] = "accept-unknown",
 	[RESUBSCRIBE] = "resubscribe",
@@ -75,6 +90,7 @@ static const char *const fault_names[] = {
 	[SHARED_QUEUE] = "shared-queue",
 	[UNCHANGED_EVENT] = "unchanged-event",
 	[MUTE_SUBDEV] = "mute-subdev",
+	[UNFLAGGED_SUBDEV] = "unflagged-subdev",
 	[NO_UNSUBSCRIBE] = "no-unsubscribe",
 	[IGNORE_UNSUBSCRIBE] = "ignore-unsubscribe",
 	[EMPTY_EAGAIN] = "empty-eagain",
@@ -86,6 +102,13 @@ static const char *const fault_names[] = {
 	[HANG_UNSUBSCRIBE] = "hang-unsubscribe",
 	[HANG_ALL] = "hang-all",
 	[CHURN_WARNING] = "churn-warning",
+	[BAD_FIELD] = "bad-field",
+	[STUCK_FRAME] = "stuck-frame",
+	[START_FLUSHES] = "start-flushes",
+	[STOP_UNSUBSCRIBES] = "stop-unsubscribes",
+	[SILENT_GRAB] = "silent-grab",
+	[SILENT_RELEASE] = "silent-release",
+	[SILENT_SWITCH] = "silent-switch",
 };
 
 /* Flushing a queue of one event would be no fault. */
@@ -93,6 +116,11 @@ static const char *const fault_names[] = {
 
 static enum fault selected;
 static atomic_t warned;
+
+/* The handle that dequeued last, and how many events it had been sent by then.
+ */
+static const struct v4l2_fh *last_reader;
+static u32 last_read_at;
 
 static int set_fault(const char *name, const struct kernel_param *param)
 {
@@ -128,20 +156,30 @@ static bool is_muted(const struct evtest_node *node)
 	return has(MUTE_SUBDEV) && evtest_is_subdev(node);
 }
 
+/* As the core treats a sub-device without V4L2_SUBDEV_FL_HAS_EVENTS. */
+static bool is_unflagged(const struct evtest_node *node)
+{
+	return is_muted(node) ||
+	       (has(UNFLAGGED_SUBDEV) && evtest_is_subdev(node));
+}
+
 __poll_t evtest_fault_poll(struct evtest_node *node, struct file *file,
 			   poll_table *wait)
 {
 	struct v4l2_fh *fh = file->private_data;
 	__poll_t ready;
 
-	if (is_muted(node))
+	if (is_unflagged(node))
 		return EPOLLERR;
+	if (has(EARLY_RETURN) && v4l2_event_pending(fh))
+		return EPOLLPRI;
 	if (has(NO_WAIT_QUEUE) ||
 	    (has(LATE_WAIT_QUEUE) && list_empty(&fh->subscribed)))
 		return v4l2_event_pending(fh) ? EPOLLPRI : 0;
 
 	ready = node->inner_fops->poll(file, wait);
-	if (has(NO_POLLPRI))
+	if (has(NO_POLLPRI) || (has(DEQUEUE_CLEARS) && fh == last_reader &&
+				fh->sequence == last_read_at))
 		ready &= ~EPOLLPRI;
 	if (has(ALWAYS_READY))
 		ready |= EPOLLPRI;
@@ -191,17 +229,23 @@ bool evtest_fault_forbids_merging(void)
 	return has(NO_MERGE);
 }
 
+static void flush(struct v4l2_fh *fh)
+{
+	struct v4l2_event dropped;
+
+	while (!v4l2_event_dequeue(fh, &dropped, true))
+		continue;
+}
+
 static void deliver(struct v4l2_subscribed_event *sev,
 		    const struct v4l2_event *event)
 {
 	bool full = READ_ONCE(sev->in_use) == sev->elems;
-	struct v4l2_event dropped;
 
 	if (has(NO_EVENT) || (has(KEEP_OLDEST) && full))
 		return;
 	if (has(SHARED_QUEUE) || (has(FLUSH_WHEN_FULL) && full))
-		while (!v4l2_event_dequeue(sev->fh, &dropped, true))
-			continue;
+		flush(sev->fh);
 	v4l2_event_queue_fh(sev->fh, event);
 	if (has(DUPLICATE))
 		v4l2_event_queue_fh(sev->fh, event);
@@ -242,6 +286,39 @@ void evtest_fault_try_control(struct evtest_node *node, struct v4l2_ctrl *ctrl)
 				       node->writer);
 }
 
+void evtest_fault_set_streaming(struct evtest_node *node, bool running)
+{
+	struct v4l2_ctrl *ctrl = node->capture.grabbed;
+	struct v4l2_fh *owner = node->capture.queue.owner;
+
+	if (has(START_FLUSHES) && running)
+		flush(owner);
+	if (has(STOP_UNSUBSCRIBES) && !running)
+		v4l2_event_unsubscribe_all(owner);
+
+	v4l2_ctrl_lock(ctrl);
+	if (has(running ? SILENT_GRAB : SILENT_RELEASE))
+		ctrl->flags ^= V4L2_CTRL_FLAG_GRABBED;
+	else
+		__v4l2_ctrl_grab(ctrl, running);
+	v4l2_ctrl_unlock(ctrl);
+}
+
+/* The program that captures has to hear that its picture has changed. */
+void evtest_fault_switch_input(struct evtest_node *node)
+{
+	if (!has(SILENT_SWITCH))
+		evtest_raise_source_change(node, node->input);
+}
+
+void evtest_fault_frame_event(struct v4l2_event *event)
+{
+	if (has(BAD_FIELD) && event->type == V4L2_EVENT_VSYNC)
+		event->u.vsync.field = 99;
+	if (has(STUCK_FRAME) && event->type == V4L2_EVENT_FRAME_SYNC)
+		event->u.frame_sync.frame_sequence = 7;
+}
+
 static long damage_event(struct v4l2_event __user *dequeued)
 {
 	struct v4l2_event event;
@@ -265,6 +342,7 @@ static long damage_event(struct v4l2_event __user *dequeued)
 long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
 			unsigned int cmd, unsigned long arg)
 {
+	struct v4l2_fh *fh = file->private_data;
 	enum fault fault = READ_ONCE(selected);
 	bool subscribes = cmd == VIDIOC_SUBSCRIBE_EVENT;
 	bool unsubscribes = cmd == VIDIOC_UNSUBSCRIBE_EVENT;
@@ -275,17 +353,24 @@ long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
 	while (has(HANG_ALL) || (has(HANG_UNSUBSCRIBE) && unsubscribes))
 		msleep(50);
 
-	if (is_muted(node) && (subscribes || unsubscribes || dequeues))
+	if ((is_muted(node) && (subscribes || unsubscribes)) ||
+	    (is_unflagged(node) && dequeues))
 		return -ENOTTY;
 	if (fault == NO_UNSUBSCRIBE && unsubscribes)
 		return -ENOTTY;
 	if (fault == IGNORE_UNSUBSCRIBE && unsubscribes)
 		return 0;
-	if (fault == NEVER_BLOCK && dequeues &&
-	    !v4l2_event_pending(file->private_data))
+	if (fault == NEVER_BLOCK && dequeues && !v4l2_event_pending(fh))
 		return -ENOENT;
 
 	ret = node->inner_fops->unlocked_ioctl(file, cmd, arg);
+	/* POLLFREE makes epoll leave the wait queue. */
+	if (unsubscribes && fault == LOST_WAIT_QUEUE)
+		wake_up_poll(&fh->wait, EPOLLHUP | POLLFREE);
+	if (dequeues && fault == DEQUEUE_CLEARS) {
+		last_reader = fh;
+		last_read_at = fh->sequence;
+	}
 	if (dequeues && ret == -ENOENT && fault == EMPTY_EAGAIN)
 		return -EAGAIN;
 	if (dequeues && !ret && fault >= DIRTY_RESERVED)
@@ -293,9 +378,12 @@ long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
 	return ret;
 }
 
-/* A race: a handle closes with events pending while another is writing. */
 void evtest_fault_release(struct evtest_node *node, struct v4l2_fh *fh)
 {
+	cmpxchg(&last_reader, fh, NULL);
+
+	/* A race: a handle closes with events pending while another is writing.
+	 */
 	WARN(has(CHURN_WARNING) && v4l2_event_pending(fh) &&
 		     mutex_is_locked(&node->write_lock) &&
 		     !atomic_xchg(&warned, 1),

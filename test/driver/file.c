@@ -12,7 +12,7 @@ static bool writes_controls(unsigned int cmd)
 /* The control framework does not tell a driver which handle writes. */
 static long evtest_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	struct evtest_node *node = evtest_node_of(video_devdata(file));
+	struct evtest_node *node = evtest_node_of_file(file);
 	long ret;
 
 	if (!writes_controls(cmd))
@@ -29,14 +29,39 @@ static long evtest_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 
 static __poll_t evtest_poll(struct file *file, poll_table *wait)
 {
-	struct evtest_node *node = evtest_node_of(video_devdata(file));
+	struct evtest_node *node = evtest_node_of_file(file);
 
 	return evtest_fault_poll(node, file, wait);
 }
 
+static unsigned int count_handles(struct video_device *vdev)
+{
+	unsigned int count = 0;
+	struct v4l2_fh *fh;
+
+	spin_lock_irq(&vdev->fh_lock);
+	list_for_each_entry(fh, &vdev->fh_list, list)
+		count++;
+	spin_unlock_irq(&vdev->fh_lock);
+	return count;
+}
+
+static int evtest_open(struct file *file)
+{
+	struct evtest_node *node = evtest_node_of_file(file);
+	int ret = -EBUSY;
+
+	mutex_lock(&node->open_lock);
+	node->opens++;
+	if (!node->max_handles || count_handles(node->vdev) < node->max_handles)
+		ret = node->inner_fops->open(file);
+	mutex_unlock(&node->open_lock);
+	return ret;
+}
+
 static int evtest_release(struct file *file)
 {
-	struct evtest_node *node = evtest_node_of(video_devdata(file));
+	struct evtest_node *node = evtest_node_of_file(file);
 
 	evtest_fault_release(node, file->private_data);
 	evtest_forget_writer(node, file->private_data);
@@ -48,6 +73,7 @@ void evtest_wrap_fops(struct evtest_node *node)
 	node->inner_fops = node->vdev->fops;
 	node->fops = *node->inner_fops;
 	node->fops.unlocked_ioctl = evtest_ioctl;
+	node->fops.open = evtest_open;
 	node->fops.poll = evtest_poll;
 	node->fops.release = evtest_release;
 	/* The node can be opened already. */

@@ -7,7 +7,7 @@
 
 struct evtest_signal {
 	const char *name;
-	int error;
+	int err;
 	u32 status;
 	struct v4l2_dv_timings timings;
 };
@@ -42,7 +42,7 @@ int evtest_query_timings(struct evtest_node *node,
 		msleep(evtest_params.query_delay_ms);
 	signal = READ_ONCE(node->signal);
 	*timings = signal->timings;
-	return signal->error;
+	return signal->err;
 }
 
 /* As the API has it, only the selected input has a status. */

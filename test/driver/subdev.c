@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0-only
-/* The sub-devices: pad 0 receives a signal and pad 1 passes it on. */
+/* The sub-devices. With two pads, 0 receives a signal and 1 passes it on. */
 #include <linux/module.h>
 
 #include "evtest.h"
@@ -26,13 +26,13 @@ static int query_timings(struct v4l2_subdev *subdev,
 		container_of(subdev, struct evtest_node, subdev), timings);
 }
 
-static const struct v4l2_subdev_core_ops core_ops = {
+const struct v4l2_subdev_core_ops evtest_core_ops = {
 	.subscribe_event = subscribe,
 	.unsubscribe_event = unsubscribe,
 };
 
 static const struct v4l2_subdev_ops sensor_ops = {
-	.core = &core_ops,
+	.core = &evtest_core_ops,
 #if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 10, 0)
 	.pad =
 		&(const struct v4l2_subdev_pad_ops){
@@ -46,28 +46,43 @@ static const struct v4l2_subdev_ops sensor_ops = {
 
 static const struct v4l2_subdev_ops mute_ops;
 
-int evtest_register_subdev(struct evtest *dev, struct evtest_node *node)
+static const struct v4l2_subdev_ops flash_ops = { .core = &evtest_core_ops };
+
+static const struct subdev_kind {
+	const struct v4l2_subdev_ops *ops;
+	u32 function;
+	u16 pads;
+} kinds[EVTEST_NODES] = {
+	[EVTEST_SENSOR] = { &sensor_ops, MEDIA_ENT_F_DV_DECODER, EVTEST_PORTS },
+	[EVTEST_MUTE_SUBDEV] = { &mute_ops, MEDIA_ENT_F_DV_DECODER,
+				 EVTEST_PORTS },
+	[EVTEST_CAMERA] = { &evtest_camera_ops, MEDIA_ENT_F_CAM_SENSOR, 1 },
+	[EVTEST_FLASH] = { &flash_ops, MEDIA_ENT_F_FLASH, 0 },
+};
+
+int evtest_register_subdev(struct evtest_node *node)
 {
+	const struct subdev_kind *kind = &kinds[node->role];
 	struct v4l2_subdev *subdev = &node->subdev;
-	bool mute = evtest_is_mute(node);
 	int ret;
 
-	v4l2_subdev_init(subdev, mute ? &mute_ops : &sensor_ops);
+	v4l2_subdev_init(subdev, kind->ops);
 	snprintf(subdev->name, sizeof(subdev->name), "evtest-%s", node->name);
 	subdev->owner = THIS_MODULE;
 	subdev->flags = V4L2_SUBDEV_FL_HAS_DEVNODE;
-	if (!mute)
+	if (!evtest_is_mute(node))
 		subdev->flags |= V4L2_SUBDEV_FL_HAS_EVENTS;
 	subdev->ctrl_handler = &node->controls;
-	subdev->entity.function = MEDIA_ENT_F_DV_DECODER;
-	node->pads[0].flags = MEDIA_PAD_FL_SINK;
+	subdev->entity.function = kind->function;
+	node->pads[0].flags =
+		kind->pads == 1 ? MEDIA_PAD_FL_SOURCE : MEDIA_PAD_FL_SINK;
 	node->pads[1].flags = MEDIA_PAD_FL_SOURCE;
 
-	ret = media_entity_pads_init(&subdev->entity, EVTEST_PORTS, node->pads);
+	ret = media_entity_pads_init(&subdev->entity, kind->pads, node->pads);
 	if (!ret)
-		ret = v4l2_device_register_subdev(&dev->v4l2, subdev);
+		ret = v4l2_device_register_subdev(&node->dev->v4l2, subdev);
 	if (!ret)
-		ret = v4l2_device_register_subdev_nodes(&dev->v4l2);
+		ret = v4l2_device_register_subdev_nodes(&node->dev->v4l2);
 	if (ret)
 		return ret;
 	node->vdev = subdev->devnode;

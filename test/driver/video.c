@@ -1,16 +1,11 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0-only
-/* The video nodes. They describe themselves but never stream. */
+/* The video and radio nodes. */
 #include <linux/module.h>
 #include <media/v4l2-ioctl.h>
 
 #include "evtest.h"
 
-static struct evtest_node *node_of_file(struct file *file)
-{
-	return evtest_node_of(video_devdata(file));
-}
-
-static int querycap(struct file *file, void *fh, struct v4l2_capability *cap)
+int evtest_querycap(struct file *file, void *fh, struct v4l2_capability *cap)
 {
 	char *driver = (char *)cap->driver;
 
@@ -23,7 +18,7 @@ static int querycap(struct file *file, void *fh, struct v4l2_capability *cap)
 	return 0;
 }
 
-static int enum_format(struct file *file, void *fh, struct v4l2_fmtdesc *desc)
+int evtest_enum_format(struct file *file, void *fh, struct v4l2_fmtdesc *desc)
 {
 	if (desc->index)
 		return -EINVAL;
@@ -31,18 +26,48 @@ static int enum_format(struct file *file, void *fh, struct v4l2_fmtdesc *desc)
 	return 0;
 }
 
-static int get_format(struct file *file, void *fh, struct v4l2_format *format)
+struct v4l2_pix_format evtest_fit_format(u32 width, u32 height)
 {
-	format->fmt.pix = (struct v4l2_pix_format){
-		.width = 640,
-		.height = 480,
+	width = clamp(width, 16U, 1920U);
+	height = clamp(height, 16U, 1080U);
+	return (struct v4l2_pix_format){
+		.width = width,
+		.height = height,
 		.pixelformat = V4L2_PIX_FMT_GREY,
 		.field = V4L2_FIELD_NONE,
-		.bytesperline = 640,
-		.sizeimage = 640 * 480,
+		.bytesperline = width,
+		.sizeimage = width * height,
 		.colorspace = V4L2_COLORSPACE_SRGB,
 	};
+}
+
+int evtest_try_format(struct file *file, void *fh, struct v4l2_format *format)
+{
+	struct v4l2_pix_format *pix = &format->fmt.pix;
+
+	*pix = evtest_fit_format(pix->width, pix->height);
 	return 0;
+}
+
+static int get_format(struct file *file, void *fh, struct v4l2_format *format)
+{
+	format->fmt.pix = evtest_node_of_file(file)->format;
+	return 0;
+}
+
+static int set_format(struct file *file, void *fh, struct v4l2_format *format)
+{
+	struct evtest_node *node = evtest_node_of_file(file);
+	int ret = -EBUSY;
+
+	evtest_try_format(file, fh, format);
+	mutex_lock(&node->capture.lock);
+	if (!vb2_is_busy(&node->capture.queue)) {
+		node->format = format->fmt.pix;
+		ret = 0;
+	}
+	mutex_unlock(&node->capture.lock);
+	return ret;
 }
 
 static int enum_input(struct file *file, void *fh, struct v4l2_input *input)
@@ -61,28 +86,33 @@ static int enum_input(struct file *file, void *fh, struct v4l2_input *input)
 		return -EINVAL;
 	}
 	input->type = V4L2_INPUT_TYPE_CAMERA;
-	input->status = evtest_input_status(node_of_file(file), input->index);
+	input->status =
+		evtest_input_status(evtest_node_of_file(file), input->index);
 	return 0;
 }
 
 static int get_input(struct file *file, void *fh, unsigned int *input)
 {
-	*input = node_of_file(file)->input;
+	*input = evtest_node_of_file(file)->input;
 	return 0;
 }
 
 static int set_input(struct file *file, void *fh, unsigned int input)
 {
+	struct evtest_node *node = evtest_node_of_file(file);
+
 	if (input >= EVTEST_PORTS)
 		return -EINVAL;
-	node_of_file(file)->input = input;
+	if (xchg(&node->input, input) != input &&
+	    READ_ONCE(node->capture.running))
+		evtest_fault_switch_input(node);
 	return 0;
 }
 
 static int query_timings(struct file *file, void *fh,
 			 struct v4l2_dv_timings *timings)
 {
-	struct evtest_node *node = node_of_file(file);
+	struct evtest_node *node = evtest_node_of_file(file);
 
 	if (node->input != EVTEST_INPUT_HDMI)
 		return -ENODATA;
@@ -90,11 +120,17 @@ static int query_timings(struct file *file, void *fh,
 }
 
 static const struct v4l2_ioctl_ops bridge_ops = {
-	.vidioc_querycap = querycap,
-	.vidioc_enum_fmt_vid_cap = enum_format,
+	.vidioc_querycap = evtest_querycap,
+	.vidioc_enum_fmt_vid_cap = evtest_enum_format,
 	.vidioc_g_fmt_vid_cap = get_format,
-	.vidioc_try_fmt_vid_cap = get_format,
-	.vidioc_s_fmt_vid_cap = get_format,
+	.vidioc_try_fmt_vid_cap = evtest_try_format,
+	.vidioc_s_fmt_vid_cap = set_format,
+	.vidioc_reqbufs = vb2_ioctl_reqbufs,
+	.vidioc_querybuf = vb2_ioctl_querybuf,
+	.vidioc_qbuf = vb2_ioctl_qbuf,
+	.vidioc_dqbuf = vb2_ioctl_dqbuf,
+	.vidioc_streamon = vb2_ioctl_streamon,
+	.vidioc_streamoff = vb2_ioctl_streamoff,
 	.vidioc_enum_input = enum_input,
 	.vidioc_g_input = get_input,
 	.vidioc_s_input = set_input,
@@ -104,58 +140,104 @@ static const struct v4l2_ioctl_ops bridge_ops = {
 };
 
 static const struct v4l2_ioctl_ops mute_ops = {
-	.vidioc_querycap = querycap,
+	.vidioc_querycap = evtest_querycap,
 	.vidioc_g_fmt_vid_cap = get_format,
 };
 
-static const struct v4l2_ioctl_ops codec_ops = {
-	.vidioc_querycap = querycap,
-	.vidioc_g_fmt_vid_cap = get_format,
+static const struct v4l2_ioctl_ops radio_ops = {
+	.vidioc_querycap = evtest_querycap,
 	.vidioc_subscribe_event = evtest_subscribe,
 	.vidioc_unsubscribe_event = evtest_unsubscribe,
 };
 
-static __poll_t poll_video(struct file *file, poll_table *wait)
+/* It leaves the status at 0, and the core adds V4L2_IN_CAP_STD. */
+static int enum_blind_input(struct file *file, void *fh,
+			    struct v4l2_input *input)
 {
-	/* As the mem2mem framework answers while nothing is queued. */
-	if (node_of_file(file)->role == EVTEST_CODEC &&
-	    poll_requested_events(wait) & (EPOLLIN | EPOLLOUT))
-		return EPOLLERR;
-	return v4l2_ctrl_poll(file, wait);
+	if (input->index >= EVTEST_PORTS)
+		return -EINVAL;
+	snprintf(input->name, sizeof(input->name), "Composite %u",
+		 input->index);
+	input->type = V4L2_INPUT_TYPE_CAMERA;
+	if (input->index)
+		input->std = video_devdata(file)->tvnorms;
+	return 0;
 }
 
-static const struct v4l2_file_operations video_fops = {
+static int get_standard(struct file *file, void *fh, v4l2_std_id *standard)
+{
+	*standard = evtest_node_of_file(file)->standard;
+	return 0;
+}
+
+static int set_standard(struct file *file, void *fh, v4l2_std_id standard)
+{
+	evtest_node_of_file(file)->standard = standard;
+	return 0;
+}
+
+static const struct v4l2_ioctl_ops grabber_ops = {
+	.vidioc_querycap = evtest_querycap,
+	.vidioc_g_fmt_vid_cap = get_format,
+	.vidioc_enum_input = enum_blind_input,
+	.vidioc_g_input = get_input,
+	.vidioc_s_input = set_input,
+	.vidioc_g_std = get_standard,
+	.vidioc_s_std = set_standard,
+	.vidioc_subscribe_event = evtest_subscribe,
+	.vidioc_unsubscribe_event = evtest_unsubscribe,
+};
+
+static const struct v4l2_file_operations plain_fops = {
 	.owner = THIS_MODULE,
 	.open = v4l2_fh_open,
 	.release = v4l2_fh_release,
-	.poll = poll_video,
+	.poll = v4l2_ctrl_poll,
 	.unlocked_ioctl = video_ioctl2,
 };
 
-int evtest_register_video(struct evtest *dev, struct evtest_node *node)
+int evtest_register_video(struct evtest_node *node)
 {
+	enum vfl_devnode_type type = VFL_TYPE_VIDEO;
 	struct video_device *vdev = &node->video;
-	int ret;
+	int ret = 0;
 
 	snprintf(vdev->name, sizeof(vdev->name), "evtest-%s", node->name);
-	vdev->v4l2_dev = &dev->v4l2;
-	vdev->fops = &video_fops;
+	vdev->v4l2_dev = &node->dev->v4l2;
+	vdev->fops = &plain_fops;
 	vdev->release = video_device_release_empty;
 	vdev->lock = &node->ioctl_lock;
 	vdev->ctrl_handler = &node->controls;
-	if (node->role == EVTEST_CODEC) {
-		vdev->vfl_dir = VFL_DIR_M2M;
-		vdev->device_caps = V4L2_CAP_VIDEO_M2M;
-		vdev->ioctl_ops = &codec_ops;
-	} else {
-		vdev->device_caps = V4L2_CAP_VIDEO_CAPTURE;
-		vdev->ioctl_ops =
-			evtest_is_mute(node) ? &mute_ops : &bridge_ops;
+	vdev->device_caps = V4L2_CAP_VIDEO_CAPTURE;
+	node->format = evtest_fit_format(640, 480);
+
+	switch (node->role) {
+	case EVTEST_BRIDGE:
+		vdev->ioctl_ops = &bridge_ops;
+		ret = evtest_init_capture(node);
+		break;
+	case EVTEST_CODEC:
+		evtest_init_codec(node);
+		break;
+	case EVTEST_RADIO:
+		type = VFL_TYPE_RADIO;
+		vdev->ioctl_ops = &radio_ops;
+		vdev->device_caps = V4L2_CAP_RADIO | V4L2_CAP_TUNER;
+		break;
+	case EVTEST_GRABBER:
+		vdev->ioctl_ops = &grabber_ops;
+		vdev->tvnorms = V4L2_STD_PAL | V4L2_STD_NTSC;
+		node->standard = V4L2_STD_PAL;
+		break;
+	default:
+		vdev->ioctl_ops = &mute_ops;
 	}
 
 	node->pads[0].flags = MEDIA_PAD_FL_SINK;
-	ret = media_entity_pads_init(&vdev->entity, 1, node->pads) ?:
-		      video_register_device(vdev, VFL_TYPE_VIDEO, -1);
+	if (!ret)
+		ret = media_entity_pads_init(&vdev->entity, 1, node->pads);
+	if (!ret)
+		ret = video_register_device(vdev, type, -1);
 	if (ret)
 		return ret;
 	node->vdev = vdev;
