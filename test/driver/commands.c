@@ -230,6 +230,20 @@ static int refuse_writes(struct evtest_node *node, struct arguments *args)
 	return args->err;
 }
 
+/* warn */
+static int warn(struct evtest_node *node, struct arguments *args)
+{
+	WARN(true, "evtest: deliberate warning\n");
+	return 0;
+}
+
+/* crash CONTRAST */
+static int arm_crash(struct evtest_node *node, struct arguments *args)
+{
+	node->fatal_contrast = take_number(args);
+	return args->err;
+}
+
 /* loopback TYPE */
 static int act_as_loopback(struct evtest_node *node, struct arguments *args)
 {
@@ -341,6 +355,8 @@ static const struct command {
 	{ "latch", .on_node = latch_faults },
 	{ "handles", .on_node = limit_handles },
 	{ "refuse", .on_node = refuse_writes },
+	{ "warn", .on_node = warn },
+	{ "crash", .on_node = arm_crash },
 	{ "loopback", .on_node = act_as_loopback },
 	{ "name", .on_node = set_name },
 	{ "set", .on_control = set_value },

@@ -152,6 +152,8 @@ static int set_control(struct v4l2_ctrl *ctrl)
 
 	if (evtest_params.write_delay_ms)
 		fsleep(evtest_params.write_delay_ms * USEC_PER_MSEC);
+	BUG_ON(ctrl->id == V4L2_CID_CONTRAST && ctrl->val &&
+	       ctrl->val == node->fatal_contrast);
 	if (node->write_error)
 		return node->write_error;
 

@@ -115,6 +115,7 @@ struct evtest_node {
 	s32 drift;
 	s32 latched_faults;
 	int write_error;
+	s32 fatal_contrast; /* 0 for none */
 
 	/* The handle that is writing a control, while write_lock is held. */
 	struct mutex write_lock;
