@@ -5,6 +5,7 @@
 #include <linux/videodev2.h>
 
 #include "base/nearest.h"
+#include "common/payload.h"
 #include "record/field.h"
 #include "record/value-text.h"
 #include "replay/compare-part.h"
@@ -39,18 +40,13 @@ static int reject_control(struct infile *infile, const struct v4l2ev_node *node,
 
 static enum v4l2ev_value_kind kind_of(const struct v4l2ev_control *control)
 {
-	bool is_number = control->type < V4L2_CTRL_COMPOUND_TYPES ||
-			 control->type == V4L2_CTRL_TYPE_U8 ||
-			 control->type == V4L2_CTRL_TYPE_U16 ||
-			 control->type == V4L2_CTRL_TYPE_U32;
-
 	if (control->value.kind != V4L2EV_VALUE_NONE)
 		return control->value.kind;
 	if (control->type == V4L2_CTRL_TYPE_STRING)
 		return V4L2EV_VALUE_TEXT;
 	if (control->type == V4L2_CTRL_TYPE_AREA)
 		return V4L2EV_VALUE_AREA;
-	if (!is_number)
+	if (!payload_number_size(control->type))
 		return V4L2EV_VALUE_BYTES;
 	return control->dim_count ? V4L2EV_VALUE_ARRAY : V4L2EV_VALUE_INTEGER;
 }
@@ -109,23 +105,6 @@ static int resolve_value(struct infile *infile,
 }
 
 /* The range may change before the write, but the type cannot. */
-static bool type_holds(uint32_t type, int64_t integer)
-{
-	switch (type) {
-	case V4L2_CTRL_TYPE_INTEGER64:
-		return true;
-	case V4L2_CTRL_TYPE_U8:
-		return integer == (uint8_t)integer;
-	case V4L2_CTRL_TYPE_U16:
-		return integer == (uint16_t)integer;
-	case V4L2_CTRL_TYPE_U32:
-	case V4L2_CTRL_TYPE_BITMASK:
-		return integer == (uint32_t)integer;
-	default:
-		return integer == (int32_t)integer;
-	}
-}
-
 static int check_width(struct infile *infile,
 		       const struct v4l2ev_control *control,
 		       const struct v4l2ev_value *value)
@@ -142,7 +121,7 @@ static int check_width(struct infile *infile,
 	}
 
 	for (size_t i = 0; i < count; i++)
-		if (!type_holds(control->type, numbers[i]))
+		if (!payload_number_fits(control->type, numbers[i]))
 			return infile_reject(infile, "%s cannot hold %" PRId64,
 					     control->name, numbers[i]);
 	return 0;

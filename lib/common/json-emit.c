@@ -159,7 +159,7 @@ void emit_text(struct emitter *emitter, const char *key, const char *text)
 		return;
 
 	put_key(emitter, key);
-	if (put_string(emitter, text) || !key)
+	if (put_string(emitter, text) || !key || !emitter->reversible)
 		return;
 
 	put_plain(emitter, ",\"");

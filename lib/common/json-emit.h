@@ -16,6 +16,7 @@ struct emitter {
 	char *line; /* from malloc(), or NULL */
 	size_t capacity;
 	size_t length;
+	bool reversible; /* text that is not UTF-8 also gets its bytes */
 	int err;
 };
 

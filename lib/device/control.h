@@ -3,13 +3,8 @@
 #ifndef LIB_DEVICE_CONTROL_H
 #define LIB_DEVICE_CONTROL_H
 
+#include "common/payload.h"
 #include "device/device.h"
-
-/* A control's value as the kernel lays it out. */
-struct payload {
-	void *data;
-	size_t size;
-};
 
 /* One of a menu's items, in a form that can be copied byte by byte. */
 struct menu_entry {
@@ -54,14 +49,8 @@ int menu_read(const struct v4l2ev_device *device,
 int menu_store(struct v4l2ev_node *node, const struct v4l2ev_control *control,
 	       const struct menu_entry *entries, size_t count);
 
-/* The number at @data, which is an element of a control of integer @type. */
-int64_t payload_get_number(uint32_t type, const void *data);
-
-/* Both results are the caller's to free. */
+/* The result is the caller's to free. */
 int payload_to_value(const struct v4l2_query_ext_ctrl *query, const void *data,
 		     size_t size, struct v4l2ev_value **value);
-int payload_from_value(const struct v4l2_query_ext_ctrl *query,
-		       const struct v4l2ev_value *value,
-		       struct payload *payload);
 
 #endif

@@ -19,7 +19,7 @@ static int hand_over(struct emitter *emitter, char **line, size_t *capacity)
 int v4l2ev_record_to_json(const struct v4l2ev_record *record, char **line,
 			  size_t *capacity)
 {
-	struct emitter emitter = { *line, *capacity };
+	struct emitter emitter = { *line, *capacity, .reversible = true };
 
 	emit_open(&emitter, NULL, '{');
 	for (enum field field = 0; field < FIELD_COUNT; field++) {
@@ -130,7 +130,7 @@ int v4l2ev_node_to_json(const struct v4l2ev_node *node, char **line,
 			size_t *capacity)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
-	struct emitter emitter = { *line, *capacity };
+	struct emitter emitter = { *line, *capacity, .reversible = true };
 	const struct v4l2ev_control *control;
 
 	emit_open(&emitter, NULL, '{');

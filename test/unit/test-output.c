@@ -204,7 +204,7 @@ static void test_json_line(void)
 	CHECK_STR(
 		text,
 		"{\"kind\":\"k\",\"text\":\"/\\\"\\n\xef\xbf\xbd\xc3\xa9\\u007f\\u009b\","
-		"\"text_hex\":\"2f220affc3a97fc29b\","
+
 		"\"exact\":9007199254740992,\"low\":\"-9007199254740993\","
 		"\"real\":0.667,"
 		"\"bits\":[\"a\",\"b\"]}\n");

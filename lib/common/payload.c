@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: MIT
-/* Between a control's bytes, as the kernel lays them out, and a value. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "device/control.h"
+#include "common/payload.h"
 
 union number {
 	uint8_t u8;
@@ -14,8 +13,7 @@ union number {
 	int64_t s64;
 };
 
-/* The bytes in one element of @type, or 0 if that is not a number. */
-static size_t number_size(uint32_t type)
+size_t payload_number_size(uint32_t type)
 {
 	switch (type) {
 	case V4L2_CTRL_TYPE_U8:
@@ -40,7 +38,7 @@ int64_t payload_get_number(uint32_t type, const void *data)
 {
 	union number number = { .s64 = 0 };
 
-	memcpy(&number, data, number_size(type));
+	memcpy(&number, data, payload_number_size(type));
 	switch (type) {
 	case V4L2_CTRL_TYPE_U8:
 		return number.u8;
@@ -59,7 +57,7 @@ int64_t payload_get_number(uint32_t type, const void *data)
 /* False if @integer does not fit. */
 static bool put_number(uint32_t type, int64_t integer, void *data)
 {
-	const size_t size = number_size(type);
+	const size_t size = payload_number_size(type);
 	union number number = { .s64 = integer };
 
 	if (size == sizeof(uint8_t))
@@ -73,56 +71,11 @@ static bool put_number(uint32_t type, int64_t integer, void *data)
 	return payload_get_number(type, data) == integer;
 }
 
-static int array_to_value(uint32_t type, const uint8_t *data, size_t count,
-			  struct v4l2ev_value **value)
+bool payload_number_fits(uint32_t type, int64_t integer)
 {
-	const size_t size = number_size(type);
-	struct {
-		struct v4l2ev_value value;
-		int64_t elements[];
-	} *block = malloc(sizeof(*block) + count * sizeof(int64_t));
+	union number number;
 
-	if (!block)
-		return -ENOMEM;
-
-	for (size_t i = 0; i < count; i++)
-		block->elements[i] = payload_get_number(type, data + i * size);
-
-	block->value = (struct v4l2ev_value){
-		.kind = V4L2EV_VALUE_ARRAY,
-		.as.array = { block->elements, count },
-	};
-	*value = &block->value;
-	return 0;
-}
-
-int payload_to_value(const struct v4l2_query_ext_ctrl *query, const void *data,
-		     size_t size, struct v4l2ev_value **value)
-{
-	const size_t element = number_size(query->type);
-	const bool single = query->nr_of_dims == 0;
-	struct v4l2ev_value view = { .kind = V4L2EV_VALUE_BYTES,
-				     .as.bytes = { data, size } };
-	struct v4l2_area area;
-
-	if (element && !single)
-		return array_to_value(query->type, data, size / element, value);
-
-	if (element && size >= element) {
-		view.kind = V4L2EV_VALUE_INTEGER;
-		view.as.integer = payload_get_number(query->type, data);
-	} else if (single && query->type == V4L2_CTRL_TYPE_STRING &&
-		   memchr(data, '\0', size)) {
-		view.kind = V4L2EV_VALUE_TEXT;
-		view.as.text = data;
-	} else if (single && query->type == V4L2_CTRL_TYPE_AREA &&
-		   size == sizeof(area)) {
-		memcpy(&area, data, sizeof(area));
-		view.kind = V4L2EV_VALUE_AREA;
-		view.as.area.width = area.width;
-		view.as.area.height = area.height;
-	}
-	return v4l2ev_value_copy(&view, value);
+	return put_number(type, integer, &number);
 }
 
 /* The kernel would silently cut an array that is too long. */
@@ -150,7 +103,7 @@ static int from_numbers(const struct v4l2_query_ext_ctrl *query,
 			const int64_t *numbers, size_t count,
 			struct payload *payload)
 {
-	const size_t size = number_size(query->type);
+	const size_t size = payload_number_size(query->type);
 	uint8_t *data;
 
 	if (!size || !count ||

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: MIT */
+/* A control's value as the kernel lays it out. */
+#ifndef LIB_COMMON_PAYLOAD_H
+#define LIB_COMMON_PAYLOAD_H
+
+#include "common/kernel.h"
+#include "v4l2ev.h"
+
+struct payload {
+	void *data;
+	size_t size;
+};
+
+/* The bytes in one element of a control of @type, or 0 if that is no number. */
+size_t payload_number_size(uint32_t type);
+
+/* The number at @data, which is such an element. */
+int64_t payload_get_number(uint32_t type, const void *data);
+
+/* Whether such an element can hold @integer. */
+bool payload_number_fits(uint32_t type, int64_t integer);
+
+/* The caller frees payload->data. -EINVAL if @value does not fit. */
+int payload_from_value(const struct v4l2_query_ext_ctrl *query,
+		       const struct v4l2ev_value *value,
+		       struct payload *payload);
+
+#endif
