@@ -1,9 +1,14 @@
 # SPDX-License-Identifier: MIT
 #
 # make lint        clang-format, clang-tidy and shellcheck; lint/FILE for one file
+# make lint-layers the order of the folders, and cycles; part of a whole lint
 # make format      clang-format in place
 #
-# FILES='PATH...' limits either to those files or directories.
+# FILES='PATH...' limits lint and format to those files or directories.
+
+ifndef FILES
+lint: lint-layers
+endif
 
 FILES ?= lib cmd test completions .ci
 CLANG_FORMAT ?= clang-format
@@ -17,7 +22,7 @@ SHELL_FILES := $(sort $(filter %.bash %.bats %.sh,$(LINT_FILES)) \
 	$(shell grep -slE '^.!/.*[/ ](ba)?sh$$' /dev/null $(LINT_FILES)))
 endif
 
-.PHONY: lint format $(addprefix lint/,$(C_FILES) $(SHELL_FILES))
+.PHONY: lint lint-layers format $(addprefix lint/,$(C_FILES) $(SHELL_FILES))
 
 lint: $(addprefix lint/,$(C_FILES) $(SHELL_FILES))
 
@@ -30,6 +35,9 @@ $(C_FILES:%=lint/%): lint/%:
 
 $(SHELL_FILES:%=lint/%): lint/%:
 	$(call Q,LINT) $(SHELLCHECK) --external-sources --source-path=SCRIPTDIR $*
+
+lint-layers: $(LIB_OBJECTS) $(CMD_OBJECTS)
+	$(call Q,LINT) test/layers $(BUILD) $$(find lib cmd -name '*.[ch]')
 
 format:
 	$(CLANG_FORMAT) -i $(C_FILES)
