@@ -83,11 +83,11 @@ is_open() {
 }
 
 is_closed() {
-	! is_open "$1"
+	[[ -e /sys/kernel/debug/evtest/$1 ]] && ! is_open "$1"
 }
 
 is_drained() {
-	[[ $(evtest_handles "$1") != *pending=[1-9]* ]]
+	[[ -e /sys/kernel/debug/evtest/$1 && $(evtest_handles "$1") != *pending=[1-9]* ]]
 }
 
 # evtest_param NAME=VALUE...

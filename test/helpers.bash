@@ -103,14 +103,24 @@ assert_equal() {
 	[[ $1 == "$2" ]] || fail 'expected:' "$2" 'got:' "$1"
 }
 
+# With nothing to look for, as from an unset variable, any text would do.
+require_patterns() {
+	local pattern
+	for pattern in "${1-}" "${@:2}"; do
+		[[ $pattern ]] || fail "${FUNCNAME[1]}: nothing to look for" || return
+	done
+}
+
 # assert_match TEXT REGEX
 assert_match() {
+	require_patterns "${@:2}" || return
 	[[ $1 =~ $2 ]] || fail 'expected a match for:' "$2" 'got:' "$1"
 }
 
 # assert_contains TEXT PART...
 assert_contains() {
 	local part
+	require_patterns "${@:2}" || return
 	for part in "${@:2}"; do
 		[[ $1 == *"$part"* ]] || fail 'expected to find:' "$part" 'in:' "$1" || return
 	done
@@ -119,6 +129,7 @@ assert_contains() {
 # assert_lacks TEXT PART...
 assert_lacks() {
 	local part
+	require_patterns "${@:2}" || return
 	for part in "${@:2}"; do
 		[[ $1 != *"$part"* ]] || fail 'did not expect:' "$part" 'in:' "$1" || return
 	done
@@ -127,13 +138,15 @@ assert_lacks() {
 # assert_lines FILE EXPECTED...
 assert_lines() {
 	local IFS=$'\n'
+	[[ -e $1 ]] || fail "there is no file $1" || return
 	assert_equal "$(<"$1")" "${*:2}"
 }
 
 # assert_text FILE EXPECTED...: watch's text, less time, node and sequence.
 assert_text() {
-	local IFS=$'\n'
-	assert_equal "$(sed -E 's/^[0-9]+\.[0-9]{9} [^ ]+ (#[0-9]+ )?//' "$1")" "${*:2}"
+	local actual IFS=$'\n'
+	actual=$(sed -E 's/^[0-9]+\.[0-9]{9} [^ ]+ (#[0-9]+ )?//' "$1") || return
+	assert_equal "$actual" "${*:2}"
 }
 
 # assert_json FILE FILTER EXPECTED...: jq's FILTER, applied to each record,
@@ -159,7 +172,7 @@ wait_for() {
 
 # file_has FILE TEXT
 file_has() {
-	[[ -e $1 && $(<"$1") == *"$2"* ]]
+	[[ $2 && -e $1 && $(<"$1") == *"$2"* ]]
 }
 
 # file_has_lines FILE N: at least N.
@@ -233,11 +246,12 @@ threads_are() {
 }
 
 has_no_children() {
-	! pgrep -P "$1" >/dev/null
+	! has_ended "$1" && ! pgrep -P "$1" >/dev/null
 }
 
 holds_no_node() {
-	[[ $(ls -l "/proc/$1/fd") != *' /dev/v'* ]]
+	local held
+	held=$(ls -l "/proc/$1/fd") && [[ $held == *' -> '* && $held != *' /dev/v'* ]]
 }
 
 is_sanitized() {

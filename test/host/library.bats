@@ -14,7 +14,20 @@ setup() {
 symbols() {
 	nm --format=posix "$@" |
 		awk '$2 != "A" && NF > 1 { sub(/@.*/, ""); print $1 }' |
-		grep -Ex '[a-z][a-zA-Z0-9_]*' | sort -u
+		grep -Ex '\w+' | grep -v '^__odr_asan' | sort -u
+}
+
+# disturbances LIBRARY: what it uses that prints, exits or handles signals. The
+# compiler and glibc put such calls under other names: __printf_chk, _exit.
+disturbances() {
+	local forbidden=('std(out|err)' 'v?w?printf' puts 'putw?char' perror psignal
+		'v?(err|warn)x?' 'error(_at_line)?' 'v?syslog'
+		'(quick_)?exit' abort 'assert(_perror)?(_fail)?' raise kill
+		'(sysv_|bsd_)?signal' sigaction sigset sigignore)
+	local IFS='|'
+
+	symbols --dynamic --undefined-only "$1" |
+		grep -iEx "_*(${forbidden[*]})(_chk|_unlocked)?"
 }
 
 exported() {
@@ -45,7 +58,21 @@ exported() {
 
 @test "library: never prints, exits or handles signals" {
 	run -0 symbols --dynamic --undefined-only "$build/libv4l2ev.so"
-	run -1 grep -Ex 'std(out|err)|v?printf|puts|perror|(err|warn)x?|error|exit|abort|signal|sigaction' <<<"$output"
+	[[ $output == *ioctl* ]]
+	run -1 disturbances "$build/libv4l2ev.so"
+}
+
+@test "library: a library that did would be found out" {
+	local call bad=$BATS_TEST_TMPDIR/bad.so
+
+	for call in 'printf("%d", n)' 'fputc(n, stderr)' 'assert(n)' '_exit(n)' \
+		'_Exit(n)' 'abort()' 'signal(n, SIG_IGN)'; do
+		cc -x c -std=c11 -O2 -D_FORTIFY_SOURCE=2 -shared -fPIC -o "$bad" - <<-END
+			$(printf '#include <%s.h>\n' assert signal stdio stdlib unistd)
+			void bad(int n) { $call; }
+		END
+		run -0 disturbances "$bad"
+	done
 }
 
 @test "library: the header is pedantic C99, C11, C++11 and C++20" {

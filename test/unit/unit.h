@@ -28,13 +28,14 @@
 	} while (0)
 
 static struct {
-	unsigned int tests, failed_tests, failed_checks;
+	unsigned int tests, failed_tests, checks, failed_checks;
 	uint64_t random;
 } unit;
 
 static inline bool unit_check(bool held, const char *what, const char *file,
 			      int line)
 {
+	unit.checks++;
 	if (!held) {
 		unit.failed_checks++;
 		printf("# %s:%d: failed: %s\n", file, line, what);
@@ -81,8 +82,9 @@ static inline void unit_run(void (*test)(void), const char *name)
 	const char *seed = getenv("V4L2EV_TEST_SEED");
 
 	unit.random = seed ? strtoull(seed, NULL, 0) : 1;
-	unit.failed_checks = 0;
+	unit.checks = unit.failed_checks = 0;
 	test();
+	unit_check(unit.checks > 0, "it checks something", name, 0);
 	unit.failed_tests += unit.failed_checks > 0;
 	printf("%sok %u %s\n", unit.failed_checks ? "not " : "", ++unit.tests,
 	       name);
