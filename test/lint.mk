@@ -15,6 +15,10 @@ CLANG_FORMAT ?= clang-format
 CLANG_TIDY ?= clang-tidy
 SHELLCHECK ?= shellcheck
 
+# The analyzer's steps for one function. Clang's own limit is 225000, and most
+# of its time then goes to the few loops that would use up any limit.
+ANALYZER_STEPS ?= 75000
+
 ifneq ($(filter lint lint/% format,$(MAKECMDGOALS)),)
 LINT_FILES := $(sort $(shell find $(wildcard $(FILES)) -type f))
 C_FILES := $(filter %.c %.h,$(LINT_FILES))
@@ -31,7 +35,8 @@ lint: $(addprefix lint/,$(C_FILES) $(SHELL_FILES))
 $(C_FILES:%=lint/%): lint/%:
 	$(call Q,LINT) $(CLANG_FORMAT) --dry-run --Werror $*
 	@$(if $(filter-out %.h test/driver/%,$*),$(CLANG_TIDY) --quiet $* -- \
-		$(ALL_CPPFLAGS) -std=gnu11 $(WARNINGS) -fno-caret-diagnostics)
+		$(ALL_CPPFLAGS) -std=gnu11 $(WARNINGS) -fno-caret-diagnostics \
+		-Xclang -analyzer-config -Xclang max-nodes=$(ANALYZER_STEPS))
 
 $(SHELL_FILES:%=lint/%): lint/%:
 	$(call Q,LINT) $(SHELLCHECK) --external-sources --source-path=SCRIPTDIR $*
