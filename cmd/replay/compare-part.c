@@ -7,16 +7,16 @@
 
 #include "record/field.h"
 
-#define CONTROL_FACETS (FACET_BIT(FACET_PAYLOAD) - 1)
+#define CONTROL_PARTS (PART_BIT(PART_PAYLOAD) - 1)
 
 /* Frame rates are known to a millihertz, and people type two decimals. */
 #define REAL_TOLERANCE 0.005
 
 static const char *const control_fields[][5] = {
-	[FACET_VALUE] = { "value", "data" },
-	[FACET_FLAGS] = { "flags" },
-	[FACET_RANGE] = { "minimum", "maximum", "step", "default" },
-	[FACET_DIMENSIONS] = { "dims" },
+	[PART_VALUE] = { "value", "data" },
+	[PART_FLAGS] = { "flags" },
+	[PART_RANGE] = { "minimum", "maximum", "step", "default" },
+	[PART_DIMENSIONS] = { "dims" },
 };
 
 /* These say where and when, and differ between two runs of the same thing. */
@@ -34,39 +34,40 @@ static bool is_circumstance(const char *field)
 	return false;
 }
 
-/* The next field of @facet from *@position on, which starts at 0; or NULL. */
-static const char *next_field(enum facet facet, size_t *position)
+/* The next field of @part from *@position on, which starts at 0; or NULL. */
+static const char *next_field(enum compare_part part, size_t *position)
 {
 	const char *field;
 
-	if (facet != FACET_PAYLOAD)
-		return control_fields[facet][(*position)++];
+	if (part != PART_PAYLOAD)
+		return control_fields[part][(*position)++];
 	do
 		field = v4l2ev_record_get_field_name((*position)++);
 	while (field && is_circumstance(field));
 	return field;
 }
 
-bool facet_is_stated(const struct v4l2ev_record *event, enum facet facet)
+bool compare_part_is_stated(const struct v4l2ev_record *event,
+			    enum compare_part part)
 {
 	const char *field;
 
-	for (size_t position = 0; (field = next_field(facet, &position));)
+	for (size_t position = 0; (field = next_field(part, &position));)
 		if (v4l2ev_record_get(event, field))
 			return true;
 	return false;
 }
 
-uint32_t facets_of(const struct v4l2ev_record *event)
+uint32_t compare_parts_of(const struct v4l2ev_record *event)
 {
 	uint32_t type;
 
 	if (!field_type(event, &type) || type != V4L2_EVENT_CTRL)
-		return FACET_BIT(FACET_PAYLOAD);
-	return record_changes(event) & CONTROL_FACETS;
+		return PART_BIT(PART_PAYLOAD);
+	return record_changes(event) & CONTROL_PARTS;
 }
 
-bool facet_value_is_volatile(const struct v4l2ev_record *event)
+bool compare_part_is_volatile(const struct v4l2ev_record *event)
 {
 	int64_t flags = field_integer(event, "flags", 0);
 
@@ -84,12 +85,13 @@ static bool values_match(const struct v4l2ev_value *a,
 	return v4l2ev_value_equal(a, b);
 }
 
-bool facet_matches(const struct v4l2ev_record *expected,
-		   const struct v4l2ev_record *got, enum facet facet)
+bool compare_part_matches(const struct v4l2ev_record *expected,
+			  const struct v4l2ev_record *got,
+			  enum compare_part part)
 {
 	const char *field;
 
-	for (size_t position = 0; (field = next_field(facet, &position));) {
+	for (size_t position = 0; (field = next_field(part, &position));) {
 		const struct v4l2ev_value *a =
 			v4l2ev_record_get(expected, field);
 		const struct v4l2ev_value *b = v4l2ev_record_get(got, field);
@@ -114,8 +116,8 @@ static void print_field(FILE *stream, const char *field,
 		fputs("...", stream);
 }
 
-void facet_print(FILE *stream, const struct v4l2ev_record *event,
-		 enum facet facet)
+void compare_part_print(FILE *stream, const struct v4l2ev_record *event,
+			enum compare_part part)
 {
 	static const char *const nouns[] = { "value", "flags", "range",
 					     "dimensions" };
@@ -132,9 +134,9 @@ void facet_print(FILE *stream, const struct v4l2ev_record *event,
 	else if (id)
 		print_field(stream, "id", id);
 
-	if (facet != FACET_PAYLOAD && !facet_is_stated(event, facet))
-		fprintf(stream, " changes=%s", nouns[facet]);
-	for (size_t position = 0; (field = next_field(facet, &position));) {
+	if (part != PART_PAYLOAD && !compare_part_is_stated(event, part))
+		fprintf(stream, " changes=%s", nouns[part]);
+	for (size_t position = 0; (field = next_field(part, &position));) {
 		const struct v4l2ev_value *value =
 			v4l2ev_record_get(event, field);
 

@@ -2,55 +2,111 @@
 #include "replay/compare-queue.h"
 
 #include <linux/videodev2.h>
+#include <stdlib.h>
 
-bool channel_is_free_running(const struct channel *channel)
+struct fact *fact_new(const struct v4l2ev_record *event,
+		      const struct moment *moment)
 {
-	const struct v4l2ev_type *type = v4l2ev_type_find(channel->type, NULL);
+	struct fact *fact = calloc(1, sizeof(*fact));
+
+	if (!fact || v4l2ev_record_copy(event, &fact->event)) {
+		free(fact);
+		return NULL;
+	}
+	fact->references = 1;
+	fact->moment = *moment;
+	return fact;
+}
+
+void fact_release(struct fact *fact)
+{
+	if (!fact || --fact->references)
+		return;
+	v4l2ev_record_free(fact->event);
+	free(fact);
+}
+
+void fact_assign(struct fact **slot, struct fact *fact)
+{
+	if (fact)
+		fact->references++;
+	fact_release(*slot);
+	*slot = fact;
+}
+
+void fact_list_add(struct fact_list *list, struct fact *fact)
+{
+	fact->references++;
+	if (list->last)
+		list->last->next = fact;
+	else
+		list->first = fact;
+	list->last = fact;
+	list->count++;
+}
+
+void fact_list_drop(struct fact_list *list)
+{
+	struct fact *fact = list->first;
+
+	list->first = fact->next;
+	if (!list->first)
+		list->last = NULL;
+	list->count--;
+	fact_release(fact);
+}
+
+void fact_list_clear(struct fact_list *list)
+{
+	while (list->first)
+		fact_list_drop(list);
+}
+
+bool compare_queue_is_free_running(const struct compare_queue *queue)
+{
+	const struct v4l2ev_type *type = v4l2ev_type_find(queue->type, NULL);
 
 	return type && type->flags & V4L2EV_TYPE_FREE_RUNNING;
 }
 
-bool channel_is_momentary(const struct channel *channel)
+bool compare_queue_agrees(const struct compare_queue *queue,
+			  const struct fact *expected, const struct fact *got)
 {
-	return channel->facet == FACET_VALUE &&
-	       channel->flags & FOLLOW_MOMENTARY;
+	return compare_part_matches(expected->event, got->event, queue->part);
 }
 
-bool channel_is_complete(const struct channel *channel)
+bool compare_queue_can_hold(const struct compare_queue *queue,
+			    const struct fact *fact)
 {
-	return channel->flags & FOLLOW_COMPLETE;
+	return queue->type == V4L2_EVENT_CTRL &&
+	       !(queue->part == PART_VALUE &&
+		 queue->flags & FOLLOW_MOMENTARY) &&
+	       compare_part_is_stated(fact->event, queue->part);
 }
 
-bool channel_agrees(const struct channel *channel, const struct fact *expected,
-		    const struct fact *got)
+bool compare_queue_holds(const struct compare_queue *queue,
+			 const struct fact *fact)
 {
-	return facet_matches(expected->event, got->event, channel->facet);
+	return queue->held && compare_queue_can_hold(queue, fact) &&
+	       compare_queue_agrees(queue, fact, queue->held);
 }
 
-bool channel_holds(const struct channel *channel, const struct fact *fact)
+void compare_queue_pair(struct compare_queue *queue)
 {
-	return channel->type == V4L2_EVENT_CTRL &&
-	       !channel_is_momentary(channel) && channel->held &&
-	       facet_is_stated(fact->event, channel->facet) &&
-	       channel_agrees(channel, fact, channel->held);
-}
+	while (queue->expected.first && queue->got.first) {
+		const struct fact *expected = queue->expected.first;
+		const struct fact *got = queue->got.first;
+		const bool spare = got->need == NEEDS_NONE;
 
-void channel_pair_up(struct channel *channel)
-{
-	while (channel->expected.first && channel->got.first) {
-		const struct fact *expected = channel->expected.first;
-		const struct fact *got = channel->got.first;
-
-		if (expected->doubtful ||
-		    channel_agrees(channel, expected, got)) {
-			if (got->doubtful &&
-			    expected->moment.time >
-				    got->moment.time + BURST_TIME)
-				channel->owed = true;
-			fact_queue_drop(&channel->expected);
-		} else if (channel_is_complete(channel) && !got->doubtful) {
+		if (expected->need == NEEDS_ANY ||
+		    compare_queue_agrees(queue, expected, got)) {
+			if (spare && expected->moment.time >
+					     got->moment.time + BURST_TIME)
+				queue->state = QUEUE_AHEAD;
+			fact_list_drop(&queue->expected);
+		} else if (compare_queue_is_complete(queue) && !spare) {
 			return;
 		}
-		fact_queue_drop(&channel->got);
+		fact_list_drop(&queue->got);
 	}
 }

@@ -1,4 +1,23 @@
 // SPDX-License-Identifier: MIT
+/*
+ * A recording holds effects and causes alike, in either order, so the two sides
+ * cannot be compared line by line.
+ *
+ * 1. Each event is split into parts (value, flags, range...), and each part of
+ *    each subscription has a queue with two lists: expected and got.
+ * 2. A recorded part joins the expected list, unless the device is in that
+ *    state already and the state will do. If it is a value that finds no
+ *    partner, it must have been a cause, and the caller is told to write it.
+ * 3. A part from the device joins the got list.
+ * 4. The heads of the two lists are dropped for as long as they agree. What a
+ *    fact needs of its partner is its enum fact_need. In a queue that is not
+ *    complete, whatever was not asked for is passed over.
+ * 5. Two heads that disagree are a difference. So is one that is alone when its
+ *    patience is over or the file ends.
+ * 6. A loss on either side empties the lists and turns BY_EVENT into BY_STATE.
+ *    Queues that are touched then become unsettled. Once the recording is
+ *    quiet, the last fact of their two sides must agree, and BY_EVENT is back.
+ */
 #include "replay/compare.h"
 
 #include <errno.h>
@@ -6,7 +25,6 @@
 #include <stdlib.h>
 
 #include "record/field.h"
-#include "replay/compare-queue.h"
 
 /*
  * An effect can be queued before its cause, so a fact waits for its partner
@@ -18,327 +36,332 @@
 /* No more facts wait in one queue, so that memory stays bounded. */
 #define PATIENCE_FACTS 4096
 
-struct verdict {
-	struct channel *channels;
-	size_t count;
-	struct moment now;
-	uint64_t write_time;
-	uint64_t busy_time; /* of the last event that changed some state */
-	bool in_burst; /* the last write came right after another */
-	bool lossy;
-	bool starts_late;
-	bool allows_no_cut;
-	bool more_pending; /* the last recorded event had others behind it */
+enum compare_mode {
+	BY_EVENT,
+	BY_STATE,
 };
 
-int verdict_new(struct verdict **verdict)
+struct compare {
+	struct compare_queue *queues;
+	size_t count;
+	enum compare_file file;
+	enum compare_mode mode;
+	struct moment now;
+	uint64_t write_time;
+	uint64_t write_gap; /* between the last two writes */
+	uint64_t busy_time; /* of the last event that changed some state */
+	uint64_t pending; /* behind the last recorded event */
+};
+
+int compare_new(enum compare_file file, struct compare **compare)
 {
-	*verdict = calloc(1, sizeof(**verdict));
-	return *verdict ? 0 : -ENOMEM;
+	*compare = calloc(1, sizeof(**compare));
+	if (!*compare)
+		return -ENOMEM;
+	**compare = (struct compare){ .file = file, .write_gap = UINT64_MAX };
+	return 0;
 }
 
-void verdict_free(struct verdict *verdict)
+void compare_free(struct compare *compare)
 {
-	if (!verdict)
+	if (!compare)
 		return;
-	for (size_t i = 0; i < verdict->count; i++) {
-		struct channel *channel = &verdict->channels[i];
+	for (size_t i = 0; i < compare->count; i++) {
+		struct compare_queue *queue = &compare->queues[i];
 
-		fact_queue_clear(&channel->expected);
-		fact_queue_clear(&channel->got);
-		fact_assign(&channel->wanted, NULL);
-		fact_assign(&channel->held, NULL);
+		fact_list_clear(&queue->expected);
+		fact_list_clear(&queue->got);
+		fact_assign(&queue->wanted, NULL);
+		fact_assign(&queue->held, NULL);
 	}
-	free(verdict->channels);
-	free(verdict);
+	free(compare->queues);
+	free(compare);
 }
 
-int verdict_follow(struct verdict *verdict, uint32_t type, uint32_t id,
+int compare_follow(struct compare *compare, uint32_t type, uint32_t id,
 		   uint32_t flags)
 {
-	struct channel *channels =
-		reallocarray(verdict->channels, verdict->count + FACET_COUNT,
-			     sizeof(*channels));
+	struct compare_queue *queues = reallocarray(
+		compare->queues, compare->count + PART_COUNT, sizeof(*queues));
 
-	if (!channels)
+	if (!queues)
 		return -ENOMEM;
-	verdict->channels = channels;
-	for (enum facet facet = 0; facet < FACET_COUNT; facet++)
-		if ((type == V4L2_EVENT_CTRL) != (facet == FACET_PAYLOAD))
-			channels[verdict->count++] = (struct channel){
+	compare->queues = queues;
+	for (enum compare_part part = 0; part < PART_COUNT; part++)
+		if ((type == V4L2_EVENT_CTRL) != (part == PART_PAYLOAD))
+			queues[compare->count++] = (struct compare_queue){
 				.type = type,
 				.id = id,
 				.flags = flags,
-				.facet = facet,
+				.part = part,
 			};
 	return 0;
 }
 
-static bool is_overdue(const struct verdict *verdict,
-		       const struct fact_queue *queue)
+static bool is_overdue(const struct compare *compare,
+		       const struct fact_list *list)
 {
-	const struct moment *then = &queue->first->moment;
+	const struct moment *then = &list->first->moment;
 
-	return queue->count > PATIENCE_FACTS ||
-	       (verdict->now.writes - then->writes >= PATIENCE_WRITES &&
-		verdict->now.time - then->time > PATIENCE_TIME);
+	return list->count > PATIENCE_FACTS ||
+	       (compare->now.writes - then->writes >= PATIENCE_WRITES &&
+		compare->now.time - then->time > PATIENCE_TIME);
 }
 
-void verdict_advance(struct verdict *verdict, uint64_t time)
+void compare_advance(struct compare *compare, uint64_t time)
 {
-	if (time > verdict->now.time)
-		verdict->now.time = time;
+	if (time > compare->now.time)
+		compare->now.time = time;
 
 	/* Drop what need not be explained before a later line can claim it. */
-	for (size_t i = 0; i < verdict->count; i++) {
-		struct channel *channel = &verdict->channels[i];
-		struct fact_queue *got = &channel->got;
+	for (size_t i = 0; i < compare->count; i++) {
+		struct compare_queue *queue = &compare->queues[i];
+		struct fact_list *got = &queue->got;
 
-		while (got->first && got->first->doubtful &&
-		       verdict->now.time - got->first->moment.time >
+		while (got->first && got->first->need == NEEDS_NONE &&
+		       compare->now.time - got->first->moment.time >
 			       PATIENCE_TIME)
-			fact_queue_drop(got);
-		while (got->first && !channel_is_complete(channel) &&
-		       is_overdue(verdict, got))
-			fact_queue_drop(got);
+			fact_list_drop(got);
+		while (got->first && !compare_queue_is_complete(queue) &&
+		       is_overdue(compare, got))
+			fact_list_drop(got);
 	}
 }
 
 /* Whether it is enough that the device already is as @fact says. */
-static bool state_will_do(const struct verdict *verdict,
-			  const struct channel *channel,
+static bool state_will_do(const struct compare *compare,
+			  const struct compare_queue *queue,
 			  const struct fact *fact)
 {
 	/* A file can start between a cause and its effects. */
-	return channel_holds(channel, fact) &&
-	       (!channel_is_complete(channel) ||
-		channel->facet == FACET_VALUE || !verdict->now.writes ||
+	return compare_queue_holds(queue, fact) &&
+	       (!compare_queue_is_complete(queue) ||
+		queue->part == PART_VALUE || !compare->now.writes ||
 		!v4l2ev_record_get(fact->event, "changes"));
 }
 
 /* Returns whether @fact is still to be brought about. */
-static bool expect_fact(struct verdict *verdict, struct channel *channel,
+static bool expect_fact(struct compare *compare, struct compare_queue *queue,
 			struct fact *fact)
 {
-	struct fact *last = channel->expected.last;
+	struct fact *last = queue->expected.last;
 	bool reported;
 
-	fact_assign(&channel->wanted, fact);
-	if (!(channel->flags & FOLLOW_JUDGED))
-		return !channel_holds(channel, fact);
-	if (!channel_is_free_running(channel))
-		verdict->busy_time = verdict->now.time;
-	if (verdict->lossy) {
-		channel->unsettled = true;
-		return !channel_holds(channel, fact);
+	fact_assign(&queue->wanted, fact);
+	if (!(queue->flags & FOLLOW_JUDGED))
+		return !compare_queue_holds(queue, fact);
+	if (!compare_queue_is_free_running(queue))
+		compare->busy_time = compare->now.time;
+	if (compare->mode == BY_STATE) {
+		queue->state = QUEUE_UNSETTLED;
+		return !compare_queue_holds(queue, fact);
 	}
 
 	/* Values that the file does not mention may have come and gone. */
-	if (!channel_is_complete(channel) && channel->facet == FACET_VALUE &&
-	    !channel_is_momentary(channel) &&
-	    facet_is_stated(fact->event, FACET_VALUE))
-		fact_queue_clear(&channel->got);
+	if (!compare_queue_is_complete(queue) && queue->part == PART_VALUE &&
+	    compare_queue_can_hold(queue, fact))
+		fact_list_clear(&queue->got);
 
-	reported = channel->got.first && channel_is_complete(channel);
-	if (!last && !reported && state_will_do(verdict, channel, fact))
+	reported = queue->got.first && compare_queue_is_complete(queue);
+	if (!last && !reported && state_will_do(compare, queue, fact))
 		return false;
 
 	/* The signal was asked for later, maybe after the next change. */
-	if (last && channel->type == V4L2_EVENT_SOURCE_CHANGE &&
-	    channel_is_complete(channel) &&
-	    channel_agrees(channel, last, fact) &&
+	if (last && queue->type == V4L2_EVENT_SOURCE_CHANGE &&
+	    compare_queue_is_complete(queue) &&
+	    compare_queue_agrees(queue, last, fact) &&
 	    fact->moment.time - last->moment.time < BURST_TIME)
-		last->doubtful = true;
+		last->need = NEEDS_ANY;
 
-	fact_queue_add(&channel->expected, fact);
-	channel_pair_up(channel);
-	return channel->expected.first && !channel->got.first;
+	fact_list_add(&queue->expected, fact);
+	compare_queue_pair(queue);
+	return queue->expected.first && !queue->got.first;
 }
 
-static void observe_fact(struct verdict *verdict, struct channel *channel,
+/* Controls that were set in one call are now several, each announced. */
+static bool call_was_split(const struct compare *compare,
+			   const struct compare_queue *queue)
+{
+	return queue->type == V4L2_EVENT_SOURCE_CHANGE &&
+	       compare->write_gap < BURST_TIME;
+}
+
+static void observe_fact(struct compare *compare, struct compare_queue *queue,
 			 struct fact *fact)
 {
 	/* uvcvideo also reports values that have not changed. */
-	bool repeat = channel->facet == FACET_VALUE &&
-		      !channel->expected.first && channel_holds(channel, fact);
+	bool repeat = queue->part == PART_VALUE && !queue->expected.first &&
+		      compare_queue_holds(queue, fact);
 
-	fact_assign(&channel->held, fact);
-	if (!(channel->flags & FOLLOW_JUDGED) || repeat)
+	fact_assign(&queue->held, fact);
+	if (!(queue->flags & FOLLOW_JUDGED) || repeat)
 		return;
-	if (verdict->lossy) {
-		channel->unsettled |= channel_is_complete(channel);
+	if (compare->mode == BY_STATE) {
+		if (compare_queue_is_complete(queue))
+			queue->state = QUEUE_UNSETTLED;
 		return;
 	}
 
-	fact->doubtful = (verdict->in_burst || channel->owed) &&
-			 channel->type == V4L2_EVENT_SOURCE_CHANGE;
-	fact->doubtful |= verdict->starts_late && verdict->now.writes == 1;
-	channel->owed = false;
-	fact_queue_add(&channel->got, fact);
-	channel_pair_up(channel);
-	if (!channel_is_complete(channel) &&
-	    channel->got.count > PATIENCE_FACTS)
-		fact_queue_drop(&channel->got);
+	if (call_was_split(compare, queue) ||
+	    (queue->type == V4L2_EVENT_SOURCE_CHANGE &&
+	     queue->state == QUEUE_AHEAD) ||
+	    (compare->file == FILE_STARTS_LATE && compare->now.writes == 1))
+		fact->need = NEEDS_NONE;
+	queue->state = QUEUE_IN_STEP;
+	fact_list_add(&queue->got, fact);
+	compare_queue_pair(queue);
+	if (!compare_queue_is_complete(queue) &&
+	    queue->got.count > PATIENCE_FACTS)
+		fact_list_drop(&queue->got);
 }
 
-static bool concerns(const struct channel *channel, uint32_t type, uint32_t id,
-		     uint32_t facets)
+static bool concerns(const struct compare_queue *queue, uint32_t type,
+		     uint32_t id, uint32_t parts)
 {
-	return channel->type == type && channel->id == id &&
-	       facets & FACET_BIT(channel->facet);
+	return queue->type == type && queue->id == id &&
+	       parts & PART_BIT(queue->part);
 }
 
-static struct fact *new_fact(struct verdict *verdict,
+static struct fact *new_fact(struct compare *compare,
 			     const struct v4l2ev_record *event)
 {
-	verdict->now.serial++;
-	return fact_new(event, &verdict->now);
+	compare->now.serial++;
+	return fact_new(event, &compare->now);
 }
 
-int verdict_expect(struct verdict *verdict, const struct v4l2ev_record *event,
+int compare_expect(struct compare *compare, const struct v4l2ev_record *event,
 		   uint64_t line, bool *lacking)
 {
-	uint32_t id = field_integer(event, "id", VERDICT_ANY_ID);
-	uint32_t facets = facets_of(event);
+	uint32_t id = field_integer(event, "id", COMPARE_ANY_ID);
+	uint32_t parts = compare_parts_of(event);
 	uint32_t type = 0;
 
 	field_type(event, &type);
-	verdict->more_pending = field_integer(event, "pending", 0) > 0;
+	compare->pending = field_integer(event, "pending", 0);
 	*lacking = false;
 
-	for (size_t i = 0; i < verdict->count; i++) {
-		struct channel *channel = &verdict->channels[i];
-		bool is_value = channel->facet == FACET_VALUE;
+	for (size_t i = 0; i < compare->count; i++) {
+		struct compare_queue *queue = &compare->queues[i];
+		bool is_value = queue->part == PART_VALUE;
 		struct fact *fact;
 
-		if (!concerns(channel, type, id, facets))
+		if (!concerns(queue, type, id, parts))
 			continue;
-		if (is_value && facet_value_is_volatile(event)) {
-			fact_assign(&channel->wanted, NULL);
+		if (is_value && compare_part_is_volatile(event)) {
+			fact_assign(&queue->wanted, NULL);
 			continue;
 		}
 
-		fact = new_fact(verdict, event);
+		fact = new_fact(compare, event);
 		if (!fact)
 			return -ENOMEM;
 		fact->moment.line = line;
-		if (expect_fact(verdict, channel, fact) && is_value)
+		if (expect_fact(compare, queue, fact) && is_value)
 			*lacking = true;
 		fact_release(fact);
 	}
 
 	/* A value that came with new limits is their effect, unless merged. */
-	if (!verdict->lossy &&
+	if (compare->mode == BY_EVENT &&
 	    field_integer(event, "changes", 0) &
-		    (FACET_BIT(FACET_RANGE) | FACET_BIT(FACET_DIMENSIONS)))
+		    (PART_BIT(PART_RANGE) | PART_BIT(PART_DIMENSIONS)))
 		*lacking = false;
 	return 0;
 }
 
-int verdict_observe(struct verdict *verdict, const struct v4l2ev_record *event)
+int compare_observe(struct compare *compare, const struct v4l2ev_record *event)
 {
 	bool initial = field_integer(event, "initial", false);
-	uint32_t facets = initial ? UINT32_MAX : facets_of(event);
+	uint32_t parts = initial ? UINT32_MAX : compare_parts_of(event);
 	uint32_t id = field_integer(event, "id", 0);
 	uint32_t type = 0;
 
 	field_type(event, &type);
-	for (size_t i = 0; i < verdict->count; i++) {
-		struct channel *channel = &verdict->channels[i];
+	for (size_t i = 0; i < compare->count; i++) {
+		struct compare_queue *queue = &compare->queues[i];
 		struct fact *fact;
 
-		if (!concerns(channel, type, id, facets) &&
-		    !concerns(channel, type, VERDICT_ANY_ID, facets))
+		if (!concerns(queue, type, id, parts) &&
+		    !concerns(queue, type, COMPARE_ANY_ID, parts))
 			continue;
 
-		fact = new_fact(verdict, event);
+		fact = new_fact(compare, event);
 		if (!fact)
 			return -ENOMEM;
-		if (channel->facet == FACET_VALUE &&
-		    facet_value_is_volatile(event)) {
+		if (queue->part == PART_VALUE &&
+		    compare_part_is_volatile(event)) {
 			bool stale = field_integer(event, "flags", 0) &
 				     V4L2_CTRL_FLAG_VOLATILE;
 
-			fact_assign(&channel->wanted, NULL);
-			fact_assign(&channel->held, stale ? NULL : fact);
+			fact_assign(&queue->wanted, NULL);
+			fact_assign(&queue->held, stale ? NULL : fact);
 		} else if (initial) {
-			fact_assign(&channel->wanted, fact);
-			fact_assign(&channel->held, fact);
+			fact_assign(&queue->wanted, fact);
+			fact_assign(&queue->held, fact);
 		} else {
-			observe_fact(verdict, channel, fact);
+			observe_fact(compare, queue, fact);
 		}
 		fact_release(fact);
 	}
 	return 0;
 }
 
-void verdict_wrote(struct verdict *verdict, uint64_t line, int err)
+void compare_wrote(struct compare *compare, uint64_t line, int err)
 {
-	struct moment *now = &verdict->now;
+	struct moment *now = &compare->now;
 
-	verdict->in_burst =
-		now->writes && now->time - verdict->write_time < BURST_TIME;
+	if (now->writes)
+		compare->write_gap = now->time - compare->write_time;
 
-	for (size_t i = 0; i < verdict->count; i++) {
-		struct channel *channel = &verdict->channels[i];
+	for (size_t i = 0; i < compare->count; i++) {
+		struct compare_queue *queue = &compare->queues[i];
 
-		if (channel->facet == FACET_VALUE && channel->wanted &&
-		    channel->wanted->moment.line == line)
-			channel->wanted->write_error = err;
+		if (queue->part == PART_VALUE && queue->wanted &&
+		    queue->wanted->moment.line == line)
+			queue->wanted->write_error = err;
 
-		/* One call to the driver may now be several, each announced. */
-		if (!verdict->in_burst ||
-		    channel->type != V4L2_EVENT_SOURCE_CHANGE)
+		if (!call_was_split(compare, queue))
 			continue;
-		for (struct fact *got = channel->got.first; got;
-		     got = got->next)
-			got->doubtful |= got->moment.writes == now->writes;
-		channel_pair_up(channel);
+		for (struct fact *got = queue->got.first; got; got = got->next)
+			if (got->moment.writes == now->writes)
+				got->need = NEEDS_NONE;
+		compare_queue_pair(queue);
 	}
 
-	verdict->write_time = now->time;
+	compare->write_time = now->time;
 	now->writes++;
 	now->line = line;
 }
 
-void verdict_start_late(struct verdict *verdict)
+void compare_lose(struct compare *compare)
 {
-	verdict->starts_late = true;
-}
+	compare->mode = BY_STATE;
+	compare->pending = 1;
+	compare->busy_time = compare->now.time;
 
-void verdict_allow_no_cut(struct verdict *verdict)
-{
-	verdict->allows_no_cut = true;
-}
+	for (size_t i = 0; i < compare->count; i++) {
+		struct compare_queue *queue = &compare->queues[i];
 
-void verdict_lose(struct verdict *verdict)
-{
-	verdict->lossy = true;
-	verdict->more_pending = true;
-	verdict->busy_time = verdict->now.time;
-
-	for (size_t i = 0; i < verdict->count; i++) {
-		struct channel *channel = &verdict->channels[i];
-
-		if (channel->expected.first ||
-		    (channel->got.first && channel_is_complete(channel)))
-			channel->unsettled = true;
-		fact_queue_clear(&channel->expected);
-		fact_queue_clear(&channel->got);
+		if (queue->expected.first ||
+		    (queue->got.first && compare_queue_is_complete(queue)))
+			queue->state = QUEUE_UNSETTLED;
+		fact_list_clear(&queue->expected);
+		fact_list_clear(&queue->got);
 	}
 }
 
 /* A file that ends with events pending lacks some effects of its last write. */
-static bool was_cut_off(const struct verdict *verdict, const struct fact *got)
+static bool was_cut_off(const struct compare *compare, const struct fact *got)
 {
-	return verdict->more_pending && !verdict->allows_no_cut &&
-	       got->moment.writes == verdict->now.writes;
+	return compare->pending && compare->file != FILE_EDITED &&
+	       got->moment.writes == compare->now.writes;
 }
 
 /* Make this the @difference, unless it already has an earlier one. */
 static void propose(struct difference *difference,
-		    const struct channel *channel, const struct fact *expected,
-		    const struct fact *got, bool may_resolve)
+		    const struct compare_queue *queue,
+		    const struct fact *expected, const struct fact *got,
+		    bool may_resolve)
 {
 	/* What the device started from is on no line. */
 	const struct fact *fact =
@@ -349,7 +372,7 @@ static void propose(struct difference *difference,
 	*difference = (struct difference){
 		.expected = expected ? expected->event : NULL,
 		.got = got ? got->event : NULL,
-		.facet = channel->facet,
+		.part = queue->part,
 		.line = fact->moment.line,
 		.time = fact->moment.time,
 		.serial = fact->moment.serial,
@@ -358,81 +381,80 @@ static void propose(struct difference *difference,
 	};
 }
 
-static void check_state(const struct verdict *verdict,
-			const struct channel *channel,
+static void check_state(const struct compare *compare,
+			const struct compare_queue *queue,
 			struct difference *difference)
 {
-	const struct fact *wanted = channel->wanted;
-	const struct fact *held = channel->held;
+	const struct fact *wanted = queue->wanted;
+	const struct fact *held = queue->held;
 
-	if (!channel->unsettled || !wanted)
+	if (queue->state != QUEUE_UNSETTLED || !wanted)
 		return;
-	if (held && (channel_is_free_running(channel) ||
-		     channel_agrees(channel, wanted, held) ||
-		     (was_cut_off(verdict, held) &&
-		      wanted->moment.writes + 1 < verdict->now.writes)))
+	if (held && (compare_queue_is_free_running(queue) ||
+		     compare_queue_agrees(queue, wanted, held) ||
+		     (was_cut_off(compare, held) &&
+		      wanted->moment.writes + 1 < compare->now.writes)))
 		return;
-	propose(difference, channel, wanted, held, true);
+	propose(difference, queue, wanted, held, true);
 }
 
-static void check_queues(const struct verdict *verdict,
-			 const struct channel *channel, bool end,
+static void check_queues(const struct compare *compare,
+			 const struct compare_queue *queue, bool end,
 			 struct difference *difference)
 {
-	const struct fact *expected = channel->expected.first;
-	const struct fact *got = channel->got.first;
-	const struct fact *held = channel->held;
+	const struct fact *expected = queue->expected.first;
+	const struct fact *got = queue->got.first;
+	const struct fact *held = queue->held;
 
 	if (expected && got) {
 		/* A later line can still excuse a source change. */
-		if (end || channel->type != V4L2_EVENT_SOURCE_CHANGE ||
-		    verdict->now.time - got->moment.time > BURST_TIME ||
-		    channel->expected.count > PATIENCE_FACTS)
-			propose(difference, channel, expected, got, false);
+		if (end || queue->type != V4L2_EVENT_SOURCE_CHANGE ||
+		    compare->now.time - got->moment.time > BURST_TIME ||
+		    queue->expected.count > PATIENCE_FACTS)
+			propose(difference, queue, expected, got, false);
 	} else if (expected) {
 		/* An event that was passed over may be worth naming. */
-		if (!held || channel_agrees(channel, expected, held) ||
-		    (channel_is_complete(channel) &&
+		if (!held || compare_queue_agrees(queue, expected, held) ||
+		    (compare_queue_is_complete(queue) &&
 		     held->moment.serial < expected->moment.serial))
 			held = NULL;
-		if (end || is_overdue(verdict, &channel->expected))
-			propose(difference, channel, expected, held, true);
-	} else if (channel_is_complete(channel)) {
-		while (got && got->doubtful)
+		if (end || is_overdue(compare, &queue->expected))
+			propose(difference, queue, expected, held, true);
+	} else if (compare_queue_is_complete(queue)) {
+		while (got && got->need == NEEDS_NONE)
 			got = got->next;
-		if (got && (end ? !was_cut_off(verdict, got) :
-				  is_overdue(verdict, &channel->got)))
-			propose(difference, channel, NULL, got, false);
+		if (got && (end ? !was_cut_off(compare, got) :
+				  is_overdue(compare, &queue->got)))
+			propose(difference, queue, NULL, got, false);
 	}
 }
 
-static bool is_quiet(const struct verdict *verdict)
+static bool is_quiet(const struct compare *compare)
 {
-	return !verdict->more_pending &&
-	       verdict->now.time - verdict->busy_time > PATIENCE_TIME;
+	return !compare->pending &&
+	       compare->now.time - compare->busy_time > PATIENCE_TIME;
 }
 
-bool verdict_check(struct verdict *verdict, bool end,
+bool compare_check(struct compare *compare, bool end,
 		   struct difference *difference)
 {
 	*difference = (struct difference){ 0 };
-	if (verdict->lossy && !end && !is_quiet(verdict))
+	if (compare->mode == BY_STATE && !end && !is_quiet(compare))
 		return false;
 
-	for (size_t i = 0; i < verdict->count; i++) {
-		if (verdict->lossy)
-			check_state(verdict, &verdict->channels[i], difference);
+	for (size_t i = 0; i < compare->count; i++) {
+		if (compare->mode == BY_STATE)
+			check_state(compare, &compare->queues[i], difference);
 		else
-			check_queues(verdict, &verdict->channels[i], end,
+			check_queues(compare, &compare->queues[i], end,
 				     difference);
 	}
 	if (difference->serial)
 		return true;
 
-	if (verdict->lossy) {
-		verdict->lossy = false;
-		for (size_t i = 0; i < verdict->count; i++)
-			verdict->channels[i].unsettled = false;
-	}
+	if (compare->mode == BY_STATE)
+		for (size_t i = 0; i < compare->count; i++)
+			compare->queues[i].state = QUEUE_IN_STEP;
+	compare->mode = BY_EVENT;
 	return false;
 }

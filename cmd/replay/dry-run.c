@@ -6,7 +6,7 @@
 #include "record/field.h"
 #include "record/value-text.h"
 
-struct plan {
+struct dry_run {
 	struct output *output;
 	struct v4l2ev_record *record;
 };
@@ -20,13 +20,13 @@ static const char *shown_type(const struct v4l2ev_control *control)
 }
 
 /* The stage's node stands in for the device, but knows no side effects. */
-static int put_write(const struct plan *plan, const struct stage *stage,
+static int put_write(const struct dry_run *dry_run, const struct stage *stage,
 		     const struct v4l2ev_control *control,
 		     const struct v4l2ev_value *value, const struct step *step)
 {
 	static const struct v4l2ev_value yes = { .kind = V4L2EV_VALUE_BOOLEAN,
 						 .as.integer = 1 };
-	struct v4l2ev_record *record = plan->record;
+	struct v4l2ev_record *record = dry_run->record;
 
 	if (value && snapshot_can_hold(control->flags) &&
 	    v4l2ev_value_equal(value, &control->value))
@@ -43,11 +43,12 @@ static int put_write(const struct plan *plan, const struct stage *stage,
 	    v4l2ev_node_update(stage->node, record) ||
 	    v4l2ev_record_set(record, "initial", step ? NULL : &yes))
 		return out_of_memory();
-	return output_put(plan->output, NULL, record) == OUTPUT_FAILED ? -EIO :
-									 0;
+	return output_put(dry_run->output, NULL, record) == OUTPUT_FAILED ?
+		       -EIO :
+		       0;
 }
 
-static int put_start(const struct plan *plan, const struct stage *stage)
+static int put_start(const struct dry_run *dry_run, const struct stage *stage)
 {
 	const struct v4l2ev_control *control;
 	int err = 0;
@@ -61,26 +62,26 @@ static int put_start(const struct plan *plan, const struct stage *stage)
 			snapshot_get(stage->start, control->id);
 
 		if (value)
-			err = put_write(plan, stage, control, value, NULL);
+			err = put_write(dry_run, stage, control, value, NULL);
 	}
 	return err;
 }
 
 int dry_run_print(struct script *script, struct output *output)
 {
-	struct plan plan = { .output = output };
+	struct dry_run dry_run = { .output = output };
 	struct step step;
 	int result = script_rewind(script);
 
-	if (!result && v4l2ev_record_new(&plan.record))
+	if (!result && v4l2ev_record_new(&dry_run.record))
 		return out_of_memory();
 	for (size_t i = 0; !result && i < script->stage_count; i++)
-		result = put_start(&plan, &script->stages[i]);
+		result = put_start(&dry_run, &script->stages[i]);
 	while (!result && (result = script_next(script, &step)) > 0)
 		result = !step.writable ?
 				 0 :
-				 put_write(&plan, step.stage, step.writable,
+				 put_write(&dry_run, step.stage, step.writable,
 					   record_value(step.record), &step);
-	v4l2ev_record_free(plan.record);
+	v4l2ev_record_free(dry_run.record);
 	return result;
 }

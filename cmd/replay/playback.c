@@ -11,7 +11,7 @@
 #include "base/signals.h"
 #include "record/field.h"
 #include "record/infile.h"
-#include "replay/replay.h"
+#include "replay/playback.h"
 #include "replay/slow-reader.h"
 
 /* As many as the reader takes "device" records for. */
@@ -20,7 +20,7 @@
 /* A node that the file mentions, with or without a "device" record. */
 struct origin {
 	char *name;
-	struct handle handle;
+	struct slow_handle handle;
 	bool gone;
 };
 
@@ -372,7 +372,7 @@ static enum status run(struct playback *playback)
 	return status_of(playback);
 }
 
-enum status replay_print(const struct replay_options *options)
+enum status playback_run(const struct replay_options *options)
 {
 	struct playback playback = { .options = options };
 	enum status status = STATUS_TROUBLE;

@@ -9,7 +9,7 @@
 #include "record/field.h"
 #include "record/value-text.h"
 #include "replay/compare-part.h"
-#include "replay/replay.h"
+#include "replay/options.h"
 
 static int reject_control(struct infile *infile, const struct v4l2ev_node *node,
 			  const struct v4l2ev_record *event)

@@ -174,8 +174,8 @@ static int survey_device(struct script *script, struct stage *stage,
 static bool is_writable(const struct v4l2ev_control *control,
 			const struct v4l2ev_record *event)
 {
-	return (facets_of(event) & FACET_BIT(FACET_VALUE)) &&
-	       !facet_value_is_volatile(event) &&
+	return (compare_parts_of(event) & PART_BIT(PART_VALUE)) &&
+	       !compare_part_is_volatile(event) &&
 	       !(field_integer(event, "flags", control->flags) &
 		 V4L2_CTRL_FLAG_READ_ONLY) &&
 	       (control->type == V4L2_CTRL_TYPE_BUTTON || record_value(event));
@@ -213,7 +213,7 @@ static int read_event(struct script *script, struct step *step, bool surveying)
 					    record_value(event));
 
 	script->judged += flags == FOLLOW_JUDGED;
-	interest.id = field_integer(event, "id", VERDICT_ANY_ID);
+	interest.id = field_integer(event, "id", COMPARE_ANY_ID);
 	interest.flags = flags;
 	return add_interest(script, stage, interest);
 }
@@ -234,11 +234,10 @@ static void note_time(struct script *script, const struct v4l2ev_record *event)
 /* In a whole recording, only the controls' initial events precede the first. */
 static void note_start(struct stage *stage, const struct v4l2ev_record *event)
 {
-	if (!stage->has_events)
-		stage->starts_late =
-			stage->described &&
-			(uint64_t)field_integer(event, "sequence", 0) >
-				stage->watched_controls;
+	if (!stage->has_events && stage->described &&
+	    (uint64_t)field_integer(event, "sequence", 0) >
+		    stage->watched_controls)
+		stage->file = FILE_STARTS_LATE;
 	stage->has_events = true;
 }
 
@@ -282,7 +281,7 @@ static void check_totals(struct script *script,
 		return;
 
 	for (size_t i = 0; i < script->stage_count; i++)
-		script->stages[i].edited = true;
+		script->stages[i].file = FILE_EDITED;
 }
 
 static int next_step(struct script *script, struct step *step, bool surveying)

@@ -20,7 +20,7 @@ struct script {
 	bool has_origin;
 	uint64_t origin; /* the time of the first event */
 	uint64_t time;
-	uint64_t judged; /* how many events count for the verdict */
+	uint64_t judged; /* how many events count for the comparison */
 };
 
 /* An event or a loss of one stage. */

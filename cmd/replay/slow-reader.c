@@ -15,7 +15,7 @@
 /* The ring carries the address of this, and drops it without telling. */
 struct parcel {
 	struct parcel *next;
-	struct handle *handle;
+	struct slow_handle *handle;
 	struct v4l2ev_record *event;
 };
 
@@ -98,7 +98,7 @@ static void sweep(struct slow_reader *slow_reader)
 }
 
 /* A control that was typed by name alone needs some id for its queue. */
-static uint32_t queue_id(const struct handle *handle, uint32_t type,
+static uint32_t queue_id(const struct slow_handle *handle, uint32_t type,
 			 const struct v4l2ev_record *event)
 {
 	const char *title = field_text(event, "name");
@@ -121,7 +121,7 @@ static bool merges(uint32_t type)
 	return type == V4L2_EVENT_CTRL || type == V4L2_EVENT_SOURCE_CHANGE;
 }
 
-int slow_reader_add(struct slow_reader *slow_reader, struct handle *handle,
+int slow_reader_add(struct slow_reader *slow_reader, struct slow_handle *handle,
 		    const struct v4l2ev_record *event)
 {
 	uint32_t changes = field_integer(event, "changes", 0);
@@ -159,7 +159,8 @@ int slow_reader_add(struct slow_reader *slow_reader, struct handle *handle,
 }
 
 /* What went before is now what the program saw last, not what was recorded. */
-static int derive_previous(struct handle *handle, struct v4l2ev_record *event)
+static int derive_previous(struct slow_handle *handle,
+			   struct v4l2ev_record *event)
 {
 	static const char *const fields[] = { "previous", "previous_label",
 					      "previous_flags" };
@@ -172,7 +173,8 @@ static int derive_previous(struct handle *handle, struct v4l2ev_record *event)
 	return 0;
 }
 
-static int derive(struct handle *handle, const struct v4l2ev_ring_entry *entry,
+static int derive(struct slow_handle *handle,
+		  const struct v4l2ev_ring_entry *entry,
 		  struct v4l2ev_record *event)
 {
 	struct v4l2ev_value changes = { .kind = V4L2EV_VALUE_BITS };

@@ -9,7 +9,7 @@
 #include <v4l2ev.h>
 
 /* A recorded handle. The caller sets two members and zeroes the rest. */
-struct handle {
+struct slow_handle {
 	uint32_t number; /* tells it from the others */
 	struct v4l2ev_node *node; /* or NULL; follows the events taken */
 	bool started;
@@ -24,7 +24,7 @@ int slow_reader_new(uint32_t depth, struct slow_reader **created);
 void slow_reader_free(struct slow_reader *slow_reader);
 
 /* Queue a copy of @event. @handle must stay where it is until it is taken. */
-int slow_reader_add(struct slow_reader *slow_reader, struct handle *handle,
+int slow_reader_add(struct slow_reader *slow_reader, struct slow_handle *handle,
 		    const struct v4l2ev_record *event);
 
 /*

@@ -27,9 +27,9 @@ int stage_open(struct stage *stage, const struct route *route)
 
 static void stop_watching(struct stage *stage)
 {
-	verdict_free(stage->verdict);
+	compare_free(stage->compare);
 	v4l2ev_device_close(stage->watcher);
-	stage->verdict = NULL;
+	stage->compare = NULL;
 	stage->watcher = NULL;
 	stage->subscribed = false;
 }
@@ -116,7 +116,8 @@ int stage_prepare(struct stage *stage)
 	if (err != -ENODEV)
 		err = apply(stage, stage->start);
 
-	/* The verdict will tell whether a value that cannot be set matters. */
+	/* The comparison will tell whether a value that cannot be set matters.
+	 */
 	return err == -EIO ? 0 : err;
 }
 
@@ -149,8 +150,8 @@ static int observe(struct stage *stage, const struct v4l2ev_event *event,
 	if (err == -ENODEV)
 		return err;
 	if (event->lost)
-		verdict_lose(stage->verdict);
-	return err || verdict_observe(stage->verdict, record) ?
+		compare_lose(stage->compare);
+	return err || compare_observe(stage->compare, record) ?
 		       out_of_memory() :
 		       0;
 }
@@ -211,7 +212,7 @@ static int subscribe(struct stage *stage, uint32_t type, uint32_t id)
 				 type == V4L2_EVENT_CTRL ? observe_start : NULL,
 				 stage, &refusal);
 
-	/* The verdict will miss the events of a refused subscription. */
+	/* The comparison will miss the events of a refused subscription. */
 	if (err || refusal)
 		return err;
 	stage->subscribed = true;
@@ -229,7 +230,7 @@ static int subscribe_interest(struct stage *stage,
 	uint32_t ports = v4l2ev_node_get_info(stage->node)->port_count;
 	int err;
 
-	if (interest->id != VERDICT_ANY_ID)
+	if (interest->id != COMPARE_ANY_ID)
 		return subscribe(stage, interest->type, interest->id);
 
 	err = subscribe(stage, interest->type, 0);
@@ -246,7 +247,7 @@ static int subscribe_all(struct stage *stage)
 	for (size_t i = 0; !result && i < stage->interest_count; i++) {
 		const struct interest *interest = &stage->interests[i];
 
-		if (verdict_follow(stage->verdict, interest->type, interest->id,
+		if (compare_follow(stage->compare, interest->type, interest->id,
 				   interest->flags))
 			return out_of_memory();
 		result = subscribe_interest(stage, interest);
@@ -265,11 +266,7 @@ int stage_watch(struct stage *stage)
 	v4l2ev_node_free(stage->node);
 	stage->node = node;
 
-	if (verdict_new(&stage->verdict))
+	if (compare_new(stage->file, &stage->compare))
 		return out_of_memory();
-	if (stage->edited)
-		verdict_allow_no_cut(stage->verdict);
-	else if (stage->starts_late)
-		verdict_start_late(stage->verdict);
 	return subscribe_all(stage);
 }

@@ -6,14 +6,14 @@
 #ifndef CMD_REPLAY_STAGE_H
 #define CMD_REPLAY_STAGE_H
 
-#include "replay/replay.h"
 #include "node/snapshot.h"
 #include "replay/compare.h"
+#include "replay/options.h"
 
 /* A subscription that the replay needs. */
 struct interest {
 	uint32_t type;
-	uint32_t id; /* may be VERDICT_ANY_ID */
+	uint32_t id; /* may be COMPARE_ANY_ID */
 	uint32_t flags; /* FOLLOW_* */
 };
 
@@ -29,8 +29,7 @@ struct stage {
 	bool described; /* by a "device" record */
 	size_t watched_controls; /* as the "device" record has it */
 	bool has_events;
-	bool edited; /* events were deleted from the file */
-	bool starts_late; /* earlier events were left out, as by --keep */
+	enum compare_file file;
 	bool writes_are_filtered; /* -e names controls */
 	int32_t input; /* or -1 */
 	struct snapshot *start;
@@ -45,7 +44,7 @@ struct stage {
 	/* These are made anew for each round. */
 	struct v4l2ev_device *watcher;
 	bool subscribed;
-	struct verdict *verdict;
+	struct compare *compare;
 };
 
 /* @stage starts zeroed, and is to be closed even if this fails. */
@@ -64,12 +63,13 @@ int stage_prepare(struct stage *stage);
 /* Put back what was saved, if anything. */
 int stage_restore(struct stage *stage);
 
-/* Subscribe on a new handle, and start a verdict from the device's state. */
+/* Subscribe on a new handle, and start a comparison from the device's state. */
 int stage_watch(struct stage *stage);
 
 /*
- * Decode the next event into @record, and show it to the verdict. Returns 1, or
- * 0 if there is none. *@lost is the number of events that were lost before it.
+ * Decode the next event into @record, and show it to the comparison. Returns 1,
+ * or 0 if there is none. *@lost is the number of events that were lost before
+ * it.
  */
 int stage_read(struct stage *stage, struct v4l2ev_record *record,
 	       uint32_t *lost);

@@ -30,7 +30,7 @@
 #define INACTIVE "\"inactive\""
 #define INITIAL ",\"initial\":true"
 
-static struct verdict *verdict;
+static struct compare *compare;
 static struct v4l2ev_record *record;
 static uint64_t line;
 
@@ -50,7 +50,7 @@ static const struct v4l2ev_record *parse(const char *fields)
 
 static void got(const char *fields)
 {
-	REQUIRE(!verdict_observe(verdict, parse(fields)));
+	REQUIRE(!compare_observe(compare, parse(fields)));
 }
 
 /* Returns whether the value has to be written. */
@@ -58,7 +58,7 @@ static bool expect(const char *fields)
 {
 	bool lacking;
 
-	REQUIRE(!verdict_expect(verdict, parse(fields), ++line, &lacking));
+	REQUIRE(!compare_expect(compare, parse(fields), ++line, &lacking));
 	return lacking;
 }
 
@@ -66,13 +66,13 @@ static bool expect(const char *fields)
 static void set(const char *fields)
 {
 	CHECK(expect(fields));
-	verdict_wrote(verdict, line, 0);
+	compare_wrote(compare, line, 0);
 	got(fields);
 }
 
 static void at(uint64_t milliseconds)
 {
-	verdict_advance(verdict, milliseconds * NSEC_PER_MSEC);
+	compare_advance(compare, milliseconds * NSEC_PER_MSEC);
 }
 
 /* The first difference as "LINE: EXPECTED / GOT", or NULL. */
@@ -82,16 +82,17 @@ static const char *check(bool end)
 	struct difference difference;
 	FILE *stream;
 
-	if (!verdict_check(verdict, end, &difference))
+	if (!compare_check(compare, end, &difference))
 		return NULL;
 	stream = fmemopen(text, sizeof(text), "w");
 	REQUIRE(stream);
 	fprintf(stream, "%" PRIu64 ": ", difference.line);
 	if (difference.expected)
-		facet_print(stream, difference.expected, difference.facet);
+		compare_part_print(stream, difference.expected,
+				   difference.part);
 	fputs(" / ", stream);
 	if (difference.got)
-		facet_print(stream, difference.got, difference.facet);
+		compare_part_print(stream, difference.got, difference.part);
 	fclose(stream);
 	return text;
 }
@@ -100,16 +101,16 @@ static const char *check(bool end)
 #define AT_END(want) CHECK_STR(check(true), want)
 
 /* Every control starts at 0, with no flags, and the signal is there. */
-static void start(uint32_t flags)
+static void start_file(enum compare_file file, uint32_t flags)
 {
-	verdict_free(verdict);
-	REQUIRE(!verdict_new(&verdict));
+	compare_free(compare);
+	REQUIRE(!compare_new(file, &compare));
 	line = 0;
 	for (uint32_t id = AUTO; id <= UNJUDGED; id++) {
 		char fields[128];
 		uint32_t own = id == BUTTON ? flags | FOLLOW_MOMENTARY : flags;
 
-		REQUIRE(!verdict_follow(verdict, V4L2_EVENT_CTRL, id,
+		REQUIRE(!compare_follow(compare, V4L2_EVENT_CTRL, id,
 					id == UNJUDGED ? 0 : own));
 		snprintf(
 			fields, sizeof(fields),
@@ -117,9 +118,14 @@ static void start(uint32_t flags)
 			id);
 		got(fields);
 	}
-	REQUIRE(!verdict_follow(verdict, V4L2_EVENT_SOURCE_CHANGE, HDMI,
+	REQUIRE(!compare_follow(compare, V4L2_EVENT_SOURCE_CHANGE, HDMI,
 				flags));
 	got(SIGNAL("ok") INITIAL);
+}
+
+static void start(uint32_t flags)
+{
+	start_file(FILE_FROM_START, flags);
 }
 
 static void test_effect_in_either_order(void)
@@ -188,8 +194,7 @@ static void test_file_cut_between_cause_and_effect(void)
 	got(FLAGS(GAIN, INACTIVE));
 	AT_END(NULL);
 
-	start(STRICT);
-	verdict_start_late(verdict);
+	start_file(FILE_STARTS_LATE, STRICT);
 	set(VALUE(MODE, 1));
 	got(VALUE(GAIN, 1));
 	AT_END(NULL);
@@ -266,7 +271,7 @@ static void test_one_call_replayed_as_two(void)
 		GAIN,
 		"\"changes\":[\"value\",\"flags\"],\"value\":5,\"flags\":[" INACTIVE
 		"]")));
-	verdict_wrote(verdict, line, 0);
+	compare_wrote(compare, line, 0);
 	got(VALUE(GAIN, 5));
 	AT_END(NULL);
 }
@@ -317,7 +322,7 @@ static void test_loss_is_judged_by_state(void)
 {
 	start(STRICT);
 	expect(SIGNAL("no_signal"));
-	verdict_lose(verdict);
+	compare_lose(compare);
 	expect(SIGNAL("ok"));
 	CHECK(!expect(VALUE(MODE, 0)));
 	at(101);
@@ -328,7 +333,7 @@ static void test_loss_is_judged_by_state(void)
 	AT_END("4: source_change id=3 signal=ok / ");
 
 	start(STRICT);
-	verdict_lose(verdict);
+	compare_lose(compare);
 	expect(SIGNAL("no_lock") ",\"pending\":1");
 	at(1000);
 	SO_FAR(NULL);
@@ -341,10 +346,10 @@ static void test_loss_is_judged_by_state(void)
 static void test_typed_fields_only(void)
 {
 	start(LOOSE);
-	REQUIRE(!verdict_follow(verdict, V4L2_EVENT_SOURCE_CHANGE,
-				VERDICT_ANY_ID, LOOSE));
+	REQUIRE(!compare_follow(compare, V4L2_EVENT_SOURCE_CHANGE,
+				COMPARE_ANY_ID, LOOSE));
 	CHECK(expect(CTRL(MODE, "\"value\":1")));
-	verdict_wrote(verdict, line, 0);
+	compare_wrote(compare, line, 0);
 	got(VALUE(MODE, 1) ",\"flags\":[\"slider\"]");
 	got(SIGNAL("ok"));
 	got(SIGNAL("no_signal") ",\"width\":1");
@@ -353,7 +358,7 @@ static void test_typed_fields_only(void)
 	AT_END(NULL);
 
 	CHECK(expect(CTRL(GAIN, "\"value\":999")));
-	verdict_wrote(verdict, line, 0);
+	compare_wrote(compare, line, 0);
 	got(VALUE(GAIN, 255));
 	AT_END("4: ctrl c2 value=999 / ctrl c2 value=255");
 }
@@ -372,8 +377,8 @@ static void test_failed_write(void)
 
 	start(STRICT);
 	CHECK(expect(VALUE(GAIN, 5)));
-	verdict_wrote(verdict, line, -EBUSY);
-	REQUIRE(verdict_check(verdict, true, &difference));
+	compare_wrote(compare, line, -EBUSY);
+	REQUIRE(compare_check(compare, true, &difference));
 	CHECK_INT(difference.write_error, -EBUSY);
 
 	set(VALUE(AUTO, 1));
@@ -445,7 +450,7 @@ int main(void)
 	RUN(test_failed_write);
 	RUN(test_waiting_is_bounded);
 	RUN(test_random_orders);
-	verdict_free(verdict);
+	compare_free(compare);
 	v4l2ev_record_free(record);
 	return unit_finish();
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-#ifndef CMD_REPLAY_REPLAY_H
-#define CMD_REPLAY_REPLAY_H
+#ifndef CMD_REPLAY_OPTIONS_H
+#define CMD_REPLAY_OPTIONS_H
 
 #include <errno.h>
 
@@ -35,8 +35,9 @@ struct replay_options {
 	struct debug_change debug;
 };
 
-enum status replay_print(const struct replay_options *options);
-enum status replay_reproduce(const struct replay_options *options);
+/* @options is to be cleared even if this fails. */
+int replay_options_parse(int argc, char **argv, struct replay_options *options);
+void replay_options_clear(struct replay_options *options);
 
 /* When @elapsed of the recording has passed, if it began at @start. */
 uint64_t replay_deadline(const struct replay_options *options, uint64_t start,

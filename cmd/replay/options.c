@@ -1,0 +1,232 @@
+// SPDX-License-Identifier: MIT
+#include "replay/options.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "base/parse.h"
+#include "base/report.h"
+
+#define MAX_DEPTH 65536
+
+enum key {
+	OPTION_SPEED = 0x200,
+	OPTION_DEPTH,
+	OPTION_DRAIN_EVERY,
+	OPTION_TO,
+	OPTION_LOOP,
+	OPTION_DRY_RUN,
+	OPTION_FORCE,
+	OPTION_NO_RESTORE,
+	OPTION_DEBUG,
+};
+
+struct arguments {
+	struct replay_options *options;
+	bool has_speed;
+	const char *needs_device; /* an option that was given and needs --to */
+};
+
+static const struct argp_option option_table[] = {
+	{ "event", 'e', "SPEC", 0, "Only these events (default: all)" },
+	{ "speed", OPTION_SPEED, "X", 0,
+	  "X times the recorded pace, or max (default: max; with --to, 1)" },
+	{ NULL, 0, NULL, 0, "What a slower program would get:", 10 },
+	{ "drain-every", OPTION_DRAIN_EVERY, "D", 0,
+	  "It reads its events every D" },
+	{ "depth", OPTION_DEPTH, "N", 0,
+	  "Each queue holds N events (default: 1)" },
+	{ NULL, 0, NULL, 0, "Reproducing on a device:", 11 },
+	{ "to", OPTION_TO, "[NODE=]DEVICE", 0,
+	  "Repeat the writes on DEVICE and compare; once for each recorded NODE" },
+	{ "loop", OPTION_LOOP, "N", 0, "Do so N times, or until it differs" },
+	{ "dry-run", OPTION_DRY_RUN, NULL, 0, "List the writes and make none" },
+	{ "force", OPTION_FORCE, NULL, 0, "Accept a device of another driver" },
+	{ "no-restore", OPTION_NO_RESTORE, NULL, 0,
+	  "Leave the device as the replay left it" },
+	{ "debug", OPTION_DEBUG, "BITS", 0,
+	  "Set dev_debug meanwhile and show the kernel's lines" },
+	{ 0 },
+};
+
+uint64_t replay_deadline(const struct replay_options *options, uint64_t start,
+			 uint64_t elapsed)
+{
+	const double longest = (double)(INT64_MAX / 2);
+
+	if (options->speed <= 0)
+		return start;
+	return start +
+	       (uint64_t)fmin((double)elapsed / options->speed, longest);
+}
+
+static double option_speed(const struct argp_state *state, const char *text)
+{
+	char *end;
+	double speed = strtod(text, &end);
+
+	if (!strcasecmp(text, "max"))
+		return 0;
+	if (end == text || (*end && strcasecmp(end, "x")) || !isfinite(speed) ||
+	    speed <= 0)
+		usage_error(state,
+			    "--speed takes a number above 0 or max, not '%s'",
+			    text);
+	return speed;
+}
+
+static void add_route(const struct argp_state *state,
+		      struct replay_options *options, char *text)
+{
+	struct route route = { .to = text };
+	size_t length = strcspn(text, "=/");
+
+	if (text[length] == '=') {
+		if (!length || !text[length + 1])
+			usage_error(
+				state,
+				"--to takes DEVICE or NODE=DEVICE, not '%s'",
+				text);
+		text[length] = '\0';
+		route = (struct route){ .from = text, .to = text + length + 1 };
+	}
+
+	for (size_t i = 0; i < options->route_count; i++) {
+		const char *from = options->routes[i].from;
+
+		if (!from || !route.from)
+			usage_error(
+				state,
+				"each of several --to must name a recorded node, as in --to video0=/dev/video2");
+		if (!strcasecmp(from, route.from))
+			usage_error(state, "--to names %s twice", from);
+	}
+	options->routes[options->route_count++] = route;
+}
+
+static void check_arguments(const struct argp_state *state,
+			    struct arguments *arguments)
+{
+	struct replay_options *options = arguments->options;
+
+	if (!options->path)
+		usage_error(state, "no FILE given; - is standard input");
+	if (options->depth && !options->drain_period)
+		usage_error(state, "--depth needs --drain-every");
+	if (!options->depth)
+		options->depth = 1;
+
+	if (!options->route_count) {
+		if (arguments->needs_device)
+			usage_error(state, "%s needs --to",
+				    arguments->needs_device);
+		return;
+	}
+	if (options->drain_period)
+		usage_error(state, "--drain-every does not go with --to");
+	if (output_has_goal(&options->output) || options->output.has_timeout)
+		usage_error(
+			state,
+			"-n, -t and --until do not go with --to; cut the file instead");
+	if (options->dry_run && options->output.exec)
+		usage_error(state, "--exec does not go with --dry-run");
+	if (!arguments->has_speed)
+		options->speed = 1;
+}
+
+static error_t parse_option(int key, char *text, struct argp_state *state)
+{
+	struct arguments *arguments = state->input;
+	struct replay_options *options = arguments->options;
+
+	switch (key) {
+	case ARGP_KEY_INIT:
+		state->child_inputs[0] = &options->output;
+		break;
+	case 'e':
+		if (specs_add(&options->specs, text))
+			exit(STATUS_TROUBLE);
+		break;
+	case OPTION_SPEED:
+		options->speed = option_speed(state, text);
+		arguments->has_speed = true;
+		break;
+	case OPTION_DEPTH:
+		options->depth =
+			option_number(state, "--depth", text, 1, MAX_DEPTH);
+		break;
+	case OPTION_DRAIN_EVERY:
+		options->drain_period =
+			option_duration(state, "--drain-every", text);
+		if (!options->drain_period)
+			usage_error(state, "--drain-every must be above 0");
+		break;
+	case OPTION_TO:
+		add_route(state, options, text);
+		break;
+	case OPTION_LOOP:
+		options->loops =
+			option_number(state, "--loop", text, 1, UINT32_MAX);
+		arguments->needs_device = "--loop";
+		break;
+	case OPTION_DRY_RUN:
+		options->dry_run = true;
+		arguments->needs_device = "--dry-run";
+		break;
+	case OPTION_FORCE:
+		options->force = true;
+		arguments->needs_device = "--force";
+		break;
+	case OPTION_NO_RESTORE:
+		options->no_restore = true;
+		arguments->needs_device = "--no-restore";
+		break;
+	case OPTION_DEBUG:
+		options->debug = option_debug_bits(state, text);
+		options->has_debug = true;
+		arguments->needs_device = "--debug";
+		break;
+	case ARGP_KEY_ARG:
+		if (options->path)
+			usage_error(state,
+				    "one FILE only; a device goes after --to");
+		options->path = text;
+		break;
+	case ARGP_KEY_END:
+		check_arguments(state, arguments);
+		break;
+	default:
+		return ARGP_ERR_UNKNOWN;
+	}
+	return 0;
+}
+
+int replay_options_parse(int argc, char **argv, struct replay_options *options)
+{
+	static const struct argp_child children[] = { { &output_argp }, { 0 } };
+	static const struct argp argp = {
+		.options = option_table,
+		.parser = parse_option,
+		.args_doc = "FILE",
+		.doc = "Print a recording, or reproduce it on a device.\v"
+		       "FILE comes from watch -o or watch --json, or is typed; "
+		       "- is standard input. With --to the status is 0 if the "
+		       "device did the same and 1 if not.",
+		.children = children,
+	};
+	struct arguments arguments = { .options = options };
+
+	*options = (struct replay_options){ .loops = 1 };
+	options->routes = calloc(argc, sizeof(*options->routes));
+	if (!options->routes)
+		return out_of_memory();
+	return -argp_parse(&argp, argc, argv, 0, NULL, &arguments);
+}
+
+void replay_options_clear(struct replay_options *options)
+{
+	specs_clear(&options->specs);
+	free(options->routes);
+}
