@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/util.h"
-#include "decode/type.h"
+#include "decode/decoding.h"
 #include "device/details.h"
 #include "model/meaning.h"
 #include "model/node.h"

@@ -8,8 +8,8 @@
 #include <linux/omap3isp.h>
 #include <linux/usb/g_uvc.h>
 
-#include "decode/type.h"
 #include "common/util.h"
+#include "decode/decoding.h"
 
 void decode_uvc_connect(struct decoding *decoding)
 {

@@ -2,10 +2,10 @@
 /* The decoders of the standard events about frames and their source. */
 #include <string.h>
 
+#include "common/util.h"
+#include "decode/decoding.h"
 #include "device/details.h"
 #include "model/node.h"
-#include "decode/type.h"
-#include "common/util.h"
 
 void decode_vsync(struct decoding *decoding)
 {

@@ -5,8 +5,8 @@
 
 #include <json-c/json_object.h>
 
-#include "json/reader.h"
 #include "model/schema.h"
+#include "json/failure.h"
 
 /* A key of an object. With a NULL @json it is absent, or null. */
 struct member {

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <json-c/json.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,16 +27,6 @@ struct v4l2ev_reader {
 	struct known known[LIMIT_DEVICES];
 	struct splitter splitter;
 };
-
-int reader_fail(struct failure *failure, int err, const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintf(failure->cause, sizeof(failure->cause), format, arguments);
-	va_end(arguments);
-	return err;
-}
 
 int v4l2ev_reader_new(int fd, struct v4l2ev_reader **reader)
 {

@@ -7,7 +7,7 @@
 #define LIB_JSON_SPLITTER_H
 
 #include "json/encoding.h"
-#include "json/reader.h"
+#include "json/failure.h"
 
 enum splitter_state {
 	SPLITTER_OUTSIDE, /* of strings and comments */

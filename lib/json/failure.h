@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* What the stages of the reader share: its limits, and how they fail. */
-#ifndef LIB_JSON_READER_H
-#define LIB_JSON_READER_H
+#ifndef LIB_JSON_FAILURE_H
+#define LIB_JSON_FAILURE_H
 
 #include <stdint.h>
 
