@@ -4,7 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "cmd.h"
+#include "base/report.h"
+#include "common/util.h"
 
 /* At the start of a line only: dev_debug prints the names of controls. */
 static const char *const openings[] = {
@@ -43,4 +44,18 @@ void oops_add(struct oops *oops, const struct kmsg_line *line)
 	snprintf(oops->lines[oops->count++], OOPS_LINE_SIZE, "%s", line->text);
 	oops->complete = oops->count == OOPS_LINES ||
 			 starts_with(line->text, "---[ end trace");
+}
+
+void oops_read(struct oops *oops, struct kmsg *kmsg, unsigned int max_lines)
+{
+	struct kmsg_line line;
+
+	while (kmsg && max_lines-- && kmsg_read(kmsg, &line))
+		oops_add(oops, &line);
+}
+
+void oops_report(const struct oops *oops)
+{
+	for (unsigned int i = 0; i < oops->count; i++)
+		report("kernel: %s", oops->lines[i]);
 }

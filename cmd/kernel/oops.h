@@ -18,4 +18,13 @@ struct oops {
 
 void oops_add(struct oops *oops, const struct kmsg_line *line);
 
+/*
+ * Add what has been logged since the last call, or since kmsg_open(), but at
+ * most @max_lines, so that a flood cannot keep the caller. @kmsg may be NULL.
+ */
+void oops_read(struct oops *oops, struct kmsg *kmsg, unsigned int max_lines);
+
+/* Quote it on standard error, if there is one. */
+void oops_report(const struct oops *oops);
+
 #endif

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Who gets an event, and what it says. */
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "base/clock.h"
@@ -15,13 +14,11 @@ static void expect_field(struct trial *trial,
 			 const struct v4l2ev_control *control,
 			 const char *field, int64_t expected, int64_t seen)
 {
-	char text[TEXT_SIZE];
-
-	if (seen == expected)
-		return;
-	snprintf(text, sizeof(text), "%s %" PRId64 " in the event for %s",
-		 field, expected, control->name);
-	fail(trial, text, "%s %" PRId64, field, seen);
+	if (seen != expected)
+		fail(trial,
+		     TEXT("%s %" PRId64 " in the event for %s", field, expected,
+			  control->name),
+		     "%s %" PRId64, field, seen);
 }
 
 /* Compare everything but the value with what the driver says when asked. */
@@ -83,9 +80,7 @@ static void expect_initial(struct trial *trial,
 	    !handle_get(trial, fd, control, &value)) {
 		if (value != event_value(&event) &&
 		    handle_take(trial, fd, NULL))
-			conclude(trial, VERDICT_DISTURBED,
-				 "something else is changing %s",
-				 control->name);
+			blame_another(trial, control);
 		expect_value(trial, control, &event, value);
 	}
 	handle_close(trial, fd);

@@ -2,8 +2,8 @@
 /* Events that come with frames, if another program has them flowing. */
 #include <math.h>
 
-#include "stress/check.h"
 #include "base/clock.h"
+#include "stress/check.h"
 
 #define SILENCE_NAPS 250
 #define MIN_EVENTS 5
@@ -106,8 +106,9 @@ static void add_figures(struct trial *trial, const struct flow *flow)
 			   (double)flow->skipped_frames);
 }
 
-static void check_flow(struct trial *trial, uint32_t type)
+void check_flow(struct trial *trial)
 {
+	uint32_t type = trial->variant;
 	uint64_t length = trial->subject->duration / 8;
 	int fd = open_flow(trial, type);
 	char name[V4L2EV_NAME_SIZE];
@@ -131,14 +132,4 @@ static void check_flow(struct trial *trial, uint32_t type)
 		skip(trial, "no %s events are flowing",
 		     v4l2ev_type_format(type, name));
 	add_figures(trial, &flow);
-}
-
-void check_vsync(struct trial *trial)
-{
-	check_flow(trial, V4L2_EVENT_VSYNC);
-}
-
-void check_frame_sync(struct trial *trial)
-{
-	check_flow(trial, V4L2_EVENT_FRAME_SYNC);
 }

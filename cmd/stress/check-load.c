@@ -22,40 +22,40 @@
 #define MIN_OPERATIONS 2000
 #define MAX_OVERTIME (5 * NSEC_PER_SEC)
 
-struct write {
+struct journal_entry {
 	uint64_t start;
 	int64_t value;
 };
 
 /* A knob, its writing thread, and what the listener has heard of it. */
-struct stream {
+struct pump {
 	struct load *load;
 	struct writer writer;
 	pthread_t thread;
 	uint64_t random;
 
 	pthread_mutex_t lock; /* for the two below */
-	struct write journal[JOURNAL_SIZE];
+	struct journal_entry journal[JOURNAL_SIZE];
 	uint64_t writes;
 
 	bool heard;
 	struct v4l2_event last;
 };
 
-struct listener {
+struct load_listener {
 	struct trial *trial;
 	int fd;
-	struct stream *streams;
-	size_t stream_count;
+	struct pump *pumps;
+	size_t pump_count;
 	uint32_t next_sequence;
 	uint64_t received;
 	uint64_t lost;
 };
 
-static void *stream_thread(void *data)
+static void *pump_thread(void *data)
 {
-	struct stream *stream = data;
-	struct writer *writer = &stream->writer;
+	struct pump *pump = data;
+	struct writer *writer = &pump->writer;
 	const struct knob *knob = writer->knob;
 	size_t count = knob->palette_size;
 	size_t index = 0;
@@ -64,20 +64,20 @@ static void *stream_thread(void *data)
 	while (index + 1 < count && knob->palette[index] != knob->held)
 		index++;
 
-	while (!stream->load->stop) {
+	while (!pump->load->stop) {
 		int64_t value;
 		int err;
 
 		if (count)
 			index = (index + 1 +
-				 random_below(&stream->random, count - 1)) %
+				 random_below(&pump->random, count - 1)) %
 				count;
 		value = knob->palette[index];
 
-		pthread_mutex_lock(&stream->lock);
-		stream->journal[stream->writes++ % JOURNAL_SIZE] =
-			(struct write){ clock_now(), value };
-		pthread_mutex_unlock(&stream->lock);
+		pthread_mutex_lock(&pump->lock);
+		pump->journal[pump->writes++ % JOURNAL_SIZE] =
+			(struct journal_entry){ clock_now(), value };
+		pthread_mutex_unlock(&pump->lock);
 
 		err = handle_set(writer->trial, writer->fd, writer->control,
 				 &value);
@@ -87,39 +87,38 @@ static void *stream_thread(void *data)
 			skip(writer->trial, "cannot write %s: %s",
 			     writer->control->name, strerror(-err));
 
-		pthread_mutex_lock(&stream->lock);
-		stream->writes--;
-		pthread_mutex_unlock(&stream->lock);
+		pthread_mutex_lock(&pump->lock);
+		pump->writes--;
+		pthread_mutex_unlock(&pump->lock);
 		nap(writer->trial);
 	}
 	return NULL;
 }
 
 /* When the write that caused @event began, or 0 if that is not known. */
-static uint64_t find_cause(struct stream *stream,
-			   const struct v4l2_event *event)
+static uint64_t find_cause(struct pump *pump, const struct v4l2_event *event)
 {
-	bool scalar = control_is_scalar(stream->writer.control);
+	bool scalar = control_is_scalar(pump->writer.control);
 	uint64_t start = 0;
 
-	pthread_mutex_lock(&stream->lock);
+	pthread_mutex_lock(&pump->lock);
 	for (uint64_t age = 1;
-	     !start && age <= stream->writes && age < JOURNAL_SIZE; age++) {
-		const struct write *write =
-			&stream->journal[(stream->writes - age) % JOURNAL_SIZE];
+	     !start && age <= pump->writes && age < JOURNAL_SIZE; age++) {
+		const struct journal_entry *write =
+			&pump->journal[(pump->writes - age) % JOURNAL_SIZE];
 
 		if (write->start <= event_time(event) &&
 		    (!scalar || write->value == event_value(event)))
 			start = write->start;
 	}
-	pthread_mutex_unlock(&stream->lock);
+	pthread_mutex_unlock(&pump->lock);
 	return start;
 }
 
-static void note_foreign_value(struct stream *stream, int64_t value)
+static void note_foreign_value(struct pump *pump, int64_t value)
 {
-	const struct subject *subject = stream->writer.trial->subject;
-	struct knob *knob = stream->writer.knob;
+	const struct subject *subject = pump->writer.trial->subject;
+	struct knob *knob = pump->writer.knob;
 
 	/* Named knobs come first, and may move the others. */
 	if (subject->knob_count > 1 && subject->knobs[0].named)
@@ -131,28 +130,28 @@ static void note_foreign_value(struct stream *stream, int64_t value)
 		if (knob->palette[i] == value)
 			return;
 	knob->contested = true;
-	snprintf(stream->writer.trial->outcome->interference, TEXT_SIZE,
+	snprintf(pump->writer.trial->outcome->interference, TEXT_SIZE,
 		 "something else set %s to %" PRId64, knob->control->name,
 		 value);
 }
 
-static void hear(struct stream *stream, const struct v4l2_event *event,
+static void hear(struct pump *pump, const struct v4l2_event *event,
 		 uint64_t now)
 {
-	struct trial *trial = stream->writer.trial;
-	uint64_t start = find_cause(stream, event);
+	struct trial *trial = pump->writer.trial;
+	uint64_t start = find_cause(pump, event);
 
 	if (start)
 		histogram_add(&trial->outcome->latency, now - start);
 	else
-		note_foreign_value(stream, event_value(event));
-	if (stream->heard)
-		expect_later(trial, &stream->last, event);
-	stream->heard = true;
-	stream->last = *event;
+		note_foreign_value(pump, event_value(event));
+	if (pump->heard)
+		expect_later(trial, &pump->last, event);
+	pump->heard = true;
+	pump->last = *event;
 }
 
-static bool listen_once(struct listener *listener)
+static bool listen_once(struct load_listener *listener)
 {
 	struct trial *trial = listener->trial;
 	struct v4l2_event event;
@@ -161,26 +160,23 @@ static bool listen_once(struct listener *listener)
 	if (!handle_take(trial, listener->fd, &event))
 		return false;
 	now = clock_now();
-	if (event.sequence - listener->next_sequence > INT32_MAX)
-		fail(trial, "a rising sequence", "%u after %u", event.sequence,
-		     listener->next_sequence - 1);
-	listener->lost += event.sequence - listener->next_sequence;
-	listener->next_sequence = event.sequence + 1;
+	listener->lost +=
+		expect_sequence(trial, &listener->next_sequence, &event);
 	listener->received++;
 	trial->outcome->events++;
 
-	for (size_t i = 0; i < listener->stream_count; i++)
-		if (listener->streams[i].writer.control->id == event.id)
-			hear(&listener->streams[i], &event, now);
+	for (size_t i = 0; i < listener->pump_count; i++)
+		if (listener->pumps[i].writer.control->id == event.id)
+			hear(&listener->pumps[i], &event, now);
 	return true;
 }
 
 /* Whatever was lost on the way, the listener must end up knowing the value. */
-static void expect_final_value(struct listener *listener, struct stream *stream)
+static void expect_final_value(struct load_listener *listener,
+			       struct pump *pump)
 {
 	struct trial *trial = listener->trial;
-	struct knob *knob = stream->writer.knob;
-	char expected[TEXT_SIZE];
+	struct knob *knob = pump->writer.knob;
 
 	for (int naps = 0; naps < PATIENCE_NAPS; naps++) {
 		for (int n = 0; n < JOURNAL_SIZE && listen_once(listener);)
@@ -188,16 +184,11 @@ static void expect_final_value(struct listener *listener, struct stream *stream)
 		if (!control_is_scalar(knob->control) ||
 		    handle_get(trial, listener->fd, knob->control, &knob->held))
 			return;
-		if (stream->heard && event_value(&stream->last) == knob->held)
+		if (pump->heard && event_value(&pump->last) == knob->held)
 			return;
 		nap(trial);
 	}
-	snprintf(expected, sizeof(expected),
-		 "%" PRId64 " in the last event for %s", knob->held,
-		 knob->control->name);
-	if (!stream->heard)
-		fail(trial, expected, "no event");
-	fail(trial, expected, "%" PRId64, event_value(&stream->last));
+	expect_last_value(&pump->writer, pump->heard ? &pump->last : NULL);
 }
 
 static void find_accepted(struct load *load)
@@ -218,28 +209,26 @@ static void find_accepted(struct load *load)
 	handle_close(trial, fd);
 }
 
-static void prepare_streams(struct load *load, struct listener *listener)
+static void prepare_pumps(struct load *load, struct load_listener *listener)
 {
 	struct trial *trial = load->trial;
 	size_t count = trial->subject->knob_count;
 
-	listener->streams = allocate(trial, count + 1, sizeof(struct stream));
+	listener->pumps = allocate(trial, count + 1, sizeof(struct pump));
 	for (size_t i = 0; i < count; i++) {
 		struct knob *knob = &trial->subject->knobs[i];
-		struct stream *stream =
-			&listener->streams[listener->stream_count];
+		struct pump *pump = &listener->pumps[listener->pump_count];
 
 		/* Interference is noted, and does not spoil the verdict. */
 		knob->unsure = true;
-		if (!writer_start(trial, i, &stream->writer))
+		if (!writer_start(trial, i, &pump->writer))
 			continue;
-		handle_close(trial, stream->writer.witness);
-		handle_listen(trial, listener->fd, stream->writer.control->id,
-			      0);
-		stream->load = load;
-		stream->random = random_below(&trial->random, UINT64_MAX);
-		pthread_mutex_init(&stream->lock, NULL);
-		listener->stream_count++;
+		handle_close(trial, pump->writer.witness);
+		handle_listen(trial, listener->fd, pump->writer.control->id, 0);
+		pump->load = load;
+		pump->random = random_below(&trial->random, UINT64_MAX);
+		pthread_mutex_init(&pump->lock, NULL);
+		listener->pump_count++;
 	}
 	trial->watched_count = 0;
 }
@@ -255,7 +244,8 @@ static void allow_descriptors(void)
 }
 
 /* Returns the time that it took. */
-static uint64_t listen_meanwhile(struct load *load, struct listener *listener)
+static uint64_t listen_meanwhile(struct load *load,
+				 struct load_listener *listener)
 {
 	struct trial *trial = load->trial;
 	uint64_t duration = trial->subject->duration;
@@ -277,7 +267,7 @@ static uint64_t listen_meanwhile(struct load *load, struct listener *listener)
 	return elapsed;
 }
 
-static void add_figures(struct load *load, const struct listener *listener,
+static void add_figures(struct load *load, const struct load_listener *listener,
 			uint64_t elapsed)
 {
 	struct trial *trial = load->trial;
@@ -285,8 +275,8 @@ static void add_figures(struct load *load, const struct listener *listener,
 	double seconds = (double)elapsed / 1e9;
 	uint64_t writes = 0;
 
-	for (size_t i = 0; i < listener->stream_count; i++)
-		writes += listener->streams[i].writes;
+	for (size_t i = 0; i < listener->pump_count; i++)
+		writes += listener->pumps[i].writes;
 	add_figure(trial, "handles", trial->subject->handles);
 	add_figure(trial, "operations", (double)load->operations);
 	add_figure(
@@ -311,7 +301,7 @@ void check_load(struct trial *trial)
 	unsigned int handles = trial->subject->handles;
 	unsigned int threads =
 		handles < CHURN_THREADS ? handles : CHURN_THREADS;
-	struct listener listener = { .trial = trial };
+	struct load_listener listener = { .trial = trial };
 	struct load load = { .trial = trial };
 	struct churn *churns[CHURN_THREADS];
 	uint64_t elapsed;
@@ -319,25 +309,25 @@ void check_load(struct trial *trial)
 	allow_descriptors();
 	find_accepted(&load);
 	listener.fd = handle_open(trial);
-	prepare_streams(&load, &listener);
+	prepare_pumps(&load, &listener);
 
 	for (unsigned int i = 0; i < threads; i++)
 		churns[i] = churn_start(&load, (handles + i) / threads);
-	for (size_t i = 0; i < listener.stream_count; i++)
-		listener.streams[i].thread = start_thread(trial, stream_thread,
-							  &listener.streams[i]);
+	for (size_t i = 0; i < listener.pump_count; i++)
+		listener.pumps[i].thread =
+			start_thread(trial, pump_thread, &listener.pumps[i]);
 	load.operations = 0;
 	trial->outcome->events = 0;
 
 	elapsed = listen_meanwhile(&load, &listener);
 
-	for (size_t i = 0; i < listener.stream_count; i++)
-		pthread_join(listener.streams[i].thread, NULL);
+	for (size_t i = 0; i < listener.pump_count; i++)
+		pthread_join(listener.pumps[i].thread, NULL);
 	for (unsigned int i = 0; i < threads; i++)
 		churn_join(churns[i]);
-	for (size_t i = 0; i < listener.stream_count; i++)
-		expect_final_value(&listener, &listener.streams[i]);
+	for (size_t i = 0; i < listener.pump_count; i++)
+		expect_final_value(&listener, &listener.pumps[i]);
 	add_figures(&load, &listener, elapsed);
-	free(listener.streams);
+	free(listener.pumps);
 	free(load.accepted);
 }

@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* What a reader gets when it has not kept up. */
-#include <inttypes.h>
-#include <stdio.h>
-
-#include "stress/check.h"
 #include "base/clock.h"
+#include "stress/check.h"
 
 #define MAX_DEPTH 256
 #define MAX_PENDING 16
@@ -79,20 +76,17 @@ void check_depth(struct trial *trial)
 	struct writer writer = need_writer(trial);
 	unsigned int changes = too_many(&writer);
 	struct harvest found = flood_new_handle(&writer, changes);
-	char expected[TEXT_SIZE];
 
-	snprintf(expected, sizeof(expected), "%u kept, as before",
-		 writer.knob->depth);
 	if (found.received != writer.knob->depth)
-		fail(trial, expected, "%u kept of %u changes of %s",
-		     found.received, changes, writer.control->name);
+		fail(trial, TEXT("%u kept, as before", writer.knob->depth),
+		     "%u kept of %u changes of %s", found.received, changes,
+		     writer.control->name);
 	add_figure(trial, "depth", found.received);
 }
 
 void check_overflow_last(struct trial *trial)
 {
 	struct writer writer = need_writer(trial);
-	char expected[TEXT_SIZE];
 
 	if (!control_is_scalar(writer.control))
 		skip(trial, "%s has no value", writer.control->name);
@@ -102,14 +96,7 @@ void check_overflow_last(struct trial *trial)
 		struct harvest found =
 			flood_new_handle(&writer, too_many(&writer));
 
-		snprintf(expected, sizeof(expected),
-			 "%" PRId64 " in the last event for %s",
-			 writer.knob->held, writer.control->name);
-		if (!found.received)
-			fail(trial, expected, "no event");
-		if (event_value(&found.last) != writer.knob->held)
-			fail(trial, expected, "%" PRId64,
-			     event_value(&found.last));
+		expect_last_value(&writer, found.received ? &found.last : NULL);
 	}
 }
 
@@ -141,13 +128,11 @@ void check_overflow_sequence(struct trial *trial)
 	struct writer writer = need_writer(trial);
 	unsigned int changes = too_many(&writer);
 	struct harvest found = flood_new_handle(&writer, changes);
-	char expected[TEXT_SIZE];
 
-	snprintf(expected, sizeof(expected), "%u in all for %s", changes,
-		 writer.control->name);
 	if (found.received + found.gaps != changes)
-		fail(trial, expected, "%u received and %u in gaps",
-		     found.received, found.gaps);
+		fail(trial,
+		     TEXT("%u in all for %s", changes, writer.control->name),
+		     "%u received and %u in gaps", found.received, found.gaps);
 }
 
 void check_overflow_quiet(struct trial *trial)
@@ -177,7 +162,6 @@ void check_pending(struct trial *trial)
 {
 	const struct v4l2ev_control *control;
 	struct v4l2_event events[2 * MAX_PENDING];
-	char expected[TEXT_SIZE];
 	size_t count = 0;
 	uint64_t start;
 	int fd;
@@ -203,8 +187,9 @@ void check_pending(struct trial *trial)
 		    event_time(&events[count - 1]) < clock_now())
 			conclude(trial, VERDICT_DISTURBED,
 				 "something else raised an event meanwhile");
-		snprintf(expected, sizeof(expected), "%zu in event %zu of %zu",
-			 count - 1 - i, i + 1, count);
-		fail(trial, expected, "%u", events[i].pending);
+		fail(trial,
+		     TEXT("%zu in event %zu of %zu", count - 1 - i, i + 1,
+			  count),
+		     "%u", events[i].pending);
 	}
 }

@@ -13,16 +13,7 @@
 
 #include "stress/check.h"
 
-enum method {
-	SELECT,
-	POLL,
-	EPOLL,
-	EPOLL_EDGE,
-	DEQUEUE,
-	METHOD_COUNT
-};
-
-static const char *const method_names[METHOD_COUNT] = {
+static const char *const method_names[WAIT_METHODS] = {
 	"select()",
 	"poll()",
 	"level-triggered epoll",
@@ -33,7 +24,7 @@ static const char *const method_names[METHOD_COUNT] = {
 /* A handle, and a thread that waits on it. */
 struct waiter {
 	struct trial *trial;
-	enum method method;
+	enum wait_method method;
 	const char *name;
 	int fd;
 	int epoll;
@@ -45,7 +36,7 @@ struct waiter {
 };
 
 /* Raises events by writing a knob, or else by asking for an initial event. */
-struct source {
+struct trigger {
 	struct writer writer;
 	bool writes;
 	uint32_t id;
@@ -71,11 +62,11 @@ static bool wait_for_event(const struct waiter *waiter)
 	struct v4l2_event event;
 
 	switch (waiter->method) {
-	case SELECT:
+	case WAIT_SELECT:
 		return wait_select(waiter->fd);
-	case POLL:
+	case WAIT_POLL:
 		return poll(&request, 1, -1) == 1 && request.revents & POLLPRI;
-	case DEQUEUE:
+	case WAIT_DEQUEUE:
 		return ioctl(waiter->fd, VIDIOC_DQEVENT, &event) == 0;
 	default:
 		return epoll_wait(waiter->epoll, &news, 1, -1) == 1 &&
@@ -135,11 +126,11 @@ static bool ends_within(struct waiter *waiter, int naps)
 }
 
 /* Never freed, since a thread may wait on it until the trial ends. */
-static struct waiter *waiter_new(struct trial *trial, enum method method)
+static struct waiter *waiter_new(struct trial *trial, enum wait_method method)
 {
 	struct waiter *waiter = allocate(trial, 1, sizeof(*waiter));
 	struct epoll_event interest = {
-		.events = EPOLLPRI | (method == EPOLL_EDGE ? EPOLLET : 0),
+		.events = EPOLLPRI | (method == WAIT_EPOLL_EDGE ? EPOLLET : 0),
 	};
 
 	waiter->trial = trial;
@@ -148,7 +139,7 @@ static struct waiter *waiter_new(struct trial *trial, enum method method)
 	waiter->fd = handle_open(trial);
 	if (waiter->fd >= FD_SETSIZE)
 		skip(trial, "too many descriptors are open for select()");
-	if (method != EPOLL && method != EPOLL_EDGE)
+	if (method != WAIT_EPOLL && method != WAIT_EPOLL_EDGE)
 		return waiter;
 
 	waiter->epoll = epoll_create1(EPOLL_CLOEXEC);
@@ -161,7 +152,7 @@ static struct waiter *waiter_new(struct trial *trial, enum method method)
 
 static void set_blocking(const struct waiter *waiter, bool blocking)
 {
-	if (waiter->method == DEQUEUE)
+	if (waiter->method == WAIT_DEQUEUE)
 		fcntl(waiter->fd, F_SETFL, blocking ? 0 : O_NONBLOCK);
 }
 
@@ -181,7 +172,7 @@ static void expect_sleep(struct waiter *waiter, int naps)
 	if (!ends_within(waiter, naps))
 		return;
 	set_blocking(waiter, false);
-	if (waiter->method == DEQUEUE ?
+	if (waiter->method == WAIT_DEQUEUE ?
 		    waiter->ready :
 		    handle_take(waiter->trial, waiter->fd, &event))
 		fail(waiter->trial, "a wait while nothing is raised",
@@ -212,87 +203,62 @@ static void expect_wake(struct waiter *waiter, const char *situation)
 		     situation);
 }
 
-static struct source need_source(struct trial *trial)
+static struct trigger need_trigger(struct trial *trial)
 {
-	struct source source = { 0 };
+	struct trigger trigger = { 0 };
 
-	source.writes = writer_find(trial, &source.writer);
-	if (source.writes) {
-		source.id = source.writer.control->id;
+	trigger.writes = writer_find(trial, &trigger.writer);
+	if (trigger.writes) {
+		trigger.id = trigger.writer.control->id;
 	} else {
-		source.id = need_control(trial, 0)->id;
-		handle_prime(trial, handle_open(trial), source.id);
+		trigger.id = need_control(trial, 0)->id;
+		handle_prime(trial, handle_open(trial), trigger.id);
 	}
-	return source;
+	return trigger;
 }
 
 /* Subscribes if need be: a repeated subscription changes nothing. */
-static void raise_event(struct source *source, const struct waiter *waiter)
+static void raise_event(struct trigger *trigger, const struct waiter *waiter)
 {
 	struct trial *trial = waiter->trial;
 
-	if (source->writes) {
-		handle_listen(trial, waiter->fd, source->id, 0);
-		writer_change(&source->writer);
+	if (trigger->writes) {
+		handle_listen(trial, waiter->fd, trigger->id, 0);
+		writer_change(&trigger->writer);
 	} else {
 		handle_unsubscribe(trial, waiter->fd, V4L2_EVENT_CTRL,
-				   source->id);
-		handle_listen(trial, waiter->fd, source->id,
+				   trigger->id);
+		handle_listen(trial, waiter->fd, trigger->id,
 			      V4L2_EVENT_SUB_FL_SEND_INITIAL);
 	}
 }
 
-static void check_method(struct trial *trial, enum method method)
+void check_wake(struct trial *trial)
 {
-	struct source source = need_source(trial);
-	struct waiter *waiter = waiter_new(trial, method);
+	struct trigger trigger = need_trigger(trial);
+	struct waiter *waiter = waiter_new(trial, trial->variant);
 
-	raise_event(&source, waiter);
+	raise_event(&trigger, waiter);
 	start_waiting(waiter);
 	expect_wake(waiter, "that was already pending");
 
 	/* Twice, since an edge must come again after the first. */
 	for (int round = 0; round < 2; round++) {
 		expect_sleep(waiter, 1);
-		raise_event(&source, waiter);
+		raise_event(&trigger, waiter);
 		expect_wake(waiter, "that came while it waited");
 	}
 }
 
-void check_wake_select(struct trial *trial)
-{
-	check_method(trial, SELECT);
-}
-
-void check_wake_poll(struct trial *trial)
-{
-	check_method(trial, POLL);
-}
-
-void check_wake_epoll(struct trial *trial)
-{
-	check_method(trial, EPOLL);
-}
-
-void check_wake_epoll_edge(struct trial *trial)
-{
-	check_method(trial, EPOLL_EDGE);
-}
-
-void check_wake_dequeue(struct trial *trial)
-{
-	check_method(trial, DEQUEUE);
-}
-
 void check_wake_early(struct trial *trial)
 {
-	struct source source = need_source(trial);
+	struct trigger trigger = need_trigger(trial);
 
-	for (enum method method = 0; method < METHOD_COUNT; method++) {
+	for (enum wait_method method = 0; method < WAIT_METHODS; method++) {
 		struct waiter *waiter = waiter_new(trial, method);
 
 		expect_sleep(waiter, 1);
-		raise_event(&source, waiter);
+		raise_event(&trigger, waiter);
 		expect_wake(waiter, "that was subscribed to while it waited");
 	}
 }
@@ -303,7 +269,7 @@ void check_wake_empty(struct trial *trial)
 		subject_get_control(trial->subject, 0);
 
 	need_subscription(trial, handle_open(trial));
-	for (enum method method = 0; method < METHOD_COUNT; method++) {
+	for (enum wait_method method = 0; method < WAIT_METHODS; method++) {
 		struct waiter *waiter = waiter_new(trial, method);
 
 		/* Having been ready once must leave no trace. */
@@ -312,6 +278,6 @@ void check_wake_empty(struct trial *trial)
 				      V4L2_EVENT_SUB_FL_SEND_INITIAL);
 			handle_drain(trial, waiter->fd, NULL);
 		}
-		expect_sleep(waiter, QUIET_NAPS / METHOD_COUNT);
+		expect_sleep(waiter, QUIET_NAPS / WAIT_METHODS);
 	}
 }

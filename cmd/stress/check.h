@@ -3,7 +3,7 @@
 #ifndef CMD_STRESS_CHECK_H
 #define CMD_STRESS_CHECK_H
 
-#include "stress/trial.h"
+#include "stress/knob.h"
 
 typedef void check_function(struct trial *trial);
 
@@ -11,6 +11,7 @@ struct check {
 	const char *name;
 	check_function *run;
 	const char *rule;
+	unsigned int variant; /* for a function that serves several checks */
 };
 
 /* Walk the checks in the order in which they run. NULL past the last. */
@@ -31,12 +32,19 @@ check_function check_depth, check_overflow_last, check_overflow_merge,
 	check_overflow_sequence, check_overflow_quiet, check_pending;
 
 /* check-wake.c */
-check_function check_wake_select, check_wake_poll, check_wake_epoll,
-	check_wake_epoll_edge, check_wake_dequeue, check_wake_early,
-	check_wake_empty;
+enum wait_method {
+	WAIT_SELECT,
+	WAIT_POLL,
+	WAIT_EPOLL,
+	WAIT_EPOLL_EDGE,
+	WAIT_DEQUEUE,
+	WAIT_METHODS
+};
+
+check_function check_wake, check_wake_early, check_wake_empty;
 
 /* check-frames.c */
-check_function check_vsync, check_frame_sync;
+check_function check_flow;
 
 /* check-load.c */
 check_function check_load;

@@ -96,10 +96,7 @@ static void dequeue(struct churn *churn, struct churn_member *member)
 			fail(trial, "only events that were subscribed to",
 			     "%s, id %#x", v4l2ev_type_format(event.type, name),
 			     event.id);
-		if (event.sequence - member->next_sequence > INT32_MAX)
-			fail(trial, "a rising sequence", "%u after %u",
-			     event.sequence, member->next_sequence - 1);
-		member->next_sequence = event.sequence + 1;
+		expect_sequence(trial, &member->next_sequence, &event);
 		trial->outcome->events++;
 	}
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Every way into the driver, under the eye of the watchdog. */
+#include "stress/handle.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -7,11 +8,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "base/clock.h"
-#include "stress/trial.h"
-
-/* More than any queue holds: a driver that never runs dry cannot keep us. */
-#define MAX_DRAIN 100000
+#include "common/util.h"
 
 static const struct {
 	const char *name;
@@ -29,18 +26,18 @@ static const struct {
 	[CALL_SET] = { "VIDIOC_S_EXT_CTRLS", VIDIOC_S_EXT_CTRLS },
 };
 
-const char *call_name(enum call call)
+const char *call_name(enum driver_call call)
 {
 	return calls[call].name;
 }
 
-static void enter(struct trial *trial, enum call call)
+static void enter(struct trial *trial, enum driver_call call)
 {
 	trial->outcome->inside[call]++;
 }
 
 /* Takes a system call's @result, and returns it or the negative errno. */
-static int leave(struct trial *trial, enum call call, int result)
+static int leave(struct trial *trial, enum driver_call call, int result)
 {
 	if (result < 0)
 		result = -errno;
@@ -51,7 +48,8 @@ static int leave(struct trial *trial, enum call call, int result)
 	return result;
 }
 
-int handle_call(struct trial *trial, int fd, enum call call, void *argument)
+int handle_call(struct trial *trial, int fd, enum driver_call call,
+		void *argument)
 {
 	enter(trial, call);
 	return leave(trial, call, ioctl(fd, calls[call].request, argument));
@@ -110,53 +108,6 @@ int handle_subscribe(struct trial *trial, int fd, uint32_t type, uint32_t id,
 	return handle_call(trial, fd, CALL_SUBSCRIBE, &request);
 }
 
-static const char *control_name(const struct trial *trial, uint32_t id)
-{
-	return v4l2ev_node_find_control(trial->subject->node, id)->name;
-}
-
-void handle_listen(struct trial *trial, int fd, uint32_t id, uint32_t flags)
-{
-	int err;
-
-	watch_control(trial, fd, id);
-	err = handle_subscribe(trial, fd, V4L2_EVENT_CTRL, id, flags);
-	if (err)
-		skip(trial, "cannot subscribe to %s: %s",
-		     control_name(trial, id), strerror(-err));
-}
-
-int handle_open_listening(struct trial *trial, uint32_t id, uint32_t flags)
-{
-	int fd = handle_open(trial);
-
-	handle_listen(trial, fd, id, flags);
-	return fd;
-}
-
-void handle_prime(struct trial *trial, int fd, uint32_t id)
-{
-	/* A queue cannot be looked into without trusting poll(): ask a twin. */
-	int twin = handle_open_listening(trial, id,
-					 V4L2_EVENT_SUB_FL_SEND_INITIAL);
-
-	if (!handle_drain(trial, twin, NULL))
-		skip(trial, "%s sends no initial event to work with",
-		     control_name(trial, id));
-	handle_close(trial, twin);
-	handle_listen(trial, fd, id, V4L2_EVENT_SUB_FL_SEND_INITIAL);
-}
-
-void handle_unsubscribe(struct trial *trial, int fd, uint32_t type, uint32_t id)
-{
-	struct v4l2_event_subscription request = { .type = type, .id = id };
-	int err = handle_call(trial, fd, CALL_UNSUBSCRIBE, &request);
-
-	if (err)
-		fail(trial, "VIDIOC_UNSUBSCRIBE_EVENT succeeds", "%s",
-		     strerror(-err));
-}
-
 bool handle_take(struct trial *trial, int fd, struct v4l2_event *event)
 {
 	struct v4l2_event taken;
@@ -180,24 +131,13 @@ bool handle_await(struct trial *trial, int fd, struct v4l2_event *event)
 	return true;
 }
 
-unsigned int handle_drain(struct trial *trial, int fd, struct v4l2_event *last)
-{
-	unsigned int count = 0;
-
-	while (handle_take(trial, fd, last))
-		if (++count == MAX_DRAIN)
-			fail(trial, "the queue runs empty",
-			     "%u events and no end", count);
-	return count;
-}
-
 static int64_t widen(uint32_t type, int32_t value)
 {
 	return type == V4L2_CTRL_TYPE_BITMASK ? (int64_t)(uint32_t)value :
 						(int64_t)value;
 }
 
-static int access_control(struct trial *trial, int fd, enum call call,
+static int access_control(struct trial *trial, int fd, enum driver_call call,
 			  const struct v4l2ev_control *control, int64_t *value)
 {
 	bool wide = control->type == V4L2_CTRL_TYPE_INTEGER64;
@@ -229,8 +169,7 @@ int handle_set(struct trial *trial, int fd,
 
 uint64_t event_time(const struct v4l2_event *event)
 {
-	return (uint64_t)event->timestamp.tv_sec * NSEC_PER_SEC +
-	       (uint64_t)event->timestamp.tv_nsec;
+	return timespec_to_ns(&event->timestamp);
 }
 
 int64_t event_value(const struct v4l2_event *event)
@@ -240,42 +179,4 @@ int64_t event_value(const struct v4l2_event *event)
 	return payload->type == V4L2_CTRL_TYPE_INTEGER64 ?
 		       payload->value64 :
 		       widen(payload->type, payload->value);
-}
-
-const struct v4l2ev_control *need_control(struct trial *trial, size_t index)
-{
-	const struct v4l2ev_control *control =
-		subject_get_control(trial->subject, index);
-
-	if (control)
-		return control;
-	if (!v4l2ev_node_get_control(trial->subject->node, 0))
-		skip(trial, "the node has no controls");
-	if (!subject_get_control(trial->subject, 0))
-		skip(trial, "no control is selected");
-	skip(trial, "it takes %zu controls", index + 1);
-}
-
-void need_subscription(struct trial *trial, int fd)
-{
-	const struct selection *selection = &trial->subject->selection;
-
-	for (size_t i = 0; i < selection->count; i++)
-		if (!handle_subscribe(trial, fd, selection->choices[i].type,
-				      selection->choices[i].id, 0))
-			return;
-	skip(trial, "the node accepts none of the selected events");
-}
-
-void expect_later(struct trial *trial, const struct v4l2_event *earlier,
-		  const struct v4l2_event *event)
-{
-	char text[DURATION_SIZE];
-
-	if (event_time(event) < event_time(earlier))
-		fail(trial, "timestamps that never go back",
-		     "event %u is stamped %s before event %u", event->sequence,
-		     format_duration(event_time(earlier) - event_time(event),
-				     text),
-		     earlier->sequence);
 }

@@ -12,9 +12,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "cmd.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "cmd.h"
 
 #define TICK_MSEC 20
 #define DEATH_MSEC 1000
@@ -35,8 +35,8 @@ void shared_free(void *memory, size_t size)
 
 static void set_trouble(struct job *job, const char *what, const char *cause)
 {
-	job->outcome->verdict = VERDICT_TROUBLE;
-	snprintf(job->outcome->reason, TEXT_SIZE, "%s: %s", what, cause);
+	outcome_set(job->outcome, VERDICT_TROUBLE, "",
+		    TEXT("%s: %s", what, cause));
 }
 
 static void enter_child(int messages)
@@ -141,15 +141,14 @@ static void give_up(struct job *job)
 	char calls[TEXT_SIZE / 2] = "";
 	size_t length = 0;
 
-	for (enum call call = 0; call < CALL_COUNT; call++)
+	for (enum driver_call call = 0; call < CALL_COUNT; call++)
 		if (outcome->inside[call] && length < sizeof(calls))
 			length += (size_t)snprintf(
 				calls + length, sizeof(calls) - length, "%s%s",
 				length ? ", " : " from ", call_name(call));
 	kill_job(job, DEATH_MSEC);
-	outcome->verdict = VERDICT_TIMEOUT;
-	snprintf(outcome->reason, TEXT_SIZE, "no return%s in %d s", calls,
-		 HANG_SECONDS);
+	outcome_set(outcome, VERDICT_TIMEOUT, "",
+		    TEXT("no return%s in %d s", calls, HANG_SECONDS));
 }
 
 enum job_end job_wait(struct job *job, const atomic_bool *ready,

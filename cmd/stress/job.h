@@ -9,7 +9,7 @@
 
 #include <sys/types.h>
 
-#include "stress/trial.h"
+#include "stress/handle.h"
 
 /* Longer than the 5 s after which a USB control transfer gives up. */
 #define HANG_SECONDS 10

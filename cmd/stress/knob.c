@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: MIT
-/* Changing a control on a driver that may round, be slow, or complete late. */
+#include "stress/knob.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
 
 #include "node/advice.h"
-#include "stress/trial.h"
 
 #define CALIBRATION_WRITES (2 * PALETTE_SIZE)
 #define MAX_IGNORED_WRITES 2
@@ -41,34 +41,6 @@ static int write_knob(struct writer *writer, int64_t *value)
 	if (err == -EBUSY || err == -EACCES)
 		knob->written = written;
 	return err;
-}
-
-static int64_t read_knob(struct trial *trial, int fd, const struct knob *knob)
-{
-	int64_t value;
-	int err = handle_get(trial, fd, knob->control, &value);
-
-	if (err)
-		skip(trial, "cannot read %s: %s", knob->control->name,
-		     strerror(-err));
-	return value;
-}
-
-void knob_verify(struct trial *trial, int fd, struct knob *knob)
-{
-	int64_t left = knob->held;
-	bool unsure = knob->unsure;
-
-	if (control_is_button(knob->control))
-		return;
-	knob->held = read_knob(trial, fd, knob);
-	knob->unsure = false;
-	if (knob->held == left || unsure)
-		return;
-	knob->contested = true;
-	conclude(trial, VERDICT_DISTURBED,
-		 "something else changed %s from %" PRId64 " to %" PRId64,
-		 knob->control->name, left, knob->held);
 }
 
 int knob_restore(struct trial *trial, int fd, struct knob *knob)
@@ -126,7 +98,7 @@ static int64_t await_other_value(struct writer *writer, int64_t before)
 {
 	for (int naps = 0;; naps++) {
 		int64_t value =
-			read_knob(writer->trial, writer->fd, writer->knob);
+			knob_read(writer->trial, writer->fd, writer->knob);
 
 		if (value != before || naps == PATIENCE_NAPS)
 			return value;
@@ -295,4 +267,17 @@ void writer_deliver(struct writer *writer, int fd, struct v4l2_event *last)
 	if (!handle_drain(writer->trial, fd, last))
 		fail(writer->trial, "an event on every handle",
 		     "a change of %s reached only some", writer->control->name);
+}
+
+void expect_last_value(const struct writer *writer,
+		       const struct v4l2_event *last)
+{
+	int64_t held = writer->knob->held;
+
+	if (!last || event_value(last) != held)
+		fail(writer->trial,
+		     TEXT("%" PRId64 " in the last event for %s", held,
+			  writer->control->name),
+		     "%s",
+		     last ? TEXT("%" PRId64, event_value(last)) : "no event");
 }

@@ -9,9 +9,9 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "cmd.h"
 #include "base/nearest.h"
 #include "base/parse.h"
+#include "cmd.h"
 
 #define DEFAULT_DURATION (8 * NSEC_PER_SEC)
 #define DEFAULT_HANDLES 16

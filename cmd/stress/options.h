@@ -4,8 +4,8 @@
 
 #include <stdio.h>
 
-#include "stress/check.h"
 #include "kernel/debug-bits.h"
+#include "stress/check.h"
 
 struct stress_options {
 	const char *device;

@@ -36,7 +36,7 @@ static void print_rule(const struct check *check)
 }
 
 static void print_begin(const struct subject *subject,
-			const struct totals *totals)
+			const struct check_totals *totals)
 {
 	struct emitter line = new_line("plan", subject);
 
@@ -52,7 +52,7 @@ static void print_begin(const struct subject *subject,
 
 static void add_failure(struct emitter *line,
 			const struct stress_options *options,
-			const struct result *result)
+			const struct check_result *result)
 {
 	char *repeat = stress_options_repeat(options, result->check);
 
@@ -83,7 +83,7 @@ static void add_figures(struct emitter *line, const struct outcome *outcome)
 
 static void print_result(const struct stress_options *options,
 			 const struct subject *subject,
-			 const struct result *result)
+			 const struct check_result *result)
 {
 	const struct outcome *outcome = result->outcome;
 	struct emitter line = new_line("check", subject);
@@ -105,7 +105,7 @@ static void print_result(const struct stress_options *options,
 }
 
 static void print_end(const struct subject *subject,
-		      const struct totals *totals, const char *abandoned)
+		      const struct check_totals *totals, const char *abandoned)
 {
 	struct emitter line = new_line("summary", subject);
 
@@ -116,5 +116,5 @@ static void print_end(const struct subject *subject,
 	json_line_print(&line);
 }
 
-const struct printer json_printer = { print_rule, print_begin, print_result,
-				      print_end };
+const struct check_printer json_printer = { print_rule, print_begin,
+					    print_result, print_end };

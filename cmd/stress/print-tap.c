@@ -24,7 +24,7 @@ static void comment(const char *label, const char *text)
 }
 
 static void print_begin(const struct subject *subject,
-			const struct totals *totals)
+			const struct check_totals *totals)
 {
 	printf("TAP version 13\n1..%u\n# %s, seed %" PRIu64, totals->planned,
 	       subject->location->name, subject->seed);
@@ -72,7 +72,7 @@ static void print_histogram(const struct histogram *histogram)
 }
 
 static void print_failure(const struct stress_options *options,
-			  const struct result *result)
+			  const struct check_result *result)
 {
 	char *repeat = stress_options_repeat(options, result->check);
 
@@ -86,7 +86,7 @@ static void print_failure(const struct stress_options *options,
 
 static void print_result(const struct stress_options *options,
 			 const struct subject *subject,
-			 const struct result *result)
+			 const struct check_result *result)
 {
 	const struct outcome *outcome = result->outcome;
 	bool failed = verdict_is_failure(outcome->verdict);
@@ -117,7 +117,7 @@ static void print_result(const struct stress_options *options,
 }
 
 static void print_end(const struct subject *subject,
-		      const struct totals *totals, const char *abandoned)
+		      const struct check_totals *totals, const char *abandoned)
 {
 	(void)subject;
 	(void)totals;
@@ -128,5 +128,5 @@ static void print_end(const struct subject *subject,
 	putchar('\n');
 }
 
-const struct printer tap_printer = { print_rule, print_begin, print_result,
-				     print_end };
+const struct check_printer tap_printer = { print_rule, print_begin,
+					   print_result, print_end };

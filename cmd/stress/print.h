@@ -6,7 +6,7 @@
 #include "kernel/oops.h"
 #include "stress/options.h"
 
-struct result {
+struct check_result {
 	const struct check *check;
 	unsigned int number;
 	const struct outcome *outcome;
@@ -14,7 +14,7 @@ struct result {
 	const char *interference; /* "" if none was seen */
 };
 
-struct totals {
+struct check_totals {
 	unsigned int planned;
 	unsigned int passed;
 	unsigned int failed;
@@ -24,20 +24,20 @@ struct totals {
 };
 
 /* The two forms of output. */
-struct printer {
+struct check_printer {
 	void (*rule)(const struct check *check);
 	void (*begin)(const struct subject *subject,
-		      const struct totals *totals);
+		      const struct check_totals *totals);
 	void (*result)(const struct stress_options *options,
 		       const struct subject *subject,
-		       const struct result *result);
+		       const struct check_result *result);
 
 	/* @abandoned is why the run was cut short, or NULL. */
-	void (*end)(const struct subject *subject, const struct totals *totals,
-		    const char *abandoned);
+	void (*end)(const struct subject *subject,
+		    const struct check_totals *totals, const char *abandoned);
 };
 
-extern const struct printer tap_printer;
-extern const struct printer json_printer;
+extern const struct check_printer tap_printer;
+extern const struct check_printer json_printer;
 
 #endif

@@ -14,11 +14,12 @@
 #include "base/report.h"
 #include "node/snapshot.h"
 #include "node/target.h"
+#include "stress/knob.h"
 
 static _Noreturn void give_up(struct trial *trial, int err)
 {
-	conclude(trial, err == -ENODEV ? VERDICT_GONE : VERDICT_TROUBLE, "%s",
-		 "");
+	trial_end(trial, err == -ENODEV ? VERDICT_GONE : VERDICT_TROUBLE, "",
+		  "");
 }
 
 static struct v4l2ev_device *open_device(struct trial *trial,
@@ -128,9 +129,8 @@ static _Noreturn void keep(struct restorer *restorer, int description,
 
 static bool set_trouble(struct restorer *restorer, int err)
 {
-	restorer->job.outcome->verdict = VERDICT_TROUBLE;
-	snprintf(restorer->job.outcome->reason, TEXT_SIZE,
-		 "cannot describe the node: %s", strerror(-err));
+	outcome_set(restorer->job.outcome, VERDICT_TROUBLE, "",
+		    TEXT("cannot describe the node: %s", strerror(-err)));
 	return false;
 }
 

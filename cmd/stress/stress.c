@@ -21,7 +21,7 @@
 #define LOG_LINES_PER_TICK 1000
 #define LOG_LINES_AT_END 100000
 
-struct shared {
+struct stress_shared {
 	struct subject subject;
 	struct outcome trial;
 	struct outcome restorer;
@@ -29,11 +29,11 @@ struct shared {
 
 struct stress_run {
 	const struct stress_options *options;
-	const struct printer *printer;
-	struct shared *shared;
+	const struct check_printer *printer;
+	struct stress_shared *shared;
 	struct kmsg *kmsg;
 	struct debug_log *debug_log;
-	struct totals totals;
+	struct check_totals totals;
 	bool hung;
 
 	/* Of the check that is running. */
@@ -44,10 +44,7 @@ struct stress_run {
 
 static void read_log(struct stress_run *run, unsigned int limit)
 {
-	struct kmsg_line line;
-
-	while (run->kmsg && limit-- && kmsg_read(run->kmsg, &line))
-		oops_add(&run->oops, &line);
+	oops_read(&run->oops, run->kmsg, limit);
 	if (run->debug_log)
 		debug_log_print(run->debug_log, stderr);
 }
@@ -77,6 +74,7 @@ static bool run_trial(struct stress_run *run)
 		/* The same whichever checks ran before. */
 		struct trial trial = { .subject = &run->shared->subject,
 				       .outcome = job.outcome,
+				       .variant = run->check->variant,
 				       .random = run->options->seed };
 
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -90,14 +88,6 @@ static bool run_trial(struct stress_run *run)
 
 	read_log(run, LOG_LINES_AT_END);
 	return end == JOB_ENDED;
-}
-
-static void set_verdict(struct outcome *outcome, enum verdict verdict,
-			const char *expected, const char *reason)
-{
-	outcome->verdict = verdict;
-	snprintf(outcome->expected, TEXT_SIZE, "%s", expected);
-	snprintf(outcome->reason, TEXT_SIZE, "%s", reason);
 }
 
 /*
@@ -123,7 +113,7 @@ static bool run_trials(struct stress_run *run)
 		if (disturbed) {
 			if (++disturbances < MAX_TRIALS)
 				continue;
-			set_verdict(outcome, VERDICT_SKIP, "",
+			outcome_set(outcome, VERDICT_SKIP, "",
 				    "another program interferes");
 		} else if (outcome->verdict == VERDICT_FAIL &&
 			   (run->totals.disturbed || run->interference[0]) &&
@@ -139,14 +129,14 @@ static bool run_trials(struct stress_run *run)
 static void weigh_splat(const struct oops *oops, struct outcome *outcome)
 {
 	if (oops->count && !verdict_is_failure(outcome->verdict))
-		set_verdict(outcome, VERDICT_FAIL, "a quiet kernel log",
+		outcome_set(outcome, VERDICT_FAIL, "a quiet kernel log",
 			    "the report below");
 }
 
 static void count_and_print(struct stress_run *run)
 {
 	struct outcome *outcome = &run->shared->trial;
-	struct totals *totals = &run->totals;
+	struct check_totals *totals = &run->totals;
 
 	if (outcome->verdict == VERDICT_TIMEOUT) {
 		snprintf(outcome->expected, TEXT_SIZE, "the driver answers");
@@ -158,7 +148,7 @@ static void count_and_print(struct stress_run *run)
 	totals->disturbed += run->interference[0] != '\0';
 
 	run->printer->result(run->options, &run->shared->subject,
-			     &(struct result){
+			     &(struct check_result){
 				     .check = run->check,
 				     .number = totals->passed +
 					       totals->skipped + totals->failed,
@@ -179,9 +169,9 @@ static const char *run_check(struct stress_run *run)
 	run->interference[0] = '\0';
 
 	if (run->hung)
-		set_verdict(outcome, VERDICT_SKIP, "", "the driver has hung");
+		outcome_set(outcome, VERDICT_SKIP, "", "the driver has hung");
 	else if (restorer->verdict == VERDICT_TIMEOUT)
-		set_verdict(outcome, VERDICT_TIMEOUT, "", restorer->reason);
+		outcome_set(outcome, VERDICT_TIMEOUT, "", restorer->reason);
 	else if (signals_caught() || !run_trials(run))
 		return "interrupted";
 
@@ -203,11 +193,10 @@ static enum status summarize(const struct stress_run *run,
 			     const char *abandoned)
 {
 	const char *name = run->shared->subject.location->name;
-	const struct totals *totals = &run->totals;
+	const struct check_totals *totals = &run->totals;
 
 	/* What came after the last check belongs to none of them. */
-	for (unsigned int i = 0; i < run->oops.count; i++)
-		report("kernel: %s", run->oops.lines[i]);
+	oops_report(&run->oops);
 
 	if (signals_caught() || ferror(stdout))
 		return STATUS_TROUBLE;
@@ -285,7 +274,7 @@ static int start_trace(struct stress_run *run,
 }
 
 static enum status stress(const struct stress_options *options,
-			  const struct printer *printer,
+			  const struct check_printer *printer,
 			  const struct v4l2ev_location *location)
 {
 	struct stress_run run = { .options = options, .printer = printer };
@@ -319,7 +308,7 @@ enum status cmd_stress(int argc, char **argv)
 	struct v4l2ev_location *location = NULL;
 	enum status status = STATUS_TROUBLE;
 	struct stress_options options;
-	const struct printer *printer;
+	const struct check_printer *printer;
 
 	stress_options_parse(argc, argv, &options);
 	printer = options.json ? &json_printer : &tap_printer;

@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <linux/videodev2.h>
-#include <string.h>
 
 #include "base/report.h"
 #include "cmd.h"
@@ -116,7 +115,7 @@ static void drop_intrusive(struct subject *subject)
 			v4l2ev_type_find(selection->choices[i].type, driver);
 
 		if (type && type->flags & V4L2EV_TYPE_INTRUSIVE)
-			report("%s: leaving out %s: subscribing to it connects the device and locks its own program out",
+			report("%s: leaving out %s: " ADVICE_INTRUSIVE,
 			       subject->location->name, type->name);
 		else
 			selection->choices[kept++] = selection->choices[i];
@@ -126,18 +125,12 @@ static void drop_intrusive(struct subject *subject)
 
 int subject_select(struct subject *subject, const struct specs *specs)
 {
-	struct selection *selection = &subject->selection;
-	int err = specs_select(specs, subject->node, selection);
+	const struct v4l2ev_node *node = subject->node;
 
-	if (err) {
-		report("%s", strerror(-err));
-		return err;
-	}
-	for (size_t i = 0; i < selection->miss_count; i++)
-		report("%s: %s", subject->location->name,
-		       selection->misses[i].reason);
-	if (selection->miss_count)
+	if (!specs_check(specs, &node, 1))
 		return -EINVAL;
+	if (specs_select(specs, node, &subject->selection))
+		return out_of_memory();
 
 	drop_intrusive(subject);
 	if (!node_is_mem2mem(subject->node))

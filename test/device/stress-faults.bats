@@ -8,7 +8,7 @@ load ../helpers
 load ../stress
 
 @test "stress: each fault fails the check that names it" {
-	local fault check node nodes turn=0 faults=0
+	local fault check node nodes turn=0 faults=()
 	while read -r fault check _; do
 		[[ $fault != '#' ]] || continue
 		nodes=("$BRIDGE" "$SENSOR")
@@ -23,9 +23,14 @@ load ../stress
 			stress 1 --check "$check" -e ctrl=contrast,ctrl=string "$node" </dev/null
 			assert_failed "$check"
 		done
-		faults=$((faults + 1))
+		faults+=("$fault")
 	done <"$TOP/test/data/faults.txt"
-	((faults >= 14))
+
+	# The driver's source names its faults; some have no check.
+	assert_equal "$(printf '%s\n' "${faults[@]}" none hang-{all,unsubscribe} silent-{switch,grab,release} \
+		early-return lost-wait-queue dequeue-clears unflagged-subdev bad-field stuck-frame \
+		start-flushes stop-unsubscribes | sort)" \
+		"$(sed -n 's/^\t\[[A-Z_]*\] = "\(.*\)",$/\1/p' "$TOP/test/driver/faults.c" | sort)"
 
 	# The last one is the kernel warning, which is quoted.
 	assert_contains "$output" '#   kernel: WARNING: CPU' 'evtest_fault_release'

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * Changes that are known to have happened, on a driver that may round, be slow,
+ * or complete late.
+ */
+#ifndef CMD_STRESS_KNOB_H
+#define CMD_STRESS_KNOB_H
+
+#include "stress/expect.h"
+
+struct writer {
+	struct trial *trial;
+	struct knob *knob;
+	const struct v4l2ev_control *control;
+	int fd; /* writes, and has no subscription */
+	int witness; /* tells when a late control has completed */
+};
+
+/* Start on the @index-th knob. False if it cannot be made to raise events. */
+bool writer_start(struct trial *trial, size_t index, struct writer *writer);
+
+/*
+ * Start on the next knob that can, avoiding those that another program writes.
+ * *@index starts at 0. False past the last.
+ */
+bool writer_next(struct trial *trial, size_t *index, struct writer *writer);
+
+/* Start on the first of those, which depends on the seed. */
+bool writer_find(struct trial *trial, struct writer *writer);
+
+/* The same, or skip. */
+struct writer need_writer(struct trial *trial);
+_Noreturn void skip_without_writer(struct trial *trial);
+
+/* Write another value and wait for it to hold. False if no event followed. */
+bool writer_try_change(struct writer *writer);
+
+/* The same, but fail without the event. */
+void writer_change(struct writer *writer);
+
+/* The same, and then empty the subscribed handle @fd into @last. */
+void writer_deliver(struct writer *writer, int fd, struct v4l2_event *last);
+
+/* Fail unless @last, which may be NULL, has the value that the knob holds. */
+void expect_last_value(const struct writer *writer,
+		       const struct v4l2_event *last);
+
+/* Write the starting value and wait for it. Returns 0 or a negative errno. */
+int knob_restore(struct trial *trial, int fd, struct knob *knob);
+
+#endif
