@@ -11,10 +11,7 @@
 #include "kernel/debug-bits.h"
 #include "node/target.h"
 
-enum {
-	OPTION_ALL = 256,
-	OPTION_JSON,
-};
+#define OPTION_ALL OPTION_FIRST
 
 struct options {
 	const char *arguments[2];
@@ -57,8 +54,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case OPTION_ALL:
 		options->all = true;
 		return 0;
-	case OPTION_JSON:
-		options->json = true;
+	case ARGP_KEY_INIT:
+		state->child_inputs[0] = &options->json;
 		return 0;
 	case ARGP_KEY_ARG:
 		if (options->count == ARRAY_SIZE(options->arguments))
@@ -81,10 +78,10 @@ static const struct argp parser = {
 		(const struct argp_option[]){
 			{ "all", OPTION_ALL, NULL, 0,
 			  "Every node on the machine" },
-			{ "json", OPTION_JSON, NULL, 0, "Print JSON Lines" },
 			{ 0 },
 		},
 	.parser = parse_option,
+	.children = (const struct argp_child[]){ { &json_argp }, { 0 } },
 	.args_doc = "[DEVICE [BITS]]\n--all [BITS]",
 	.doc = "Read or set dev_debug, which makes the kernel log the calls on a node."
 	       "\vBITS is a number, off, all, or a comma list of ioctl, args, fop, streaming, poll and ctrl. "

@@ -5,20 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/parse.h"
 #include "base/report.h"
-
-enum color_when option_color(const struct argp_state *state, const char *text)
-{
-	if (!strcasecmp(text, "auto"))
-		return COLOR_AUTO;
-	if (!strcasecmp(text, "always"))
-		return COLOR_ALWAYS;
-	if (!strcasecmp(text, "never"))
-		return COLOR_NEVER;
-	usage_error(state, "--color takes auto, always or never, not '%s'",
-		    text);
-}
 
 bool color_wanted(enum color_when when, int fd)
 {

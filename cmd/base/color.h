@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* --color, and the colours themselves. */
+/* Colours, and when to use them. */
 #ifndef CMD_BASE_COLOR_H
 #define CMD_BASE_COLOR_H
 
-#include <argp.h>
 #include <stdbool.h>
 #include <stdio.h>
 
@@ -29,15 +28,6 @@ struct pen {
 	FILE *stream;
 	bool colored;
 };
-
-#define COLOR_OPTION(key)                                             \
-	{                                                             \
-		"color", key, "WHEN", 0,                              \
-			"Colour: auto (the default), always or never" \
-	}
-
-/* Parse WHEN, ending in a usage error if it is bad. */
-enum color_when option_color(const struct argp_state *state, const char *text);
 
 /* Whether what goes to @fd is to be coloured. */
 bool color_wanted(enum color_when when, int fd);

@@ -1,13 +1,39 @@
 /* SPDX-License-Identifier: MIT */
+/*
+ * Whole lines on their way to a descriptor. They gather in memory, since stdio
+ * would cut them anywhere, and drop them when a signal interrupts it. Functions
+ * return 0 or a negative errno, and report nothing.
+ */
 #ifndef CMD_BASE_LINES_H
 #define CMD_BASE_LINES_H
 
-#include <stddef.h>
+#include <stdio.h>
+#include <v4l2ev.h>
+
+struct lines {
+	FILE *stream; /* print here, then call lines_commit() */
+	char *text;
+	size_t size;
+	char *json;
+	size_t json_capacity;
+};
+
+/* @lines must stay where it is. Clearing also accepts a zeroed one. */
+int lines_init(struct lines *lines);
+void lines_clear(struct lines *lines);
+
+/* Print the JSON of @node, or else of @record. */
+int lines_print_json(struct lines *lines, const struct v4l2ev_node *node,
+		     const struct v4l2ev_record *record);
+
+/* A line is complete. It is held, unless so much is that it goes to @fd. */
+int lines_commit(struct lines *lines, int fd);
+int lines_flush(struct lines *lines, int fd);
 
 /*
- * Write all of @lines, through signals, partial writes and a descriptor that
- * does not block. Returns 0 or a negative errno, and reports nothing.
+ * Write all of @text, through signals, partial writes and a descriptor that
+ * does not block. -EINTR if @fd is stalled and a second signal has come.
  */
-int write_lines(int fd, const char *lines, size_t size);
+int write_lines(int fd, const char *text, size_t size);
 
 #endif

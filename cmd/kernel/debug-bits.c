@@ -112,6 +112,25 @@ struct debug_change option_debug_bits(const struct argp_state *state,
 			"; give ioctl, args, fop, streaming, poll, ctrl, all, off or a 16-bit number"));
 }
 
+static error_t parse_option(int key, char *text, struct argp_state *state)
+{
+	struct debug_change *change = state->input;
+
+	if (key != OPTION_FIRST)
+		return ARGP_ERR_UNKNOWN;
+	*change = option_debug_bits(state, text);
+	change->given = true;
+	return 0;
+}
+
+static const struct argp_option option_table[] = {
+	{ "debug", OPTION_FIRST, "BITS", 0,
+	  "Set dev_debug meanwhile, and show the kernel's lines" },
+	{ 0 },
+};
+
+const struct argp debug_argp = { option_table, parse_option };
+
 struct v4l2ev_value debug_bits_value(uint32_t mask)
 {
 	return (struct v4l2ev_value){

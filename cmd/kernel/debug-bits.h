@@ -3,14 +3,19 @@
 #ifndef CMD_KERNEL_DEBUG_BITS_H
 #define CMD_KERNEL_DEBUG_BITS_H
 
-#include <argp.h>
 #include <v4l2ev.h>
+
+#include "base/options.h"
 
 /* A new mask is (old & ~clear) | set. */
 struct debug_change {
 	uint32_t set;
 	uint32_t clear;
+	bool given; /* by --debug */
 };
+
+/* --debug BITS, as an argp child. Its input is a struct debug_change. */
+extern const struct argp debug_argp;
 
 /* Returns NULL, or the first item of the list @text that is bad. */
 const char *debug_bits_parse(const char *text, struct debug_change *change);

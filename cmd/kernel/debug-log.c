@@ -6,9 +6,12 @@
 #include <sys/param.h>
 
 #include "base/clock.h"
+#include "base/lines.h"
 #include "base/report.h"
 #include "kernel/debug-log-filter.h"
 #include "kernel/debug-log.h"
+#include "record/field.h"
+#include "record/text.h"
 
 /* The two clocks drift apart, and one of them may run on during a suspend. */
 #define OFFSET_LIFETIME (5 * NSEC_PER_SEC)
@@ -184,36 +187,40 @@ bool debug_log_read(struct debug_log *log, struct debug_log_line *line)
 	return false;
 }
 
-/* In one write, since other processes share the stream. */
-static void print_line(FILE *stream, const struct debug_log_line *line)
+int debug_log_to_record(const struct debug_log_line *line,
+			const struct v4l2ev_node *node,
+			struct v4l2ev_record *record)
 {
-	char *text = NULL;
-	size_t size = 0;
-	FILE *buffer = open_memstream(&text, &size);
+	int err = field_start(record, V4L2EV_RECORD_LOG, node, line->time);
 
-	if (!buffer)
-		return;
-	fprintf(buffer, "%" PRIu64 ".%09" PRIu64 " %s%slog ",
-		line->time / NSEC_PER_SEC, line->time % NSEC_PER_SEC,
-		line->device ? line->device : "", line->device ? " " : "");
-	print_escaped(buffer, line->message, false);
-	fputc('\n', buffer);
-	if (fclose(buffer) == 0)
-		fwrite(text, 1, size, stream);
-	fflush(stream);
-	free(text);
+	if (!err)
+		err = field_set_text(record, "device", line->device);
+	return err ? err : field_set_text(record, "message", line->message);
 }
 
+/* In whole lines, since other processes share the stream. */
 void debug_log_print(struct debug_log *log, FILE *stream)
 {
 	const uint64_t now = clock_now();
-	struct debug_log_line line;
+	struct timestamps timestamps = { 0 };
+	struct v4l2ev_record *record = NULL;
+	struct debug_log_line line = { 0 };
+	struct lines lines;
+	int err = lines_init(&lines);
 
-	while (debug_log_read(log, &line)) {
-		print_line(stream, &line);
-		if (line.time > now && line.device)
-			break;
+	if (!err)
+		err = v4l2ev_record_new(&record);
+	while (!err && (line.time <= now || !line.device) &&
+	       debug_log_read(log, &line)) {
+		err = debug_log_to_record(&line, NULL, record);
+		if (!err)
+			text_print(&(struct pen){ lines.stream }, &timestamps,
+				   record, false);
 	}
+	if (!err)
+		lines_flush(&lines, fileno(stream));
+	v4l2ev_record_free(record);
+	lines_clear(&lines);
 }
 
 void debug_log_free(struct debug_log *log)

@@ -5,31 +5,27 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "cmd.h"
-#include "output/output.h"
+#include "output/options.h"
 #include "output/until.h"
 #include "record/template.h"
 
 enum {
-	OPTION_JSON = 0x100,
-	OPTION_FORMAT,
+	OPTION_FORMAT = OPTION_FIRST,
 	OPTION_TIME,
-	OPTION_COLOR,
 	OPTION_EXEC,
 	OPTION_UNTIL,
 };
 
 static const struct argp_option argp_options[] = {
-	{ NULL, 0, NULL, 0, "Output:" },
-	{ "json", OPTION_JSON, NULL, 0, "Print JSON Lines" },
+	{ NULL, 0, NULL, 0, "Output:", 1 },
 	{ "format", OPTION_FORMAT, "TEMPLATE", 0,
 	  "Print a line per event from {field} names, as in the JSON" },
 	{ "time", OPTION_TIME, "CLOCK", 0,
 	  "The time in text: mono (the default), wall, relative or delta" },
-	COLOR_OPTION(OPTION_COLOR),
 	{ "exec", OPTION_EXEC, "SHELL-COMMAND", 0,
 	  "Run it for each event, with the fields in $V4L2EV_NAME, $V4L2EV_VALUE and so on" },
 	{ "quiet", 'q', NULL, 0, "Print no ready line and no summary" },
-	{ NULL, 0, NULL, 0, "Stopping:" },
+	{ NULL, 0, NULL, 0, "Stopping:", 2 },
 	{ "count", 'n', "N", 0, "Stop after N events" },
 	{ "until", OPTION_UNTIL, "NAME=VALUE", 0,
 	  "Stop when a control, or 'signal', has that value" },
@@ -100,8 +96,9 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	struct output_options *options = state->input;
 
 	switch (key) {
-	case OPTION_JSON:
-		options->json = true;
+	case ARGP_KEY_INIT:
+		state->child_inputs[0] = &options->json;
+		state->child_inputs[1] = &options->color;
 		break;
 	case OPTION_FORMAT:
 		check_template(state, argument);
@@ -109,9 +106,6 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		break;
 	case OPTION_TIME:
 		options->clock = option_clock(state, argument);
-		break;
-	case OPTION_COLOR:
-		options->color = option_color(state, argument);
 		break;
 	case OPTION_EXEC:
 		set_once(state, "--exec", &options->exec, argument);
@@ -135,8 +129,6 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case ARGP_KEY_END:
 		if (options->format && options->json)
 			usage_error(state, "choose one of --json and --format");
-		if (options->format && output_records_to_stdout(options))
-			usage_error(state, "choose one of -o - and --format");
 		break;
 	default:
 		return ARGP_ERR_UNKNOWN;
@@ -144,7 +136,14 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	return 0;
 }
 
+static const struct argp_child children[] = {
+	{ &json_argp },
+	{ &color_argp },
+	{ 0 },
+};
+
 const struct argp output_argp = {
 	.options = argp_options,
 	.parser = parse_option,
+	.children = children,
 };

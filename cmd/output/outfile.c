@@ -129,10 +129,9 @@ static int open_in_place(struct outfile *outfile)
 	int flags = O_WRONLY | O_CREAT | O_CLOEXEC | O_NOCTTY |
 		    (outfile->overwrite ? O_TRUNC : O_EXCL);
 
-	if (outfile->path)
-		outfile->fd = open(outfile->path, flags, 0666);
-	else
-		outfile->fd = fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0);
+	/* Not a duplicate, which a second signal could not abandon. */
+	outfile->fd = outfile->path ? open(outfile->path, flags, 0666) :
+				      STDOUT_FILENO;
 	return outfile->fd < 0 ? -errno : 0;
 }
 
@@ -185,7 +184,7 @@ int outfile_close(struct outfile *outfile)
 
 	if (outfile->atomic && fsync(outfile->fd) && errno != EINVAL)
 		err = -errno;
-	if (close(outfile->fd) && errno != EINTR && !err)
+	if (outfile->path && close(outfile->fd) && errno != EINTR && !err)
 		err = -errno;
 	outfile->fd = -1;
 
@@ -198,7 +197,7 @@ int outfile_close(struct outfile *outfile)
 
 void outfile_abandon(struct outfile *outfile)
 {
-	if (outfile->fd >= 0)
+	if (outfile->path && outfile->fd >= 0)
 		close(outfile->fd);
 	if (outfile->temporary)
 		unlink(outfile->temporary);

@@ -1,46 +1,14 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Where the records of watch and replay go: lines, hooks, the recording, the
+ * Where the records of a command go: lines, hooks, the recording, the
  * summary, and the goal (-n, --until) that ends the run. For one thread at a
  * time. Failures are reported here, once.
  */
 #ifndef CMD_OUTPUT_OUTPUT_H
 #define CMD_OUTPUT_OUTPUT_H
 
-#include <argp.h>
-#include <string.h>
-#include <v4l2ev.h>
-
-#include "base/color.h"
 #include "node/spec.h"
-
-enum output_clock {
-	OUTPUT_CLOCK_MONO,
-	OUTPUT_CLOCK_WALL,
-	OUTPUT_CLOCK_RELATIVE,
-	OUTPUT_CLOCK_DELTA,
-};
-
-/* Zeroed, these are the defaults. */
-struct output_options {
-	bool json;
-	bool quiet;
-	const char *format;
-	enum output_clock clock;
-	enum color_when color;
-	const char *exec;
-	uint64_t count;
-	const char *until; /* NAME=VALUE */
-	bool has_timeout; /* the command keeps the time, not the output */
-	uint64_t timeout;
-	/* Not parsed by output_argp: only watch records. */
-	const char *record;
-	uint64_t keep;
-	bool force;
-};
-
-/* An argp child for the options above; its input is a struct output_options. */
-extern const struct argp output_argp;
+#include "output/options.h"
 
 struct output;
 
@@ -81,19 +49,15 @@ enum output_state output_flush(struct output *output);
 /* Write what --keep holds. */
 enum output_state output_dump(struct output *output);
 
+/* End the run for a failure that the caller has reported. For any thread. */
+void output_fail(struct output *output);
+
+/* Also for any thread. The descriptor is readable once it is not open. */
+enum output_state output_get_state(const struct output *output);
+int output_get_fd(const struct output *output);
+
 /* Flush, end the recording and give the summary. */
 enum output_state output_finish(struct output *output);
 void output_free(struct output *output);
-
-static inline bool output_has_goal(const struct output_options *options)
-{
-	return options->count || options->until;
-}
-
-static inline bool output_records_to_stdout(
-	const struct output_options *options)
-{
-	return options->record && !strcmp(options->record, "-");
-}
 
 #endif

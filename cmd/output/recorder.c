@@ -9,6 +9,7 @@
 #include "output/keep.h"
 #include "output/outfile.h"
 #include "output/recorder.h"
+#include "record/field.h"
 
 struct recorder_totals {
 	int64_t events;
@@ -22,10 +23,7 @@ struct recorder {
 	struct v4l2ev_record *header; /* NULL before the begin */
 	struct recorder_totals totals;
 	int err;
-	char *line;
-	size_t line_capacity;
-	size_t held;
-	char lines[65536];
+	struct lines lines;
 };
 
 int recorder_new(const char *path, uint64_t keep, bool force,
@@ -38,6 +36,8 @@ int recorder_new(const char *path, uint64_t keep, bool force,
 		return -ENOMEM;
 
 	err = outfile_init(&made->outfile, path, force, keep > 0);
+	if (!err && lines_init(&made->lines))
+		err = out_of_memory();
 	if (!err && keep) {
 		made->history = check_memory(keep_new(keep));
 		err = made->history ? 0 : -ENOMEM;
@@ -59,7 +59,7 @@ void recorder_free(struct recorder *recorder)
 	outfile_release(&recorder->outfile);
 	keep_free(recorder->history);
 	v4l2ev_record_free(recorder->header);
-	free(recorder->line);
+	lines_clear(&recorder->lines);
 	free(recorder);
 }
 
@@ -75,29 +75,7 @@ static int settle(struct recorder *recorder, int err)
 
 static int write_held(struct recorder *recorder)
 {
-	size_t size = recorder->held;
-
-	recorder->held = 0;
-	if (!size)
-		return 0;
-	return write_lines(recorder->outfile.fd, recorder->lines, size);
-}
-
-static int hold_line(struct recorder *recorder, size_t length)
-{
-	if (length > sizeof(recorder->lines) - recorder->held) {
-		int err = write_held(recorder);
-
-		if (err)
-			return err;
-	}
-	if (length > sizeof(recorder->lines))
-		return write_lines(recorder->outfile.fd, recorder->line,
-				   length);
-
-	memcpy(recorder->lines + recorder->held, recorder->line, length);
-	recorder->held += length;
-	return 0;
+	return lines_flush(&recorder->lines, recorder->outfile.fd);
 }
 
 static void add_to_totals(struct recorder_totals *totals,
@@ -118,73 +96,44 @@ static void add_to_totals(struct recorder_totals *totals,
 		totals->lost_kernel += count->as.integer;
 }
 
-/* A history_visit_fn. */
+/* A keep_visit_fn. */
 static int write_one(void *context, const struct v4l2ev_node *node,
 		     const struct v4l2ev_record *record)
 {
 	struct recorder *recorder = context;
-	int length;
+	const int err = lines_print_json(&recorder->lines, node, record);
 
-	if (node) {
-		length = v4l2ev_node_to_json(node, &recorder->line,
-					     &recorder->line_capacity);
-	} else {
-		length = v4l2ev_record_to_json(record, &recorder->line,
-					       &recorder->line_capacity);
+	if (!node)
 		add_to_totals(&recorder->totals, record);
-	}
-	return length < 0 ? length : hold_line(recorder, length);
+	return err ? err : lines_commit(&recorder->lines, recorder->outfile.fd);
 }
 
 static int write_end(struct recorder *recorder)
 {
-	uint64_t now = clock_now();
-	const struct {
-		const char *name;
-		int64_t integer;
-	} fields[] = {
-		{ "sec", (int64_t)(now / NSEC_PER_SEC) },
-		{ "nsec", (int64_t)(now % NSEC_PER_SEC) },
-		{ "events", recorder->totals.events },
-		{ "lost_kernel", recorder->totals.lost_kernel },
-		{ "lost_ring", recorder->totals.lost_ring },
-		{ NULL },
-	};
+	const struct recorder_totals *totals = &recorder->totals;
 	struct v4l2ev_record *end;
 	int err = v4l2ev_record_new(&end);
 
 	if (err)
 		return err;
 
-	v4l2ev_record_reset(end, V4L2EV_RECORD_END);
-	for (size_t i = 0; !err && fields[i].name; i++) {
-		struct v4l2ev_value value = { V4L2EV_VALUE_INTEGER,
-					      .as.integer = fields[i].integer };
-
-		err = v4l2ev_record_set(end, fields[i].name, &value);
-	}
+	err = field_start(end, V4L2EV_RECORD_END, NULL, clock_now());
+	if (!err)
+		err = field_set_integer(end, "events", totals->events);
+	if (!err)
+		err = field_set_integer(end, "lost_kernel", totals->lost_kernel);
+	if (!err)
+		err = field_set_integer(end, "lost_ring", totals->lost_ring);
 	if (!err)
 		err = write_one(recorder, NULL, end);
 	v4l2ev_record_free(end);
 	return err ? err : write_held(recorder);
 }
 
-static int take_header(struct recorder *recorder,
-		       const struct v4l2ev_record *header)
-{
-	int err;
-
-	if (header)
-		return v4l2ev_record_copy(header, &recorder->header);
-
-	err = v4l2ev_record_new(&recorder->header);
-	return err ? err : v4l2ev_record_make_header(recorder->header);
-}
-
 int recorder_begin(struct recorder *recorder,
 		   const struct v4l2ev_record *header)
 {
-	if (settle(recorder, take_header(recorder, header)))
+	if (settle(recorder, v4l2ev_record_copy(header, &recorder->header)))
 		return recorder->err;
 
 	recorder->err = outfile_open(&recorder->outfile);

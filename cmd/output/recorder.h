@@ -19,7 +19,7 @@ int recorder_new(const char *path, uint64_t keep, bool force,
 		 struct recorder **recorder);
 void recorder_free(struct recorder *recorder);
 
-/* Create the file. With a NULL @header, one is made for the present. */
+/* Create the file. */
 int recorder_begin(struct recorder *recorder,
 		   const struct v4l2ev_record *header);
 

@@ -12,18 +12,15 @@
 #include "cmd.h"
 #include "node/advice.h"
 #include "node/listen.h"
-#include "node/spec.h"
+#include "node/options.h"
 #include "node/target.h"
 #include "subscribe/row.h"
 
 struct options {
 	struct specs specs;
-	char **devices;
-	int device_count;
-	bool all;
+	struct targets targets;
 	bool json;
 	bool private_events;
-	uint32_t open_flags;
 	enum color_when color;
 };
 
@@ -39,23 +36,11 @@ struct survey {
 	size_t accepted_count;
 };
 
-enum {
-	OPTION_ALL = 0x100,
-	OPTION_PRIVATE,
-	OPTION_JSON,
-	OPTION_COLOR,
-	OPTION_DIRECT,
-};
+#define OPTION_PRIVATE OPTION_FIRST
 
 static const struct argp_option argp_options[] = {
-	{ "event", 'e', "SPEC", 0,
-	  "Try these events, not all standard ones: vsync, ctrl=brightness, ..." },
-	{ "all", OPTION_ALL, NULL, 0, "Try every node on the machine" },
 	{ "private", OPTION_PRIVATE, NULL, 0,
 	  "Also try a known driver's harmless private events" },
-	{ "json", OPTION_JSON, NULL, 0, "Print JSON Lines" },
-	COLOR_OPTION(OPTION_COLOR),
-	{ "direct", OPTION_DIRECT, NULL, 0, "Bypass libv4l2" },
 	{ 0 },
 };
 
@@ -63,37 +48,30 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
 	struct options *options = state->input;
 
+	(void)argument;
 	switch (key) {
-	case 'e':
-		return -specs_add(&options->specs, argument);
-	case OPTION_ALL:
-		options->all = true;
-		break;
+	case ARGP_KEY_INIT:
+		state->child_inputs[0] = &options->specs;
+		state->child_inputs[1] = &options->targets;
+		state->child_inputs[2] = &options->json;
+		state->child_inputs[3] = &options->color;
+		return 0;
 	case OPTION_PRIVATE:
 		options->private_events = true;
-		break;
-	case OPTION_JSON:
-		options->json = true;
-		break;
-	case OPTION_COLOR:
-		options->color = option_color(state, argument);
-		break;
-	case OPTION_DIRECT:
-		options->open_flags |= V4L2EV_OPEN_DIRECT;
-		break;
-	case ARGP_KEY_ARGS:
-		options->devices = state->argv + state->next;
-		options->device_count = state->argc - state->next;
-		break;
+		return 0;
 	default:
 		return ARGP_ERR_UNKNOWN;
 	}
-	return 0;
 }
+
+static const struct argp_child children[] = {
+	{ &specs_argp }, { &targets_argp }, { &json_argp }, { &color_argp }, { 0 },
+};
 
 static const struct argp argp = {
 	.options = argp_options,
 	.parser = parse_option,
+	.children = children,
 	.args_doc = "[DEVICE...]",
 	.doc = "Show which events a node can send, and if not, why not.\v"
 	       "DEVICE is a path, video0, 0, or a media device for its whole graph; the default is " DEFAULT_DEVICE
@@ -302,7 +280,7 @@ static enum status survey_node(const struct options *options,
 	enum status status = STATUS_TROUBLE;
 	int err;
 
-	if (target_open(location, options->open_flags, &survey.device,
+	if (target_open(location, options->targets.open_flags, &survey.device,
 			&survey.node))
 		return STATUS_TROUBLE;
 
@@ -320,18 +298,6 @@ static enum status survey_node(const struct options *options,
 	return status;
 }
 
-static int find_nodes(const struct options *options,
-		      struct v4l2ev_location **list)
-{
-	int err = 0;
-
-	for (int i = 0; !err && i < options->device_count; i++)
-		err = target_add(options->devices[i], list);
-	if (!err && (options->all || !options->device_count))
-		err = target_add(options->all ? NULL : DEFAULT_DEVICE, list);
-	return err;
-}
-
 enum status cmd_subscribe(int argc, char **argv)
 {
 	struct v4l2ev_location *list = NULL;
@@ -340,7 +306,7 @@ enum status cmd_subscribe(int argc, char **argv)
 	bool stop = false;
 
 	if (argp_parse(&argp, argc, argv, 0, NULL, &options) ||
-	    find_nodes(&options, &list)) {
+	    targets_find(&options.targets, &list)) {
 		worst = STATUS_TROUBLE;
 		stop = true;
 	}
@@ -354,5 +320,6 @@ enum status cmd_subscribe(int argc, char **argv)
 
 	v4l2ev_location_free(list);
 	specs_clear(&options.specs);
+	free(options.targets.spellings);
 	return worst;
 }

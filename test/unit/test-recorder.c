@@ -13,13 +13,22 @@
 
 static const char device[] = JSON({"kind":"device","device":"video0","controls":[{"id":1,"value":0}]});
 
+static int begin_now(struct recorder *recorder)
+{
+	struct v4l2ev_record *header = record_from(JSON({"kind":"header","format":1}));
+	const int err = recorder_begin(recorder, header);
+
+	v4l2ev_record_free(header);
+	return err;
+}
+
 static struct recorder *begin(const char *path, uint64_t keep, bool force)
 {
 	struct v4l2ev_node *node = node_from(device);
 	struct recorder *recorder;
 
 	REQUIRE(!recorder_new(path, keep, force, &recorder));
-	REQUIRE(!recorder_begin(recorder, NULL));
+	REQUIRE(!begin_now(recorder));
 	REQUIRE(!recorder_add_node(recorder, node));
 	v4l2ev_node_free(node);
 	return recorder;
@@ -132,7 +141,7 @@ static void test_an_old_file_stays_until_a_forced_begin(void)
 
 	REQUIRE(!recorder_new(PATH, 0, false, &recorder));
 	make_old_file();
-	CHECK_INT(recorder_begin(recorder, NULL), -EEXIST);
+	CHECK_INT(begin_now(recorder), -EEXIST);
 	recorder_free(recorder);
 	CHECK_INT(recorder_new(PATH, 0, false, &recorder), -EEXIST);
 	CHECK_INT(recorder_new(PATH, 5, false, &recorder), -EEXIST);

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: MIT */
+/* Options that several commands take, as argp children, with their inputs. */
+#ifndef CMD_BASE_OPTIONS_H
+#define CMD_BASE_OPTIONS_H
+
+#include <argp.h>
+
+/* The first key for an option that has no letter. Each parser has its own. */
+#define OPTION_FIRST 0x100
+
+extern const struct argp json_argp; /* --json: a bool */
+extern const struct argp color_argp; /* --color: an enum color_when */
+
+#endif

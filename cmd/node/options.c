@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: MIT
+#include "node/options.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "base/report.h"
+#include "node/target.h"
+
+enum {
+	OPTION_ALL = OPTION_FIRST,
+	OPTION_DIRECT,
+};
+
+static error_t parse_target(int key, char *text, struct argp_state *state)
+{
+	struct targets *targets = state->input;
+
+	switch (key) {
+	case ARGP_KEY_INIT:
+		targets->spellings = check_memory(
+			calloc((size_t)state->argc, sizeof(char *)));
+		return targets->spellings ? 0 : ENOMEM;
+	case OPTION_ALL:
+	case ARGP_KEY_ARG:
+		targets->spellings[targets->count++] = text;
+		return 0;
+	case OPTION_DIRECT:
+		targets->open_flags |= V4L2EV_OPEN_DIRECT;
+		return 0;
+	case ARGP_KEY_END:
+		if (!targets->count)
+			targets->spellings[targets->count++] = DEFAULT_DEVICE;
+		return 0;
+	default:
+		return ARGP_ERR_UNKNOWN;
+	}
+}
+
+static const struct argp_option target_options[] = {
+	{ "all", OPTION_ALL, NULL, 0, "Every node on the machine" },
+	{ "direct", OPTION_DIRECT, NULL, 0, "Do not go through libv4l2" },
+	{ 0 },
+};
+
+const struct argp targets_argp = { target_options, parse_target };
+
+int targets_find(const struct targets *targets, struct v4l2ev_location **list)
+{
+	int err = 0;
+
+	for (size_t i = 0; i < targets->count && !err; i++)
+		err = target_add(targets->spellings[i], list);
+	return err;
+}
+
+static error_t parse_spec(int key, char *text, struct argp_state *state)
+{
+	return key == 'e' ? -specs_add(state->input, text) : ARGP_ERR_UNKNOWN;
+}
+
+static const struct argp_option spec_options[] = {
+	{ "event", 'e', "SPEC", 0,
+	  "Only these events: ctrl, ctrl=NAME, vsync, source_change, private+N, ..." },
+	{ 0 },
+};
+
+const struct argp specs_argp = { spec_options, parse_spec };

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: MIT */
+/* The options that say where records go, and when a run has enough of them. */
+#ifndef CMD_OUTPUT_OPTIONS_H
+#define CMD_OUTPUT_OPTIONS_H
+
+#include <string.h>
+
+#include "base/color.h"
+#include "base/options.h"
+
+enum output_clock {
+	OUTPUT_CLOCK_MONO,
+	OUTPUT_CLOCK_WALL,
+	OUTPUT_CLOCK_RELATIVE,
+	OUTPUT_CLOCK_DELTA,
+};
+
+/* Zeroed, these are the defaults. */
+struct output_options {
+	bool json;
+	bool quiet;
+	const char *format;
+	enum output_clock clock;
+	enum color_when color;
+	const char *exec;
+	uint64_t count;
+	const char *until; /* NAME=VALUE */
+	bool has_timeout; /* the command keeps the time, not the output */
+	uint64_t timeout;
+	/* Parsed by run_argp, since only a live run records. */
+	const char *record;
+	uint64_t keep;
+	bool force;
+};
+
+/* An argp child for the options above; its input is a struct output_options. */
+extern const struct argp output_argp;
+
+static inline bool output_has_goal(const struct output_options *options)
+{
+	return options->count || options->until;
+}
+
+static inline bool output_records_to_stdout(
+	const struct output_options *options)
+{
+	return options->record && !strcmp(options->record, "-");
+}
+
+#endif
