@@ -34,19 +34,19 @@ static const struct argp_option argp_options[] = {
 	{ 0 },
 };
 
-static enum output_clock option_clock(const struct argp_state *state,
-				      const char *text)
+static enum timestamp_clock option_clock(const struct argp_state *state,
+					 const char *text)
 {
 	static const char *const names[] = {
-		[OUTPUT_CLOCK_MONO] = "mono",
-		[OUTPUT_CLOCK_WALL] = "wall",
-		[OUTPUT_CLOCK_RELATIVE] = "relative",
-		[OUTPUT_CLOCK_DELTA] = "delta",
+		[TIMESTAMP_MONO] = "mono",
+		[TIMESTAMP_WALL] = "wall",
+		[TIMESTAMP_RELATIVE] = "relative",
+		[TIMESTAMP_DELTA] = "delta",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		if (!strcasecmp(text, names[i]))
-			return (enum output_clock)i;
+			return (enum timestamp_clock)i;
 	usage_error(state,
 		    "--time takes mono, wall, relative or delta, not '%s'",
 		    text);

@@ -7,20 +7,14 @@
 
 #include "base/color.h"
 #include "base/options.h"
-
-enum output_clock {
-	OUTPUT_CLOCK_MONO,
-	OUTPUT_CLOCK_WALL,
-	OUTPUT_CLOCK_RELATIVE,
-	OUTPUT_CLOCK_DELTA,
-};
+#include "record/timestamp.h"
 
 /* Zeroed, these are the defaults. */
 struct output_options {
 	bool json;
 	bool quiet;
 	const char *format;
-	enum output_clock clock;
+	enum timestamp_clock clock;
 	enum color_when color;
 	const char *exec;
 	uint64_t count;

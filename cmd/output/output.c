@@ -229,7 +229,8 @@ enum output_state output_finish(struct output *output)
 	check(output, display_flush(&output->display));
 
 	/* After a failure, the counts would claim more than was written. */
-	if (output->summary && output->begun && output_get_state(output) != OUTPUT_FAILED) {
+	if (output->summary && output->begun &&
+	    output_get_state(output) != OUTPUT_FAILED) {
 		summary_report(output->summary);
 		hook_summarize(&output->hook);
 	}

@@ -121,7 +121,8 @@ static int write_end(struct recorder *recorder)
 	if (!err)
 		err = field_set_integer(end, "events", totals->events);
 	if (!err)
-		err = field_set_integer(end, "lost_kernel", totals->lost_kernel);
+		err = field_set_integer(end, "lost_kernel",
+					totals->lost_kernel);
 	if (!err)
 		err = field_set_integer(end, "lost_ring", totals->lost_ring);
 	if (!err)

@@ -4,18 +4,18 @@
 #include <inttypes.h>
 
 #include "base/clock.h"
-#include "record/field.h"
 #include "base/report.h"
+#include "record/field.h"
 
 void timestamps_begin(struct timestamps *timestamps,
 		      const struct v4l2ev_record *header)
 {
-	if (timestamps->clock != OUTPUT_CLOCK_WALL)
+	if (timestamps->clock != TIMESTAMP_WALL)
 		return;
 	if (!header || !v4l2ev_record_get(header, "wall_sec") ||
 	    !field_time(header, &timestamps->origin)) {
 		report("no header gives the wall-clock time; showing monotonic time");
-		timestamps->clock = OUTPUT_CLOCK_MONO;
+		timestamps->clock = TIMESTAMP_MONO;
 		return;
 	}
 	timestamps->wall_origin =
@@ -63,18 +63,18 @@ void timestamps_print(struct timestamps *timestamps, FILE *stream,
 	uint64_t origin = timestamps->has_origin ? timestamps->origin : time;
 
 	switch (timestamps->clock) {
-	case OUTPUT_CLOCK_MONO:
+	case TIMESTAMP_MONO:
 		print_seconds(stream, "", time);
 		break;
-	case OUTPUT_CLOCK_WALL:
+	case TIMESTAMP_WALL:
 		print_date(stream,
 			   timestamps->wall_origin + time - timestamps->origin);
 		break;
-	case OUTPUT_CLOCK_RELATIVE:
+	case TIMESTAMP_RELATIVE:
 		print_difference(stream, "", time, origin);
 		timestamps->origin = origin;
 		break;
-	case OUTPUT_CLOCK_DELTA:
+	case TIMESTAMP_DELTA:
 		print_difference(stream, "+", time, origin);
 		timestamps->origin = time;
 		break;

@@ -4,12 +4,18 @@
 #define CMD_RECORD_TIMESTAMP_H
 
 #include <stdio.h>
+#include <v4l2ev.h>
 
-#include "output/output.h"
+enum timestamp_clock {
+	TIMESTAMP_MONO,
+	TIMESTAMP_WALL,
+	TIMESTAMP_RELATIVE,
+	TIMESTAMP_DELTA,
+};
 
 /* Set the clock and zero the rest. */
 struct timestamps {
-	enum output_clock clock;
+	enum timestamp_clock clock;
 	bool has_origin;
 	uint64_t origin; /* the time that others count from */
 	uint64_t wall_origin; /* the same moment on the wall clock */

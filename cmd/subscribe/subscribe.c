@@ -65,7 +65,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 }
 
 static const struct argp_child children[] = {
-	{ &specs_argp }, { &targets_argp }, { &json_argp }, { &color_argp }, { 0 },
+	{ &specs_argp }, { &targets_argp }, { &json_argp }, { &color_argp },
+	{ 0 },
 };
 
 static const struct argp argp = {

@@ -3,10 +3,10 @@
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/eventfd.h>
 
 #include "base/report.h"
 #include "base/signals.h"
+#include "run/watched.h"
 #include "watch/dequeue.h"
 #include "watch/feed.h"
 
@@ -16,29 +16,27 @@
 /* The kernel keeps one event for each control, so this loop must stay bare. */
 static void *dequeue_run(void *data)
 {
-	struct watched *source = data;
-	struct feed *feed = source->watch->feed;
+	struct reader *reader = data;
+	struct watched *watched = reader->watched;
+	struct feed *feed = reader->watch->feed;
 	struct v4l2ev_event event;
 	int err;
 
 	for (;;) {
-		err = v4l2ev_device_read(source->device, &event);
+		err = v4l2ev_device_read(watched->device, &event);
 		if (err == -EINTR)
 			continue;
 		if (err)
 			break;
 
-		feed_put(feed, source->number, &event);
-		if (event.timestamp > atomic_load(&source->read_until))
+		feed_put(feed, watched->number, &event);
+		if (event.timestamp > atomic_load(&reader->read_until))
 			return NULL;
 	}
 
 	/* The device stops blocking only when the reader is to stop. */
-	if (err != -EAGAIN ||
-	    atomic_load(&source->read_until) == FEED_FOREVER) {
-		atomic_store(&source->read_error, err);
-		eventfd_write(source->watch->attention_fd, 1);
-	}
+	if (err != -EAGAIN || atomic_load(&reader->read_until) == CLOCK_NEVER)
+		watched_fail(watched, err);
 	return NULL;
 }
 
@@ -54,47 +52,79 @@ static void raise_priority(pthread_t thread)
 	warned = warned || err;
 }
 
-int dequeue_start(struct watched *source)
+void dequeue_init(struct reader *reader, struct watch *watch,
+		  struct watched *watched)
 {
-	int err = v4l2ev_device_set_blocking(source->device, true);
+	*reader = (struct reader){ .watch = watch,
+				   .watched = watched,
+				   .lock = PTHREAD_MUTEX_INITIALIZER,
+				   .opened_at = CLOCK_NEVER };
+}
 
+static void set_opened_at(struct reader *reader, uint64_t time)
+{
+	pthread_mutex_lock(&reader->lock);
+	reader->opened_at = time;
+	pthread_mutex_unlock(&reader->lock);
+}
+
+int dequeue_start(struct reader *reader, const struct early_events *early)
+{
+	const struct watched *watched = reader->watched;
+	struct feed *feed = reader->watch->feed;
+	int err;
+
+	set_opened_at(reader, early->since);
+	if (early->lost)
+		feed_put_loss(feed, watched->number, early->since, early->lost);
+	for (size_t i = 0; i < early->count; i++)
+		feed_put(feed, watched->number, &early->events[i]);
+
+	err = v4l2ev_device_set_blocking(watched->device, true);
 	if (err) {
-		report("%s: %s", source->location->path, strerror(-err));
+		report("%s: %s", watched->location->path, strerror(-err));
 		return err;
 	}
 
-	atomic_store(&source->read_until, FEED_FOREVER);
-	err = signals_start_thread(&source->reader, dequeue_run, source);
+	atomic_store(&reader->read_until, CLOCK_NEVER);
+	err = signals_start_thread(&reader->thread, dequeue_run, reader);
 	if (err)
 		return err;
 
-	source->reading = true;
-	if (source->watch->options->realtime)
-		raise_priority(source->reader);
+	reader->running = true;
+	if (reader->watch->realtime)
+		raise_priority(reader->thread);
 	return 0;
 }
 
-void dequeue_stop(struct watched *source, uint64_t until)
+void dequeue_stop(struct reader *reader, uint64_t until)
 {
-	if (!source->reading)
+	if (!reader->running)
 		return;
 
 	/* One signal is enough: a later read no longer blocks. */
-	atomic_store(&source->read_until, until);
-	v4l2ev_device_set_blocking(source->device, false);
-	signals_wake(source->reader);
-	pthread_join(source->reader, NULL);
-	source->reading = false;
+	atomic_store(&reader->read_until, until);
+	v4l2ev_device_set_blocking(reader->watched->device, false);
+	signals_wake(reader->thread);
+	pthread_join(reader->thread, NULL);
+	reader->running = false;
+}
+
+void dequeue_release(struct reader *reader)
+{
+	dequeue_stop(reader, 0);
+	set_opened_at(reader, CLOCK_NEVER);
 }
 
 /* Leaves *@details NULL if the device that raised @event is gone. */
-static void inquire(struct watched *source, const struct v4l2ev_event *event,
+static void inquire(struct reader *reader, const struct v4l2ev_event *event,
 		    void **details, size_t *size)
 {
-	pthread_mutex_lock(&source->device_lock);
-	if (source->device && event->timestamp >= source->opened_at)
-		v4l2ev_device_inquire(source->device, event, details, size);
-	pthread_mutex_unlock(&source->device_lock);
+	pthread_mutex_lock(&reader->lock);
+	if (event->timestamp >= reader->opened_at)
+		v4l2ev_device_inquire(reader->watched->device, event, details,
+				      size);
+	pthread_mutex_unlock(&reader->lock);
 }
 
 void *inquirer_run(void *data)
@@ -107,9 +137,9 @@ void *inquirer_run(void *data)
 		size_t size = 0;
 
 		if (v4l2ev_event_needs_inquiry(&entry->event) &&
-		    atomic_load(&watch->state) == OUTPUT_OPEN &&
+		    output_get_state(watch->run.output) == OUTPUT_OPEN &&
 		    !signals_impatient())
-			inquire(&watch->sources[entry->source], &entry->event,
+			inquire(&watch->readers[entry->source], &entry->event,
 				&details, &size);
 
 		feed_answer(watch->feed, entry, details, size);

@@ -87,7 +87,7 @@ static void sit_out_burst(struct drain *drain, uint64_t start)
 	struct watch *watch = drain->watch;
 
 	while (is_burst(&drain->status, start)) {
-		to_record_set_state(watch, output_flush(watch->output));
+		output_flush(watch->run.output);
 		signals_sleep_until(clock_now() + REST);
 		feed_get_status(watch->feed, &drain->status);
 	}
@@ -96,38 +96,37 @@ static void sit_out_burst(struct drain *drain, uint64_t start)
 static void print_all(struct drain *drain)
 {
 	struct watch *watch = drain->watch;
-	const bool sorts = watch->source_count > 1 || watch->log;
+	const bool sorts = watch->run.node_count > 1 || watch->log;
 
 	for (;;) {
-		uint64_t retry = FEED_FOREVER;
+		uint64_t retry = CLOCK_NEVER;
 		struct v4l2ev_ring_entry *entry =
 			sorts ? take_sorted(drain, &retry) : take(drain);
 
 		if (entry) {
 			sit_out_burst(drain, entry->event.timestamp);
-			to_record_entry(watch, entry, drain->record);
+			to_record_entry(&watch->run, entry, drain->record);
 			free(drain->spent);
 			drain->spent = entry;
 		} else if (drain->status.ended) {
 			return;
 		} else {
-			to_record_set_state(watch, output_flush(watch->output));
+			output_flush(watch->run.output);
 			feed_wait(watch->feed, retry);
 		}
 	}
 }
 
-void *drain_run(void *data)
+void drain_run(struct run *run)
 {
-	struct drain drain = { .watch = data };
+	struct drain drain = { .watch = run->data };
 
 	if (v4l2ev_record_new(&drain.record)) {
 		check_memory(NULL);
-		to_record_set_state(drain.watch, OUTPUT_FAILED);
+		output_fail(run->output);
 	}
 
 	print_all(&drain);
 	free(drain.spent);
 	v4l2ev_record_free(drain.record);
-	return NULL;
 }

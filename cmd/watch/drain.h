@@ -2,7 +2,9 @@
 #ifndef CMD_WATCH_DRAIN_H
 #define CMD_WATCH_DRAIN_H
 
-/* The thread that empties the feed into the output. @data is the watch. */
-void *drain_run(void *data);
+#include "run/run.h"
+
+/* The printer: it empties the feed into the output. */
+void drain_run(struct run *run);
 
 #endif

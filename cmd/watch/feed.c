@@ -70,7 +70,7 @@ struct feed *feed_new(size_t source_count, bool realtime)
 	if (!feed)
 		return check_memory(NULL);
 
-	feed->horizon = FEED_FOREVER;
+	feed->horizon = CLOCK_NEVER;
 	init_locks(feed, realtime);
 	if (v4l2ev_ring_new(QUESTION_BYTES, &feed->questions) ||
 	    v4l2ev_ring_new(READY_BYTES, &feed->ready)) {
@@ -142,7 +142,7 @@ static bool has_entry(struct feed *feed)
 
 static bool is_inquiring(struct feed *feed)
 {
-	return feed->horizon != FEED_FOREVER ||
+	return feed->horizon != CLOCK_NEVER ||
 	       v4l2ev_ring_front(feed->questions);
 }
 
@@ -206,6 +206,14 @@ int feed_put_mark(struct feed *feed, uint32_t source, uint64_t time,
 	return put(feed, source, &event, mark, size);
 }
 
+void feed_put_loss(struct feed *feed, uint32_t source, uint64_t time,
+		   uint32_t lost)
+{
+	const struct mark mark = { .kind = MARK_LOSS };
+
+	feed_put_mark(feed, source, time, lost, &mark, sizeof(mark));
+}
+
 void feed_close(struct feed *feed)
 {
 	pthread_mutex_lock(&feed->lock);
@@ -237,7 +245,7 @@ void feed_answer(struct feed *feed, struct v4l2ev_ring_entry *entry,
 	push(feed, feed->ready, entry->source, &entry->event,
 	     details ? details : entry->attachment,
 	     details ? size : entry->size);
-	feed->horizon = FEED_FOREVER;
+	feed->horizon = CLOCK_NEVER;
 	free(entry);
 	pthread_mutex_unlock(&feed->lock);
 
@@ -251,7 +259,7 @@ static void get_status(struct feed *feed, struct feed_status *status)
 
 	*status = (struct feed_status){
 		.ended = has_ended(feed),
-		.horizon = question && feed->horizon == FEED_FOREVER ?
+		.horizon = question && feed->horizon == CLOCK_NEVER ?
 				   question->event.timestamp :
 				   feed->horizon,
 		.newest = feed->newest,
@@ -294,7 +302,7 @@ void feed_wait(struct feed *feed, uint64_t deadline)
 
 	pthread_mutex_lock(&feed->lock);
 	while (!err && !has_entry(feed) && !has_ended(feed)) {
-		if (deadline == FEED_FOREVER)
+		if (deadline == CLOCK_NEVER)
 			pthread_cond_wait(&feed->has_entry, &feed->lock);
 		else
 			err = pthread_cond_timedwait(&feed->has_entry,

@@ -10,8 +10,7 @@
 #include <v4l2ev.h>
 
 #include "base/clock.h"
-
-#define FEED_FOREVER UINT64_MAX
+#include "run/run.h"
 
 /* Events closer together than this make a burst. */
 #define FEED_BURST_GAP (250 * NSEC_PER_USEC)
@@ -19,15 +18,13 @@
 /* What is not an event travels among them as the attachment of one. */
 enum mark_kind {
 	MARK_LOSS, /* only carries the counts of its entry */
-	MARK_GONE,
-	MARK_BACK,
-	MARK_DUMP,
+	MARK_NOTICE,
 	MARK_LOG, /* the only kind that a full ring may drop */
 };
 
 struct mark {
 	enum mark_kind kind;
-	struct arrival *arrival; /* MARK_BACK */
+	struct notice notice; /* MARK_NOTICE */
 	char device[V4L2EV_NAME_SIZE]; /* MARK_LOG */
 	char message[]; /* MARK_LOG */
 };
@@ -44,6 +41,8 @@ void feed_put(struct feed *feed, uint32_t source,
 	      const struct v4l2ev_event *event);
 int feed_put_mark(struct feed *feed, uint32_t source, uint64_t time,
 		  uint32_t lost, const struct mark *mark, size_t size);
+void feed_put_loss(struct feed *feed, uint32_t source, uint64_t time,
+		   uint32_t lost);
 
 /* Nothing more will be put. */
 void feed_close(struct feed *feed);
@@ -55,7 +54,7 @@ void feed_answer(struct feed *feed, struct v4l2ev_ring_entry *entry,
 
 struct feed_status {
 	bool ended; /* closed and empty */
-	uint64_t horizon; /* the time of the entry under inquiry, or FOREVER */
+	uint64_t horizon; /* the time of the entry under inquiry, or NEVER */
 	size_t backlog; /* how many events wait in the inbox */
 	uint64_t newest; /* the time of the last one put there */
 };

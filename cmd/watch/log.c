@@ -23,7 +23,7 @@ int log_new(const struct watch *watch, struct log **log)
 	if (!made)
 		return -ENOMEM;
 
-	err = debug_log_new(watch->options->debug, &made->debug_log);
+	err = debug_log_new(watch->debug, &made->debug_log);
 	if (err) {
 		free(made);
 		return err;
@@ -55,7 +55,8 @@ void log_remove(struct log *log, const char *name)
 
 	log_pump(log);
 	pthread_mutex_lock(&log->lock);
-	debug_log_remove(log->debug_log, name);
+	if (log->debug_log)
+		debug_log_remove(log->debug_log, name);
 	pthread_mutex_unlock(&log->lock);
 }
 
@@ -78,8 +79,8 @@ static void put_line(const struct watch *watch,
 	snprintf(mark->device, sizeof(mark->device), "%s",
 		 line->device ? line->device : "");
 	memcpy(mark->message, line->message, length);
-	feed_put_mark(watch->feed, (uint32_t)watch->source_count, line->time, 0,
-		      mark, sizeof(*mark) + length);
+	feed_put_mark(watch->feed, (uint32_t)watch->run.node_count, line->time,
+		      0, mark, sizeof(*mark) + length);
 	free(mark);
 }
 

@@ -75,23 +75,28 @@ assert_mask() {
 	assert_mask "$BRIDGE" 0
 }
 
-# watch waits only so long for an earlier line, which a stalled machine can
-# overrun; so this tells whether the order held, and may be repeated.
-watch_writes_in_order() {
-	start_watch --debug all --json -o recording --force -e ctrl=hue "$BRIDGE" &&
-		set_ctrl "$CODEC" hue=9 &&
-		"$TOOLS/flood" "$BRIDGE" hue 5 10 &&
-		wait_for file_has out ': release' &&
-		stop &&
-		grep -o '"sec":[0-9]*,"nsec":[0-9]*' out | sort -cs -t: -k2,2n -k3,3n
-}
-
 @test "watch --debug: the node's lines come in time order, and none of watching" {
 	echo 63 >"$(mask_file "$CODEC")"
-	wait_for watch_writes_in_order
+	evtest_param depth=8
+	mkfifo gate
+	start_watch --debug all --json -e ctrl=hue "$BRIDGE" \
+		--exec '[ -e held ] || { : >held; read -r _ <gate; }'
+	set_ctrl "$CODEC" hue=9
+	# While a hook holds the printer up, both kinds gather in whatever order
+	# their threads run, and none can come too late to be sorted.
+	evtest bridge set hue 1
+	wait_for test -e held
+	pause
+	"$TOOLS/flood" "$BRIDGE" hue 5 10
+	kill -CONT "$PID"
+	wait_for is_drained bridge
+	wait_for threads_are S "$PID"
+	echo >gate
+	wait_for file_has out ': release'
+	stop
+	grep -o '"sec":[0-9]*,"nsec":[0-9]*' out | sort -cs -t: -k2,2n -k3,3n
 	assert_mask "$BRIDGE" 0
 	assert_lacks "$(<out)" DQEVENT v4l2_poll changes= "${CODEC##*/}:"
-	assert_equal "$(grep '"kind":"log"' recording)" "$(grep '"kind":"log"' out)"
 
 	# A write is logged as it returns, so just after the event that it raised.
 	# shellcheck disable=SC2016 # jq's variables
@@ -100,6 +105,12 @@ watch_writes_in_order() {
 		map(select(.message // "" | test("VIDIOC_S_(EXT_)?CTRL")).time) as $writes |
 		[($writes | length), $writes[-1] > $events[-1] - 10, $writes[0] < $events[-1]]' out
 	assert_equal "$output" '[5,true,true]'
+}
+
+@test "watch --debug: the recording has the lines too" {
+	v4l2ev watch --debug ioctl --json -o recording -e eos "$BRIDGE" -- v4l2-ctl -d "$BRIDGE" -c hue=1 >out
+	assert_contains "$(<out)" VIDIOC_S_
+	assert_equal "$(grep '"kind":"log"' recording)" "$(<out)"
 }
 
 @test "watch --debug: restores the mask however it ends" {

@@ -153,20 +153,23 @@ heap_kib() {
 @test "reconnect: replugging vivid again and again leaks nothing" {
 	local i held heap cycles
 
-	cycles=$(repetitions 50 5)
+	cycles=$(repetitions 50 12)
 	replug vivid
 	set_ctrl "$VIVID" hue=1
-	start_watch "$VIVID" --reconnect
-	for i in 1 2 3; do
+	start_watch "$VIVID" --reconnect --until hue=2
+	for i in 1 2 3 4; do
 		cycle_vivid "$i"
 	done
 	held=$(resources) heap=$(heap_kib)
-	for ((i = 4; i <= cycles; i++)); do
+	for ((i = 5; i <= cycles; i++)); do
 		cycle_vivid "$i"
 	done
 	assert_equal "$(resources)" "$held"
-	# A sanitizer holds on to freed memory, and finds leaks by itself.
-	is_sanitized || (($(heap_kib) - heap < 512))
-	stop
+	# One leaked node takes some 30 KiB. A sanitizer holds on to freed memory,
+	# and finds leaks by itself at an exit, though not at a signal.
+	echo "the heap grew by $(($(heap_kib) - heap)) KiB"
+	is_sanitized || (($(heap_kib) - heap < 96))
+	set_ctrl "$VIVID" hue=2
+	finish
 	assert_equal "$(grep -c ' back$' out)" "$cycles"
 }

@@ -8,8 +8,10 @@ load ../helpers
 start_stalled() {
 	mkfifo pipe
 	exec 7<>pipe
-	printf '%65535s\n' '' >&7
 	OUT=pipe start_watch "$@"
+	# Fill it in whole pages, and then the last one byte by byte.
+	dd if=/dev/zero of=pipe bs=4096 oflag=nonblock 2>/dev/null || true
+	dd if=/dev/zero of=pipe bs=1 oflag=nonblock 2>/dev/null || true
 }
 
 # End that watch, and only then read the pipe into "out".
@@ -17,7 +19,7 @@ stop_stalled() {
 	wait_for is_drained bridge
 	kill -TERM "$PID"
 	exec 8<pipe 7>&-
-	timeout "$((5 * PATIENCE))" tail -n +2 <&8 >out
+	timeout "$((5 * PATIENCE))" tr -d '\0' <&8 >out
 	finish 143
 }
 
@@ -68,13 +70,19 @@ total() {
 	assert_contains "$(<out)" 'hue 1 -> 2' '-> [70,70,'
 }
 
-@test "ring: a second SIGINT does not wait for a stalled output" {
-	start_stalled "$BRIDGE"
-	evtest bridge raise eos
-	wait_for is_drained bridge
-	kill -INT "$PID"
-	wait_for is_closed bridge
-	stop INT
+@test "ring: a second SIGINT does not wait for a stalled output or recording" {
+	local form
+
+	for form in --json --record=- --record=pipe; do
+		start_stalled "$BRIDGE" -e eos "$form"
+		evtest bridge raise eos
+		wait_for is_drained bridge
+		kill -INT "$PID"
+		wait_for is_closed bridge
+		stop INT
+		exec 7>&-
+		rm pipe
+	done
 }
 
 @test "record: a recording replays to what watch printed, and names no host" {

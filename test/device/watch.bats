@@ -96,18 +96,24 @@ refused() {
 }
 
 @test "watch: the four clocks" {
+	local before after
+
 	evtest bridge tick vsync 20000
 	run -0 v4l2ev watch -q "$BRIDGE" -n 1 --time wall
 	assert_match "$output" "^$(date +%Y)-[0-9-]{5}[ T][0-9:]{8}\.[0-9]+"
+	read -r before _ </proc/uptime
 	run -0 v4l2ev watch -q "$BRIDGE" -n 1 --time mono
-	(($(cut -d. -f1 /proc/uptime) - ${output%%.*} < PATIENCE))
+	read -r after _ </proc/uptime
+	((${before%.*} - 1 <= ${output%%.*} && ${output%%.*} <= ${after%.*} + 1))
 
 	evtest_param depth=8
 	v4l2ev watch -q "$BRIDGE" -n 3 --time delta -o json >out
 	assert_equal "$(awk 'NR > 1 { printf "%.0f\n", $1 * 1e9 }' out)" \
 		"$(jq -s 'map(select(.kind == "event") | .sec * 1e9 + .nsec) | .[1] - .[0], .[2] - .[1]' json)"
+	before=$SECONDS
 	run -0 v4l2ev watch -q "$BRIDGE" -n 1 --time relative
-	assert_match "$output" '^[0-9]{1,2}\.[0-9]{9} '
+	assert_match "$output" '^[0-9]+\.[0-9]{9} '
+	((${output%%.*} <= SECONDS - before + 1))
 }
 
 @test "watch: lost events are counted exactly, also where the sequence wraps" {

@@ -328,6 +328,12 @@ describe_node() {
 	assert_equal "$(grep -c 'failed with status 3' <<<"$stderr")" 1
 }
 
+@test "exec: a failure is noticed even if SIGCHLD was ignored" {
+	event eos
+	run -0 env --ignore-signal=CHLD "$V4L2EV" replay -q in --exec 'exit 7'
+	assert_contains "$output" 'failed with status 7'
+}
+
 @test "exec: a signal ends the running hook and starts no other" {
 	event eos
 	event eos
@@ -336,7 +342,7 @@ describe_node() {
 	stop TERM
 	assert_equal "$(wc -l <pids)" 1
 	has_ended "$(<pids)"
-	assert_lacks "$(<err)" killed
+	assert_lacks "$(<err)" "by a signal"
 }
 
 @test "summary: count, rate and intervals of each event, and all losses" {

@@ -53,7 +53,7 @@ static void test_later_events_wait_for_an_inquiry(void)
 /* Both rings overflow, and marks are put while they are full. */
 static void test_overflow_keeps_marks_and_counts(void)
 {
-	const struct mark gone = { .kind = MARK_GONE };
+	const struct mark gone = { .kind = MARK_NOTICE };
 	const uint64_t total = 500000;
 	struct feed *feed = feed_new(SOURCES, false);
 	uint64_t taken = 0, dropped = 0, marks = 0;

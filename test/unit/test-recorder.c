@@ -15,7 +15,8 @@ static const char device[] = JSON({"kind":"device","device":"video0","controls":
 
 static int begin_now(struct recorder *recorder)
 {
-	struct v4l2ev_record *header = record_from(JSON({"kind":"header","format":1}));
+	struct v4l2ev_record *header =
+		record_from(JSON({"kind":"header","format":1}));
 	const int err = recorder_begin(recorder, header);
 
 	v4l2ev_record_free(header);

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include <linux/videodev2.h>
 
@@ -9,25 +8,27 @@
 #include "base/report.h"
 #include "node/advice.h"
 #include "node/listen.h"
-#include "watch/arrival.h"
+#include "run/arrival.h"
 
 struct setup {
 	struct v4l2ev_device *device;
-	const struct watch_options *options;
+	const struct run_options *options;
+	bool overhears;
 	struct arrival *arrival;
 	struct v4l2ev_record *record;
 };
 
-static int keep_early(struct arrival *arrival, const struct v4l2ev_event *event)
+static int keep_early(struct early_events *early,
+		      const struct v4l2ev_event *event)
 {
-	struct v4l2ev_event *early = reallocarray(
-		arrival->early, arrival->early_count + 1, sizeof(*early));
+	struct v4l2ev_event *events =
+		reallocarray(early->events, early->count + 1, sizeof(*events));
 
-	if (!early)
+	if (!events)
 		return -ENOMEM;
 
-	arrival->early = early;
-	early[arrival->early_count++] = *event;
+	early->events = events;
+	events[early->count++] = *event;
 	return 0;
 }
 
@@ -39,9 +40,9 @@ static int take_event(void *context, const struct v4l2ev_event *event)
 	int err;
 
 	if (!(event->flags & V4L2EV_EVENT_INITIAL))
-		return keep_early(arrival, event);
+		return keep_early(&arrival->early, event);
 
-	arrival->lost += event->lost;
+	arrival->early.lost += event->lost;
 	err = listen_decode(setup->device, arrival->node, event, setup->record);
 
 	if (err || !(setup->options->initial || setup->options->reconnect))
@@ -72,6 +73,10 @@ static int subscribe(struct setup *setup, struct choice *choice)
 			      choice->type >= V4L2_EVENT_PRIVATE_START);
 	int err;
 
+	if (setup->overhears && choice->type != V4L2_EVENT_CTRL)
+		return v4l2ev_node_add_subscription(arrival->node, choice->type,
+						    choice->id);
+
 	warn_if_intrusive(arrival->node, choice->type);
 	err = listen_subscribe(setup->device, choice->type, choice->id,
 			       initial ? take_event : NULL, setup,
@@ -87,7 +92,7 @@ static int subscribe(struct setup *setup, struct choice *choice)
 /* Asked after subscribing, so that a change is in the answer or in an event. */
 static int ask_signal(const struct setup *setup)
 {
-	const struct watch_options *options = setup->options;
+	const struct run_options *options = setup->options;
 	struct v4l2ev_node *node = setup->arrival->node;
 	const int32_t input = v4l2ev_node_get_info(node)->input;
 	struct v4l2ev_signal signal;
@@ -124,21 +129,23 @@ static int set_up(struct setup *setup)
 	for (size_t i = 0; i < selection->count && !err; i++)
 		err = subscribe(setup, &selection->choices[i]);
 
-	return err || !arrival->accepted ? err : ask_signal(setup);
+	if (err || !v4l2ev_node_get_subscription(arrival->node, 0))
+		return err;
+	return ask_signal(setup);
 }
 
-int arrival_new(struct v4l2ev_device *device,
-		const struct watch_options *options, struct arrival **arrival)
+int arrival_new(const struct watched *watched, struct arrival **arrival)
 {
-	struct setup setup = { .device = device,
-			       .options = options,
+	struct setup setup = { .device = watched->device,
+			       .options = watched->run->options,
+			       .overhears = watched->run->ops->overhears,
 			       .arrival = calloc(1, sizeof(struct arrival)) };
 	int err;
 
 	if (!setup.arrival)
 		return -ENOMEM;
 
-	setup.arrival->time = clock_now();
+	setup.arrival->early.since = clock_now();
 	err = v4l2ev_record_new(&setup.record);
 	if (!err)
 		err = set_up(&setup);
@@ -159,7 +166,7 @@ void arrival_free(struct arrival *arrival)
 	for (size_t i = 0; i < arrival->initial_count; i++)
 		v4l2ev_record_free(arrival->initials[i]);
 	free(arrival->initials);
-	free(arrival->early);
+	free(arrival->early.events);
 	selection_clear(&arrival->selection);
 	v4l2ev_node_free(arrival->node);
 	free(arrival);

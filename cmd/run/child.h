@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
-/* The COMMAND that runs while watching. SIGCHLD must be blocked. */
-#ifndef CMD_WATCH_CHILD_H
-#define CMD_WATCH_CHILD_H
+/* The COMMAND that runs while watching. */
+#ifndef CMD_RUN_CHILD_H
+#define CMD_RUN_CHILD_H
 
 #include <stdbool.h>
 #include <sys/types.h>

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
+#include <sys/param.h>
 #include <sys/signalfd.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -11,10 +12,9 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
-#include "watch/feed.h"
-#include "watch/log.h"
-#include "watch/supervise.h"
-#include "watch/watched.h"
+#include "kernel/debug-log.h"
+#include "run/supervise.h"
+#include "run/watched.h"
 
 enum news {
 	NEWS_STOP,
@@ -22,7 +22,8 @@ enum news {
 	NEWS_SIGNAL,
 	NEWS_PLUG,
 	NEWS_HANGUP,
-	NEWS_LOG,
+	NEWS_COMMAND,
+	NEWS_OUTPUT,
 	NEWS_PIPE,
 };
 
@@ -34,30 +35,29 @@ static int listen_to(const struct supervisor *supervisor, int fd,
 	return epoll_ctl(supervisor->epoll_fd, EPOLL_CTL_ADD, fd, &event);
 }
 
-int supervisor_init(struct supervisor *supervisor, struct watch *watch)
+int supervisor_init(struct supervisor *supervisor, struct run *run)
 {
 	sigset_t expected;
 
-	/* If SIGCHLD is ignored, a child's status cannot be collected. */
-	signal(SIGCHLD, SIG_DFL);
 	sigemptyset(&expected);
 	sigaddset(&expected, SIGCHLD);
 	sigaddset(&expected, SIGUSR1);
 	pthread_sigmask(SIG_BLOCK, &expected, NULL);
 
 	*supervisor = (struct supervisor){
-		.watch = watch,
-		.deadline = FEED_FOREVER,
+		.run = run,
+		.deadline = CLOCK_NEVER,
 		.epoll_fd = epoll_create1(EPOLL_CLOEXEC),
 		.signal_fd =
 			signalfd(-1, &expected, SFD_CLOEXEC | SFD_NONBLOCK),
 	};
-	watch->attention_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	plug_init(&supervisor->plug, watch->options);
+	run->attention_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	plug_init(&supervisor->plug, run->options);
 
 	if (listen_to(supervisor, signals_get_fd(), EPOLLIN, NEWS_STOP) ||
-	    listen_to(supervisor, watch->attention_fd, EPOLLIN,
-		      NEWS_ATTENTION) ||
+	    listen_to(supervisor, run->attention_fd, EPOLLIN, NEWS_ATTENTION) ||
+	    listen_to(supervisor, output_get_fd(run->output), EPOLLIN,
+		      NEWS_OUTPUT) ||
 	    listen_to(supervisor, supervisor->signal_fd, EPOLLIN,
 		      NEWS_SIGNAL)) {
 		report("cannot wait for events: out of descriptors or memory");
@@ -69,100 +69,97 @@ int supervisor_init(struct supervisor *supervisor, struct watch *watch)
 void supervisor_clear(struct supervisor *supervisor)
 {
 	plug_clear(&supervisor->plug);
-	close(supervisor->watch->attention_fd);
+	close(supervisor->run->attention_fd);
 	close(supervisor->signal_fd);
 	close(supervisor->epoll_fd);
 }
 
 /* By edge, since a driver may report an error for as long as it is idle. */
-static void listen_to_source(const struct supervisor *supervisor,
-			     const struct watched *source)
+static void listen_to_node(const struct supervisor *supervisor,
+			   const struct watched *watched)
 {
-	listen_to(supervisor, watched_get_hangup_fd(source),
+	listen_to(supervisor, watched_get_hangup_fd(watched),
 		  DEBUG_LOG_OWN_POLL | EPOLLET, NEWS_HANGUP);
 }
 
 static void listen_to_all(const struct supervisor *supervisor)
 {
-	const struct watch *watch = supervisor->watch;
+	const struct run *run = supervisor->run;
 	struct stat output;
 
-	for (size_t i = 0; i < watch->source_count; i++)
-		if (watch->sources[i].device)
-			listen_to_source(supervisor, &watch->sources[i]);
+	for (size_t i = 0; i < run->node_count; i++)
+		if (run->nodes[i].device)
+			listen_to_node(supervisor, &run->nodes[i]);
 
 	listen_to(supervisor, supervisor->plug.fd, EPOLLIN, NEWS_PLUG);
-	if (watch->log)
-		listen_to(supervisor, log_get_fd(watch->log), EPOLLIN,
-			  NEWS_LOG);
+	if (run->ops->take_news)
+		listen_to(supervisor, run->news_fd, EPOLLIN, NEWS_COMMAND);
 
 	/* So that "watch | head -1" ends without waiting for a second event. */
 	if (fstat(STDOUT_FILENO, &output) == 0 && S_ISFIFO(output.st_mode))
 		listen_to(supervisor, STDOUT_FILENO, 0, NEWS_PIPE);
 }
 
-size_t supervisor_check_sources(struct supervisor *supervisor)
+size_t supervisor_check_nodes(struct supervisor *supervisor)
 {
-	const struct watch *watch = supervisor->watch;
+	const struct run *run = supervisor->run;
 	size_t open = 0;
 
-	for (size_t i = 0; i < watch->source_count; i++) {
-		struct watched *source = &watch->sources[i];
+	for (size_t i = 0; i < run->node_count; i++) {
+		struct watched *watched = &run->nodes[i];
 
-		if (!source->device)
+		if (!watched->device)
 			continue;
-		if (!watched_has_failed(source)) {
+		if (!watched_has_failed(watched)) {
 			open++;
 			continue;
 		}
 
-		watched_lose(source);
+		watched_lose(watched);
 		plug_notice(&supervisor->plug);
 	}
 	return open;
 }
 
-static void search_sources(struct supervisor *supervisor)
+static void search_nodes(struct supervisor *supervisor)
 {
-	const struct watch *watch = supervisor->watch;
+	const struct run *run = supervisor->run;
 	bool missing = false;
 
-	for (size_t i = 0; i < watch->source_count; i++) {
-		struct watched *source = &watch->sources[i];
+	for (size_t i = 0; i < run->node_count; i++) {
+		struct watched *watched = &run->nodes[i];
 
-		if (!source->wanted || source->device)
+		if (!watched->wanted || watched->device)
 			continue;
-		if (plug_reconnect(source))
-			listen_to_source(supervisor, source);
+		if (plug_reconnect(watched))
+			listen_to_node(supervisor, watched);
 		else
 			missing = true;
 	}
 
 	if (missing)
-		plug_postpone(&supervisor->plug, watch->options);
+		plug_postpone(&supervisor->plug, run->options);
 	else
-		supervisor->plug.next_search = FEED_FOREVER;
+		supervisor->plug.next_search = CLOCK_NEVER;
 }
 
 static void take_signals(struct supervisor *supervisor)
 {
-	const struct watch *watch = supervisor->watch;
-	const struct mark dump = { .kind = MARK_DUMP };
+	struct run *run = supervisor->run;
+	const struct notice dump = { NOTICE_DUMP, clock_now() };
 	struct signalfd_siginfo info;
 
 	while (read(supervisor->signal_fd, &info, sizeof(info)) > 0) {
 		if (info.ssi_signo == SIGCHLD)
 			child_check(&supervisor->child);
-		else if (watch->options->output.keep)
-			feed_put_mark(watch->feed,
-				      (uint32_t)watch->source_count,
-				      clock_now(), 0, &dump, sizeof(dump));
+		else if (run->options->output.keep)
+			run->ops->post(run, &dump);
 	}
 }
 
 static enum ending take_news(struct supervisor *supervisor, enum news news)
 {
-	const struct watch *watch = supervisor->watch;
+	struct run *run = supervisor->run;
 	eventfd_t count;
 
 	switch (news) {
@@ -173,11 +170,13 @@ static enum ending take_news(struct supervisor *supervisor, enum news news)
 	case NEWS_SIGNAL:
 		take_signals(supervisor);
 		return ENDING_NONE;
-	case NEWS_LOG:
-		log_pump(watch->log);
+	case NEWS_OUTPUT:
+		return ENDING_OUTPUT;
+	case NEWS_COMMAND:
+		run->ops->take_news(run);
 		return ENDING_NONE;
 	case NEWS_ATTENTION:
-		eventfd_read(watch->attention_fd, &count);
+		eventfd_read(run->attention_fd, &count);
 		break;
 	case NEWS_PLUG:
 		plug_notice(&supervisor->plug);
@@ -186,21 +185,20 @@ static enum ending take_news(struct supervisor *supervisor, enum news news)
 		break;
 	}
 
-	return supervisor_check_sources(supervisor) ||
-			       watch->options->reconnect ?
+	return supervisor_check_nodes(supervisor) || run->options->reconnect ?
 		       ENDING_NONE :
 		       ENDING_GONE;
 }
 
 static enum ending check_ending(const struct supervisor *supervisor)
 {
-	const struct watch *watch = supervisor->watch;
-	const struct output_options *output = &watch->options->output;
-	const bool ends_with_child = watch->options->command &&
+	const struct run *run = supervisor->run;
+	const struct output_options *output = &run->options->output;
+	const bool ends_with_child = run->options->command &&
 				     !output_has_goal(output) &&
 				     !output->has_timeout;
 
-	if (atomic_load(&watch->state) != OUTPUT_OPEN)
+	if (output_get_state(run->output) != OUTPUT_OPEN)
 		return ENDING_OUTPUT;
 	if (supervisor->child.failed ||
 	    (ends_with_child && !supervisor->child.pid))
@@ -211,22 +209,19 @@ static enum ending check_ending(const struct supervisor *supervisor)
 
 enum ending supervisor_run(struct supervisor *supervisor)
 {
-	const bool reconnects = supervisor->watch->options->reconnect;
+	const bool reconnects = supervisor->run->options->reconnect;
 	enum ending ending;
 
 	listen_to_all(supervisor);
 
 	while (!(ending = check_ending(supervisor))) {
-		const uint64_t search = reconnects ?
-						supervisor->plug.next_search :
-						FEED_FOREVER;
-		const uint64_t wake = search < supervisor->deadline ?
-					      search :
-					      supervisor->deadline;
+		const uint64_t search =
+			reconnects ? supervisor->plug.next_search : CLOCK_NEVER;
+		const uint64_t wake = MIN(search, supervisor->deadline);
 		struct epoll_event event;
 
 		if (clock_now() >= search)
-			search_sources(supervisor);
+			search_nodes(supervisor);
 		else if (epoll_wait(supervisor->epoll_fd, &event, 1,
 				    clock_timeout_ms(wake)) == 1)
 			ending = take_news(supervisor, event.data.u32);

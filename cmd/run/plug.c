@@ -12,9 +12,8 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
-#include "watch/feed.h"
-#include "watch/plug.h"
-#include "watch/watched.h"
+#include "run/plug.h"
+#include "run/watched.h"
 
 /*
  * A driver registers its nodes before it is ready, and udev changes their
@@ -41,10 +40,10 @@ static void watch_nearest_directory(const struct plug *plug, const char *path)
 	       errno == ENOENT && strlen(directory) > 1);
 }
 
-void plug_init(struct plug *plug, const struct watch_options *options)
+void plug_init(struct plug *plug, const struct run_options *options)
 {
 	*plug = (struct plug){ .fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC),
-			       .next_search = FEED_FOREVER,
+			       .next_search = CLOCK_NEVER,
 			       .interval = FIRST_INTERVAL };
 
 	/* The only sign before Linux 5.13, where poll() sleeps on. */
@@ -75,15 +74,15 @@ void plug_notice(struct plug *plug)
 		plug->next_search = soon;
 }
 
-void plug_postpone(struct plug *plug, const struct watch_options *options)
+void plug_postpone(struct plug *plug, const struct run_options *options)
 {
-	for (size_t i = 0; i < options->device_count; i++)
-		watch_nearest_directory(plug, options->devices[i]);
+	for (size_t i = 0; i < options->targets.count; i++)
+		watch_nearest_directory(plug, options->targets.spellings[i]);
 
 	if (plug->interval < LAST_INTERVAL) {
 		plug->interval *= 2;
 	} else if (plug->fd >= 0) {
-		plug->next_search = FEED_FOREVER;
+		plug->next_search = CLOCK_NEVER;
 		return;
 	}
 	plug->next_search = clock_now() + plug->interval;
@@ -107,12 +106,12 @@ static bool is_missing(const char *spelling, bool fresh)
 	return missing;
 }
 
-static size_t find_missing(const struct watch_options *options, bool fresh)
+static size_t find_missing(const struct run_options *options, bool fresh)
 {
 	size_t i = 0;
 
-	while (i < options->device_count &&
-	       !is_missing(options->devices[i], fresh))
+	while (i < options->targets.count &&
+	       !is_missing(options->targets.spellings[i], fresh))
 		i++;
 	return i;
 }
@@ -128,43 +127,44 @@ static bool await_search(struct plug *plug, uint64_t deadline)
 	return !ready && clock_now() < deadline;
 }
 
-bool plug_await_devices(struct plug *plug, const struct watch_options *options,
+bool plug_await_devices(struct plug *plug, const struct run_options *options,
 			uint64_t deadline)
 {
 	const size_t missing = find_missing(options, false);
 
-	if (missing == options->device_count)
+	if (missing == options->targets.count)
 		return true;
 
 	if (!options->output.quiet)
-		report("waiting for %s", options->devices[missing] ?
-						 options->devices[missing] :
-						 "a V4L2 node");
+		report("waiting for %s",
+		       options->targets.spellings[missing] ?
+			       options->targets.spellings[missing] :
+			       "a V4L2 node");
 	do {
 		plug_postpone(plug, options);
 		if (!await_search(plug, deadline))
 			return false;
 	} while (find_missing(options, plug->interval < LAST_INTERVAL) <
-		 options->device_count);
+		 options->targets.count);
 
-	plug->next_search = FEED_FOREVER;
+	plug->next_search = CLOCK_NEVER;
 	return true;
 }
 
-static bool is_taken(const struct watch *watch, const char *name)
+static bool is_taken(const struct run *run, const char *name)
 {
-	for (size_t i = 0; i < watch->source_count; i++)
-		if (watch->sources[i].device &&
-		    strcmp(watch->sources[i].location->name, name) == 0)
+	for (size_t i = 0; i < run->node_count; i++)
+		if (run->nodes[i].device &&
+		    strcmp(run->nodes[i].location->name, name) == 0)
 			return true;
 	return false;
 }
 
-/* Take the node of @source out of what @spelling names. */
-static struct v4l2ev_location *search(const struct watched *source,
+/* Take the node of @watched out of what @spelling names. */
+static struct v4l2ev_location *search(const struct watched *watched,
 				      const char *spelling)
 {
-	const struct v4l2ev_location *old = source->location;
+	const struct v4l2ev_location *old = watched->location;
 	struct v4l2ev_location *list = NULL, *found;
 	struct v4l2ev_location **place = &list;
 
@@ -175,7 +175,7 @@ static struct v4l2ev_location *search(const struct watched *source,
 			spelling ? strcmp(found->title, old->title) == 0 :
 				   strcmp(found->identity, old->identity) == 0;
 
-		if (same && !is_taken(source->watch, found->name)) {
+		if (same && !is_taken(watched->run, found->name)) {
 			*place = found->next;
 			found->next = NULL;
 			break;
@@ -186,31 +186,31 @@ static struct v4l2ev_location *search(const struct watched *source,
 	return found;
 }
 
-bool plug_reconnect(struct watched *source)
+bool plug_reconnect(struct watched *watched)
 {
-	struct v4l2ev_location *location = search(source, NULL);
+	struct v4l2ev_location *location = search(watched, NULL);
 	struct arrival *arrival;
 
-	if (!location && source->link)
-		location = search(source, source->link);
+	if (!location && watched->link)
+		location = search(watched, watched->link);
 	if (!location)
 		return false;
 
-	v4l2ev_location_free(source->location);
-	source->location = location;
-	if (watched_attach(source, &arrival))
+	v4l2ev_location_free(watched->location);
+	watched->location = location;
+	if (watched_attach(watched, &arrival))
 		return false;
 
 	/* The driver may not have finished setting up its controls. */
-	if (!arrival->accepted) {
+	if (watched->subscriptions && !arrival->accepted) {
 		arrival_free(arrival);
-		watched_detach(source);
+		watched_detach(watched);
 		return false;
 	}
 
-	if (watched_start(source, arrival, true) == 0)
+	if (watched_start(watched, arrival, true) == 0)
 		return true;
 
-	watched_lose(source);
+	watched_lose(watched);
 	return false;
 }

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
-/* What the main thread does while the others watch. */
-#ifndef CMD_WATCH_SUPERVISE_H
-#define CMD_WATCH_SUPERVISE_H
+/* What the main thread does while the others follow the nodes. */
+#ifndef CMD_RUN_SUPERVISE_H
+#define CMD_RUN_SUPERVISE_H
 
-#include "watch/child.h"
-#include "watch/plug.h"
+#include "run/child.h"
+#include "run/plug.h"
 
 enum ending {
 	ENDING_NONE,
@@ -17,7 +17,7 @@ enum ending {
 };
 
 struct supervisor {
-	struct watch *watch;
+	struct run *run;
 	struct plug plug;
 	struct child child;
 	uint64_t deadline;
@@ -26,13 +26,13 @@ struct supervisor {
 };
 
 /* Call it before any thread starts. Reports a failure; clear it even then. */
-int supervisor_init(struct supervisor *supervisor, struct watch *watch);
+int supervisor_init(struct supervisor *supervisor, struct run *run);
 void supervisor_clear(struct supervisor *supervisor);
 
-/* Look after the started sources until the run is over. */
+/* Look after the started nodes until the run is over. */
 enum ending supervisor_run(struct supervisor *supervisor);
 
-/* Give up the sources that were unplugged. Returns how many are still open. */
-size_t supervisor_check_sources(struct supervisor *supervisor);
+/* Give up the nodes that were unplugged. Returns how many are still open. */
+size_t supervisor_check_nodes(struct supervisor *supervisor);
 
 #endif

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: MIT */
+/* The options of every command that follows live nodes. */
+#ifndef CMD_RUN_OPTIONS_H
+#define CMD_RUN_OPTIONS_H
+
+#include "node/options.h"
+#include "output/options.h"
+
+struct run_options {
+	struct output_options output;
+	struct specs specs;
+	struct targets targets;
+	char **command;
+	bool reconnect;
+
+	/* Not parsed by run_argp: only watch has it. */
+	bool initial;
+};
+
+/* An argp child for a zeroed struct run_options. It needs ARGP_IN_ORDER. */
+extern const struct argp run_argp;
+void run_options_clear(struct run_options *options);
+
+#endif

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: MIT */
+/* The first look at the nodes: is there something to watch, and if not, why. */
+#ifndef CMD_RUN_STARTUP_H
+#define CMD_RUN_STARTUP_H
+
+#include "run/arrival.h"
+
+/*
+ * Open every node, and leave its arrival in @arrivals, or NULL if it is
+ * skipped. False, with the reason reported, if watching should not start.
+ */
+bool startup_open_nodes(struct run *run, struct arrival **arrivals);
+
+#endif
