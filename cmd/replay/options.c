@@ -8,11 +8,12 @@
 
 #include "base/parse.h"
 #include "base/report.h"
+#include "node/options.h"
 
 #define MAX_DEPTH 65536
 
 enum key {
-	OPTION_SPEED = 0x200,
+	OPTION_SPEED = OPTION_FIRST,
 	OPTION_DEPTH,
 	OPTION_DRAIN_EVERY,
 	OPTION_TO,
@@ -20,7 +21,6 @@ enum key {
 	OPTION_DRY_RUN,
 	OPTION_FORCE,
 	OPTION_NO_RESTORE,
-	OPTION_DEBUG,
 };
 
 struct arguments {
@@ -30,7 +30,6 @@ struct arguments {
 };
 
 static const struct argp_option option_table[] = {
-	{ "event", 'e', "SPEC", 0, "Only these events (default: all)" },
 	{ "speed", OPTION_SPEED, "X", 0,
 	  "X times the recorded pace, or max (default: max; with --to, 1)" },
 	{ NULL, 0, NULL, 0, "What a slower program would get:", 10 },
@@ -46,8 +45,6 @@ static const struct argp_option option_table[] = {
 	{ "force", OPTION_FORCE, NULL, 0, "Accept a device of another driver" },
 	{ "no-restore", OPTION_NO_RESTORE, NULL, 0,
 	  "Leave the device as the replay left it" },
-	{ "debug", OPTION_DEBUG, "BITS", 0,
-	  "Set dev_debug meanwhile and show the kernel's lines" },
 	{ 0 },
 };
 
@@ -118,6 +115,8 @@ static void check_arguments(const struct argp_state *state,
 	if (!options->depth)
 		options->depth = 1;
 
+	if (options->debug.given)
+		arguments->needs_device = "--debug";
 	if (!options->route_count) {
 		if (arguments->needs_device)
 			usage_error(state, "%s needs --to",
@@ -144,10 +143,8 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 	switch (key) {
 	case ARGP_KEY_INIT:
 		state->child_inputs[0] = &options->output;
-		break;
-	case 'e':
-		if (specs_add(&options->specs, text))
-			exit(STATUS_TROUBLE);
+		state->child_inputs[1] = &options->specs;
+		state->child_inputs[2] = &options->debug;
 		break;
 	case OPTION_SPEED:
 		options->speed = option_speed(state, text);
@@ -183,11 +180,6 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		options->no_restore = true;
 		arguments->needs_device = "--no-restore";
 		break;
-	case OPTION_DEBUG:
-		options->debug = option_debug_bits(state, text);
-		options->has_debug = true;
-		arguments->needs_device = "--debug";
-		break;
 	case ARGP_KEY_ARG:
 		if (options->path)
 			usage_error(state,
@@ -205,7 +197,9 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 
 int replay_options_parse(int argc, char **argv, struct replay_options *options)
 {
-	static const struct argp_child children[] = { { &output_argp }, { 0 } };
+	static const struct argp_child children[] = {
+		{ &output_argp }, { &specs_argp }, { &debug_argp }, { 0 }
+	};
 	static const struct argp argp = {
 		.options = option_table,
 		.parser = parse_option,

@@ -31,7 +31,6 @@ struct replay_options {
 	bool dry_run;
 	bool force;
 	bool no_restore;
-	bool has_debug;
 	struct debug_change debug;
 };
 

@@ -59,10 +59,7 @@ static int drain_debug_log(struct reproduction *rep)
 
 	while (!err && rep->debug_log &&
 	       debug_log_read(rep->debug_log, &line)) {
-		if (field_start(rep->note, V4L2EV_RECORD_LOG, NULL,
-				line.time) ||
-		    field_set_text(rep->note, "device", line.device) ||
-		    field_set_text(rep->note, "message", line.message))
+		if (debug_log_to_record(&line, NULL, rep->note))
 			return out_of_memory();
 		err = put(rep, rep->note);
 	}
@@ -321,7 +318,7 @@ static int restore(struct reproduction *rep)
 static int play(struct reproduction *rep)
 {
 	const struct replay_options *options = rep->options;
-	int result = options->has_debug ? start_debug_log(rep) : 0;
+	int result = options->debug.given ? start_debug_log(rep) : 0;
 	int err;
 
 	while (!result && rep->round < options->loops) {

@@ -12,17 +12,16 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "cmd.h"
+#include "node/options.h"
 
 #define DEFAULT_DURATION (8 * NSEC_PER_SEC)
 #define DEFAULT_HANDLES 16
 #define MAX_HANDLES 4096
 
 enum {
-	OPTION_CHECK = 0x200,
-	OPTION_DEBUG,
+	OPTION_CHECK = OPTION_FIRST,
 	OPTION_DURATION,
 	OPTION_HANDLES,
-	OPTION_JSON,
 	OPTION_LIST,
 	OPTION_SEED,
 };
@@ -31,15 +30,10 @@ static const struct argp_option argp_options[] = {
 	{ "check", OPTION_CHECK, "NAME", 0,
 	  "Run only this check; repeats, and takes comma lists and globs" },
 	{ "list", OPTION_LIST, NULL, 0, "List the checks and their rules" },
-	{ "event", 'e', "SPEC", 0,
-	  "Use only these events. A control named in full is written, whatever it does" },
 	{ "duration", OPTION_DURATION, "D", 0, "How long the load lasts (8s)" },
 	{ "handles", OPTION_HANDLES, "N", 0,
 	  "How many handles the load churns (16)" },
 	{ "seed", OPTION_SEED, "N", 0, "Repeat the random choices of a run" },
-	{ "json", OPTION_JSON, NULL, 0, "JSON Lines instead of TAP" },
-	{ "debug", OPTION_DEBUG, "BITS", 0,
-	  "Set dev_debug meanwhile, and show the node's kernel log lines" },
 	{ 0 },
 };
 
@@ -81,16 +75,13 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	struct stress_options *options = state->input;
 
 	switch (key) {
-	case 'e':
-		if (specs_add(&options->specs, argument))
-			exit(STATUS_TROUBLE);
+	case ARGP_KEY_INIT:
+		state->child_inputs[0] = &options->specs;
+		state->child_inputs[1] = &options->json;
+		state->child_inputs[2] = &options->debug;
 		break;
 	case OPTION_CHECK:
 		options->checks |= parse_checks(state, argument);
-		break;
-	case OPTION_DEBUG:
-		options->debug = true;
-		options->debug_change = option_debug_bits(state, argument);
 		break;
 	case OPTION_DURATION:
 		options->duration =
@@ -100,9 +91,6 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case OPTION_HANDLES:
 		options->handles = (unsigned int)option_number(
 			state, "--handles", argument, 1, MAX_HANDLES);
-		break;
-	case OPTION_JSON:
-		options->json = true;
 		break;
 	case OPTION_LIST:
 		options->list = true;
@@ -128,12 +116,21 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	return 0;
 }
 
+static const struct argp_child children[] = {
+	{ &specs_argp },
+	{ &json_argp },
+	{ &debug_argp },
+	{ 0 },
+};
+
 static const struct argp argp = {
 	.options = argp_options,
 	.parser = parse_option,
+	.children = children,
 	.args_doc = "DEVICE\n--list",
 	.doc = "Test whether a driver keeps the rules of V4L2 events.\v"
-	       "Up to three picture controls, such as brightness, are written and then restored. "
+	       "Up to three picture controls, such as brightness, are written and then restored; "
+	       "one that -e names in full is written whatever it does. "
 	       "Exit status: 0 no check failed, 1 one did, 2 trouble or nothing could be checked, 3 the device went away.",
 };
 

@@ -17,8 +17,7 @@ struct stress_options {
 	unsigned int handles;
 	bool json;
 	bool list;
-	bool debug;
-	struct debug_change debug_change;
+	struct debug_change debug;
 };
 
 /* Ends in a usage error if the arguments are bad. */

@@ -267,9 +267,9 @@ static enum status run_on_subject(struct stress_run *run)
 static int start_trace(struct stress_run *run,
 		       const struct v4l2ev_location *location)
 {
-	if (!run->options->debug)
+	if (!run->options->debug.given)
 		return 0;
-	return debug_log_new(run->options->debug_change, &run->debug_log) ?:
+	return debug_log_new(run->options->debug, &run->debug_log) ?:
 		       debug_log_add(run->debug_log, location);
 }
 
