@@ -2,7 +2,8 @@
 #
 # make cross/NAME   build in build/NAME for one of CROSS; `make cross` for all.
 #                   Needs Debian's compilers: make deps DEPS=cross
-# make check-cross  run those builds, ARM under qemu-user and x86 in the guest
+# make check-cross  run those builds under qemu-user, and against vivid in guests
+#                   of each architecture; KERNEL=6.12 picks the ARM kernels too
 
 CROSS := arm64 armhf i386 i386-time64
 
@@ -33,4 +34,4 @@ $(CROSS:%=cross/%): cross/%:
 	$(if $(filter arm%,$*),$(MAKE) "$$@" LDFLAGS=-L$$libs static,:)
 
 check-cross: all tools cross static
-	@test/run test/cross/*.bats test/cross/device/*.bats
+	@test/run test/cross/*.bats test/cross/device/*.bats test/cross/arm/*.bats

@@ -27,11 +27,15 @@ leave_helpers_untraced() {
 	trap "[[ \$BASH_SOURCE == *.bash ]] || ${words[2]:-:}" DEBUG
 }
 
-# Each test starts in an empty directory with a new test device.
-device_setup() {
+common_setup() {
 	leave_helpers_untraced
 	cd "$BATS_TEST_TMPDIR" || return
 	started=()
+}
+
+# Each test starts in an empty directory with a new test device.
+device_setup() {
+	common_setup
 	reset_evtest
 }
 

@@ -38,16 +38,22 @@ cached() {
 	) 9>"$dir.lock"
 }
 
+# Containers turn apt's index off, and each question then takes seconds.
+apt_cache() {
+	mkdir -p "$cache"
+	LC_ALL=C apt-cache -o Dir::Cache::pkgcache="${apt_state:-$cache}/apt.index" "$@"
+}
+
 # dependencies PACKAGE REGEX
 dependencies() {
-	LC_ALL=C apt-cache depends --important "$1" 2>/dev/null |
+	apt_cache depends --important "$1" 2>/dev/null |
 		awk -v wanted="$2" '$1 ~ /Depends:/ && $2 ~ wanted { print $2 }'
 }
 
-# packaged_release [SERIES]: the newest release of SERIES that apt offers.
+# packaged_release FLAVOUR SERIES: the newest release of SERIES that apt offers.
 packaged_release() {
-	local series=$1 meta release
-	for meta in "$series-amd64" "generic-$series" amd64 generic; do
+	local flavour=$1 series=$2 meta release
+	for meta in "$series-$flavour" "generic-$series" "$flavour" generic; do
 		release=$(dependencies "linux-image-$meta" '^linux-image-[0-9]')
 		release=${release#linux-image-}
 		if [[ $release && $release == ${series:+$series.}* ]]; then
@@ -61,47 +67,60 @@ packaged_release() {
 # Ubuntu keeps the media drivers apart from the image, and Debian the
 # programs that build modules apart from the headers.
 packages_of() {
-	local release=$1 package
-	echo "linux-image-$release" "linux-headers-$release"
-	dependencies "linux-headers-$release" '^linux-(.*headers|kbuild)-'
+	local flavour=$1 release=$2 package
+	echo "linux-image-$release"
+	# The test driver is built for this machine's architecture alone.
+	if [[ $flavour == amd64 ]]; then
+		echo "linux-headers-$release"
+		dependencies "linux-headers-$release" '^linux-(.*headers|kbuild)-'
+	fi
 	for package in linux-{binary,modules,modules-extra}-"$release"; do
-		if apt-cache show "$package" 2>/dev/null | grep '^Filename:' >/dev/null; then
+		if apt_cache show "$package" 2>/dev/null | grep '^Filename:' >/dev/null; then
 			echo "$package"
 		fi
 	done
 }
 
-unpack_packages() {
-	local release=$1 packages deb
-	mapfile -t packages < <(packages_of "$release" | tr ' ' '\n' | sort -u)
-	echo "guest: fetching Linux $release into $PWD"
-	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "${packages[@]}" ||
-		die "cannot download Linux $release: try 'apt-get update'"
-	# Packages use either name for this directory.
-	mkdir -p usr/lib
-	ln -s usr/lib lib
+# Replaces the packages in this directory with their files.
+unpack_debs() {
+	local dir deb
+	# Packages use either name for these directories.
+	for dir in bin lib sbin; do
+		mkdir -p "usr/$dir"
+		ln -s "usr/$dir" "$dir"
+	done
 	for deb in ./*.deb; do
 		dpkg-deb --fsys-tarfile "$deb" | tar -x --keep-directory-symlink
 		rm "$deb"
 	done
+}
+
+unpack_kernel() {
+	local release=$2 packages
+	mapfile -t packages < <(packages_of "$@" | sort -u)
+	echo "guest: fetching Linux $release into $PWD"
+	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "${packages[@]}" ||
+		die "cannot download Linux $release: try 'apt-get update'"
+	unpack_debs
 	ln -s "boot/vmlinuz-$release" vmlinuz
 	ln -s "usr/src/linux-headers-$release" build
 	# Debian's headers expect to be installed.
-	sed -i --follow-symlinks "s| /usr/src/| $PWD/usr/src/|" build/Makefile
+	[[ ! -e build ]] ||
+		sed -i --follow-symlinks "s| /usr/src/| $PWD/usr/src/|" build/Makefile
 	echo "$release" >release
 	depmod -b . "$release"
 }
 
-# packaged_kernel [SERIES]: print the kernel directory of a packaged kernel.
+# packaged_kernel FLAVOUR [SERIES]: print the directory of a packaged kernel.
 packaged_kernel() {
-	local series=$1 release
+	local flavour=$1 series=$2 release
 	need apt-get
 	if [[ $series ]]; then
-		release=$(packaged_release "$series")
+		release=$(packaged_release "$flavour" "$series")
 	else
-		release=$(packaged_release 6.12 || packaged_release '')
+		release=$(packaged_release "$flavour" 6.12 || packaged_release "$flavour" '')
 	fi || die "apt offers no Linux ${series:-kernel}: try 'apt-get update'"
-	cached "$cache/linux-$release" unpack_packages "$release"
+	cached "$cache/linux-$release" unpack_kernel "$flavour" "$release"
 	echo "$cache/linux-$release"
 }
 
@@ -139,9 +158,9 @@ running_kernel() {
 }
 
 pack_initrd() {
-	local kernel=$1 module order=100
+	local kernel=$1 busybox=$2 module order=100
 	mkdir -p root/{bin,dev,modules}
-	cp "$(command -v busybox)" root/bin/
+	cp "$busybox" root/bin/
 	! ldd root/bin/busybox &>/dev/null ||
 		die "busybox is not static: install busybox-static"
 	install "$guest_dir/init" root/init
@@ -159,11 +178,11 @@ pack_initrd() {
 	rm -r root needed
 }
 
-# initrd_for KERNEL: print the path of the initial RAM disk.
+# initrd_for KERNEL BUSYBOX: print the path of the initial RAM disk.
 initrd_for() {
 	local dir
 	dir=$1/initrd-$(digest <"$guest_dir/init")
-	cached "$dir" pack_initrd "$1"
+	cached "$dir" pack_initrd "$@"
 	echo "$dir/initrd"
 }
 
