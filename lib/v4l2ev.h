@@ -44,6 +44,7 @@ enum v4l2ev_value_kind {
 	V4L2EV_VALUE_ARRAY, /* as.array */
 	V4L2EV_VALUE_AREA, /* as.area */
 	V4L2EV_VALUE_BYTES, /* as.bytes */
+	V4L2EV_VALUE_RECT, /* as.array, of left, top, width and height */
 };
 
 /* A table of these ends with a NULL name. */
@@ -87,8 +88,8 @@ int v4l2ev_value_copy(const struct v4l2ev_value *value,
 
 /*
  * Write @value whole and unquoted: "-5", "true", "value,flags", "1,2,3",
- * "640x480", bytes in hex, text as it is, and nothing for no value. Truncates
- * and returns the full length, as snprintf() does.
+ * "640x480", "640x480@-8,16", bytes in hex, text as it is, and nothing for no
+ * value. Truncates and returns the full length, as snprintf() does.
  */
 size_t v4l2ev_value_format(const struct v4l2ev_value *value, char *buffer,
 			   size_t size);
@@ -139,6 +140,7 @@ struct v4l2ev_location {
 	const char *entity; /* NULL unless found through a media graph */
 	const char *identity; /* the same after a replug under another number */
 	bool expanded; /* one of a group, not named by itself */
+	const char *hazard; /* the harm that merely opening it does, or NULL */
 };
 
 /*
@@ -295,7 +297,7 @@ struct v4l2ev_menu_item {
 
 struct v4l2ev_control {
 	uint32_t id;
-	uint32_t type; /* V4L2_CTRL_TYPE_* */
+	uint32_t type; /* V4L2_CTRL_TYPE_*; 0 if only its id could be learnt */
 	uint32_t flags; /* V4L2_CTRL_FLAG_* */
 	const char *name; /* as v4l2-ctl spells it: "gain_automatic" */
 	const char *title; /* as the driver does: "Gain, Automatic" */
@@ -323,8 +325,9 @@ struct v4l2ev_subscription {
 };
 
 /*
- * Describe @device, with the present value of each readable control. The signal
- * is left unknown, since asking can be slow: see v4l2ev_node_set_signal().
+ * Describe @device, with the present value of each control that can be read
+ * without effect. The signal is left unknown, since asking can be slow: see
+ * v4l2ev_node_set_signal().
  */
 int v4l2ev_device_describe(struct v4l2ev_device *device,
 			   struct v4l2ev_node **node);

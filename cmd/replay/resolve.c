@@ -44,6 +44,8 @@ static enum v4l2ev_value_kind kind_of(const struct v4l2ev_control *control)
 		return control->value.kind;
 	if (control->type == V4L2_CTRL_TYPE_STRING)
 		return V4L2EV_VALUE_TEXT;
+	if (control->type == CTRL_TYPE_RECT)
+		return V4L2EV_VALUE_RECT;
 	if (control->type == V4L2_CTRL_TYPE_AREA)
 		return V4L2EV_VALUE_AREA;
 	if (!payload_number_size(control->type))
@@ -60,6 +62,8 @@ static const char *noun_of(const struct v4l2ev_control *control)
 		return "an array";
 	case V4L2EV_VALUE_AREA:
 		return "a width and a height";
+	case V4L2EV_VALUE_RECT:
+		return "a left, a top, a width and a height";
 	case V4L2EV_VALUE_BYTES:
 		return "data in hex";
 	default:

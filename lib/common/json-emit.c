@@ -6,6 +6,7 @@
 
 #include "common/chars.h"
 #include "common/json-emit.h"
+#include "common/payload.h"
 
 static bool grow(struct emitter *emitter, size_t size)
 {
@@ -236,6 +237,13 @@ void emit_value(struct emitter *emitter, const char *key,
 		emit_open(emitter, key, '{');
 		emit_integer(emitter, "width", value->as.area.width);
 		emit_integer(emitter, "height", value->as.area.height);
+		emit_close(emitter, '}');
+		break;
+	case V4L2EV_VALUE_RECT:
+		emit_open(emitter, key, '{');
+		for (size_t i = 0; i < RECT_SIZE; i++)
+			emit_integer(emitter, payload_rect_keys[i],
+				     value->as.array.elements[i]);
 		emit_close(emitter, '}');
 		break;
 	case V4L2EV_VALUE_BYTES:

@@ -5,6 +5,8 @@
 
 #include "common/payload.h"
 
+const char *const payload_rect_keys[] = { "left", "top", "width", "height" };
+
 union number {
 	uint8_t u8;
 	uint16_t u16;
@@ -125,6 +127,51 @@ static int from_numbers(const struct v4l2_query_ext_ctrl *query,
 	return 0;
 }
 
+bool payload_is_rect(const struct v4l2ev_value *value)
+{
+	if (value->kind != V4L2EV_VALUE_RECT ||
+	    value->as.array.count != RECT_SIZE)
+		return false;
+	for (size_t i = 0; i < RECT_SIZE; i++)
+		if (!payload_number_fits(i < RECT_WIDTH ?
+						 V4L2_CTRL_TYPE_INTEGER :
+						 V4L2_CTRL_TYPE_U32,
+					 value->as.array.elements[i]))
+			return false;
+	return true;
+}
+
+bool payload_get_rect(uint32_t type, struct v4l2ev_value *value,
+		      int64_t elements[RECT_SIZE])
+{
+	struct v4l2_rect rect;
+
+	if (type != CTRL_TYPE_RECT || value->kind != V4L2EV_VALUE_BYTES ||
+	    value->as.bytes.size != sizeof(rect))
+		return false;
+
+	memcpy(&rect, value->as.bytes.data, sizeof(rect));
+	elements[RECT_LEFT] = rect.left;
+	elements[RECT_TOP] = rect.top;
+	elements[RECT_WIDTH] = rect.width;
+	elements[RECT_HEIGHT] = rect.height;
+	*value = (struct v4l2ev_value){ V4L2EV_VALUE_RECT,
+					.as.array = { elements, RECT_SIZE } };
+	return true;
+}
+
+static int from_rect(const int64_t *elements, struct payload *payload)
+{
+	const struct v4l2_rect rect = {
+		(int32_t)elements[RECT_LEFT],
+		(int32_t)elements[RECT_TOP],
+		(uint32_t)elements[RECT_WIDTH],
+		(uint32_t)elements[RECT_HEIGHT],
+	};
+
+	return from_bytes(&rect, sizeof(rect), payload);
+}
+
 int payload_from_value(const struct v4l2_query_ext_ctrl *query,
 		       const struct v4l2ev_value *value,
 		       struct payload *payload)
@@ -155,6 +202,11 @@ int payload_from_value(const struct v4l2_query_ext_ctrl *query,
 		area.width = value->as.area.width;
 		area.height = value->as.area.height;
 		return from_bytes(&area, sizeof(area), payload);
+	case V4L2EV_VALUE_RECT:
+		if (!single || query->type != CTRL_TYPE_RECT ||
+		    !payload_is_rect(value))
+			return -EINVAL;
+		return from_rect(value->as.array.elements, payload);
 	case V4L2EV_VALUE_BYTES:
 		if (!(query->flags & V4L2_CTRL_FLAG_HAS_PAYLOAD) ||
 		    !size_fits(query, value->as.bytes.size))

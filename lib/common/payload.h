@@ -11,6 +11,27 @@ struct payload {
 	size_t size;
 };
 
+/* The elements of a V4L2EV_VALUE_RECT. */
+enum {
+	RECT_LEFT,
+	RECT_TOP,
+	RECT_WIDTH,
+	RECT_HEIGHT,
+	RECT_SIZE,
+};
+
+extern const char *const payload_rect_keys[RECT_SIZE];
+
+/* Whether @value is one, and fits a struct v4l2_rect. */
+bool payload_is_rect(const struct v4l2ev_value *value);
+
+/*
+ * If @value is the bytes of a control of @type that is a rect, make it one,
+ * over @elements. Returns whether it did.
+ */
+bool payload_get_rect(uint32_t type, struct v4l2ev_value *value,
+		      int64_t elements[RECT_SIZE]);
+
 /* The bytes in one element of a control of @type, or 0 if that is no number. */
 size_t payload_number_size(uint32_t type);
 

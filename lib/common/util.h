@@ -29,4 +29,10 @@ static inline uint64_t clock_now(void)
 	return clock_read(CLOCK_MONOTONIC);
 }
 
+/*
+ * What to add to a time that the kernel stamped, to get that of clock_now().
+ * It is 0 but in a time namespace. This reads a file, so keep the answer.
+ */
+int64_t clock_kernel_offset(void);
+
 #endif

@@ -150,7 +150,8 @@ void decode_ctrl(struct decoding *decoding)
 	struct v4l2_event_ctrl ctrl;
 
 	DECODING_GET(decoding, ctrl);
-	decoding_put_text(decoding, FIELD_name, control ? control->name : NULL);
+	decoding_put_text(decoding, FIELD_name,
+			  control && *control->name ? control->name : NULL);
 	decoding_put_text(decoding, FIELD_ctrl_type,
 			  ctrl_type_format(ctrl.type, type));
 	decoding_put_bits(decoding, FIELD_changes, ctrl.changes);

@@ -36,6 +36,7 @@ int payload_to_value(const struct v4l2_query_ext_ctrl *query, const void *data,
 	const bool single = query->nr_of_dims == 0;
 	struct v4l2ev_value view = { .kind = V4L2EV_VALUE_BYTES,
 				     .as.bytes = { data, size } };
+	int64_t elements[RECT_SIZE];
 	struct v4l2_area area;
 
 	if (element && !single)
@@ -54,6 +55,8 @@ int payload_to_value(const struct v4l2_query_ext_ctrl *query, const void *data,
 		view.kind = V4L2EV_VALUE_AREA;
 		view.as.area.width = area.width;
 		view.as.area.height = area.height;
+	} else if (single) {
+		payload_get_rect(query->type, &view, elements);
 	}
 	return v4l2ev_value_copy(&view, value);
 }

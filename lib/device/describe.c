@@ -13,6 +13,12 @@
 /* Ends the list for a driver that accepts every index. */
 #define MAX_INPUTS 256
 
+/* The same for a driver that fails whatever control is asked for. */
+#define MAX_FAILURES 256
+
+/* A class's standard and drivers' controls lie within this many ids. */
+#define NEAR_IDS 0x2000
+
 /* The kernel's strings are meant to be terminated, but a driver fills them. */
 #define TERMINATED(text) ((text)[sizeof(text) - 1] = '\0', (const char *)(text))
 
@@ -67,16 +73,15 @@ static int new_node(const struct v4l2ev_device *device,
 	struct v4l2ev_node_info info = { .name = device->name,
 					 .subdev = device->subdev,
 					 .input = -1 };
-	char entity[NAME_MAX + 1];
-	uint32_t pads = 0;
+	struct media_node graph = { 0 };
 
-	if (!media_find_entity(device->number, entity, sizeof(entity), &pads))
-		info.entity = entity;
+	if (!media_find_node(device->number, &graph))
+		info.entity = graph.entity;
 
 	if (!device->subdev)
 		return new_video_node(device, info, node);
 
-	info.port_count = pads;
+	info.port_count = graph.pad_count;
 	return new_subdev_node(device, info, node);
 }
 
@@ -118,8 +123,10 @@ static int add_control(const struct v4l2ev_device *device,
 {
 	struct v4l2ev_value *value = NULL;
 	struct v4l2ev_control control;
-	int err = only_fatal(control_read_value(device, query, &value));
+	int err = 0;
 
+	if (!control_read_has_effect(query->id))
+		err = only_fatal(control_read_value(device, query, &value));
 	if (err)
 		return err;
 
@@ -134,30 +141,72 @@ static int add_control(const struct v4l2ev_device *device,
 	return err;
 }
 
+static int query_next(const struct v4l2ev_device *device, uint32_t id,
+		      struct v4l2_query_ext_ctrl *query)
+{
+	return control_query(device,
+			     id | V4L2_CTRL_FLAG_NEXT_CTRL |
+				     V4L2_CTRL_FLAG_NEXT_COMPOUND,
+			     query);
+}
+
+/* Whether a query met a control that cannot answer, rather than none. */
+static bool is_failure(int err)
+{
+	return err && err != -EINVAL && err != -ENOTTY && !only_fatal(err);
+}
+
+/* The control after @id failed, and the driver did not say which that is. */
+static uint32_t find_failing(const struct v4l2ev_device *device, uint32_t id)
+{
+	uint32_t low = id, high = V4L2_CTRL_ID_MASK;
+	struct v4l2_query_ext_ctrl query;
+
+	/* Asking for a control that is not there costs the device nothing. */
+	for (uint32_t near = id + 1; near <= id + NEAR_IDS && near < high;
+	     near++)
+		if (control_query(device, near, &query) != -EINVAL)
+			return near;
+
+	/* A vendor's id can be anywhere: look for where the failing stops. */
+	while (high - low > 1) {
+		const uint32_t middle = low + (high - low) / 2;
+
+		if (is_failure(query_next(device, middle, &query)))
+			low = middle;
+		else
+			high = middle;
+	}
+	return high;
+}
+
+/* A control that cannot be queried is listed by its id alone. */
 static int add_controls(const struct v4l2ev_device *device,
 			struct v4l2ev_node *node)
 {
-	const uint32_t next =
-		V4L2_CTRL_FLAG_NEXT_CTRL | V4L2_CTRL_FLAG_NEXT_COMPOUND;
-	struct v4l2_query_ext_ctrl query;
+	unsigned int failures = 0;
 	uint32_t id = 0;
+	int err = 0;
 
-	for (;;) {
-		int err = control_query(device, id | next, &query);
-		const uint32_t found = query.id & V4L2_CTRL_ID_MASK;
+	while (!err && failures < MAX_FAILURES) {
+		struct v4l2_query_ext_ctrl query;
+		const int answer = query_next(device, id, &query);
+		uint32_t found = query.id & V4L2_CTRL_ID_MASK;
 
-		if (only_fatal(err) || found <= id)
-			return only_fatal(err);
+		if (is_failure(answer) && found <= id)
+			found = find_failing(device, id);
+		if (only_fatal(answer) || found <= id)
+			return only_fatal(answer);
 		id = found;
 
-		/* uvcvideo names a control that failed, so the walk goes on. */
-		if (err || query.type == V4L2_CTRL_TYPE_CTRL_CLASS)
-			continue;
-
-		err = add_control(device, &query, node);
-		if (err)
-			return err;
+		failures += answer != 0;
+		if (answer)
+			err = node_add_control(
+				node, &(struct v4l2ev_control){ .id = id });
+		else if (query.type != V4L2_CTRL_TYPE_CTRL_CLASS)
+			err = add_control(device, &query, node);
 	}
+	return err;
 }
 
 int v4l2ev_device_describe(struct v4l2ev_device *device,
@@ -170,6 +219,7 @@ int v4l2ev_device_describe(struct v4l2ev_device *device,
 		err = add_inputs(device, described);
 	if (!err)
 		err = add_controls(device, described);
+	device_drop_cache(device);
 
 	if (err) {
 		v4l2ev_node_free(described);

@@ -2,6 +2,7 @@
 /* Opening a node, through libv4l2 where that takes it. */
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/util.h"
 #include "device/device.h"
 #include "device/sysfs.h"
 
@@ -90,6 +92,34 @@ int device_ioctl(const struct v4l2ev_device *device, unsigned long request,
 	return result < 0 ? -errno : 0;
 }
 
+void device_drop_cache(const struct v4l2ev_device *device)
+{
+	struct v4l2_control control = { .id = device->cache_key };
+	struct v4l2_ext_controls none = { 0 };
+
+	/* A kernel may skip a read of nothing, so that is the last resort. */
+	if (device->caches &&
+	    (!control.id || device_ioctl(device, VIDIOC_G_CTRL, &control)))
+		device_ioctl(device, VIDIOC_G_EXT_CTRLS, &none);
+}
+
+static void look_for_cache(struct v4l2ev_device *device)
+{
+	struct v4l2_queryctrl query = { 0 };
+	char driver[NAME_MAX];
+
+	device->caches = !sysfs_link_name(device->number, "device/driver",
+					  driver, sizeof(driver)) &&
+			 !strcmp(driver, "uvcvideo");
+	while (device->caches && !device->cache_key) {
+		query.id |= V4L2_CTRL_FLAG_NEXT_CTRL;
+		if (device_ioctl(device, VIDIOC_QUERYCTRL, &query))
+			break;
+		if (!(query.flags & V4L2_CTRL_FLAG_WRITE_ONLY))
+			device->cache_key = query.id;
+	}
+}
+
 /* Look before opening: that alone can block on, or reset, another device. */
 static int open_node(const char *path, struct v4l2ev_device *device)
 {
@@ -132,6 +162,8 @@ int v4l2ev_device_open(const char *path, uint32_t flags,
 		return err;
 	}
 
+	opened->clock_offset = clock_kernel_offset();
+	look_for_cache(opened);
 	if (!(flags & V4L2EV_OPEN_DIRECT))
 		attach_libv4l2(opened);
 
@@ -144,6 +176,7 @@ void v4l2ev_device_close(struct v4l2ev_device *device)
 	if (!device)
 		return;
 
+	device_drop_cache(device);
 	close_handle(device);
 	free(device->awaited);
 	free(device);

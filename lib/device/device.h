@@ -23,6 +23,9 @@ struct v4l2ev_device {
 	bool subdev;
 	bool uses_libv4l2;
 
+	bool caches; /* see device_drop_cache() */
+	uint32_t cache_key; /* a control that can be read for that, or 0 */
+	int64_t clock_offset; /* from the kernel's stamps to our clock */
 	uint32_t next_sequence;
 	struct awaited_initial *awaited;
 	size_t awaited_count;
@@ -34,5 +37,11 @@ int device_ioctl(const struct v4l2ev_device *device, unsigned long request,
 
 /* What this very node can do, as V4L2_CAP_*. */
 uint32_t device_capabilities(const struct v4l2_capability *capability);
+
+/*
+ * uvcvideo caches what it reads for an initial event or a query, and would give
+ * it to the next program as fresh. It forgets at the end of any control's read.
+ */
+void device_drop_cache(const struct v4l2ev_device *device);
 
 #endif

@@ -36,6 +36,7 @@ int v4l2ev_device_subscribe(struct v4l2ev_device *device, uint32_t type,
 
 	if (!err)
 		device->awaited_count++;
+	device_drop_cache(device);
 	return err;
 }
 
@@ -85,7 +86,8 @@ int v4l2ev_device_read(struct v4l2ev_device *device, struct v4l2ev_event *event)
 	if (err)
 		return err == -ENOENT ? -EAGAIN : err;
 
-	event->timestamp = timespec_to_ns(&raw.timestamp);
+	event->timestamp =
+		timespec_to_ns(&raw.timestamp) + device->clock_offset;
 	event->type = raw.type;
 	event->id = raw.id;
 	event->sequence = raw.sequence;

@@ -31,7 +31,8 @@ static unsigned int ctrl_needs(const struct v4l2ev_event *event)
 	    control_is_menu(ctrl.type))
 		needs |= NEED_MENU;
 
-	if (!control_is_readable(ctrl.type, ctrl.flags))
+	if (!control_is_readable(ctrl.type, ctrl.flags) ||
+	    control_read_has_effect(event->id))
 		return needs;
 
 	/* The initial event of a volatile control holds a stale value. */

@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "device/hazard.h"
 #include "device/media.h"
 #include "device/sysfs.h"
 #include "v4l2ev.h"
@@ -74,6 +75,7 @@ static int add_node(struct v4l2ev_location **list, dev_t number,
 	known.name = name;
 	known.title = title;
 	known.identity = identity;
+	known.hazard = hazard_of(number, &known);
 	return insert_copy(list, &known);
 }
 

@@ -111,6 +111,7 @@ static void describe_node(const struct graph *graph,
 		makedev(interface->devnode.major, interface->devnode.minor);
 	if (!entity)
 		return;
+	node->function = entity->function;
 	memcpy(node->entity, entity->name, sizeof(node->entity) - 1);
 	for (uint32_t i = 0; i < graph->topology.num_pads; i++)
 		node->pad_count += graph->pads[i].entity_id == entity->id;
@@ -171,22 +172,16 @@ static bool search_graph(dev_t media, dev_t number, struct media_node *node)
 }
 
 /* A sensor is not below its bridge in sysfs, so any graph may hold it. */
-int media_find_entity(dev_t number, char *entity, size_t size,
-		      uint32_t *pad_count)
+int media_find_node(dev_t number, struct media_node *node)
 {
 	DIR *directory = opendir(SYSFS_MEDIA_DEVICES);
-	struct media_node node = { 0 };
+	bool found = false;
 	dev_t media;
 
 	if (!directory)
 		return -ENOENT;
-	while (sysfs_next_number(directory, &media) == 0)
-		if (search_graph(media, number, &node))
-			break;
+	while (!found && sysfs_next_number(directory, &media) == 0)
+		found = search_graph(media, number, node);
 	closedir(directory);
-	if (!node.entity[0])
-		return -ENOENT;
-	snprintf(entity, size, "%s", node.entity);
-	*pad_count = node.pad_count;
-	return 0;
+	return found && node->entity[0] ? 0 : -ENOENT;
 }

@@ -13,6 +13,7 @@
 struct media_node {
 	dev_t number;
 	uint32_t pad_count;
+	uint32_t function; /* MEDIA_ENT_F_* */
 	char entity[MEDIA_ENTITY_SIZE]; /* "" if it has none, as radios do */
 };
 
@@ -22,8 +23,7 @@ bool media_is_device(dev_t number);
 int media_list_nodes(const char *path, struct media_node **nodes,
 		     size_t *count);
 
-/* The entity of node @number. -ENOENT if no readable graph has one. */
-int media_find_entity(dev_t number, char *entity, size_t size,
-		      uint32_t *pad_count);
+/* Node @number with its entity. -ENOENT if no readable graph has one. */
+int media_find_node(dev_t number, struct media_node *node);
 
 #endif

@@ -2,6 +2,8 @@
 /* Asking a receiver what it sees. */
 #include <errno.h>
 
+#include "common/chars.h"
+#include "common/util.h"
 #include "device/device.h"
 
 static uint32_t refresh_rate(const struct v4l2_bt_timings *timings)
@@ -53,7 +55,41 @@ static int ask_timings(const struct v4l2ev_device *device,
 	}
 }
 
-static enum v4l2ev_signal_state status_state(const struct v4l2_input *input)
+/* These have receivers, yet leave the status 0 whatever they see. */
+static bool never_fills_status(const char *driver)
+{
+	static const char *const drivers[] = {
+		"au0828",  "cx18",    "cx25821", "cx88",  "dt3155",
+		"em28xx",  "go7007",  "hdpvr",	 "ivtv",  "pvrusb2",
+		"saa7164", "sta2x11", "stk1160", "usbtv",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(drivers); i++)
+		if (text_skip_word(driver, drivers[i]))
+			return true;
+	return false;
+}
+
+/*
+ * Whether a status with no complaint is the receiver's word. The core claims
+ * V4L2_IN_CAP_STD for any input of a node that can set a standard, and answers
+ * by itself for a node that is run through its media graph.
+ */
+static bool status_is_filled(const struct v4l2ev_device *device,
+			     const struct v4l2_input *input)
+{
+	struct v4l2_capability capability = { 0 };
+
+	if (!(input->capabilities & V4L2_IN_CAP_STD) || !input->std ||
+	    device_ioctl(device, VIDIOC_QUERYCAP, &capability))
+		return false;
+	capability.driver[sizeof(capability.driver) - 1] = '\0';
+	return !(device_capabilities(&capability) & V4L2_CAP_IO_MC) &&
+	       !never_fills_status((const char *)capability.driver);
+}
+
+static enum v4l2ev_signal_state status_state(const struct v4l2ev_device *device,
+					     const struct v4l2_input *input)
 {
 	if (input->status & (V4L2_IN_ST_NO_POWER | V4L2_IN_ST_NO_SIGNAL |
 			     V4L2_IN_ST_NO_CARRIER))
@@ -63,9 +99,8 @@ static enum v4l2ev_signal_state status_state(const struct v4l2_input *input)
 	     V4L2_IN_ST_NO_STD_LOCK | V4L2_IN_ST_NO_SYNC | V4L2_IN_ST_NO_EQU))
 		return V4L2EV_SIGNAL_NO_LOCK;
 
-	/* A camera has no receiver, and always gives a status of zero. */
-	return input->capabilities & V4L2_IN_CAP_STD ? V4L2EV_SIGNAL_OK :
-						       V4L2EV_SIGNAL_UNKNOWN;
+	return status_is_filled(device, input) ? V4L2EV_SIGNAL_OK :
+						 V4L2EV_SIGNAL_UNKNOWN;
 }
 
 /* A driver answers for the selected input, whichever is meant. */
@@ -93,7 +128,7 @@ static int ask_input(const struct v4l2ev_device *device, uint32_t port,
 	/* Not VIDIOC_QUERYSTD, which reprograms some analogue decoders. */
 	if (!(input.capabilities & V4L2_IN_CAP_DV_TIMINGS) ||
 	    ask_timings(device, signal))
-		signal->state = status_state(&input);
+		signal->state = status_state(device, &input);
 
 	return check_selected(device, port);
 }

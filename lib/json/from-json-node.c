@@ -4,9 +4,10 @@
 #include <json-c/json.h>
 #include <stdlib.h>
 
-#include "json/from-json.h"
+#include "common/payload.h"
 #include "model/node.h"
 #include "model/record.h"
+#include "json/from-json.h"
 
 /*
  * An object whose members are read one after the other. The first failure
@@ -212,6 +213,7 @@ static void read_control(struct object *object, struct v4l2ev_node *node)
 {
 	struct v4l2ev_control control = { .id = get_u32(object, "id") };
 	char name[V4L2EV_NAME_SIZE];
+	int64_t rect[RECT_SIZE];
 
 	control.name = get_text(object, "name");
 	control.title = get_text(object, "title");
@@ -224,6 +226,7 @@ static void read_control(struct object *object, struct v4l2ev_node *node)
 	if (object->err)
 		return;
 
+	payload_get_rect(control.type, &control.value, rect);
 	object->err = node_add_control(node, &control);
 	if (object->err == -EEXIST)
 		object->err = reader_fail(

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "common/chars.h"
+#include "common/payload.h"
 #include "model/meaning.h"
 #include "model/record.h"
 #include "json/from-json.h"
@@ -114,6 +115,7 @@ static int read_field(const struct draft *draft, const struct member *member,
 		      enum field field)
 {
 	struct v4l2ev_value value = { V4L2EV_VALUE_NONE };
+	int64_t rect[RECT_SIZE];
 	char name[LIMIT_NAME + 1];
 	void *storage = NULL;
 	int err;
@@ -125,6 +127,11 @@ static int read_field(const struct draft *draft, const struct member *member,
 	err = read_value(draft, member, field, &value, &storage);
 	if (!err && value.kind == V4L2EV_VALUE_TEXT)
 		err = respell(member, field, &value.as.text, name);
+	/* The first recordings hold a rect as its bytes. */
+	if (!err && field == FIELD_data &&
+	    !record_get(draft->record, FIELD_value) &&
+	    payload_get_rect(find_ctrl_type(draft), &value, rect))
+		field = FIELD_value;
 	if (!err && field == FIELD_format && value.as.integer > SCHEMA_FORMAT)
 		err = reader_fail(
 			member->failure, -EPROTONOSUPPORT,

@@ -9,6 +9,7 @@
 
 #include "common/chars.h"
 #include "common/json-emit.h"
+#include "common/payload.h"
 #include "json/from-json.h"
 
 /* How much of a bad value a message shows. */
@@ -321,6 +322,30 @@ static int read_area(const struct member *member, struct v4l2ev_value *value)
 	return err ? err : member_read_u32(&height, &value->as.area.height);
 }
 
+static int read_rect(const struct member *member, struct v4l2ev_value *value,
+		     void **storage)
+{
+	int64_t *elements = calloc(RECT_SIZE, sizeof(*elements));
+	bool whole = true;
+
+	*storage = elements;
+	if (!elements)
+		return -ENOMEM;
+	for (size_t i = 0; whole && i < RECT_SIZE; i++)
+		whole = get_integer(member_find(member->json,
+						payload_rect_keys[i],
+						member->failure)
+					    .json,
+				    &elements[i]);
+
+	*value = (struct v4l2ev_value){ V4L2EV_VALUE_RECT,
+					.as.array = { elements, RECT_SIZE } };
+	if (!whole || !payload_is_rect(value))
+		return member_refuse(
+			member, "a rect, with left, top, width and height");
+	return 0;
+}
+
 /* Without the control's type, only what a writer had to quote is a number. */
 static bool is_quoted_number(struct json_object *json, uint32_t ctrl_type)
 {
@@ -341,6 +366,9 @@ int member_read_control(const struct member *member, uint32_t ctrl_type,
 	case json_type_array:
 		return read_array(member, value, storage);
 	case json_type_object:
+		if (member_find(member->json, "left", member->failure).json ||
+		    member_find(member->json, "top", member->failure).json)
+			return read_rect(member, value, storage);
 		return read_area(member, value);
 	case json_type_boolean:
 		value->kind = V4L2EV_VALUE_INTEGER;

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "common/chars.h"
+#include "common/payload.h"
 #include "common/util.h"
 #include "model/schema.h"
 
@@ -183,7 +184,8 @@ bool schema_accepts(enum field_type type, const struct v4l2ev_value *value)
 		return kind == V4L2EV_VALUE_BYTES;
 	case HOLDS_CONTROL:
 		return kind == V4L2EV_VALUE_INTEGER ||
-		       kind == V4L2EV_VALUE_ARRAY || kind == V4L2EV_VALUE_AREA;
+		       kind == V4L2EV_VALUE_ARRAY ||
+		       kind == V4L2EV_VALUE_AREA || payload_is_rect(value);
 	default:
 		return kind == V4L2EV_VALUE_INTEGER &&
 		       value->as.integer >= schema_minimum(type) &&
@@ -263,7 +265,10 @@ int ctrl_type_parse(const char *name, uint32_t *type)
 		}
 	}
 
-	if (parse_unsigned(name, UINT32_MAX, &number))
+	/* Written as its number, since the first readers refuse the name. */
+	if (text_spells(name, "rect"))
+		number = CTRL_TYPE_RECT;
+	else if (parse_unsigned(name, UINT32_MAX, &number))
 		return -EINVAL;
 	*type = (uint32_t)number;
 	return 0;

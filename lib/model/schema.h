@@ -22,7 +22,7 @@ enum field_type {
 	HOLDS_BITS,
 	HOLDS_DIMS,
 	HOLDS_BYTES,
-	HOLDS_CONTROL, /* an integer, a text, an array or an area */
+	HOLDS_CONTROL, /* an integer, a text, an array, an area or a rect */
 };
 
 #define IN_EVENT (1u << V4L2EV_RECORD_EVENT)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "common/chars.h"
+#include "common/payload.h"
 #include "model/value.h"
 
 /* A caller's buffer, and the length of all that was meant for it. */
@@ -19,6 +20,7 @@ size_t value_payload_size(const struct v4l2ev_value *value)
 	case V4L2EV_VALUE_TEXT:
 		return strlen(value->as.text) + 1;
 	case V4L2EV_VALUE_ARRAY:
+	case V4L2EV_VALUE_RECT:
 		return value->as.array.count * sizeof(int64_t);
 	case V4L2EV_VALUE_BYTES:
 		return value->as.bytes.size;
@@ -31,7 +33,8 @@ static const void *get_payload(const struct v4l2ev_value *value)
 {
 	if (value->kind == V4L2EV_VALUE_TEXT)
 		return value->as.text;
-	if (value->kind == V4L2EV_VALUE_ARRAY)
+	if (value->kind == V4L2EV_VALUE_ARRAY ||
+	    value->kind == V4L2EV_VALUE_RECT)
 		return value->as.array.elements;
 	return value->as.bytes.data;
 }
@@ -45,7 +48,8 @@ void value_move_payload(struct v4l2ev_value *value, void *storage)
 
 	if (value->kind == V4L2EV_VALUE_TEXT)
 		value->as.text = storage;
-	else if (value->kind == V4L2EV_VALUE_ARRAY)
+	else if (value->kind == V4L2EV_VALUE_ARRAY ||
+		 value->kind == V4L2EV_VALUE_RECT)
 		value->as.array.elements = storage;
 	else if (value->kind == V4L2EV_VALUE_BYTES)
 		value->as.bytes.data = storage;
@@ -121,6 +125,17 @@ static void put_comma(struct sink *sink)
 		put_text(sink, ",");
 }
 
+static void put_rect(struct sink *sink, const int64_t *rect)
+{
+	put_integer(sink, rect[RECT_WIDTH]);
+	put_text(sink, "x");
+	put_integer(sink, rect[RECT_HEIGHT]);
+	put_text(sink, "@");
+	put_integer(sink, rect[RECT_LEFT]);
+	put_text(sink, ",");
+	put_integer(sink, rect[RECT_TOP]);
+}
+
 static void put_value(struct sink *sink, const struct v4l2ev_value *value)
 {
 	char scratch[NUMBER_SIZE];
@@ -153,6 +168,9 @@ static void put_value(struct sink *sink, const struct v4l2ev_value *value)
 			put_comma(sink);
 			put_integer(sink, value->as.array.elements[i]);
 		}
+		break;
+	case V4L2EV_VALUE_RECT:
+		put_rect(sink, value->as.array.elements);
 		break;
 	case V4L2EV_VALUE_AREA:
 		put_integer(sink, value->as.area.width);

@@ -100,3 +100,12 @@ refused() {
 	refused '1025: the recording has more than 1024 devices' \
 		< <(seq -f '{"kind":"device","device":"video%g"}' inf)
 }
+
+@test "recording: a rect that was recorded as its bytes is read as a rect" {
+	run -0 v4l2ev replay -q - <<-'END'
+		{"kind":"event","type":"ctrl","name":"roi","ctrl_type":"263","data":"f8ffffff1000000080020000e0010000"}
+	END
+	assert_equal "$output" 'ctrl roi 640x480@-8,16'
+	run -2 v4l2ev replay -q - <<<'{"kind":"event","type":"ctrl","name":"roi","value":{"left":1,"width":2,"height":3}}'
+	assert_contains "$output" 'must be a rect, with left, top, width and height'
+}
