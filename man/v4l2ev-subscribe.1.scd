@@ -11,8 +11,8 @@ v4l2ev-subscribe - show which V4L2 events a node can send, and if not, why not
 # DESCRIPTION
 
 Subscribes to each event in turn, prints a row about the driver's answer, and
-unsubscribes. It changes nothing on the device, and may run while another
-program captures. _DEVICE_ defaults to _/dev/video0_; *v4l2ev*(1) describes
+unsubscribes. It changes no setting, and may run while another program captures;
+*v4l2ev*(7) says what merely opening a node can do. _DEVICE_ defaults to _/dev/video0_; *v4l2ev*(1) describes
 _DEVICE_ and _SPEC_.
 
 ```
@@ -39,7 +39,8 @@ go to standard error.
 
 *--private*
 	Also try the private events that are known for the node's driver, but for
-	those with side effects.
+	those with side effects. Their present state is asked for only if *-e* names
+	them, since v4l2loopback sends it to every subscriber.
 
 *--json*
 	Print JSON Lines.
@@ -74,7 +75,12 @@ go to standard error.
 
 A control's row says whether the initial event came, which shows that events
 reach the handle, and gives the value as read from the control. A *volatile*
-control's value drifts with no event.
+control's value drifts with no event. A flash's *faults* are cleared by reading,
+so they are read only if *-e* names that very control. A control that the driver
+fails to describe goes by its id.
+
+A private event that *-e* names gives its present state where the driver sends
+one, such as *count=1* for *client_usage*.
 
 A *source_change* row gives the present signal. Most drivers can answer only for
 the selected input or for pad 0, and the others are *unknown*. Some accept any
@@ -98,7 +104,8 @@ A line has *"kind":"subscription"* and those of these fields that apply.
 	Why it is not accepted, for people to read.
 
 *initial*
-	Whether the initial event came.
+	Whether the initial event came. Absent if it was not asked for. A private
+	event's decoded fields, such as *count*, follow.
 
 *value*, *label*, *data*, *volatile*
 	A control's present value, whole; *volatile* is *true* or absent.

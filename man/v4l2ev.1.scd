@@ -40,6 +40,8 @@ or *v4l-subdev2*, or a number _N_ for _/dev/videoN_.
 
 Where a command takes several nodes, a media device such as _/dev/media0_ stands
 for every V4L2 node of its graph, and *--all* for every node on the machine.
+Both skip, with a note, a node that merely opening would harm: a flash, or the
+radio of a TV card. Name such a node to open it.
 
 Nodes usually belong to the *video* group. A file that is not a V4L2 node is
 refused without being opened. No command starts a stream.

@@ -38,3 +38,13 @@ void advice_note_mem2mem(const struct v4l2ev_node *node)
 		report("%s: a mem2mem node sends events only to the handle that does the work, so another program's will not show here",
 		       v4l2ev_node_get_info(node)->name);
 }
+
+void advice_note_unqueried(const struct v4l2ev_node *node)
+{
+	const struct v4l2ev_control *control;
+
+	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++)
+		if (!control->type)
+			report("%s: control 0x%08x cannot be queried, so it goes by that id, with no name or range",
+			       v4l2ev_node_get_info(node)->name, control->id);
+}

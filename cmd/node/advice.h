@@ -17,4 +17,7 @@ bool node_is_mem2mem(const struct v4l2ev_node *node);
 /* If @node is a memory-to-memory device, say what cannot be seen on it. */
 void advice_note_mem2mem(const struct v4l2ev_node *node);
 
+/* Name the controls that the driver failed to describe. */
+void advice_note_unqueried(const struct v4l2ev_node *node);
+
 #endif

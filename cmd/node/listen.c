@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
 
 #include "base/clock.h"
 #include "common/kernel.h"
@@ -51,4 +52,43 @@ int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 		err = v4l2ev_node_decode(node, event, details, size, record);
 	free(details);
 	return err;
+}
+
+int listen_yield(const struct v4l2ev_device *device)
+{
+	uint32_t priority = V4L2_PRIORITY_BACKGROUND;
+
+	/* A sub-device has no priorities. */
+	if (ioctl(v4l2ev_device_get_fd(device), VIDIOC_S_PRIORITY, &priority) &&
+	    errno == EBUSY)
+		return -EBUSY;
+	return 0;
+}
+
+int listen_open(const struct v4l2ev_location *location, uint32_t flags,
+		struct v4l2ev_device **device)
+{
+	const int err = v4l2ev_device_open(location->path, flags, device);
+
+	if (!err)
+		listen_yield(*device);
+	return err;
+}
+
+int listen_read_named(struct v4l2ev_device *device, struct v4l2ev_node *node,
+		      const struct choice *choice, struct v4l2ev_record *record)
+{
+	struct v4l2ev_value *value;
+	int err;
+
+	if (!choice->exact || choice->type != V4L2_EVENT_CTRL ||
+	    !control_read_has_effect(choice->id))
+		return 0;
+	err = v4l2ev_device_get_control(device, choice->id, &value);
+	if (err)
+		return err == -ENODEV ? err : 0;
+
+	err = v4l2ev_record_set(record, "value", value);
+	free(value);
+	return err ? err : v4l2ev_node_update(node, record);
 }

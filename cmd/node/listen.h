@@ -6,7 +6,7 @@
 #ifndef CMD_NODE_LISTEN_H
 #define CMD_NODE_LISTEN_H
 
-#include <v4l2ev.h>
+#include "node/spec.h"
 
 typedef int listen_take_fn(void *context, const struct v4l2ev_event *event);
 
@@ -23,5 +23,24 @@ int listen_subscribe(struct v4l2ev_device *device, uint32_t type, uint32_t id,
 int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 		  const struct v4l2ev_event *event,
 		  struct v4l2ev_record *record);
+
+/* Open a handle that will write nothing, and have it yield. */
+int listen_open(const struct v4l2ev_location *location, uint32_t flags,
+		struct v4l2ev_device **device);
+
+/*
+ * Give up the handle's priority, which would make a background program's writes
+ * fail. -EBUSY while another handle has the record priority, and so no writer
+ * can be kept out by ours: try again later.
+ */
+int listen_yield(const struct v4l2ev_device *device);
+
+/*
+ * A control whose reading has an effect is read only if @choice names just that
+ * one. Then put its value in @record, its initial event, and so in @node.
+ */
+int listen_read_named(struct v4l2ev_device *device, struct v4l2ev_node *node,
+		      const struct choice *choice,
+		      struct v4l2ev_record *record);
 
 #endif

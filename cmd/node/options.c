@@ -45,13 +45,33 @@ static const struct argp_option target_options[] = {
 
 const struct argp targets_argp = { target_options, parse_target };
 
+/* A node that opening would harm stays only if it was named by itself. */
+static void drop_hazards(struct v4l2ev_location **place)
+{
+	while (*place) {
+		struct v4l2ev_location *location = *place;
+
+		if (!location->hazard || !location->expanded) {
+			place = &location->next;
+			continue;
+		}
+		report("%s: skipped: %s; name it to open it all the same",
+		       location->name, location->hazard);
+		*place = location->next;
+		location->next = NULL;
+		v4l2ev_location_free(location);
+	}
+}
+
 int targets_find(const struct targets *targets, struct v4l2ev_location **list)
 {
 	int err = 0;
 
 	for (size_t i = 0; i < targets->count && !err; i++)
 		err = target_add(targets->spellings[i], list);
-	return err;
+	if (!err)
+		drop_hazards(list);
+	return err || *list ? err : -ENOENT;
 }
 
 static error_t parse_spec(int key, char *text, struct argp_state *state)

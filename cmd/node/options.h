@@ -18,7 +18,7 @@ extern const struct argp targets_argp;
 /* -e, for a struct specs. */
 extern const struct argp specs_argp;
 
-/* List the nodes of @targets, as target_add() does. */
+/* List the nodes of @targets that may be opened, as target_add() does. */
 int targets_find(const struct targets *targets, struct v4l2ev_location **list);
 
 #endif

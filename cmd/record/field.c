@@ -2,6 +2,8 @@
 #include "record/field.h"
 #include "base/clock.h"
 
+#include <string.h>
+
 int64_t field_integer(const struct v4l2ev_record *record, const char *field,
 		      int64_t fallback)
 {
@@ -126,4 +128,17 @@ const struct v4l2ev_control *field_control(const struct v4l2ev_record *record,
 		.menu_count = bare->item.label != NULL,
 	};
 	return &bare->control;
+}
+
+bool field_is_payload(const char *field)
+{
+	static const char *const common[] = {
+		"kind",	   "device", "entity", "type",	  "id",	  "sequence",
+		"pending", "sec",    "nsec",   "initial", "name", "data",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(common); i++)
+		if (!strcmp(field, common[i]))
+			return false;
+	return true;
 }

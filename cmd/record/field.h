@@ -47,4 +47,8 @@ const struct v4l2ev_control *field_control(const struct v4l2ev_record *record,
 					   const struct v4l2ev_node *node,
 					   struct bare_control *bare);
 
+/* Whether @field is decoded from an event's payload, rather than common to all.
+ */
+bool field_is_payload(const char *field);
+
 #endif

@@ -197,20 +197,6 @@ static void print_source_change(const struct pen *pen,
 	print_signal(pen, record);
 }
 
-/* Whether the field has a place of its own in the line, or none. */
-static bool is_common(const char *field)
-{
-	static const char *const common[] = {
-		"kind",	   "device", "entity", "type",	  "id",	  "sequence",
-		"pending", "sec",    "nsec",   "initial", "name", "data",
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(common); i++)
-		if (!strcmp(field, common[i]))
-			return true;
-	return false;
-}
-
 /* Most of a payload's 64 bytes are padding. */
 static void print_payload(FILE *stream, const struct v4l2ev_value *data)
 {
@@ -237,7 +223,8 @@ static void print_other(const struct pen *pen,
 	if (field_integer(record, "id", 0))
 		print_field(pen->stream, " id=", record, "id", false);
 	for (size_t i = 0; (field = v4l2ev_record_get_field_name(i)); i++) {
-		if (!v4l2ev_record_get(record, field) || is_common(field))
+		if (!v4l2ev_record_get(record, field) ||
+		    !field_is_payload(field))
 			continue;
 		fprintf(pen->stream, " %s", field);
 		print_field(pen->stream, "=", record, field,

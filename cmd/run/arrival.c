@@ -15,6 +15,7 @@ struct setup {
 	const struct run_options *options;
 	bool overhears;
 	struct arrival *arrival;
+	const struct choice *choice; /* the one being subscribed to */
 	struct v4l2ev_record *record;
 };
 
@@ -44,6 +45,9 @@ static int take_event(void *context, const struct v4l2ev_event *event)
 
 	arrival->early.lost += event->lost;
 	err = listen_decode(setup->device, arrival->node, event, setup->record);
+	if (!err)
+		err = listen_read_named(setup->device, arrival->node,
+					setup->choice, setup->record);
 
 	if (err || !(setup->options->initial || setup->options->reconnect))
 		return err;
@@ -78,6 +82,7 @@ static int subscribe(struct setup *setup, struct choice *choice)
 						    choice->id);
 
 	warn_if_intrusive(arrival->node, choice->type);
+	setup->choice = choice;
 	err = listen_subscribe(setup->device, choice->type, choice->id,
 			       initial ? take_event : NULL, setup,
 			       &choice->refusal);

@@ -89,6 +89,7 @@ static bool explain(const struct watched *watched,
 	if (arrival->accepted || run->ops->overhears) {
 		if (!run->ops->overhears)
 			advice_note_mem2mem(arrival->node);
+		advice_note_unqueried(arrival->node);
 		for (size_t i = 0; !in_group && i < arrival->selection.count;
 		     i++)
 			if (selection_lacks(&arrival->selection, i))

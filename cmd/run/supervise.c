@@ -16,6 +16,8 @@
 #include "run/supervise.h"
 #include "run/watched.h"
 
+#define YIELD_INTERVAL (100 * NSEC_PER_MSEC)
+
 enum news {
 	NEWS_STOP,
 	NEWS_ATTENTION,
@@ -121,6 +123,17 @@ size_t supervisor_check_nodes(struct supervisor *supervisor)
 	return open;
 }
 
+/* Nothing announces that the program which stood in the way has gone. */
+static void yield_nodes(struct supervisor *supervisor)
+{
+	const struct run *run = supervisor->run;
+
+	supervisor->next_yield = CLOCK_NEVER;
+	for (size_t i = 0; i < run->node_count; i++)
+		if (!watched_yield(&run->nodes[i]))
+			supervisor->next_yield = clock_now() + YIELD_INTERVAL;
+}
+
 static void search_nodes(struct supervisor *supervisor)
 {
 	const struct run *run = supervisor->run;
@@ -137,6 +150,7 @@ static void search_nodes(struct supervisor *supervisor)
 			missing = true;
 	}
 
+	yield_nodes(supervisor);
 	if (missing)
 		plug_postpone(&supervisor->plug, run->options);
 	else
@@ -217,11 +231,14 @@ enum ending supervisor_run(struct supervisor *supervisor)
 	while (!(ending = check_ending(supervisor))) {
 		const uint64_t search =
 			reconnects ? supervisor->plug.next_search : CLOCK_NEVER;
-		const uint64_t wake = MIN(search, supervisor->deadline);
+		const uint64_t wake = MIN(MIN(search, supervisor->next_yield),
+					  supervisor->deadline);
 		struct epoll_event event;
 
 		if (clock_now() >= search)
 			search_nodes(supervisor);
+		else if (clock_now() >= supervisor->next_yield)
+			yield_nodes(supervisor);
 		else if (epoll_wait(supervisor->epoll_fd, &event, 1,
 				    clock_timeout_ms(wake)) == 1)
 			ending = take_news(supervisor, event.data.u32);

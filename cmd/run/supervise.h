@@ -21,6 +21,7 @@ struct supervisor {
 	struct plug plug;
 	struct child child;
 	uint64_t deadline;
+	uint64_t next_yield;
 	int epoll_fd;
 	int signal_fd;
 };

@@ -9,6 +9,7 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "kernel/debug-log.h"
+#include "node/listen.h"
 #include "run/watched.h"
 
 void watched_init(struct watched *watched, struct run *run, uint32_t number,
@@ -34,9 +35,9 @@ void watched_clear(struct watched *watched)
 int watched_attach(struct watched *watched, struct arrival **arrival)
 {
 	const struct run *run = watched->run;
-	int err = v4l2ev_device_open(watched->location->path,
-				     run->options->targets.open_flags,
-				     &watched->device);
+	int err =
+		listen_open(watched->location, run->options->targets.open_flags,
+			    &watched->device);
 
 	if (err)
 		return err;
@@ -65,8 +66,7 @@ int watched_start(struct watched *watched, struct arrival *arrival, bool back)
 		run->ops->post(run, &notice);
 
 	/* Some drivers allow one handle only; that one then serves for both. */
-	v4l2ev_device_open(watched->location->path, V4L2EV_OPEN_DIRECT,
-			   &watched->sentinel);
+	listen_open(watched->location, V4L2EV_OPEN_DIRECT, &watched->sentinel);
 
 	err = run->ops->start_node(watched, &early);
 	free(early.events);
@@ -77,6 +77,13 @@ void watched_fail(struct watched *watched, int err)
 {
 	atomic_store(&watched->error, err);
 	eventfd_write(watched->run->attention_fd, 1);
+}
+
+bool watched_yield(const struct watched *watched)
+{
+	return !watched->device ||
+	       (!listen_yield(watched->device) &&
+		(!watched->sentinel || !listen_yield(watched->sentinel)));
 }
 
 int watched_get_hangup_fd(const struct watched *watched)

@@ -32,4 +32,7 @@ bool watched_has_failed(const struct watched *watched);
 void watched_lose(struct watched *watched);
 void watched_detach(struct watched *watched);
 
+/* Whether its handles have given up their priority: see listen_yield(). */
+bool watched_yield(const struct watched *watched);
+
 #endif

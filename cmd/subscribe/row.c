@@ -76,6 +76,33 @@ static void remark_on_control(FILE *stream, const char **gap,
 			     "volatile, so it drifts with no event");
 }
 
+/* The decoded fields of a private event's present state, one by one. */
+static const char *next_private_field(const struct row *row, size_t *position)
+{
+	const char *field;
+
+	if (!row->initial || row->type < V4L2_EVENT_PRIVATE_START)
+		return NULL;
+	while ((field = v4l2ev_record_get_field_name((*position)++)))
+		if (field_is_payload(field) &&
+		    v4l2ev_record_get(row->initial, field))
+			break;
+	return field;
+}
+
+static void remark_on_private(FILE *stream, const char **gap,
+			      const struct row *row)
+{
+	const char *field;
+
+	for (size_t i = 0; (field = next_private_field(row, &i));) {
+		begin_remark(stream, gap, field);
+		fputc('=', stream);
+		show_value(stream, v4l2ev_record_get(row->initial, field),
+			   false, NULL);
+	}
+}
+
 static void remark_on_source(FILE *stream, const char **gap,
 			     const struct row *row)
 {
@@ -124,6 +151,7 @@ void row_print_text(const struct row *row, const struct pen *pen,
 		begin_remark(stream, &gap, "no initial event");
 	if (row->control)
 		remark_on_control(stream, &gap, row->control);
+	remark_on_private(stream, &gap, row);
 	if (row->has_signal)
 		remark_on_source(stream, &gap, row);
 	pen_end_line(pen, with_entity ? info->entity : NULL);
@@ -156,19 +184,23 @@ int row_print_json(const struct row *row)
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(row->node);
 	struct emitter line = json_line_new("subscription");
 	char type[V4L2EV_NAME_SIZE];
+	const char *field;
 
 	emit_text(&line, "device", info->name);
 	emit_text(&line, "entity", info->entity);
 	emit_text(&line, "type", v4l2ev_type_format(row->type, type));
 	if (!row->spec)
 		emit_integer(&line, "id", row->id);
-	emit_text(&line, "name", row->name);
+	emit_text(&line, "name", row->name && *row->name ? row->name : NULL);
 	emit_boolean(&line, "accepted", row->accepted);
 	if (row->accepted || row->err)
 		emit_integer(&line, "errno", -row->err);
 	emit_text(&line, "reason", row->reason);
-	if (row->accepted)
+	if (row->accepted && row->asked)
 		emit_boolean(&line, "initial", row->initial);
+	for (size_t i = 0; (field = next_private_field(row, &i));)
+		emit_value(&line, field,
+			   v4l2ev_record_get(row->initial, field));
 	if (row->control)
 		add_control(&line, row->control);
 	if (row->has_signal)

@@ -17,7 +17,8 @@ struct row {
 	bool accepted;
 	int err; /* the driver's refusal; 0 if it was not asked */
 	const char *reason; /* why it is not accepted */
-	bool initial; /* the initial event came */
+	bool asked; /* for the initial event */
+	const struct v4l2ev_record *initial; /* NULL unless that came */
 	bool has_signal;
 	struct v4l2ev_signal signal;
 };

@@ -32,6 +32,9 @@ struct survey {
 	struct v4l2ev_device *device;
 	struct v4l2ev_node *node;
 	struct selection selection;
+	const struct choice *choice; /* the one being tried */
+	struct v4l2ev_record *initial; /* its initial event, if that came */
+	bool has_initial;
 	size_t row_count;
 	size_t accepted_count;
 };
@@ -99,18 +102,26 @@ static int print_row(struct survey *survey, const struct row *row)
 	return err;
 }
 
-static int note_initial(void *context, const struct v4l2ev_event *event)
+static int take_initial(void *context, const struct v4l2ev_event *event)
 {
-	struct row *row = context;
+	struct survey *survey = context;
+	const struct choice *choice = survey->choice;
+	int err;
 
-	if (event->type == row->type && event->id == row->id)
-		row->initial = event->flags & V4L2EV_EVENT_INITIAL;
-	return 0;
+	if (event->type != choice->type || event->id != choice->id ||
+	    !(event->flags & V4L2EV_EVENT_INITIAL))
+		return 0;
+
+	survey->has_initial = true;
+	err = listen_decode(survey->device, survey->node, event,
+			    survey->initial);
+	return err ? err :
+		     listen_read_named(survey->device, survey->node, choice,
+				       survey->initial);
 }
 
-/* Fill @row and the choice's refusal. Fails only if the device has gone. */
-static int probe(const struct survey *survey, struct choice *choice,
-		 struct row *row)
+/* Fill @row and the choice's refusal. Reports a failure. */
+static int probe(struct survey *survey, struct choice *choice, struct row *row)
 {
 	const struct v4l2ev_node_info *info =
 		v4l2ev_node_get_info(survey->node);
@@ -136,8 +147,14 @@ static int probe(const struct survey *survey, struct choice *choice,
 		return 0;
 	}
 
-	err = listen_subscribe(survey->device, row->type, row->id, note_initial,
-			       row, &row->err);
+	/* A private event's state may be sent to its other subscribers too. */
+	row->asked = choice->named || row->type < V4L2_EVENT_PRIVATE_START;
+	survey->choice = choice;
+	survey->has_initial = false;
+	err = listen_subscribe(survey->device, row->type, row->id,
+			       row->asked ? take_initial : NULL, survey,
+			       &row->err);
+	row->initial = survey->has_initial ? survey->initial : NULL;
 	choice->refusal = row->err;
 	row->accepted = !row->err;
 	if (row->accepted)
@@ -211,7 +228,8 @@ static int select_events(struct survey *survey)
 	const struct options *options = survey->options;
 	struct selection *selection = &survey->selection;
 
-	if (specs_select(&options->specs, survey->node, selection) ||
+	if (v4l2ev_record_new(&survey->initial) ||
+	    specs_select(&options->specs, survey->node, selection) ||
 	    (options->private_events &&
 	     selection_add_private(selection, survey->node)))
 		return out_of_memory();
@@ -238,7 +256,10 @@ static void advise_private(const struct survey *survey)
 		if (known->driver && !strcmp(known->driver, info->driver))
 			break;
 
-	if (!known && options->private_events && !survey->expanded)
+	if (known && !options->private_events && !options->specs.count)
+		report("%s: its driver also has private events; --private tries them",
+		       info->name);
+	else if (!known && options->private_events && !survey->expanded)
 		report("%s: no private events are known for its driver; -e private+N tries one by number",
 		       info->name);
 }
@@ -252,6 +273,7 @@ static void report_totals(const struct survey *survey)
 	       survey->accepted_count, survey->row_count,
 	       *info->driver ? " by " : "", info->driver);
 	advice_note_mem2mem(survey->node);
+	advice_note_unqueried(survey->node);
 	advise_private(survey);
 }
 
@@ -281,9 +303,15 @@ static enum status survey_node(const struct options *options,
 	enum status status = STATUS_TROUBLE;
 	int err;
 
-	if (target_open(location, options->targets.open_flags, &survey.device,
-			&survey.node))
+	err = listen_open(location, options->targets.open_flags,
+			  &survey.device);
+	if (!err)
+		err = v4l2ev_device_describe(survey.device, &survey.node);
+	if (err) {
+		target_report(location->path, err);
+		v4l2ev_device_close(survey.device);
 		return STATUS_TROUBLE;
+	}
 
 	err = try_all(&survey);
 	if (!err)
@@ -293,6 +321,7 @@ static enum status survey_node(const struct options *options,
 	else
 		*stop = true;
 
+	v4l2ev_record_free(survey.initial);
 	selection_clear(&survey.selection);
 	v4l2ev_node_free(survey.node);
 	v4l2ev_device_close(survey.device);

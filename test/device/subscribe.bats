@@ -64,7 +64,7 @@ logged_ioctls() {
 
 	logged_ioctls >log
 	assert_equal "$(grep -c VIDIOC_UNSUBSCRIBE_EVENT log)" "$((${#lines[@]} - 4))"
-	run -1 grep -E ': VIDIOC_(S_|QUERYSTD|STREAMON|REQBUFS)' log
+	run -1 grep -P ': VIDIOC_(S_(?!PRIORITY)|QUERYSTD|STREAMON|REQBUFS)' log
 }
 
 @test "subscribe: tells no events from not this event from no such control" {

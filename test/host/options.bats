@@ -85,7 +85,7 @@ event_types() {
 	local page
 
 	for page in man/*.scd; do
-		scdoc <"$page" | MANWIDTH=80 man --warnings -l - 2>&1 >/dev/null
+		{ scdoc <"$page" | MANWIDTH=80 man --warnings -l - >/dev/null || echo failed; } 2>&1
 	done | diff /dev/null -
 }
 
