@@ -26,7 +26,7 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
-static bool is_opening(const char *text)
+bool oops_is_opening(const char *text)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(openings); i++)
 		if (starts_with(text, openings[i]))
@@ -38,7 +38,7 @@ void oops_add(struct oops *oops, const struct kmsg_line *line)
 {
 	oops->missed += line->missed;
 	if (!line->from_kernel || oops->complete ||
-	    (!oops->count && !is_opening(line->text)))
+	    (!oops->count && !oops_is_opening(line->text)))
 		return;
 
 	snprintf(oops->lines[oops->count++], OOPS_LINE_SIZE, "%s", line->text);

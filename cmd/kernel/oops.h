@@ -16,6 +16,9 @@ struct oops {
 	uint64_t missed; /* lines that were overwritten before they were read */
 };
 
+/* Whether @text is a line that a warning, a BUG or an Oops begins with. */
+bool oops_is_opening(const char *text);
+
 void oops_add(struct oops *oops, const struct kmsg_line *line);
 
 /*
