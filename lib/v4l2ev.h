@@ -373,6 +373,8 @@ enum v4l2ev_record_kind {
 	V4L2EV_RECORD_HEADER,
 	V4L2EV_RECORD_DEVICE,
 	V4L2EV_RECORD_END,
+	V4L2EV_RECORD_CALL,
+	V4L2EV_RECORD_HELD,
 };
 
 /* A new record is an event with no fields but "kind". */
@@ -404,6 +406,17 @@ const struct v4l2ev_value *v4l2ev_record_get(const struct v4l2ev_record *record,
 int v4l2ev_record_set(struct v4l2ev_record *record, const char *field,
 		      const struct v4l2ev_value *value);
 
+/*
+ * The "controls" of a call, each a record of its own with "id", "name",
+ * "value" and so on, which lasts until @record is reset. Walk them, with NULL
+ * past the last, or add an empty one: -ENOENT if @record is not a call, -E2BIG
+ * if it has as many as the kernel takes.
+ */
+const struct v4l2ev_record *v4l2ev_record_get_control(
+	const struct v4l2ev_record *record, size_t index);
+int v4l2ev_record_add_control(struct v4l2ev_record *record,
+			      struct v4l2ev_record **control);
+
 /* Walk the names of all fields that an event can have. NULL past the last. */
 const char *v4l2ev_record_get_field_name(size_t index);
 
@@ -429,6 +442,7 @@ int v4l2ev_node_decode(struct v4l2ev_node *node,
 /*
  * Take the state that @record reports into @node, and set the record's
  * "previous", "previous_label" and "previous_flags" from the state it replaces.
+ * A call, or an event for one handle alone, says nothing of the node's state.
  */
 int v4l2ev_node_update(struct v4l2ev_node *node, struct v4l2ev_record *record);
 

@@ -9,10 +9,11 @@ v4l2ev-recording - the JSON records that v4l2ev writes and replays
 # DESCRIPTION
 
 A record is one JSON object on one line, told apart by its *kind*.
-*v4l2ev watch --json* prints *event*, *lost*, *gone*, *back* and *log* records.
-A recording, from *v4l2ev watch -o*, has the same lines after a *header* and one
-*device* record for each node, and closes with an *end* record. It holds no host
-or user name, though a *log* record holds whatever the kernel logged.
+*v4l2ev watch --json* prints *event*, *lost*, *gone*, *back* and *log* records,
+and *v4l2ev trace --json* adds *call* records. A recording, from *-o*, has the
+same lines after a *header* and one *device* record for each node, and closes
+with an *end* record. It holds no host or user name, though a *log* record holds
+whatever the kernel logged, and a trace the names and numbers of processes.
 
 Each event tells its whole story, so a recording can be cut with *grep*(1),
 filtered with *jq*(1), or typed. This is a complete input for
@@ -81,6 +82,25 @@ All records but *device* have *sec* and *nsec*.
 
 The other fields depend on the type. *eos* has none.
 
+## event in a trace
+
+It has no *sequence* or *pending*, since each handle counts for itself.
+
+*pid*, *comm*
+	The process in whose ioctl the driver raised it, and that process's name.
+	An event from a worker or an interrupt has neither.
+
+*handle*, *owner_pid*, *owner_comm*
+	The one handle that it was for, if it was not for the whole node, and the
+	last program to use that handle. An *initial* event is of this kind.
+
+*queued*
+	The list of the handles for which it is known to have been queued.
+
+*subscribers*
+	How many handles had subscribed to it, if that is certain. A program that
+	writes a control counts, although it gets no event.
+
 ## event of type ctrl
 
 *name*
@@ -89,16 +109,17 @@ The other fields depend on the type. *eos* has none.
 *ctrl_type*
 	*integer*, *boolean*, *menu*, *button*, *integer64*, *string*, *bitmask*,
 	*integer_menu*, *u8*, *u16*, *u32* or *area*; otherwise the number, as a
-	string.
+	string. A rect is *263*, and *rect* is read as that.
 
 *changes*
 	Bits: *value*, *flags*, *range*, *dimensions*.
 
 *value*
 	An integer (0 or 1 for a boolean, the index for a menu), a string, a flat
-	list of integers for an array, or *{"width":*_W_*,"height":*_H_*}* for an
-	area. A button has none. The kernel's event does not carry a string, an
-	array or an area: it is read afterwards, and may be newer than the event.
+	list of integers for an array, an object with *width* and *height* for an
+	area, or one with *left* and *top* as well for a rect. A button has none.
+	The kernel's event carries only an integer: any other value is read
+	afterwards, and may be newer than the event.
 
 *data*
 	Bytes, in place of *value*, for any other compound control.
@@ -177,6 +198,107 @@ The other fields depend on the type. *eos* has none.
 |  omap3isp\_\*
 :  *frame_number*, *config_counter*, *error*
 
+## call
+
+An open, a close or an ioctl in a trace, stamped at its start. *DQEVENT* alone is
+stamped at its return, so that it follows its event.
+
+*call*
+	*open*, *close*, or the ioctl's name without *VIDIOC\_*. One without a known
+	name is its request number: *"0xc0045678"*.
+
+*pid*, *comm*
+	The calling process, not its thread, and its name.
+
+*handle*
+	The open file, numbered from 1 in each trace. A failed open has none.
+
+*errno*
+	The name of the error, if it failed. *ERESTARTSYS* means that a signal
+	interrupted it.
+
+*unfinished*
+	*true* if its return was not seen in time, so that its result is not known.
+
+*truncated*
+	*true* if the fields do not hold all of its arguments.
+
+*empty*
+	On *DQEVENT* and *close*: how often the handle's queue was found empty since
+	the last such record. Those calls have no record of their own.
+
+The arguments are those that the program passed, before the driver adjusted
+them. Those in brackets may be absent, and then are 0.
+
+*SUBSCRIBE_EVENT*, *UNSUBSCRIBE_EVENT*
+	*type*, [*id*], [*flags*] (bits: *send_initial*, *allow_feedback*). The
+	*type* *"0"* stands for all. *name* is that of the control or private event,
+	and *depth* how many events the subscription keeps.
+
+*DQEVENT*
+	What is known of the event: *type*, *id*, *name*, *sequence*, *pending*, and
+	the nanoseconds that it *waited* in the queue.
+
+*S_CTRL*, *S_EXT_CTRLS*
+	*controls*, a list of objects with *id* or *name*, and *value*, *data* and
+	*label* as in an event; [*which*].
+
+*S_INPUT*, *S_OUTPUT*
+	*index*.
+
+*STREAMON*, *STREAMOFF*
+	*queue*: *capture*, *output*, *capture_mplane*, *output_mplane*, *overlay*,
+	*output_overlay*, or *vbi*, *sliced_vbi*, *sdr* or *meta* followed by
+	*\_capture* or *\_output*.
+
+*S_FMT*
+	*queue*, *width*, *height*, *pixelformat* (*"YUYV"*, or *"0x..."* if it is not
+	four letters), [*field*] as for *vsync*, [*bytesperline*] and [*sizeimage*] as
+	lists with an element for each plane, [*colorspace*], [*ycbcr_enc*],
+	[*quantization*], [*xfer_func*], [*flags*]. An *sdr* or *meta* queue has only
+	*pixelformat* and [*sizeimage*]. That of an overlay or VBI is *truncated*.
+
+*S_SELECTION*
+	*queue*, *target* (*crop*, *compose*, *native_size*), [*left*], [*top*],
+	*width*, *height*, [*flags*].
+
+*S_PARM*
+	*queue*, the time per frame as *numerator* and *denominator*, [*mode*],
+	[*extended_mode*], [*buffers*].
+
+*S_STD*, *SUBDEV_S_STD*
+	*std*, as an integer.
+
+*S_DV_TIMINGS*, *SUBDEV_S_DV_TIMINGS*
+	*width*, *height*, *pixelclock*, [*interlaced*], [*polarities*],
+	[*hfrontporch*], [*hsync*], [*hbackporch*], [*vfrontporch*], [*vsync*],
+	[*vbackporch*], [*il_vfrontporch*], [*il_vsync*], [*il_vbackporch*],
+	[*standards*], [*flags*], [*cea861_vic*], [*hdmi_vic*], and the picture's
+	aspect as [*numerator*] and [*denominator*].
+
+*DECODER_CMD*, *ENCODER_CMD*
+	*command* (*start*, *stop*, *pause*, *resume*, *flush*), [*flags*], and for a
+	decoder [*start_speed*], [*start_format*], [*pts*].
+
+*SUBDEV_S_FMT*
+	*which* (0 to try; 1, the default, for the active one), [*pad*], [*stream*],
+	*code*, *width*, *height*, and [*field*] and the colours as in *S_FMT*.
+
+*SUBDEV_S_SELECTION*
+	*which*, [*pad*], [*stream*], and from *target* on as in *S_SELECTION*.
+
+*SUBDEV_S_FRAME_INTERVAL*
+	[*pad*], [*stream*], *numerator*, *denominator*.
+
+A word without a name is its number, as a string.
+
+## held
+
+*pid*, *comm*, *handle*
+	A handle and its program. With *"initial":true* it was open before the trace
+	began, so its subscriptions are not known. Otherwise it is still open at the
+	end, and the record is there for its *empty*.
+
 ## lost
 
 *count*
@@ -184,6 +306,11 @@ The other fields depend on the type. *eos* has none.
 
 *where*
 	*kernel* for the kernel's queue, *ring* for the watcher's own.
+
+*hits*, *missed*
+	In a trace, in place of *count* and *device*: the probe hits lost when the
+	trace buffer overran, and those that the kernel could not take. How many
+	events and calls they stood for is not known.
 
 ## gone, back
 
@@ -234,7 +361,8 @@ The node as it was just before the records that follow.
 	Objects with *id*, *name*, *ctrl_type*, *value* or *data*, *flags*,
 	*minimum*, *maximum*, *step*, *default* and *dims*, as in an event. *title*
 	is the driver's name for the control, and *menu* lists objects with *index*
-	and *label*.
+	and *label*. A control whose query failed has an empty *name* and the
+	*ctrl_type* *0*.
 
 ## end
 
@@ -244,7 +372,8 @@ The node as it was just before the records that follow.
 
 # READING
 
-Only *kind* is required, and in an event *type*. These make no difference:
+Only *kind* is required, in an event *type*, and in a call *call*. These make no
+difference:
 
 - UTF-8 or UTF-16, with or without a byte-order mark
 - LF, CRLF or CR, blank lines, and no newline at the end
@@ -281,8 +410,10 @@ Input past one of these is refused like damage.
 :  16
 |  objects and lists in a record
 :  100,000
-|  length of *device*, *field*, *speed*
+|  length of *device*, or of a word
 :  255 bytes
+|  controls of a call
+:  1,024
 |  controls of a device
 :  4,096
 |  inputs or pads of a device
@@ -314,4 +445,5 @@ jq -r '.controls[]? | "\\(.name) \\(.value)"' all.jsonl
 
 # SEE ALSO
 
-*v4l2ev-watch*(1), *v4l2ev-replay*(1), *libv4l2ev*(3), *v4l2ev*(7)
+*v4l2ev-watch*(1), *v4l2ev-trace*(1), *v4l2ev-replay*(1), *libv4l2ev*(3),
+*v4l2ev*(7)

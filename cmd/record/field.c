@@ -2,6 +2,7 @@
 #include "record/field.h"
 #include "base/clock.h"
 
+#include <math.h>
 #include <string.h>
 
 int64_t field_integer(const struct v4l2ev_record *record, const char *field,
@@ -49,6 +50,36 @@ bool field_type(const struct v4l2ev_record *record, uint32_t *type)
 	return name && v4l2ev_type_parse(name, type) == 0;
 }
 
+static uint32_t millihertz(const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *fps = v4l2ev_record_get(record, "fps");
+	double rate = fps && fps->kind == V4L2EV_VALUE_REAL ?
+			      fps->as.real :
+			      (double)field_integer(record, "fps", 0);
+
+	rate = round(rate * 1000);
+	return rate > 0 && rate <= UINT32_MAX ? (uint32_t)rate : 0;
+}
+
+bool field_signal(const struct v4l2ev_record *record,
+		  struct v4l2ev_signal *signal)
+{
+	const char *stated = field_text(record, "signal"), *name;
+
+	*signal = (struct v4l2ev_signal){
+		.width = (uint32_t)field_integer(record, "width", 0),
+		.height = (uint32_t)field_integer(record, "height", 0),
+		.millihertz = millihertz(record),
+		.interlaced = field_integer(record, "interlaced", false),
+	};
+	for (; stated && (name = v4l2ev_signal_name(signal->state));
+	     signal->state++)
+		if (!strcasecmp(stated, name))
+			return true;
+	signal->state = V4L2EV_SIGNAL_UNKNOWN;
+	return false;
+}
+
 int field_set_integer(struct v4l2ev_record *record, const char *field,
 		      int64_t integer)
 {
@@ -56,6 +87,14 @@ int field_set_integer(struct v4l2ev_record *record, const char *field,
 					    .as.integer = integer };
 
 	return v4l2ev_record_set(record, field, &value);
+}
+
+int field_set_flag(struct v4l2ev_record *record, const char *field, bool truth)
+{
+	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_BOOLEAN,
+					    .as.integer = true };
+
+	return v4l2ev_record_set(record, field, truth ? &value : NULL);
 }
 
 int field_set_text(struct v4l2ev_record *record, const char *field,
@@ -133,8 +172,10 @@ const struct v4l2ev_control *field_control(const struct v4l2ev_record *record,
 bool field_is_payload(const char *field)
 {
 	static const char *const common[] = {
-		"kind",	   "device", "entity", "type",	  "id",	  "sequence",
-		"pending", "sec",    "nsec",   "initial", "name", "data",
+		"kind",	     "device",	   "entity", "type",	    "id",
+		"sequence",  "pending",	   "sec",    "nsec",	    "initial",
+		"name",	     "data",	   "pid",    "comm",	    "handle",
+		"owner_pid", "owner_comm", "queued", "subscribers",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(common); i++)

@@ -16,8 +16,15 @@ const char *field_text(const struct v4l2ev_record *record, const char *field);
 bool field_time(const struct v4l2ev_record *record, uint64_t *time);
 bool field_type(const struct v4l2ev_record *record, uint32_t *type);
 
+/* The signal that @record reports. False if its "signal" is absent or new. */
+bool field_signal(const struct v4l2ev_record *record,
+		  struct v4l2ev_signal *signal);
+
 int field_set_integer(struct v4l2ev_record *record, const char *field,
 		      int64_t integer);
+
+/* A truth is stated, and otherwise the field is left out. */
+int field_set_flag(struct v4l2ev_record *record, const char *field, bool truth);
 
 /* NULL removes the field. */
 int field_set_text(struct v4l2ev_record *record, const char *field,

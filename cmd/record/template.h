@@ -13,4 +13,7 @@ const char *template_find_fault(const char *template);
 int template_print(FILE *stream, const char *template,
 		   const struct v4l2ev_record *record);
 
+/* Whether it names {call}, and so is for the calls of a trace too. */
+bool template_takes_calls(const char *template);
+
 #endif

@@ -2,12 +2,12 @@
 #include "record/text.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <string.h>
 
 #include "base/report.h"
 #include "cmd.h"
 #include "common/kernel.h"
+#include "record/call-text.h"
 #include "record/field.h"
 #include "record/value-text.h"
 
@@ -21,22 +21,6 @@ static bool field_is(const struct v4l2ev_record *record, const char *field,
 	const char *held = field_text(record, field);
 
 	return held && !strcasecmp(held, text);
-}
-
-/* Print @lead and the field, or nothing if it is absent. */
-static void print_field(FILE *stream, const char *lead,
-			const struct v4l2ev_record *record, const char *field,
-			bool bitmask)
-{
-	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
-
-	if (!value)
-		return;
-	fputs(lead, stream);
-	if (value->kind == V4L2EV_VALUE_TEXT)
-		print_escaped(stream, value->as.text, false);
-	else
-		show_value(stream, value, bitmask, NULL);
 }
 
 static void print_ctrl_value(const struct pen *pen,
@@ -78,8 +62,7 @@ static void print_ctrl_flags(FILE *stream, const struct v4l2ev_record *record)
 	now = flags->as.bits.mask;
 	changed = now ^ (uint32_t)field_integer(record, "previous_flags", now);
 	if (!changed) {
-		print_field(stream, now ? "=" : "=none", record, "flags",
-			    false);
+		show_field(stream, now ? "=" : "=none", record, "flags", false);
 		return;
 	}
 
@@ -95,12 +78,12 @@ static void print_ctrl_range(FILE *stream, const struct v4l2ev_record *record,
 			     bool bitmask)
 {
 	fputs(" range", stream);
-	print_field(stream, " ", record, "minimum", bitmask);
-	print_field(stream, v4l2ev_record_get(record, "minimum") ? ".." : " ..",
-		    record, "maximum", bitmask);
+	show_field(stream, " ", record, "minimum", bitmask);
+	show_field(stream, v4l2ev_record_get(record, "minimum") ? ".." : " ..",
+		   record, "maximum", bitmask);
 	if (!bitmask)
-		print_field(stream, " step ", record, "step", false);
-	print_field(stream, " default ", record, "default", bitmask);
+		show_field(stream, " step ", record, "step", false);
+	show_field(stream, " default ", record, "default", bitmask);
 }
 
 static void print_ctrl_dimensions(FILE *stream,
@@ -125,7 +108,7 @@ static void print_ctrl(const struct pen *pen,
 		fputc(' ', pen->stream);
 		pen_write(pen, COLOR_BOLD, name);
 	} else {
-		print_field(pen->stream, " ", record, "id", true);
+		show_field(pen->stream, " ", record, "id", true);
 	}
 
 	/* Every initial event claims a change of flags. */
@@ -142,36 +125,16 @@ static void print_ctrl(const struct pen *pen,
 	if (changes & V4L2_EVENT_CTRL_CH_DIMENSIONS)
 		print_ctrl_dimensions(pen->stream, record);
 	if (changes & ~KNOWN_CHANGES)
-		print_field(pen->stream, " changes=", record, "changes", false);
-}
-
-static uint32_t millihertz(const struct v4l2ev_record *record)
-{
-	const struct v4l2ev_value *fps = v4l2ev_record_get(record, "fps");
-	double rate = fps && fps->kind == V4L2EV_VALUE_REAL ?
-			      fps->as.real :
-			      (double)field_integer(record, "fps", 0);
-
-	rate = round(rate * 1000);
-	return rate > 0 && rate <= UINT32_MAX ? (uint32_t)rate : 0;
+		show_field(pen->stream, " changes=", record, "changes", false);
 }
 
 static void print_signal(const struct pen *pen,
 			 const struct v4l2ev_record *record)
 {
-	struct v4l2ev_signal signal = {
-		.width = (uint32_t)field_integer(record, "width", 0),
-		.height = (uint32_t)field_integer(record, "height", 0),
-		.millihertz = millihertz(record),
-		.interlaced = field_integer(record, "interlaced", false),
-	};
-	const char *name;
+	struct v4l2ev_signal signal;
 
-	while ((name = v4l2ev_signal_name(signal.state)) &&
-	       !field_is(record, "signal", name))
-		signal.state++;
-	if (!name) {
-		print_field(pen->stream, ": signal ", record, "signal", false);
+	if (!field_signal(record, &signal)) {
+		show_field(pen->stream, ": signal ", record, "signal", false);
 		return;
 	}
 
@@ -185,15 +148,19 @@ static void print_signal(const struct pen *pen,
 static void print_source_change(const struct pen *pen,
 				const struct v4l2ev_record *record)
 {
-	print_field(pen->stream,
-		    v4l2ev_record_get(record, "pad") ? " pad " : " input ",
-		    record, "id", false);
+	/* A decoder's is about its stream, which has no input. */
+	if (!v4l2ev_record_get(record, "handle") ||
+	    field_integer(record, "id", 0))
+		show_field(pen->stream,
+			   v4l2ev_record_get(record, "pad") ? " pad " :
+							      " input ",
+			   record, "id", false);
 	if (v4l2ev_record_get(record, "input")) {
-		print_field(pen->stream, " (", record, "input", false);
+		show_field(pen->stream, " (", record, "input", false);
 		fputc(')', pen->stream);
 	}
 	if (field_integer(record, "changes", 0))
-		print_field(pen->stream, " ", record, "changes", false);
+		show_field(pen->stream, " ", record, "changes", false);
 	print_signal(pen, record);
 }
 
@@ -221,14 +188,14 @@ static void print_other(const struct pen *pen,
 		pen_write(pen, COLOR_BOLD, name);
 	}
 	if (field_integer(record, "id", 0))
-		print_field(pen->stream, " id=", record, "id", false);
+		show_field(pen->stream, " id=", record, "id", false);
 	for (size_t i = 0; (field = v4l2ev_record_get_field_name(i)); i++) {
 		if (!v4l2ev_record_get(record, field) ||
 		    !field_is_payload(field))
 			continue;
 		fprintf(pen->stream, " %s", field);
-		print_field(pen->stream, "=", record, field,
-			    !strcmp(field, "region_mask"));
+		show_field(pen->stream, "=", record, field,
+			   !strcmp(field, "region_mask"));
 	}
 	if (data && !name)
 		print_payload(pen->stream, data);
@@ -255,6 +222,7 @@ static void print_event(const struct pen *pen,
 		print_other(pen, record);
 	if (initial)
 		fputs(" (initial)", pen->stream);
+	call_print_parties(pen, record);
 }
 
 const char *text_place(const char *where)
@@ -266,6 +234,29 @@ const char *text_place(const char *where)
 	return strcasecmp(where, "ring") ? where : "the ring";
 }
 
+void text_format_gap(uint64_t hits, uint64_t missed, char text[TEXT_GAP_SIZE])
+{
+	const uint64_t count = hits ? hits : missed;
+
+	snprintf(text, TEXT_GAP_SIZE, "lost %" PRIu64 " probe hit%s %s", count,
+		 count == 1 ? "" : "s",
+		 hits ? "when the trace buffer overran" :
+			"that the kernel could not take");
+}
+
+static bool print_gap(const struct pen *pen, const struct v4l2ev_record *record)
+{
+	const int64_t hits = field_integer(record, "hits", 0);
+	const int64_t missed = field_integer(record, "missed", 0);
+	char text[TEXT_GAP_SIZE];
+
+	if (!hits && !missed)
+		return false;
+	text_format_gap(hits, missed, text);
+	pen_write(pen, COLOR_RED, text);
+	return true;
+}
+
 static void print_lost(const struct pen *pen,
 		       const struct v4l2ev_record *record)
 {
@@ -273,7 +264,7 @@ static void print_lost(const struct pen *pen,
 
 	pen_color(pen, COLOR_RED);
 	fputs("lost", pen->stream);
-	print_field(pen->stream, " ", record, "count", false);
+	show_field(pen->stream, " ", record, "count", false);
 	fputs(field_integer(record, "count", 0) == 1 ? " event" : " events",
 	      pen->stream);
 	if (where) {
@@ -283,8 +274,8 @@ static void print_lost(const struct pen *pen,
 	pen_color(pen, COLOR_PLAIN);
 }
 
-void text_print(const struct pen *pen, struct timestamps *timestamps,
-		const struct v4l2ev_record *record, bool with_entity)
+void text_print_body(const struct pen *pen, struct timestamps *timestamps,
+		     const struct v4l2ev_record *record)
 {
 	const char *device = field_text(record, "device");
 	uint64_t time;
@@ -305,7 +296,12 @@ void text_print(const struct pen *pen, struct timestamps *timestamps,
 		print_event(pen, record);
 		break;
 	case V4L2EV_RECORD_LOST:
-		print_lost(pen, record);
+		if (!print_gap(pen, record))
+			print_lost(pen, record);
+		break;
+	case V4L2EV_RECORD_CALL:
+	case V4L2EV_RECORD_HELD:
+		call_print(pen, record);
 		break;
 	case V4L2EV_RECORD_GONE:
 		pen_write(pen, COLOR_RED, "gone");
@@ -315,8 +311,14 @@ void text_print(const struct pen *pen, struct timestamps *timestamps,
 		break;
 	default:
 		pen_write(pen, COLOR_DIM, field_text(record, "kind"));
-		print_field(pen->stream, " ", record, "message", false);
+		show_field(pen->stream, " ", record, "message", false);
 		break;
 	}
+}
+
+void text_print(const struct pen *pen, struct timestamps *timestamps,
+		const struct v4l2ev_record *record, bool with_entity)
+{
+	text_print_body(pen, timestamps, record);
 	pen_end_line(pen, with_entity ? field_text(record, "entity") : NULL);
 }

@@ -13,6 +13,14 @@
 void text_print(const struct pen *pen, struct timestamps *timestamps,
 		const struct v4l2ev_record *record, bool with_entity);
 
+/* The same without the entity and the newline. */
+void text_print_body(const struct pen *pen, struct timestamps *timestamps,
+		     const struct v4l2ev_record *record);
+
+/* What a trace lost: the @hits of an overrun, or else the @missed ones. */
+#define TEXT_GAP_SIZE 80
+void text_format_gap(uint64_t hits, uint64_t missed, char text[TEXT_GAP_SIZE]);
+
 /* What "where" in a lost record stands for: "the kernel's queue". */
 const char *text_place(const char *where);
 

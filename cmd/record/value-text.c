@@ -89,6 +89,21 @@ void show_value(FILE *stream, const struct v4l2ev_value *value, bool bitmask,
 	}
 }
 
+void show_field(FILE *stream, const char *lead,
+		const struct v4l2ev_record *record, const char *field,
+		bool bitmask)
+{
+	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
+
+	if (!value)
+		return;
+	fputs(lead, stream);
+	if (value->kind == V4L2EV_VALUE_TEXT)
+		print_escaped(stream, value->as.text, false);
+	else
+		show_value(stream, value, bitmask, NULL);
+}
+
 void show_signal(FILE *stream, const struct v4l2ev_signal *signal)
 {
 	static const char *const phrases[] = {

@@ -13,6 +13,11 @@
 void show_value(FILE *stream, const struct v4l2ev_value *value, bool bitmask,
 		const char *label);
 
+/* Print @lead and the field, or nothing if it is absent. Text is not quoted. */
+void show_field(FILE *stream, const char *lead,
+		const struct v4l2ev_record *record, const char *field,
+		bool bitmask);
+
 /* "1920x1080p60", "signal ok", "no signal", "no lock" and so on. */
 void show_signal(FILE *stream, const struct v4l2ev_signal *signal);
 

@@ -16,12 +16,14 @@ struct draft {
 	struct v4l2ev_record *record;
 	find_node_fn *find_node;
 	void *context;
+	const char *device; /* that of the call, in one of its controls */
 };
 
 /* The type of the control in question, or 0 if nothing tells it. */
 static uint32_t find_ctrl_type(const struct draft *draft)
 {
 	const char *stated = record_get_text(draft->record, FIELD_ctrl_type);
+	const char *device = record_get_text(draft->record, FIELD_device);
 	const struct v4l2ev_control *control;
 	const struct v4l2ev_node *node;
 	uint32_t type;
@@ -30,7 +32,7 @@ static uint32_t find_ctrl_type(const struct draft *draft)
 		return type;
 
 	node = draft->find_node(draft->context,
-				record_get_text(draft->record, FIELD_device));
+				device ? device : draft->device);
 	control = record_control(node, draft->record);
 	return control ? control->type : 0;
 }
@@ -58,17 +60,32 @@ static int read_word(const struct member *member, enum field field,
 	return err ? err : record_set_text(record, field, word);
 }
 
+/* Ioctls and errors have capitals, as in C; "open" and "0xc0045678" do not. */
+static bool has_capitals(enum field field, const char *text)
+{
+	return field == FIELD_errno ||
+	       (field == FIELD_call && !text_spells(text, "open") &&
+		!text_spells(text, "close") && !text_skip_word(text, "0x"));
+}
+
 /* Likewise those that hold a name. */
 static int respell(const struct member *member, enum field field,
 		   const char **text, char name[LIMIT_NAME + 1])
 {
+	const bool capitals = has_capitals(field, *text);
 	size_t length;
 
 	if (field == FIELD_name && *v4l2ev_control_name(*text, name))
 		*text = name;
 	if (field != FIELD_device && field != FIELD_field &&
-	    field != FIELD_where && field != FIELD_speed)
+	    field != FIELD_where && field != FIELD_speed &&
+	    field != FIELD_call && field != FIELD_errno &&
+	    field != FIELD_queue && field != FIELD_target &&
+	    field != FIELD_command)
 		return 0;
+
+	if (field == FIELD_call && text_skip_word(*text, "vidioc_"))
+		*text += strlen("vidioc_");
 
 	length = strlen(*text);
 	if (length > LIMIT_NAME)
@@ -76,8 +93,13 @@ static int respell(const struct member *member, enum field field,
 				   "\"%s\" is longer than %d bytes",
 				   member->key, LIMIT_NAME);
 
-	for (size_t i = 0; i <= length; i++)
+	for (size_t i = 0; i <= length; i++) {
 		name[i] = ascii_lower((*text)[i]);
+		if (capitals && name[i] == '-')
+			name[i] = '_';
+		else if (capitals && name[i] >= 'a' && name[i] <= 'z')
+			name[i] += 'A' - 'a';
+	}
 	*text = name;
 
 	if (field == FIELD_where && strcmp(name, "kernel") &&
@@ -91,7 +113,6 @@ static int read_value(const struct draft *draft, const struct member *member,
 		      void **storage)
 {
 	enum field_type type = schema_fields[field].type;
-	const char *event_type;
 
 	if (type == HOLDS_CONTROL) {
 		bool quoted =
@@ -104,10 +125,9 @@ static int read_value(const struct draft *draft, const struct member *member,
 	if (type != HOLDS_BITS)
 		return member_read(member, type, value, storage);
 
-	event_type = record_get_text(draft->record, FIELD_type);
 	value->kind = V4L2EV_VALUE_BITS;
 	value->as.bits.mask = 0;
-	return member_read_bits(member, schema_bit_names(field, event_type),
+	return member_read_bits(member, record_bit_names(draft->record, field),
 				&value->as.bits.mask);
 }
 
@@ -144,21 +164,86 @@ static int read_field(const struct draft *draft, const struct member *member,
 	return err;
 }
 
+/* The extra place takes the keys that are not known. */
+struct members {
+	struct json_object *of[FIELD_COUNT + 1];
+};
+
+static void sort_members(struct json_object *json, struct members *members)
+{
+	struct json_object_iter each;
+
+	memset(members, 0, sizeof(*members));
+	json_object_object_foreachC(json, each)
+		members->of[schema_find_field(each.key)] = each.val;
+}
+
+/* @member has the object, and takes each of its keys in turn. */
+static int read_fields(const struct draft *draft, struct member member,
+		       const struct members *members)
+{
+	const enum v4l2ev_record_kind kind =
+		v4l2ev_record_get_kind(draft->record);
+
+	for (enum field field = FIELD_kind + 1; field < FIELD_COUNT; field++) {
+		int err;
+
+		if (!members->of[field] || !schema_has_field(kind, field))
+			continue;
+
+		member.key = schema_fields[field].name;
+		member.json = members->of[field];
+		err = read_field(draft, &member, field);
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+static int read_controls(const struct draft *call, const struct member *list)
+{
+	struct member member = *list;
+	struct draft draft = *call;
+	struct members members;
+	int err = 0;
+
+	if (!list->json)
+		return 0;
+	if (!json_object_is_type(list->json, json_type_array))
+		return member_refuse(list, "a list of objects");
+
+	draft.device = record_get_text(call->record, FIELD_device);
+	for (size_t i = 0; !err && i < json_object_array_length(list->json);
+	     i++) {
+		member.json = json_object_array_get_idx(list->json, i);
+		member.parent = member.json;
+		if (!json_object_is_type(member.json, json_type_object))
+			return member_refuse(&member, "a list of objects");
+
+		err = v4l2ev_record_add_control(call->record, &draft.record);
+		if (err == -E2BIG)
+			return reader_fail(list->failure, err,
+					   "the call has more than %d controls",
+					   V4L2_CID_MAX_CTRLS);
+		sort_members(member.json, &members);
+		if (!err)
+			err = read_fields(&draft, member, &members);
+	}
+	return err;
+}
+
 int record_from_json(struct json_object *json, find_node_fn *find_node,
 		     void *context, struct v4l2ev_record *record,
 		     struct failure *failure)
 {
-	/* The extra place takes the keys that are not known. */
-	struct json_object *members[FIELD_COUNT + 1] = { NULL };
-	struct draft draft = { record, find_node, context };
+	const struct draft draft = { record, find_node, context };
 	struct member member = { json, "kind", NULL, failure };
 	enum v4l2ev_record_kind kind;
-	struct json_object_iter each;
+	struct members members;
+	int err;
 
-	json_object_object_foreachC(json, each)
-		members[schema_find_field(each.key)] = each.val;
-
-	member.json = members[FIELD_kind];
+	sort_members(json, &members);
+	member.json = members.of[FIELD_kind];
 	if (!member.json)
 		return reader_fail(failure, -EBADMSG,
 				   "the record has no \"kind\"");
@@ -166,22 +251,18 @@ int record_from_json(struct json_object *json, find_node_fn *find_node,
 		return member_refuse(&member, "a word such as \"event\"");
 	if (record_kind_parse(json_object_get_string(member.json), &kind))
 		return 0;
-	if (kind == V4L2EV_RECORD_EVENT && !members[FIELD_type])
+	if (kind == V4L2EV_RECORD_EVENT && !members.of[FIELD_type])
 		return reader_fail(failure, -EBADMSG,
 				   "the event has no \"type\"");
+	if (kind == V4L2EV_RECORD_CALL && !members.of[FIELD_call])
+		return reader_fail(failure, -EBADMSG,
+				   "the call has no \"call\"");
 
 	v4l2ev_record_reset(record, kind);
-	for (enum field field = FIELD_kind + 1; field < FIELD_COUNT; field++) {
-		int err;
-
-		if (!members[field] || !schema_has_field(kind, field))
-			continue;
-
-		member.key = schema_fields[field].name;
-		member.json = members[field];
-		err = read_field(&draft, &member, field);
-		if (err)
-			return err;
+	err = read_fields(&draft, member, &members);
+	if (!err && kind == V4L2EV_RECORD_CALL) {
+		member = member_find(json, SCHEMA_CONTROLS, failure);
+		err = read_controls(&draft, &member);
 	}
-	return 1;
+	return err ? err : 1;
 }

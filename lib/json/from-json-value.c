@@ -242,6 +242,8 @@ int member_read_bits(const struct member *member,
 		if (get_bit(bit.json, names, mask))
 			continue;
 
+		if (!names->name)
+			return member_refuse(&bit, "a number");
 		snprintf(expected, sizeof(expected),
 			 "a list of names such as \"%s\"", names->name);
 		return member_refuse(&bit, expected);
@@ -409,16 +411,19 @@ static int read_rate(const struct member *member, struct v4l2ev_value *value)
 	return 0;
 }
 
-static int read_dims(const struct member *member, struct v4l2ev_value *value,
-		     void **storage)
+static int read_list(const struct member *member, enum field_type type,
+		     struct v4l2ev_value *value, void **storage)
 {
 	if (json_object_is_type(member->json, json_type_array)) {
 		int err = read_array(member, value, storage);
 
-		if (err || schema_accepts(HOLDS_DIMS, value))
+		if (err || schema_accepts(type, value))
 			return err;
 	}
-	return member_refuse(member, "a list of up to 4 sizes");
+	return member_refuse(member,
+			     type == HOLDS_DIMS ?
+				     "a list of up to 4 sizes" :
+				     "a list of integers from 0 to 4294967295");
 }
 
 int member_read(const struct member *member, enum field_type type,
@@ -433,7 +438,8 @@ int member_read(const struct member *member, enum field_type type,
 	case HOLDS_RATE:
 		return read_rate(member, value);
 	case HOLDS_DIMS:
-		return read_dims(member, value, storage);
+	case HOLDS_LIST:
+		return read_list(member, type, value, storage);
 	case HOLDS_BYTES:
 		return read_bytes(member, value, storage);
 	case HOLDS_TEXT:

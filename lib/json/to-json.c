@@ -16,18 +16,42 @@ static int hand_over(struct emitter *emitter, char **line, size_t *capacity)
 	return length;
 }
 
+static void write_fields(struct emitter *emitter,
+			 const struct v4l2ev_record *record, enum field field)
+{
+	for (; (field = record_next_field(record, field)) < FIELD_COUNT;
+	     field++) {
+		const struct v4l2ev_value *value = record_get(record, field);
+
+		if (value)
+			emit_value(emitter, schema_fields[field].name, value);
+	}
+}
+
+static void write_call_controls(struct emitter *emitter,
+				const struct v4l2ev_record *call)
+{
+	const struct v4l2ev_record *control;
+
+	emit_open(emitter, SCHEMA_CONTROLS, '[');
+	for (size_t i = 0; (control = v4l2ev_record_get_control(call, i));
+	     i++) {
+		emit_open(emitter, NULL, '{');
+		write_fields(emitter, control, FIELD_kind + 1);
+		emit_close(emitter, '}');
+	}
+	emit_close(emitter, ']');
+}
+
 int v4l2ev_record_to_json(const struct v4l2ev_record *record, char **line,
 			  size_t *capacity)
 {
 	struct emitter emitter = { *line, *capacity, .reversible = true };
 
 	emit_open(&emitter, NULL, '{');
-	for (enum field field = 0; field < FIELD_COUNT; field++) {
-		const struct v4l2ev_value *value = record_get(record, field);
-
-		if (value)
-			emit_value(&emitter, schema_fields[field].name, value);
-	}
+	write_fields(&emitter, record, FIELD_kind);
+	if (v4l2ev_record_get_control(record, 0))
+		write_call_controls(&emitter, record);
 	return hand_over(&emitter, line, capacity);
 }
 

@@ -10,6 +10,18 @@
 #include "common/kernel.h"
 #include "v4l2ev.h"
 
+/* The word for a V4L2_FIELD_* in "field". NULL past the last. */
+static inline const char *field_order_name(uint32_t order)
+{
+	static const char *const names[] = {
+		"any",		 "none",	  "top",    "bottom",
+		"interlaced",	 "seq_tb",	  "seq_bt", "alternate",
+		"interlaced_tb", "interlaced_bt",
+	};
+
+	return order <= V4L2_FIELD_INTERLACED_BT ? names[order] : NULL;
+}
+
 /* The field that holds @value: a compound's bytes have their own. */
 static inline const char *value_field(const struct v4l2ev_value *value)
 {

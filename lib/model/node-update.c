@@ -123,9 +123,12 @@ int v4l2ev_node_update(struct v4l2ev_node *node, struct v4l2ev_record *record)
 {
 	const char *type = record_get_text(record, FIELD_type);
 
-	if (type && !strcmp(type, "ctrl"))
+	if (!type || v4l2ev_record_get_kind(record) != V4L2EV_RECORD_EVENT ||
+	    record_get(record, FIELD_handle))
+		return 0;
+	if (!strcmp(type, "ctrl"))
 		return update_control(node, record);
-	if (type && !strcmp(type, "source_change"))
+	if (!strcmp(type, "source_change"))
 		update_signal(node, record);
 	return 0;
 }

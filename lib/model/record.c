@@ -5,6 +5,7 @@
 #include <sys/utsname.h>
 #include <time.h>
 
+#include "common/kernel.h"
 #include "model/record.h"
 #include "model/value.h"
 
@@ -27,6 +28,11 @@ struct v4l2ev_record {
 	uint8_t slot_count;
 	uint8_t slot_of[FIELD_COUNT]; /* from 1; 0 if it has none */
 	struct slot *slots;
+	/* A call's controls, which likewise stay for its next use. */
+	bool is_control;
+	uint16_t controls_used;
+	uint16_t control_count;
+	struct v4l2ev_record **controls;
 };
 
 static int record_new(enum v4l2ev_record_kind kind, uint8_t slot_count,
@@ -53,17 +59,32 @@ int v4l2ev_record_new(struct v4l2ev_record **record)
 	return record_new(V4L2EV_RECORD_EVENT, FIELD_COUNT, record);
 }
 
-int v4l2ev_record_copy(const struct v4l2ev_record *record,
-		       struct v4l2ev_record **copy)
+static int copy_fields(const struct v4l2ev_record *record,
+		       struct v4l2ev_record *twin)
 {
-	struct v4l2ev_record *twin = NULL;
-	int err = record_new(record->kind, record->used, &twin);
+	int err = 0;
 
 	for (enum field field = FIELD_kind + 1; !err && field < FIELD_COUNT;
 	     field++) {
 		if (record->slot_of[field])
 			err = record_set(twin, field,
 					 record_get(record, field));
+	}
+	return err;
+}
+
+int v4l2ev_record_copy(const struct v4l2ev_record *record,
+		       struct v4l2ev_record **copy)
+{
+	struct v4l2ev_record *twin = NULL, *control;
+	int err = record_new(record->kind, record->used, &twin);
+
+	if (!err)
+		err = copy_fields(record, twin);
+	for (size_t i = 0; !err && i < record->controls_used; i++) {
+		err = v4l2ev_record_add_control(twin, &control);
+		if (!err)
+			err = copy_fields(record->controls[i], control);
 	}
 	if (err) {
 		v4l2ev_record_free(twin);
@@ -74,15 +95,23 @@ int v4l2ev_record_copy(const struct v4l2ev_record *record,
 	return 0;
 }
 
+static void release(struct v4l2ev_record *record)
+{
+	for (size_t i = 0; i < record->slot_count; i++)
+		free(record->slots[i].buffer);
+	free(record->slots);
+	free(record->controls);
+	free(record);
+}
+
 void v4l2ev_record_free(struct v4l2ev_record *record)
 {
 	if (!record)
 		return;
 
-	for (size_t i = 0; i < record->slot_count; i++)
-		free(record->slots[i].buffer);
-	free(record->slots);
-	free(record);
+	for (size_t i = 0; i < record->control_count; i++)
+		release(record->controls[i]);
+	release(record);
 }
 
 void v4l2ev_record_reset(struct v4l2ev_record *record,
@@ -97,6 +126,7 @@ void v4l2ev_record_reset(struct v4l2ev_record *record,
 
 	memset(record->slot_of, 0, sizeof(record->slot_of));
 	record->kind = kind;
+	record->controls_used = 0;
 	record->used = record->slot_of[FIELD_kind] = 1;
 	record->slots[0].value.kind = V4L2EV_VALUE_TEXT;
 	record->slots[0].value.as.text = record_kind_name(kind);
@@ -106,6 +136,53 @@ enum v4l2ev_record_kind v4l2ev_record_get_kind(
 	const struct v4l2ev_record *record)
 {
 	return record->kind;
+}
+
+const struct v4l2ev_record *v4l2ev_record_get_control(
+	const struct v4l2ev_record *record, size_t index)
+{
+	return index < record->controls_used ? record->controls[index] : NULL;
+}
+
+static int grow_controls(struct v4l2ev_record *record)
+{
+	struct v4l2ev_record **controls =
+		reallocarray(record->controls, record->control_count + 1,
+			     sizeof(struct v4l2ev_record *));
+	int err;
+
+	if (!controls)
+		return -ENOMEM;
+	record->controls = controls;
+
+	err = record_new(V4L2EV_RECORD_CALL, 1,
+			 &controls[record->control_count]);
+	if (!err)
+		controls[record->control_count++]->is_control = true;
+	return err;
+}
+
+int v4l2ev_record_add_control(struct v4l2ev_record *record,
+			      struct v4l2ev_record **control)
+{
+	if (record->kind != V4L2EV_RECORD_CALL || record->is_control)
+		return -ENOENT;
+	if (record->controls_used == V4L2_CID_MAX_CTRLS)
+		return -E2BIG;
+	if (record->controls_used == record->control_count &&
+	    grow_controls(record))
+		return -ENOMEM;
+
+	*control = record->controls[record->controls_used++];
+	v4l2ev_record_reset(*control, V4L2EV_RECORD_CALL);
+	return 0;
+}
+
+const struct v4l2ev_bit_name *record_bit_names(
+	const struct v4l2ev_record *record, enum field field)
+{
+	return schema_bit_names(field, record_get_text(record, FIELD_type),
+				record_get_text(record, FIELD_call));
 }
 
 const struct v4l2ev_value *record_get(const struct v4l2ev_record *record,
@@ -182,8 +259,7 @@ int record_set(struct v4l2ev_record *record, enum field field,
 	}
 
 	if (stored.kind == V4L2EV_VALUE_BITS)
-		stored.as.bits.names = schema_bit_names(
-			field, record_get_text(record, FIELD_type));
+		stored.as.bits.names = record_bit_names(record, field);
 	else if (stored.kind == V4L2EV_VALUE_BOOLEAN)
 		stored.as.integer = !!stored.as.integer;
 
@@ -201,6 +277,14 @@ int v4l2ev_record_set(struct v4l2ev_record *record, const char *field,
 		      const struct v4l2ev_value *value)
 {
 	return record_set(record, schema_find_field(field), value);
+}
+
+enum field record_next_field(const struct v4l2ev_record *record,
+			     enum field field)
+{
+	while (field < FIELD_COUNT && !record->slot_of[field])
+		field++;
+	return field;
 }
 
 const char *record_get_text(const struct v4l2ev_record *record,

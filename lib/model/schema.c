@@ -45,6 +45,14 @@ static const struct v4l2ev_bit_name source_changes[] = {
 	{ 0, NULL },
 };
 
+static const struct v4l2ev_bit_name subscription_flags[] = {
+	{ V4L2_EVENT_SUB_FL_SEND_INITIAL, "send_initial" },
+	{ V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK, "allow_feedback" },
+	{ 0, NULL },
+};
+
+static const struct v4l2ev_bit_name nameless[] = { { 0, NULL } };
+
 static const struct {
 	uint32_t type;
 	const char *name;
@@ -68,6 +76,7 @@ static const char *const kind_names[] = {
 	[V4L2EV_RECORD_GONE] = "gone",	   [V4L2EV_RECORD_BACK] = "back",
 	[V4L2EV_RECORD_LOG] = "log",	   [V4L2EV_RECORD_HEADER] = "header",
 	[V4L2EV_RECORD_DEVICE] = "device", [V4L2EV_RECORD_END] = "end",
+	[V4L2EV_RECORD_CALL] = "call",	   [V4L2EV_RECORD_HELD] = "held",
 };
 
 static const char *const signal_names[] = {
@@ -147,10 +156,9 @@ int64_t schema_maximum(enum field_type type)
 	}
 }
 
-static bool are_dims(const struct v4l2ev_value *value)
+static bool is_list(const struct v4l2ev_value *value, size_t most)
 {
-	if (value->kind != V4L2EV_VALUE_ARRAY ||
-	    value->as.array.count > V4L2_CTRL_MAX_DIMS)
+	if (value->kind != V4L2EV_VALUE_ARRAY || value->as.array.count > most)
 		return false;
 
 	for (size_t i = 0; i < value->as.array.count; i++) {
@@ -179,7 +187,9 @@ bool schema_accepts(enum field_type type, const struct v4l2ev_value *value)
 	case HOLDS_BITS:
 		return kind == V4L2EV_VALUE_BITS;
 	case HOLDS_DIMS:
-		return are_dims(value);
+		return is_list(value, V4L2_CTRL_MAX_DIMS);
+	case HOLDS_LIST:
+		return is_list(value, SIZE_MAX);
 	case HOLDS_BYTES:
 		return kind == V4L2EV_VALUE_BYTES;
 	case HOLDS_CONTROL:
@@ -194,8 +204,12 @@ bool schema_accepts(enum field_type type, const struct v4l2ev_value *value)
 }
 
 const struct v4l2ev_bit_name *schema_bit_names(enum field field,
-					       const char *type)
+					       const char *type,
+					       const char *call)
 {
+	if (call)
+		return strcmp(call, "SUBSCRIBE_EVENT") ? nameless :
+							 subscription_flags;
 	if (field != FIELD_changes)
 		return schema_ctrl_flags;
 	return type && !strcmp(type, "source_change") ? source_changes :
