@@ -6,8 +6,9 @@
 
 #include "output/keep.h"
 
-/* Log lines and replugs can go on all night without a single event. */
+/* Log lines, calls and replugs can go on all night without a single event. */
 #define SPARE_LOGS 10000
+#define SPARE_CALLS 10000
 #define MAX_REPLUGS 1000
 
 struct item {
@@ -27,6 +28,7 @@ struct keep {
 	uint64_t event_limit;
 	uint64_t event_count;
 	uint64_t log_count;
+	uint64_t call_count;
 	uint64_t node_count;
 };
 
@@ -133,11 +135,19 @@ static int evict(struct keep *keep, struct item *item)
 	TAILQ_REMOVE(&keep->items, item, link);
 	keep->node_count -= item->node != NULL;
 	keep->event_count -= holds(item, V4L2EV_RECORD_EVENT);
+	keep->call_count -= holds(item, V4L2EV_RECORD_CALL);
 	if (item == STAILQ_FIRST(&keep->logs)) {
 		STAILQ_REMOVE_HEAD(&keep->logs, log_link);
 		keep->log_count--;
 	}
 	return fold(keep, item);
+}
+
+/* An event may well have a call that causes it and one that reads it. */
+static bool has_too_many_calls(const struct keep *keep)
+{
+	return keep->call_count > SPARE_CALLS &&
+	       (keep->call_count - SPARE_CALLS) / 2 > keep->event_limit;
 }
 
 static int trim(struct keep *keep)
@@ -151,7 +161,7 @@ static int trim(struct keep *keep)
 
 	while (!err && next &&
 	       (keep->event_count > keep->event_limit ||
-		keep->node_count > MAX_REPLUGS)) {
+		keep->node_count > MAX_REPLUGS || has_too_many_calls(keep))) {
 		struct item *oldest = next;
 
 		next = TAILQ_NEXT(oldest, link);
@@ -181,6 +191,7 @@ int keep_add(struct keep *keep, const struct v4l2ev_node *node,
 	TAILQ_INSERT_TAIL(&keep->items, item, link);
 	keep->node_count += node != NULL;
 	keep->event_count += holds(item, V4L2EV_RECORD_EVENT);
+	keep->call_count += holds(item, V4L2EV_RECORD_CALL);
 	if (holds(item, V4L2EV_RECORD_LOG)) {
 		STAILQ_INSERT_TAIL(&keep->logs, item, log_link);
 		keep->log_count++;

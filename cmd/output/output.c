@@ -205,8 +205,7 @@ enum output_state output_put(struct output *output,
 	if (!output_records_to_stdout(&output->options))
 		check(output, display_put(&output->display, record));
 
-	if (output->summary &&
-	    ((event && !initial) || kind == V4L2EV_RECORD_LOST))
+	if (output->summary)
 		summary_add(output->summary, record);
 	if (event && output->hook.command)
 		run_hook(output, record);

@@ -9,6 +9,7 @@
 #include "base/clock.h"
 #include "base/histogram.h"
 #include "base/report.h"
+#include "output/summary-trace.h"
 #include "record/field.h"
 #include "record/text.h"
 
@@ -37,6 +38,10 @@ struct summary {
 	uint64_t events;
 	uint64_t lost;
 	uint64_t unlisted; /* events that found no room for a row */
+	uint64_t hits; /* that a trace lost, in an overrun or otherwise */
+	uint64_t missed;
+	bool merged; /* the kernel's queue lost events */
+	struct trace_summary *trace;
 	size_t recent;
 	size_t count;
 	struct summary_row *rows[ROWS_MAX];
@@ -44,12 +49,22 @@ struct summary {
 
 struct summary *summary_new(void)
 {
-	return check_memory(calloc(1, sizeof(struct summary)));
+	struct summary *summary = calloc(1, sizeof(*summary));
+
+	if (summary)
+		summary->trace = trace_summary_new();
+	if (summary && summary->trace)
+		return summary;
+	free(summary);
+	return check_memory(NULL);
 }
 
 void summary_free(struct summary *summary)
 {
-	for (size_t i = 0; summary && i < summary->count; i++) {
+	if (!summary)
+		return;
+	trace_summary_free(summary->trace);
+	for (size_t i = 0; i < summary->count; i++) {
 		free(summary->rows[i]->intervals);
 		free(summary->rows[i]);
 	}
@@ -125,7 +140,8 @@ static const char *key_text(const struct v4l2ev_record *record,
 	return text ? text : "";
 }
 
-void summary_add(struct summary *summary, const struct v4l2ev_record *record)
+static void add_to_row(struct summary *summary,
+		       const struct v4l2ev_record *record)
 {
 	bool lost = v4l2ev_record_get_kind(record) == V4L2EV_RECORD_LOST;
 	const struct summary_key key = {
@@ -148,6 +164,26 @@ void summary_add(struct summary *summary, const struct v4l2ev_record *record)
 	row->count += count;
 	if (!lost && field_time(record, &time))
 		add_time(row, time);
+}
+
+void summary_add(struct summary *summary, const struct v4l2ev_record *record)
+{
+	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
+
+	trace_summary_add(summary->trace, record);
+	if (kind == V4L2EV_RECORD_EVENT &&
+	    !field_integer(record, "initial", false))
+		add_to_row(summary, record);
+	if (kind != V4L2EV_RECORD_LOST)
+		return;
+
+	summary->hits += field_integer(record, "hits", 0);
+	summary->missed += field_integer(record, "missed", 0);
+	if (field_integer(record, "hits", 0) ||
+	    field_integer(record, "missed", 0))
+		return;
+	summary->merged |= !strcmp(key_text(record, "where"), "kernel");
+	add_to_row(summary, record);
 }
 
 static const char *events(uint64_t count)
@@ -192,10 +228,23 @@ static void report_row(const struct summary_row *row)
 	       events(row->count), timing);
 }
 
+static void report_gap(uint64_t hits, uint64_t missed)
+{
+	char text[TEXT_GAP_SIZE];
+
+	text_format_gap(hits, missed, text);
+	if (hits || missed)
+		report("  %s", text);
+}
+
 void summary_report(const struct summary *summary)
 {
-	report("%" PRIu64 " %s, %" PRIu64 " lost", summary->events,
-	       events(summary->events), summary->lost);
+	if (summary->hits || summary->missed)
+		report("%" PRIu64 " %s, and an unknown number lost",
+		       summary->events, events(summary->events));
+	else
+		report("%" PRIu64 " %s, %" PRIu64 " lost", summary->events,
+		       events(summary->events), summary->lost);
 	for (size_t i = 0; i < summary->count; i++)
 		if (!summary->rows[i]->key.lost)
 			report_row(summary->rows[i]);
@@ -205,4 +254,10 @@ void summary_report(const struct summary *summary)
 	for (size_t i = 0; i < summary->count; i++)
 		if (summary->rows[i]->key.lost)
 			report_row(summary->rows[i]);
+	if (summary->merged)
+		report("  'v4l2ev trace' sees every event of a burst, and who caused it");
+
+	trace_summary_report(summary->trace);
+	report_gap(summary->hits, 0);
+	report_gap(0, summary->missed);
 }

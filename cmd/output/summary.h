@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* The count, rate and intervals of each event, and all losses. */
+/* The count, rate and intervals of each event, all losses, and a trace's
+ * programs. */
 #ifndef CMD_OUTPUT_SUMMARY_H
 #define CMD_OUTPUT_SUMMARY_H
 
@@ -11,7 +12,7 @@ struct summary;
 struct summary *summary_new(void);
 void summary_free(struct summary *summary);
 
-/* Count an event or a lost record. Memory stays bounded whatever is added. */
+/* Takes any record. Memory stays bounded whatever is added. */
 void summary_add(struct summary *summary, const struct v4l2ev_record *record);
 
 /* On standard error. */
