@@ -37,11 +37,15 @@ PACKAGES := json-c
 FEATURES := -DV4L2EV_NO_LIBV4L2
 endif
 
-# Both libraries are usually on the default paths, so pkg-config is optional.
+CMD_PACKAGES := libtracefs libtraceevent
+
+# Without pkg-config, the packages must be on the compiler's paths.
+libs_of = $(shell $(PKG_CONFIG) --libs $(1) 2>/dev/null || \
+	echo $(addprefix -l,$(1:lib%=%)))
 PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,\
-	$(shell $(PKG_CONFIG) --cflags $(PACKAGES) 2>/dev/null))
-PACKAGE_LIBS := $(shell $(PKG_CONFIG) --libs $(PACKAGES) 2>/dev/null || \
-	echo $(addprefix -l,$(PACKAGES:lib%=%)))
+	$(shell $(PKG_CONFIG) --cflags $(PACKAGES) $(CMD_PACKAGES) 2>/dev/null))
+LIB_LDLIBS := $(call libs_of,$(PACKAGES)) -lm $(LDLIBS)
+CMD_LDLIBS := $(call libs_of,$(CMD_PACKAGES))
 
 WARNINGS := -Wall -Wextra -Wformat=2 -Wmissing-prototypes -Wpointer-arith \
 	-Wshadow -Wstrict-prototypes -Wundef -Wvla -Wwrite-strings \
@@ -53,7 +57,7 @@ ALL_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 $(FEATURES) \
 	-DV4L2EV_VERSION='"$(VERSION)"' -Ilib -Icmd $(PACKAGE_CFLAGS) $(CPPFLAGS)
 ALL_CFLAGS = -std=gnu11 -pthread $(WARNINGS) $(SANITIZER_FLAGS) $(CFLAGS) \
 	$(LIB_CFLAGS)
-ALL_LDLIBS = $(PACKAGE_LIBS) -lm $(LDLIBS)
+ALL_LDLIBS = $(CMD_LDLIBS) $(LIB_LDLIBS)
 LINK = $(CC) $(ALL_CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard lib/*.c lib/*/*.c)))
@@ -102,7 +106,7 @@ $(BUILD)/libv4l2ev.a: $(BUILD)/libv4l2ev.o
 $(BUILD)/$(SHARED): $(LIB_OBJECTS) lib/libv4l2ev.sym
 	$(call Q,LD) $(LINK) -shared -Wl,-soname,$(SONAME) \
 		-Wl,--version-script,lib/libv4l2ev.sym \
-		-o $@ $(LIB_OBJECTS) $(ALL_LDLIBS)
+		-o $@ $(LIB_OBJECTS) $(LIB_LDLIBS)
 
 $(BUILD)/libv4l2ev.so: $(BUILD)/$(SHARED)
 	@ln -sf $(SHARED) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $@
@@ -131,7 +135,7 @@ install: all
 	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' \
 		-e 's|@LIBDIR@|$(call in_prefix,$(LIBDIR))|' \
 		-e 's|@INCLUDEDIR@|$(call in_prefix,$(INCLUDEDIR))|' \
-		-e 's|@LIBS@|$(strip $(ALL_LDLIBS)) -pthread|' lib/libv4l2ev.pc.in | \
+		-e 's|@LIBS@|$(strip $(LIB_LDLIBS)) -pthread|' lib/libv4l2ev.pc.in | \
 		$(INSTALL) -Dm644 /dev/stdin '$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc'
 	$(foreach page,$(MAN_PAGES),\
 		$(INSTALL) -Dm644 $(page) '$(DESTDIR)$(call man_path,$(page))' &&) :

@@ -17,6 +17,7 @@ enum status {
  * the signal that was caught, if any.
  */
 enum status cmd_watch(int argc, char **argv);
+enum status cmd_trace(int argc, char **argv);
 enum status cmd_subscribe(int argc, char **argv);
 enum status cmd_replay(int argc, char **argv);
 enum status cmd_stress(int argc, char **argv);

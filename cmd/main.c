@@ -23,6 +23,8 @@ struct command {
 
 static const struct command commands[] = {
 	{ "watch", cmd_watch, "Print events as they come" },
+	{ "trace", cmd_trace,
+	  "Print every event, its cause, and what each program did" },
 	{ "subscribe", cmd_subscribe,
 	  "Show what a node can send, and if not, why not" },
 	{ "replay", cmd_replay,

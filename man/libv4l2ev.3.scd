@@ -25,7 +25,8 @@ location -> device -> event -> ring -> node -> record -> JSON
 *location*
 	*v4l2ev_locate*() turns a path, _video0_, _0_ or a media device into a
 	list of nodes. A location is also what *v4l2ev_debug_get*() and
-	*v4l2ev_debug_set*() need to reach a node's dev_debug mask.
+	*v4l2ev_debug_set*() need to reach a node's dev_debug mask. Its _hazard_ says
+	what harm merely opening the node would do, if any.
 
 *device*
 	One open handle, with its own subscriptions and its own queue in the
@@ -51,7 +52,8 @@ location -> device -> event -> ring -> node -> record -> JSON
 
 *record*
 	The named fields of one line of a recording. *v4l2ev_record_get*() reads a
-	field and *v4l2ev_record_to_json*() writes the line.
+	field and *v4l2ev_record_to_json*() writes the line. The controls of a
+	traced call are small records of their own: *v4l2ev_record_get_control*().
 
 *reader*
 	*v4l2ev_reader_next*() gives the records of a recording, in constant
@@ -77,7 +79,10 @@ send the reader a signal whose handler was installed without *SA_RESTART*.
 The kernel's event has no room for a string, an array or a 64-bit range, and
 does not say what the signal is after a source change.
 *v4l2ev_device_inquire*() asks the driver for these. It is a step of its own
-because a driver may be slow to answer.
+because a driver may be slow to answer. Neither it nor
+*v4l2ev_device_describe*() reads V4L2_CID_FLASH_FAULT, which a read clears.
+
+Times are on the caller's CLOCK_MONOTONIC, in a time namespace too.
 
 # RETURN VALUE
 

@@ -255,7 +255,7 @@ them. Those in brackets may be absent, and then are 0.
 	*queue*, *width*, *height*, *pixelformat* (*"YUYV"*, or *"0x..."* if it is not
 	four letters), [*field*] as for *vsync*, [*bytesperline*] and [*sizeimage*] as
 	lists with an element for each plane, [*colorspace*], [*ycbcr_enc*],
-	[*quantization*], [*xfer_func*], [*flags*]. An *sdr* or *meta* queue has only
+	\[*quantization*], [*xfer_func*], [*flags*]. An *sdr* or *meta* queue has only
 	*pixelformat* and [*sizeimage*]. That of an overlay or VBI is *truncated*.
 
 *S_SELECTION*
@@ -264,16 +264,16 @@ them. Those in brackets may be absent, and then are 0.
 
 *S_PARM*
 	*queue*, the time per frame as *numerator* and *denominator*, [*mode*],
-	[*extended_mode*], [*buffers*].
+	\[*extended_mode*], [*buffers*].
 
 *S_STD*, *SUBDEV_S_STD*
 	*std*, as an integer.
 
 *S_DV_TIMINGS*, *SUBDEV_S_DV_TIMINGS*
 	*width*, *height*, *pixelclock*, [*interlaced*], [*polarities*],
-	[*hfrontporch*], [*hsync*], [*hbackporch*], [*vfrontporch*], [*vsync*],
-	[*vbackporch*], [*il_vfrontporch*], [*il_vsync*], [*il_vbackporch*],
-	[*standards*], [*flags*], [*cea861_vic*], [*hdmi_vic*], and the picture's
+	\[*hfrontporch*], [*hsync*], [*hbackporch*], [*vfrontporch*], [*vsync*],
+	\[*vbackporch*], [*il_vfrontporch*], [*il_vsync*], [*il_vbackporch*],
+	\[*standards*], [*flags*], [*cea861_vic*], [*hdmi_vic*], and the picture's
 	aspect as [*numerator*] and [*denominator*].
 
 *DECODER_CMD*, *ENCODER_CMD*
@@ -288,7 +288,7 @@ them. Those in brackets may be absent, and then are 0.
 	*which*, [*pad*], [*stream*], and from *target* on as in *S_SELECTION*.
 
 *SUBDEV_S_FRAME_INTERVAL*
-	[*pad*], [*stream*], *numerator*, *denominator*.
+	\[*pad*], [*stream*], *numerator*, *denominator*.
 
 A word without a name is its number, as a string.
 

@@ -360,7 +360,8 @@ describe_node() {
 		'  video0 ctrl hue: 1 event' \
 		'  video0 source_change id=3: 1 event' \
 		"  video0 lost 6 events in the kernel's queue" \
-		'  video0 lost 1 event in the ring')"
+		'  video0 lost 1 event in the ring' \
+		"  'v4l2ev trace' sees every event of a burst, and who caused it")"
 
 	seq -f '{"kind":"event","type":"eos","id":%g}' 1500 >in
 	replay 0

@@ -1,0 +1,320 @@
+// SPDX-License-Identifier: MIT
+#include "trace/collector.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "base/clock.h"
+#include "base/report.h"
+#include "base/signals.h"
+
+/*
+ * Waking us costs the traced program an interrupt. So after a round with this
+ * many hits, the next comes by the clock.
+ */
+#define BURST_HITS 16
+#define BURST_PAUSE (5 * NSEC_PER_MSEC)
+
+/* How often the kernel is asked for missed probes, while hits are coming. */
+#define MISSED_PERIOD (250 * NSEC_PER_MSEC)
+
+/* The most steps that a call under way may hold back. */
+#define HELD_BACK_MAX 100000
+
+struct posted {
+	STAILQ_ENTRY(posted) link;
+	struct notice notice;
+};
+
+STAILQ_HEAD(mailbox, posted);
+
+struct collector {
+	struct run *run;
+	struct backlog *backlog;
+	struct buffers buffers;
+	struct tracker *tracker;
+	pthread_t thread;
+	int wake_fd;
+	uint64_t due; /* when the tracker stops waiting for something */
+	uint64_t missed_due;
+	struct pollfd *fds; /* wake_fd, and each CPU's */
+
+	pthread_mutex_t mailbox_lock;
+	struct mailbox mailbox;
+	atomic_bool stopping;
+
+	pthread_mutex_t device_lock;
+	struct v4l2ev_device *devices[];
+};
+
+static void put_notices(struct collector *collector, struct mailbox *mail,
+			uint64_t time)
+{
+	struct posted *posted;
+
+	while ((posted = STAILQ_FIRST(mail)) && posted->notice.time <= time) {
+		const struct notice *notice = &posted->notice;
+
+		if (notice->kind == NOTICE_GONE)
+			tracker_forget_node(collector->tracker,
+					    notice->watched->number);
+		tracker_put_notice(collector->tracker, notice, sizeof(*notice));
+		STAILQ_REMOVE_HEAD(mail, link);
+		free(posted);
+	}
+}
+
+/* Put all that has happened by now. Returns the number of hits. */
+static size_t collect(struct collector *collector, bool last)
+{
+	struct mailbox mail = STAILQ_HEAD_INITIALIZER(mail);
+	struct merge *merge = collector->buffers.merge;
+	const struct hit *hit;
+	size_t count = 0;
+	struct hit gap;
+	uint64_t now;
+
+	/* A notice that is posted later is about nothing in this round. */
+	pthread_mutex_lock(&collector->mailbox_lock);
+	now = clock_now();
+	STAILQ_CONCAT(&mail, &collector->mailbox);
+	pthread_mutex_unlock(&collector->mailbox_lock);
+
+	for (merge_begin(merge, now); (hit = merge_next(merge)); count++) {
+		put_notices(collector, &mail, hit->time);
+		tracker_put(collector->tracker, hit);
+	}
+	put_notices(collector, &mail, CLOCK_NEVER);
+
+	if (last || now >= collector->missed_due) {
+		collector->missed_due = CLOCK_NEVER;
+		if (buffers_check_missed(&collector->buffers, now, &gap))
+			tracker_put(collector->tracker, &gap);
+	}
+	if (count && collector->missed_due == CLOCK_NEVER)
+		collector->missed_due = now + MISSED_PERIOD;
+
+	collector->due = tracker_advance(collector->tracker, now);
+	return count;
+}
+
+/* Whether a step from @later on may have changed the answer about @step. */
+static bool is_overtaken(const struct step *step, const struct step *later)
+{
+	const struct v4l2ev_event *event = &step->raised.event;
+
+	for (; later; later = STAILQ_NEXT(later, link)) {
+		if (later->node != step->node)
+			continue;
+		if (later->kind == STEP_EVENT && !later->handle &&
+		    later->raised.event.type == event->type &&
+		    later->raised.event.id == event->id)
+			return true;
+		if (later->kind != STEP_IOCTL ||
+		    event->type != V4L2_EVENT_SOURCE_CHANGE)
+			continue;
+
+		switch (later->call.request) {
+		case VIDIOC_S_INPUT:
+		case VIDIOC_S_STD:
+		case VIDIOC_S_DV_TIMINGS:
+		case VIDIOC_S_CTRL:
+		case VIDIOC_S_EXT_CTRLS:
+			return true;
+		default:
+			break;
+		}
+	}
+	return false;
+}
+
+/* Our handle cannot answer for another's own state. */
+static bool inquire(struct collector *collector, struct step *step)
+{
+	struct v4l2ev_device *device;
+
+	if (step->kind != STEP_EVENT || step->handle ||
+	    !v4l2ev_event_needs_inquiry(&step->raised.event) ||
+	    is_overtaken(step, STAILQ_NEXT(step, link)))
+		return false;
+
+	pthread_mutex_lock(&collector->device_lock);
+	device = collector->devices[step->node];
+	if (device && !signals_impatient())
+		v4l2ev_device_inquire(device, &step->raised.event, &step->extra,
+				      &step->extra_size);
+	pthread_mutex_unlock(&collector->device_lock);
+	return step->extra;
+}
+
+/* Ask for what the events lack, and keep the answers that came in time. */
+static bool complete(struct collector *collector, struct steps *batch)
+{
+	const struct steps *later;
+	bool asked = false;
+	struct step *step;
+	size_t count;
+
+	STAILQ_FOREACH(step, batch, link)
+	asked |= inquire(collector, step);
+	if (!asked)
+		return false;
+
+	collect(collector, false);
+	later = tracker_peek(collector->tracker, &count);
+	STAILQ_FOREACH(step, batch, link)
+	if (step->kind == STEP_EVENT && step->extra &&
+	    is_overtaken(step, STAILQ_FIRST(later)))
+		step->extra_size = 0;
+	return true;
+}
+
+/* Returns whether the tracker may have more to take. */
+static bool hand_on(struct collector *collector, bool last)
+{
+	struct steps batch = STAILQ_HEAD_INITIALIZER(batch);
+	struct step *step;
+	size_t held_back;
+	bool more;
+
+	while ((step = tracker_take(collector->tracker)))
+		STAILQ_INSERT_TAIL(&batch, step, link);
+	tracker_peek(collector->tracker, &held_back);
+	if (held_back > HELD_BACK_MAX)
+		tracker_advance(collector->tracker, CLOCK_NEVER);
+
+	more = !last && complete(collector, &batch);
+	backlog_put(collector->backlog, &batch);
+	return more || held_back > HELD_BACK_MAX;
+}
+
+static void await_hits(struct collector *collector, bool burst)
+{
+	uint64_t deadline = collector->due < collector->missed_due ?
+				    collector->due :
+				    collector->missed_due;
+	eventfd_t count;
+
+	if (burst)
+		deadline = clock_now() + BURST_PAUSE;
+	if (poll(collector->fds, burst ? 1 : 1 + collector->buffers.count,
+		 clock_timeout_ms(deadline)) > 0 &&
+	    collector->fds[0].revents)
+		eventfd_read(collector->wake_fd, &count);
+}
+
+static void *follow(void *data)
+{
+	struct collector *collector = data;
+	bool last = false;
+
+	while (!last && !tracker_get_error(collector->tracker)) {
+		bool burst;
+
+		last = atomic_load(&collector->stopping);
+		burst = collect(collector, last) >= BURST_HITS;
+		if (!hand_on(collector, false) && !last &&
+		    (burst || !merge_has_more(collector->buffers.merge)))
+			await_hits(collector, burst);
+	}
+
+	if (tracker_get_error(collector->tracker)) {
+		out_of_memory();
+		output_fail(collector->run->output);
+	}
+	tracker_finish(collector->tracker);
+	hand_on(collector, true);
+	return NULL;
+}
+
+static void collector_free(struct collector *collector)
+{
+	struct posted *next;
+
+	for (struct posted *each = STAILQ_FIRST(&collector->mailbox); each;
+	     each = next) {
+		next = STAILQ_NEXT(each, link);
+		free(each);
+	}
+	buffers_clear(&collector->buffers);
+	tracker_free(collector->tracker);
+	close(collector->wake_fd);
+	free(collector->fds);
+	free(collector);
+}
+
+struct collector *collector_start(struct run *run,
+				  const struct instance *instance,
+				  const struct probes *probes,
+				  const struct tracker_setup *setup,
+				  struct backlog *backlog)
+{
+	struct collector *collector = check_memory(calloc(
+		1, sizeof(*collector) +
+			   run->node_count * sizeof(struct v4l2ev_device *)));
+	int err;
+
+	if (!collector)
+		return NULL;
+	*collector = (struct collector){
+		.run = run,
+		.backlog = backlog,
+		.tracker = tracker_new(setup),
+		.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
+		.fds = calloc(1 + instance->cpu_count, sizeof(struct pollfd)),
+		.mailbox_lock = PTHREAD_MUTEX_INITIALIZER,
+		.device_lock = PTHREAD_MUTEX_INITIALIZER,
+	};
+	STAILQ_INIT(&collector->mailbox);
+
+	for (size_t i = 0; collector->fds && i <= instance->cpu_count; i++)
+		collector->fds[i] =
+			(struct pollfd){ i ? instance->cpu_fds[i - 1] :
+					     collector->wake_fd,
+					 POLLIN };
+	err = buffers_init(&collector->buffers, instance, probes);
+	if (err || !collector->tracker || !collector->fds ||
+	    collector->wake_fd < 0)
+		report("cannot wait for the probes: out of descriptors or memory");
+	else if (!signals_start_thread(&collector->thread, follow, collector))
+		return collector;
+
+	collector_free(collector);
+	return NULL;
+}
+
+void collector_set_device(struct collector *collector, uint32_t node,
+			  struct v4l2ev_device *device)
+{
+	pthread_mutex_lock(&collector->device_lock);
+	collector->devices[node] = device;
+	pthread_mutex_unlock(&collector->device_lock);
+}
+
+void collector_post(struct collector *collector, const struct notice *notice)
+{
+	struct posted *posted = check_memory(malloc(sizeof(*posted)));
+
+	if (!posted) {
+		output_fail(collector->run->output);
+		return;
+	}
+	posted->notice = *notice;
+	pthread_mutex_lock(&collector->mailbox_lock);
+	STAILQ_INSERT_TAIL(&collector->mailbox, posted, link);
+	pthread_mutex_unlock(&collector->mailbox_lock);
+	eventfd_write(collector->wake_fd, 1);
+}
+
+void collector_stop(struct collector *collector)
+{
+	backlog_unbound(collector->backlog);
+	atomic_store(&collector->stopping, true);
+	eventfd_write(collector->wake_fd, 1);
+	signals_join(collector->thread);
+	backlog_close(collector->backlog);
+	collector_free(collector);
+}

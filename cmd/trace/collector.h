@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * The thread that keeps the kernel's buffers empty:
+ *
+ *   probes -> buffers -> tracker -> backlog -> printer -> output
+ *             \___collector___/
+ *
+ * These functions are for the main thread.
+ */
+#ifndef CMD_TRACE_COLLECTOR_H
+#define CMD_TRACE_COLLECTOR_H
+
+#include "run/run.h"
+#include "trace/backlog.h"
+#include "trace/buffers.h"
+#include "trace/tracker.h"
+
+struct collector;
+
+/* NULL if it failed, which has been reported. */
+struct collector *collector_start(struct run *run,
+				  const struct instance *instance,
+				  const struct probes *probes,
+				  const struct tracker_setup *setup,
+				  struct backlog *backlog);
+
+/* What a node's events lack is asked of @device, until it is set to NULL. */
+void collector_set_device(struct collector *collector, uint32_t node,
+			  struct v4l2ev_device *device);
+
+/* Give @notice its place among the steps. */
+void collector_post(struct collector *collector, const struct notice *notice);
+
+/* Take what is left in the buffers, close the backlog, and free @collector. */
+void collector_stop(struct collector *collector);
+
+#endif

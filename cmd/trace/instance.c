@@ -1,0 +1,335 @@
+// SPDX-License-Identifier: MIT
+#include "trace/instance.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "base/report.h"
+#include "common/util.h"
+
+#define PREFIX "v4l2ev_"
+#define TAG_LENGTH 8
+#define EVENT_NAME_SIZE 64
+
+/* Of each CPU, and of all together. */
+#define BUFFER_KIB 8192
+#define BUFFERS_KIB 65536
+
+/* With how many calls may be under way at once, blocked ones included. */
+#define RETURN_PROBE "r1024"
+
+#define LOCKDOWN_FILE "/sys/kernel/security/lockdown"
+
+static bool is_our_name(const char *name, size_t length)
+{
+	return length == strlen(PREFIX) + TAG_LENGTH &&
+	       !strncmp(name, PREFIX, strlen(PREFIX)) &&
+	       strspn(name + strlen(PREFIX), "0123456789abcdef") == TAG_LENGTH;
+}
+
+/* The kernel's profile of probes does not tell groups apart. */
+static const char *name_event(const struct instance *instance,
+			      const char *event, char name[EVENT_NAME_SIZE])
+{
+	snprintf(name, EVENT_NAME_SIZE, "%s_%s", event, instance->name);
+	return name;
+}
+
+/* Without an @event, the whole group. */
+static void remove_probes(const char *group, const char *event)
+{
+	char command[2 * EVENT_NAME_SIZE];
+
+	snprintf(command, sizeof(command), "-:%s/%s", group, event);
+	tracefs_instance_file_append(NULL, "kprobe_events", command);
+}
+
+/* The kernel refuses to remove an instance whose buffers are being read. */
+static int sweep_instance(const char *name, void *unused)
+{
+	struct tracefs_instance *stale =
+		is_our_name(name, strlen(name)) ?
+			tracefs_instance_alloc(NULL, name) :
+			NULL;
+
+	(void)unused;
+	if (stale)
+		tracefs_instance_destroy(stale);
+	tracefs_instance_free(stale);
+	return 0;
+}
+
+static void sweep(void)
+{
+	char *probes, *rest, *line;
+
+	tracefs_instances_walk(sweep_instance, NULL);
+	probes = tracefs_instance_file_read(NULL, "kprobe_events", NULL);
+	for (rest = probes; (line = strsep(&rest, "\n"));) {
+		char *group;
+
+		strsep(&line, ":");
+		group = strsep(&line, "/");
+		if (group && is_our_name(group, strlen(group)) &&
+		    !tracefs_instance_exists(group))
+			remove_probes(group, "");
+	}
+	free(probes);
+}
+
+static int refuse(int error)
+{
+	char modes[128] = "";
+	FILE *lockdown = fopen(LOCKDOWN_FILE, "re");
+
+	if (lockdown) {
+		if (!fgets(modes, sizeof(modes), lockdown))
+			modes[0] = '\0';
+		fclose(lockdown);
+	}
+
+	/* Root is refused nothing else with EPERM, and securityfs may be
+	 * absent. */
+	if (strstr(modes, "[confidentiality]") ||
+	    (!geteuid() && error == EPERM && !*modes))
+		report("cannot trace: the kernel is in lockdown (CONFIG_SECURITY_LOCKDOWN_LSM, lockdown=confidentiality), which forbids kprobes; watch still works");
+	else if (geteuid())
+		report("cannot trace without root, which tracefs needs (CONFIG_KPROBE_EVENTS): use sudo, or else watch");
+	else if (error == ENOENT || error == ENODEV)
+		report("cannot trace: the kernel has no kprobe events in tracefs; it needs CONFIG_FTRACE and CONFIG_KPROBE_EVENTS");
+	else
+		report("cannot trace: tracefs: %s; a container needs --privileged",
+		       strerror(error));
+	return -error;
+}
+
+/* Mounts tracefs if need be. The lock keeps two runs from sweeping each other.
+ */
+static int lock_tracefs(void)
+{
+	const char *directory = NULL;
+	char *path;
+	int fd;
+
+	errno = 0;
+	if (tracefs_tracing_dir_is_mounted(true, &directory) < 0 || !directory)
+		return refuse(errno ? errno : ENODEV);
+	if (asprintf(&path, "%s/kprobe_events", directory) < 0)
+		return out_of_memory();
+
+	fd = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+	fd = fd < 0 ? refuse(errno) : fd;
+	free(path);
+	if (fd >= 0)
+		TEMP_FAILURE_RETRY(flock(fd, LOCK_EX));
+	return fd;
+}
+
+static int open_buffers(struct instance *instance)
+{
+	const long count = sysconf(_SC_NPROCESSORS_CONF);
+	bool any = false;
+
+	instance->cpu_fds = calloc(count, sizeof(*instance->cpu_fds));
+	for (long cpu = 0; instance->cpu_fds && cpu < count; cpu++) {
+		char file[64];
+
+		snprintf(file, sizeof(file), "per_cpu/cpu%ld/trace_pipe_raw",
+			 cpu);
+		instance->cpu_fds[cpu] = tracefs_instance_file_open(
+			instance->tracefs, file,
+			O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+		if (instance->cpu_fds[cpu] < 0 && errno != ENOENT &&
+		    errno != ENODEV)
+			return -errno;
+		any |= instance->cpu_fds[instance->cpu_count++] >= 0;
+	}
+	return any ? 0 : -errno;
+}
+
+/* An instance inherits the options of whoever traced last. */
+static int configure(struct instance *instance)
+{
+	static const char *const settings[][2] = {
+		{ "trace_clock", "mono" },     { "buffer_percent", "0" },
+		{ "options/overwrite", "1" },  { "options/markers", "1" },
+		{ "options/stacktrace", "0" }, { "tracing_on", "1" },
+	};
+	size_t kib = BUFFERS_KIB / instance->cpu_count;
+	char *header;
+	int size;
+
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++)
+		if (tracefs_instance_file_write(instance->tracefs,
+						settings[i][0],
+						settings[i][1]) < 0)
+			return -errno;
+
+	/* On a small board the default size will do, and overruns are counted.
+	 */
+	tracefs_instance_set_buffer_size(
+		instance->tracefs, kib < BUFFER_KIB ? kib : BUFFER_KIB, -1);
+
+	instance->tep = tep_alloc();
+	header = tracefs_instance_file_read(instance->tracefs,
+					    "events/header_page", &size);
+	if (instance->tep && header)
+		tep_parse_header_page(instance->tep, header, size,
+				      sizeof(long));
+	free(header);
+	return instance->tep && header ? 0 : -ENOMEM;
+}
+
+int instance_create(struct instance *instance)
+{
+	uint32_t tag = (uint32_t)clock_now();
+	int lock, err;
+
+	*instance = (struct instance){ 0 };
+	tracefs_set_loglevel(TEP_LOG_NONE);
+	lock = lock_tracefs();
+	if (lock < 0)
+		return lock;
+
+	sweep();
+	do
+		snprintf(instance->name, sizeof(instance->name),
+			 PREFIX "%08" PRIx32, tag++);
+	while (tracefs_instance_exists(instance->name));
+
+	instance->tracefs = tracefs_instance_create(instance->name);
+	err = instance->tracefs ? open_buffers(instance) : -errno;
+	close(lock);
+	if (!err)
+		err = configure(instance);
+	if (err)
+		report("cannot make an instance in tracefs: %s",
+		       strerror(-err));
+	return err;
+}
+
+void instance_destroy(struct instance *instance)
+{
+	for (size_t cpu = 0; cpu < instance->cpu_count; cpu++)
+		if (instance->cpu_fds[cpu] >= 0)
+			close(instance->cpu_fds[cpu]);
+
+	if (instance->tracefs) {
+		tracefs_instance_destroy(instance->tracefs);
+		remove_probes(instance->name, "");
+		if (tracefs_instance_exists(instance->name))
+			report("another program keeps %s in tracefs busy; the next trace will remove it",
+			       instance->name);
+	}
+	tracefs_instance_free(instance->tracefs);
+	tep_free(instance->tep);
+	free(instance->cpu_fds);
+	*instance = (struct instance){ 0 };
+}
+
+/* tracefs_kretprobe_alloc() of libtracefs 1.6 misspells the size of a pool. */
+int instance_add_probe(struct instance *instance, const char *event,
+		       const char *symbol, bool on_return, const char *fields)
+{
+	char name[EVENT_NAME_SIZE], *command;
+	int err;
+
+	if (asprintf(&command, "%s:%s/%s %s %s", on_return ? RETURN_PROBE : "p",
+		     instance->name, name_event(instance, event, name), symbol,
+		     fields) < 0)
+		return -ENOMEM;
+	err = tracefs_instance_file_append(NULL, "kprobe_events", command) < 0 ?
+		      -errno :
+		      0;
+	free(command);
+	return err;
+}
+
+void instance_remove_probe(struct instance *instance, const char *event)
+{
+	char name[EVENT_NAME_SIZE];
+
+	remove_probes(instance->name, name_event(instance, event, name));
+}
+
+struct tep_event *instance_get_format(struct instance *instance,
+				      const char *system, const char *event)
+{
+	struct tep_event *format = NULL;
+	char name[EVENT_NAME_SIZE];
+	char *text;
+	int size;
+
+	if (!system) {
+		system = instance->name;
+		event = name_event(instance, event, name);
+	}
+	text = tracefs_event_file_read(instance->tracefs, system, event,
+				       "format", &size);
+	if (text)
+		tep_parse_format(instance->tep, &format, text, size, system);
+	free(text);
+	return format;
+}
+
+int instance_enable(struct instance *instance, bool on)
+{
+	char file[2 * EVENT_NAME_SIZE];
+	int err;
+
+	snprintf(file, sizeof(file), "events/%s/enable", instance->name);
+	err = tracefs_instance_file_write(instance->tracefs, file,
+					  on ? "1" : "0") < 0 ?
+		      -errno :
+		      0;
+	if (err)
+		report("cannot switch the probes in tracefs: %s",
+		       strerror(-err));
+	return err;
+}
+
+uint64_t instance_count_overrun(const struct instance *instance, size_t cpu)
+{
+	static const char *const keys[] = { "\noverrun: ", "\ncommit overrun: ",
+					    "\ndropped events: " };
+	char file[64], *stats;
+	uint64_t count = 0;
+
+	snprintf(file, sizeof(file), "per_cpu/cpu%zu/stats", cpu);
+	stats = tracefs_instance_file_read(instance->tracefs, file, NULL);
+	for (size_t i = 0; stats && i < ARRAY_SIZE(keys); i++) {
+		const char *line = strstr(stats, keys[i]);
+
+		if (line)
+			count += strtoull(line + strlen(keys[i]), NULL, 10);
+	}
+	free(stats);
+	return count;
+}
+
+/* Each line has an event's name, its hits and its misses. */
+uint64_t instance_count_missed(const struct instance *instance,
+			       const char *event, uint64_t *of_event)
+{
+	char *profile =
+		tracefs_instance_file_read(NULL, "kprobe_profile", NULL);
+	char name[EVENT_NAME_SIZE], *rest = profile, *line;
+	uint64_t count = 0;
+
+	*of_event = 0;
+	name_event(instance, event, name);
+	while ((line = strsep(&rest, "\n"))) {
+		const char *last = strrchr(line, ' ');
+		const uint64_t missed = last ? strtoull(last, NULL, 10) : 0;
+
+		count += strstr(line, instance->name) ? missed : 0;
+		*of_event += strstr(line, name) ? missed : 0;
+	}
+	free(profile);
+	return count;
+}

@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: MIT */
+/* What is known of the traced nodes and their handles, and the steps so far. */
+#ifndef CMD_TRACE_LEDGER_H
+#define CMD_TRACE_LEDGER_H
+
+#include "common/util.h"
+#include "trace/mirror.h"
+
+/* How long a call that has not returned holds back what follows it. */
+#define CALL_PATIENCE (3 * NSEC_PER_SEC)
+
+/* --pid and --comm. Zeroed, it wants every program. */
+struct program_filter {
+	uint32_t pid;
+	const char *comm;
+};
+
+struct traced_node {
+	uint64_t vdev; /* 0 while it is away */
+	uint64_t listener; /* the fh with our own subscriptions */
+	uint32_t device_number;
+	bool complete; /* it has no handle that the ledger lacks */
+};
+
+struct traced_handle {
+	TAILQ_ENTRY(traced_handle) link;
+	uint64_t fh;
+	uint64_t vdev;
+	uint32_t number; /* 0 until it is first named */
+	bool own;
+	unsigned int subscribing; /* calls under way */
+	struct program owner; /* the last to use it */
+	uint32_t holder; /* the last pid found to have had it from before */
+	uint64_t empty; /* reads that found nothing, not yet told */
+	struct mirror mirror;
+};
+
+struct ledger {
+	struct program_filter filter;
+	struct traced_node *nodes;
+	size_t node_count;
+	TAILQ_HEAD(, traced_handle) handles; /* the oldest first */
+	size_t handle_count;
+	uint32_t last_number;
+	struct steps steps;
+	size_t step_count;
+	uint64_t time; /* of the latest hit */
+	int err; /* -ENOMEM once something had to be left out */
+};
+
+int ledger_init(struct ledger *ledger, size_t node_count,
+		const struct program_filter *filter);
+void ledger_clear(struct ledger *ledger);
+
+bool ledger_wants(const struct ledger *ledger, const struct program *program);
+
+/* NULL unless @vdev is traced. */
+struct traced_node *ledger_find_node(const struct ledger *ledger,
+				     uint64_t vdev);
+
+struct traced_handle *ledger_find_handle(const struct ledger *ledger,
+					 uint64_t fh);
+
+/* These two return NULL if memory ran out. A new handle's past is not known. */
+struct traced_handle *ledger_add_handle(struct ledger *ledger, uint64_t fh,
+					uint64_t vdev);
+struct step *ledger_add_step(struct ledger *ledger, enum step_kind kind,
+			     const struct traced_node *node);
+
+void ledger_remove_handle(struct ledger *ledger, struct traced_handle *handle);
+
+/* Give @step a copy of @data as its extra. */
+void ledger_attach(struct ledger *ledger, struct step *step, const void *data,
+		   size_t size);
+
+/* The number by which records know @handle. */
+uint32_t ledger_name_handle(struct ledger *ledger,
+			    struct traced_handle *handle);
+
+#endif

@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: MIT */
+/* What /proc knows of programs, and the marks that tell the tracker of it. */
+#ifndef CMD_TRACE_PROC_H
+#define CMD_TRACE_PROC_H
+
+#include "trace/task.h"
+
+/* A task_lookup_fn. */
+bool proc_lookup(uint32_t tid, struct program *program);
+
+/* Mark @fd as our listener on the node with that place in the run. */
+void proc_mark_own(int fd, uint32_t node);
+
+/* Mark every other program's handle on that node. */
+void proc_mark_holders(int fd, uint32_t node);
+
+#endif
