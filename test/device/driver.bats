@@ -54,6 +54,17 @@ is_subscribed() {
 	assert_equal "$BRIDGE" "$old"
 }
 
+@test "driver: an unplug, even in mid-stream, leaves the kernel quiet" {
+	local warnings
+	warnings=$(</sys/kernel/warn_count)
+	evtest camera add
+	evtest radio add
+	start v4l2-ctl -d "$BRIDGE" --stream-mmap --stream-count=100000
+	wait_for file_has err '<<'
+	replug evtest
+	assert_lines /sys/kernel/warn_count "$warnings"
+}
+
 @test "driver: a malformed command is refused" {
 	run ! evtest bridge raise vsync 0 abc
 	run ! evtest bridge set no_such_control 1
@@ -67,7 +78,6 @@ is_subscribed() {
 	run -0 v4l2ev watch -q -e source_change --format '{type} {id}' "$BRIDGE" -- \
 		v4l2-ctl -d "$BRIDGE" --silent -i 1
 	assert_contains "$output" 'source_change 1'
-	replug evtest
 }
 
 @test "driver: a codec's controls and events belong to one handle" {

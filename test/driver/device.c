@@ -124,7 +124,10 @@ static void tear_down(struct evtest *dev)
 		if (!node->vdev)
 			continue;
 		get_device(&node->vdev->dev);
-		vb2_video_unregister_device(node->vdev);
+		if (node->vdev->queue)
+			vb2_video_unregister_device(node->vdev);
+		else
+			video_unregister_device(node->vdev);
 	}
 	media_device_unregister(&dev->media);
 	v4l2_device_unregister(&dev->v4l2);
