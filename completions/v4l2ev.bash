@@ -6,21 +6,21 @@
 _v4l2ev_options() {
 	local output='--event= -e= --json --format= --time= --color= --count= -n=
 		--until= --timeout= -t= --exec= --quiet -q'
+	local live="$output --all --record= -o= --force --keep= --reconnect --direct"
 
 	case $1 in
-	watch)
-		echo "$output --all --initial --record= -o= --force --keep=
-			--reconnect --debug= --realtime --direct"
-		;;
+	watch) echo "$live --initial --debug= --realtime --while= --restart" ;;
+	trace) echo "$live --pid= --comm= --all-calls" ;;
 	subscribe) echo '--event= -e= --all --json --private --direct --color=' ;;
 	replay)
 		echo "$output --speed= --depth= --drain-every= --to= --loop=
-			--dry-run --force --no-restore --debug="
+			--dry-run --force --no-restore --stream --debug="
 		;;
 	stress)
 		echo '--event= -e= --json --seed= --duration= --handles= --check=
-			--list --debug='
+			--list --stream --debug='
 		;;
+	plot) echo '--event= -e= --start= --end= --width= --output= -o= --force' ;;
 	debug) echo '--all --json' ;;
 	*) echo '--version' ;;
 	esac
@@ -47,7 +47,7 @@ _v4l2ev_scan() {
 			devices+=(--all)
 		elif [[ $word != -* && $options != *" ${words[i - 1]}= "* ]]; then
 			operands+=("$word")
-			[[ $command == replay ]] || devices+=("$word")
+			[[ $command == @(replay|plot) ]] || devices+=("$word")
 		fi
 	done
 }
@@ -109,13 +109,15 @@ _v4l2ev_offer_condition() {
 _v4l2ev_offer_value() {
 	case $1 in
 	-e | --event) _v4l2ev_offer_events ;;
-	--until) _v4l2ev_offer_condition ;;
+	--until | --while) _v4l2ev_offer_condition ;;
 	--to) _v4l2ev_offer_devices ;;
 	--debug) _v4l2ev_offer_bits ;;
 	--time) _v4l2ev_offer '' mono wall relative delta ;;
 	--color) _v4l2ev_offer '' auto always never ;;
 	--speed) _v4l2ev_offer '' max ;;
-	-o | --record) _filedir ;;
+	-o | --record | --output) _filedir ;;
+	--pid) _pids ;;
+	--comm) _pnames -s ;;
 	--check)
 		_v4l2ev_offer_item "$("$program" stress --list 2>/dev/null |
 			sed -n 's/^\([a-z][a-z0-9_-]*\).*/\1/p')"
@@ -143,14 +145,14 @@ _v4l2ev() {
 	options=" $(_v4l2ev_options "${command-}" | tr '\n\t' '  ')"
 
 	if ! _v4l2ev_scan; then
-		[[ $command != watch ]] || _v4l2ev_offer_command
+		[[ $command != @(watch|trace) ]] || _v4l2ev_offer_command
 	elif [[ $split == true || $options == *" $prev= "* ]]; then
 		_v4l2ev_offer_value "$prev"
 	elif [[ $cur == -* ]]; then
 		_v4l2ev_offer '' "${options//=/}"
 	elif ((cword == 1)); then
-		_v4l2ev_offer '' watch subscribe replay stress debug
-	elif [[ $command == replay ]]; then
+		_v4l2ev_offer '' watch trace subscribe replay plot stress debug
+	elif [[ $command == @(replay|plot) ]]; then
 		_filedir
 	elif [[ $command == debug ]] && ((${#operands[@]})); then
 		_v4l2ev_offer_bits

@@ -17,8 +17,8 @@ function __v4l2ev_named_devices
             echo --all
         else if test "$previous" = --to; or string match -q -- '--to=*' $word
             string replace -r -- '.*=' '' $word
-        else if test $words[2] != replay
-            and not string match -qr -- '^(-[ento]|--(event|count|timeout|record|keep|debug|seed|duration|handles))$' "$previous"
+        else if not contains -- $words[2] replay plot
+            and not string match -qr -- '^(-[ento]|--(event|count|timeout|record|keep|debug|seed|duration|handles|pid|comm))$' "$previous"
             string match -r -- '^(?:[/.][^=]*|(?:video|vbi|radio|swradio|v4l-touch|v4l-subdev|media)?\d+)$' $word
         end
         set previous $word
@@ -106,36 +106,52 @@ complete -c v4l2ev -a '(__v4l2ev_command)'
 
 __v4l2ev_option "''" -l version -d 'Show the version'
 __v4l2ev_option "''" -a watch -d 'Print events as they come'
+__v4l2ev_option "''" -a trace -d 'Show who causes events and who reads them'
 __v4l2ev_option "''" -a subscribe -d 'Show what a node can send'
 __v4l2ev_option "''" -a replay -d 'Print a recording or reproduce it on a device'
+__v4l2ev_option "''" -a plot -d 'Draw a recording'
 __v4l2ev_option "''" -a stress -d 'Check that a driver keeps the event rules'
 __v4l2ev_option "''" -a debug -d 'Read or set dev_debug'
 
-__v4l2ev_option 'watch subscribe stress' -a '(__v4l2ev_devices)'
+__v4l2ev_option 'watch trace subscribe stress' -a '(__v4l2ev_devices)'
 __v4l2ev_option debug -a '(__v4l2ev_debug_operands)'
-__v4l2ev_option replay -F
+__v4l2ev_option 'replay plot' -F
 
-__v4l2ev_option 'watch subscribe replay stress debug' -l json -d 'Print JSON Lines'
-__v4l2ev_option 'watch subscribe replay stress' -s e -l event -xa '(__v4l2ev_events)' -d 'Choose events'
-__v4l2ev_option 'watch subscribe replay' -l color -xa 'auto always never' -d 'Use colour'
+__v4l2ev_option 'watch trace subscribe replay stress debug' -l json -d 'Print JSON Lines'
+__v4l2ev_option 'watch trace subscribe replay plot stress' -s e -l event -xa '(__v4l2ev_events)' -d 'Choose events'
+__v4l2ev_option 'watch trace subscribe replay' -l color -xa 'auto always never' -d 'Use colour'
 __v4l2ev_option 'watch replay stress' -l debug -xa '(__v4l2ev_bits)' -d 'Set dev_debug meanwhile'
-__v4l2ev_option 'watch subscribe debug' -l all -d 'Use every node on the machine'
-__v4l2ev_option 'watch subscribe' -l direct -d 'Bypass libv4l2'
+__v4l2ev_option 'watch trace subscribe debug' -l all -d 'Use every node on the machine'
+__v4l2ev_option 'watch trace subscribe' -l direct -d 'Bypass libv4l2'
 
-__v4l2ev_option 'watch replay' -l format -x -d 'Print each event from a template'
-__v4l2ev_option 'watch replay' -l time -xa 'mono wall relative delta' -d 'Choose the clock'
+__v4l2ev_option 'watch trace replay' -l format -x -d 'Print each event from a template'
+__v4l2ev_option 'watch trace replay' -l time -xa 'mono wall relative delta' -d 'Choose the clock'
 __v4l2ev_option watch -l initial -d 'First print the state of each control'
-__v4l2ev_option 'watch replay' -s n -l count -x -d 'Stop after that many events'
-__v4l2ev_option 'watch replay' -l until -xa '(__v4l2ev_conditions)' -d 'Stop when a control has a value'
-__v4l2ev_option 'watch replay' -s t -l timeout -x -d 'Stop after that long'
-__v4l2ev_option 'watch replay' -l exec -x -d 'Run a shell command for each event'
-__v4l2ev_option 'watch replay' -s q -l quiet -d 'Print no ready line or summary'
+__v4l2ev_option 'watch trace replay' -s n -l count -x -d 'Stop after that many events'
+__v4l2ev_option 'watch trace replay' -l until -xa '(__v4l2ev_conditions)' -d 'Stop when a control has a value'
+__v4l2ev_option 'watch trace replay' -s t -l timeout -x -d 'Stop after that long'
+__v4l2ev_option 'watch trace replay' -l exec -x -d 'Run a shell command for each event'
+__v4l2ev_option 'watch trace replay' -s q -l quiet -d 'Print no ready line or summary'
 
-__v4l2ev_option watch -s o -l record -rF -d 'Also write a recording'
-__v4l2ev_option watch -l force -d 'Overwrite an existing recording'
-__v4l2ev_option watch -l keep -x -d 'Record only the last events'
-__v4l2ev_option watch -l reconnect -d 'Outlive an unplug'
+__v4l2ev_option 'watch trace' -s o -l record -rF -d 'Also write a recording'
+__v4l2ev_option 'watch trace' -l force -d 'Overwrite an existing recording'
+__v4l2ev_option 'watch trace' -l keep -x -d 'Record only the last events'
+__v4l2ev_option 'watch trace' -l reconnect -d 'Outlive an unplug'
 __v4l2ev_option watch -l realtime -d 'Read at real-time priority'
+__v4l2ev_option watch -l while -xa '(__v4l2ev_conditions)' -d 'Run the command while a condition holds'
+__v4l2ev_option watch -l restart -d 'Start the command again after each event'
+
+__v4l2ev_option trace -l pid -xa '(__fish_complete_pids)' -d 'Only this process'
+__v4l2ev_option trace -l comm -xa '(__fish_complete_proc)' -d 'Only programs of this name'
+__v4l2ev_option trace -l all-calls -d 'Show every ioctl'
+
+__v4l2ev_option plot -l start -x -d 'Begin that long into the recording'
+__v4l2ev_option plot -l end -x -d 'End that long into the recording'
+__v4l2ev_option plot -l width -x -d 'Make the picture that wide'
+__v4l2ev_option plot -s o -l output -rF -d 'Write the picture to a file'
+__v4l2ev_option plot -l force -d 'Overwrite an existing picture'
+
+__v4l2ev_option 'replay stress' -l stream -d 'Capture for real'
 
 __v4l2ev_option subscribe -l private -d 'Also try known private events'
 

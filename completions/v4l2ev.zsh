@@ -19,7 +19,7 @@ _v4l2ev_controls() {
 	local expl
 	local -a devices=(${(Q)line:#}) names
 
-	[[ $command == replay ]] && devices=(${${(s.:.)opt_args[--to]}##*=})
+	[[ $command == (replay|plot) ]] && devices=(${${(s.:.)opt_args[--to]}##*=})
 	((${+opt_args[--all]})) && devices=(--all)
 	names=($($program subscribe --json -e ctrl $devices 2>/dev/null |
 		sed -n 's/.*"name":"\([a-z0-9_]*\)".*/\1/p'))
@@ -89,18 +89,29 @@ _v4l2ev() {
 		'(-q --quiet)'{-q,--quiet}'[print no ready line or summary]'
 	)
 
+	local -a live=(
+		$output $all $direct
+		'(-o --record)'{-o+,--record=}'[also write a recording]:file:_files'
+		'--force[overwrite an existing recording]'
+		'--keep=[record only the last events]:count'
+		'--reconnect[outlive an unplug]'
+		'*:device:_v4l2ev_devices'
+	)
+
 	if ((CURRENT == 2)); then
 		_arguments $help '(- *)--version[show the version]' '1:command:((
 			watch\:"print events as they come"
+			trace\:"show who causes events and who reads them"
 			subscribe\:"show what a node can send"
 			replay\:"print a recording or reproduce it on a device"
+			plot\:"draw a recording"
 			stress\:"check that a driver keeps the event rules"
 			debug\:"read or set dev_debug"))'
 		return
 	fi
 
 	local dashes=$words[(i)--]
-	if [[ $command == watch ]] && ((dashes < CURRENT)); then
+	if [[ $command == (watch|trace) ]] && ((dashes < CURRENT)); then
 		shift $dashes words
 		((CURRENT -= dashes))
 		_normal
@@ -110,14 +121,30 @@ _v4l2ev() {
 	case $command in
 	watch)
 		specs=(
-			$output $all $direct $debug
-			'(-o --record)'{-o+,--record=}'[also write a recording]:file:_files'
+			$live $debug
 			'--initial[first print the state of each control]'
-			'--force[overwrite an existing recording]'
-			'--keep=[record only the last events]:count'
-			'--reconnect[outlive an unplug]'
 			'--realtime[read at real-time priority]'
-			'*:device:_v4l2ev_devices'
+			'--while=[run the command while a condition holds]:condition:_v4l2ev_condition'
+			'--restart[start the command again after each event]'
+		)
+		;;
+	trace)
+		specs=(
+			$live
+			'--pid=[only this process]:process:_pids'
+			'--comm=[only programs of this name]:name:_process_names -a'
+			'--all-calls[show every ioctl]'
+		)
+		;;
+	plot)
+		specs=(
+			$event
+			'--start=[begin that long into the recording]:duration'
+			'--end=[end that long into the recording]:duration'
+			'--width=[make the picture that wide]:pixels'
+			'(-o --output)'{-o+,--output=}'[write the picture to a file]:file:_files'
+			'--force[overwrite an existing picture]'
+			'1:recording:_files'
 		)
 		;;
 	subscribe)
@@ -137,6 +164,7 @@ _v4l2ev() {
 			'--loop=[repeat the recording]:count'
 			'--dry-run[only list the writes]'
 			'--force[accept another driver]'
+			'--stream[capture where the file streams]'
 			'--no-restore[leave the replayed values on the device]'
 			'1:recording:_files'
 		)
@@ -149,6 +177,7 @@ _v4l2ev() {
 			'--handles=[open that many handles]:count'
 			'*--check=[run only this check]:check:_v4l2ev_checks'
 			'--list[list the checks]'
+			'--stream[capture meanwhile]'
 			'1:device:_v4l2ev_devices'
 		)
 		;;

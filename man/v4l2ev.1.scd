@@ -2,7 +2,7 @@ v4l2ev(1)
 
 # NAME
 
-v4l2ev - watch, record, replay and test V4L2 events
+v4l2ev - watch, trace, record, replay and test V4L2 events
 
 # SYNOPSIS
 
@@ -16,11 +16,18 @@ v4l2ev - watch, record, replay and test V4L2 events
 	Print events as they come, run commands on them, or record them. See
 	*v4l2ev-watch*(1).
 
+*trace*
+	Show who causes each event, and what each program does with it. See
+	*v4l2ev-trace*(1).
+
 *subscribe*
 	Show what a node can send, and if not, why not. See *v4l2ev-subscribe*(1).
 
 *replay*
 	Print a recording, or reproduce it on a device. See *v4l2ev-replay*(1).
+
+*plot*
+	Draw a recording as one picture. See *v4l2ev-plot*(1).
 
 *stress*
 	Check that a driver keeps the event rules under load. See
@@ -44,13 +51,14 @@ Both skip, with a note, a node that merely opening would harm: a flash, or the
 radio of a TV card. Name such a node to open it.
 
 Nodes usually belong to the *video* group. A file that is not a V4L2 node is
-refused without being opened. No command starts a stream.
+refused without being opened. No command starts a stream, but for *replay* and
+*stress* with *--stream*.
 
 # EVENTS
 
 *-e* _SPEC_ chooses events. It may be repeated, takes lists with commas, and
-ignores letter case. Without it, *watch* and *subscribe* take every standard
-event: each control, and each input or pad.
+ignores letter case. Without it, *watch*, *trace* and *subscribe* take every
+standard event: each control, and each input or pad.
 
 *ctrl*
 	Every control.
@@ -125,6 +133,9 @@ SIGTERM it does not wait for an output that has stalled.
 *NO_COLOR*
 	If set and not empty, there is no colour without *--color always*. Nor is
 	there when the output is not a terminal, or *TERM* is *dumb*.
+
+*TMPDIR*
+	Where a recording from a pipe is kept while it is read again.
 
 *TZ*
 	The time zone of *--time wall*.
