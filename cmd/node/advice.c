@@ -35,7 +35,7 @@ bool node_is_mem2mem(const struct v4l2ev_node *node)
 void advice_note_mem2mem(const struct v4l2ev_node *node)
 {
 	if (node_is_mem2mem(node))
-		report("%s: a mem2mem node sends events only to the handle that does the work, so another program's will not show here",
+		report("%s: a mem2mem node sends events only to the handle that does the work, so another program's will not show here; 'v4l2ev trace' sees them",
 		       v4l2ev_node_get_info(node)->name);
 }
 

@@ -302,18 +302,36 @@ static bool matches(const struct spec_term *term, uint32_t type,
 	return !term->has_id || field_integer(record, "id", 0) == term->id;
 }
 
-bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
-		 const struct v4l2ev_record *record)
+static bool any_matches(const struct specs *specs, uint32_t type,
+			const struct v4l2ev_node *node,
+			const struct v4l2ev_record *record)
 {
-	uint32_t type;
-
-	if (!specs->count ||
-	    v4l2ev_record_get_kind(record) != V4L2EV_RECORD_EVENT)
-		return true;
-	if (!field_type(record, &type))
-		return false;
 	for (size_t i = 0; i < specs->term_count; i++)
 		if (matches(&specs->terms[i], type, node, record))
 			return true;
 	return false;
+}
+
+bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
+		 const struct v4l2ev_record *record)
+{
+	const bool is_event =
+		v4l2ev_record_get_kind(record) == V4L2EV_RECORD_EVENT;
+	const struct v4l2ev_record *control;
+	size_t count = 0;
+	uint32_t type;
+
+	if (!specs->count)
+		return true;
+
+	for (; (control = v4l2ev_record_get_control(record, count)); count++)
+		if (any_matches(specs, V4L2_EVENT_CTRL, node, control))
+			return true;
+	if (count)
+		return false;
+
+	/* Unsubscribing from all is about each event. */
+	if (!field_type(record, &type) || type == V4L2_EVENT_ALL)
+		return !is_event;
+	return any_matches(specs, type, node, record);
 }

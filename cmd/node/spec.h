@@ -79,7 +79,8 @@ bool specs_check(const struct specs *specs,
 
 /*
  * Whether @specs let @record through: without an id a type means any id, and no
- * SPEC at all means any event. Other kinds always pass. @node may be NULL.
+ * SPEC at all means any event. A call passes unless it is about other events or
+ * controls, and other kinds always do. @node may be NULL.
  */
 bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
 		 const struct v4l2ev_record *record);

@@ -25,8 +25,8 @@ void decode_uvc_connect(struct decoding *decoding)
 	uint32_t speed;
 
 	DECODING_GET(decoding, speed);
-	decoding_put_enum(decoding, FIELD_speed, speed, speeds,
-			  ARRAY_SIZE(speeds));
+	decoding_put_enum(decoding, FIELD_speed, speed,
+			  speed < ARRAY_SIZE(speeds) ? speeds[speed] : NULL);
 }
 
 void decode_uvc_setup(struct decoding *decoding)

@@ -2,30 +2,18 @@
 /* The decoders of the standard events about frames and their source. */
 #include <string.h>
 
-#include "common/util.h"
 #include "decode/decoding.h"
 #include "device/details.h"
+#include "model/meaning.h"
 #include "model/node.h"
 
 void decode_vsync(struct decoding *decoding)
 {
-	static const char *const fields[] = {
-		[V4L2_FIELD_ANY] = "any",
-		[V4L2_FIELD_NONE] = "none",
-		[V4L2_FIELD_TOP] = "top",
-		[V4L2_FIELD_BOTTOM] = "bottom",
-		[V4L2_FIELD_INTERLACED] = "interlaced",
-		[V4L2_FIELD_SEQ_TB] = "seq_tb",
-		[V4L2_FIELD_SEQ_BT] = "seq_bt",
-		[V4L2_FIELD_ALTERNATE] = "alternate",
-		[V4L2_FIELD_INTERLACED_TB] = "interlaced_tb",
-		[V4L2_FIELD_INTERLACED_BT] = "interlaced_bt",
-	};
 	struct v4l2_event_vsync vsync;
 
 	DECODING_GET(decoding, vsync);
-	decoding_put_enum(decoding, FIELD_field, vsync.field, fields,
-			  ARRAY_SIZE(fields));
+	decoding_put_enum(decoding, FIELD_field, vsync.field,
+			  field_order_name(vsync.field));
 }
 
 void decode_frame_sync(struct decoding *decoding)

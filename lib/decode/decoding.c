@@ -57,12 +57,12 @@ void decoding_put_text(struct decoding *decoding, enum field field,
 }
 
 void decoding_put_enum(struct decoding *decoding, enum field field,
-		       uint32_t number, const char *const *names, size_t count)
+		       uint32_t number, const char *name)
 {
 	char digits[sizeof("4294967295")];
 
-	if (number < count) {
-		decoding_put_text(decoding, field, names[number]);
+	if (name) {
+		decoding_put_text(decoding, field, name);
 		return;
 	}
 

@@ -29,9 +29,9 @@ void decoding_put_bytes(struct decoding *decoding, enum field field,
 void decoding_put_text(struct decoding *decoding, enum field field,
 		       const char *text);
 
-/* Put @names[@number], or the number as text if it has no name. */
+/* Put @name or, if that is NULL, @number as text. */
 void decoding_put_enum(struct decoding *decoding, enum field field,
-		       uint32_t number, const char *const *names, size_t count);
+		       uint32_t number, const char *name);
 
 /* Fill @payload, a structure from the kernel's headers, from the event. */
 #define DECODING_GET(decoding, payload) \
