@@ -19,6 +19,11 @@ static bool is_blank(char c)
 	return c == ' ' || c == '\t' || is_line_end(c);
 }
 
+static bool is_byte_order_mark(char c)
+{
+	return c == '\xef' || c == '\xbb' || c == '\xbf';
+}
+
 /* Blame the line at hand, not the record's first. */
 static struct failure *here(const struct splitter *splitter,
 			    struct failure *failure)
@@ -67,7 +72,7 @@ static int step_between(struct splitter *splitter, char c,
 			struct failure *failure)
 {
 	/* Joined files have byte-order marks in their middle. */
-	if (is_blank(c) || c == '\xef' || c == '\xbb' || c == '\xbf')
+	if (is_blank(c) || is_byte_order_mark(c))
 		return 0;
 	if (c != '{')
 		return refuse_start(c, here(splitter, failure));
@@ -184,6 +189,33 @@ static void skip_plain_text(struct splitter *splitter)
 	splitter->next = next;
 }
 
+static bool is_markup(struct splitter *splitter, char c)
+{
+	const enum splitter_line line = splitter->line;
+	const bool in_margin = line == LINE_MARGIN || line == LINE_QUOTED;
+
+	if (is_line_end(c)) {
+		splitter->line = LINE_MARGIN;
+		return false;
+	}
+	if (line == LINE_TEXT && (c != '`' || splitter->depth ||
+				  splitter->state != SPLITTER_OUTSIDE))
+		return false;
+
+	/* A fence takes the rest of its line, unless a record starts there. */
+	if (in_margin ? c == '`' || c == '~' : c && c != '{')
+		splitter->line = LINE_FENCE;
+	else if (c == '>')
+		splitter->line = LINE_QUOTED;
+	else if (is_blank(c) || is_byte_order_mark(c))
+		splitter->line = LINE_MARGIN;
+	else
+		splitter->line = LINE_TEXT;
+
+	return splitter->line == LINE_FENCE || c == '>' ||
+	       (c == ' ' && line == LINE_QUOTED);
+}
+
 static int scan(struct splitter *splitter, struct failure *failure)
 {
 	int result = 0;
@@ -191,6 +223,10 @@ static int scan(struct splitter *splitter, struct failure *failure)
 	while (!result && splitter->next < splitter->end) {
 		char c = splitter->buffer[splitter->next];
 
+		if (is_markup(splitter, c)) {
+			splitter->buffer[splitter->next++] = ' ';
+			continue;
+		}
 		result = step(splitter, c, failure);
 		if (c == '\r' || (c == '\n' && splitter->last != '\r'))
 			splitter->lines++;

@@ -17,6 +17,14 @@ enum splitter_state {
 	SPLITTER_CUT, /* broken off, which is damage if anything follows */
 };
 
+/* A recording may come quoted from a mail, or fenced from a bug tracker. */
+enum splitter_line {
+	LINE_MARGIN,
+	LINE_QUOTED, /* just after a '>' */
+	LINE_FENCE,
+	LINE_TEXT,
+};
+
 /* Zeroed, with input.fd set, it is ready. */
 struct splitter {
 	char *buffer;
@@ -26,6 +34,7 @@ struct splitter {
 	size_t end;
 	size_t gap; /* bytes read since a record was last open */
 	enum splitter_state state;
+	enum splitter_line line;
 	char last;
 	uint64_t lines; /* that have ended */
 	uint64_t start_line;

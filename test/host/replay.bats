@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: MIT
 # replay without a device.
 # shellcheck disable=SC2154 # run sets stderr
+# shellcheck disable=SC2016 # backquotes are Markdown
 
 load ../helpers
 
@@ -37,9 +38,24 @@ ctrl() {
 	jq -S . "$vivid" >pretty
 	sed 's/"name":"brightness"/"name":"BRIGHTNESS"/' "$vivid" >upper
 	grep -v '"kind":"end"' "$vivid" | head -c -1 >unended
-	for file in crlf bom utf16 pretty upper unended; do
+	{ echo '```json'; cat crlf; echo '```'; } >fenced
+	sed 's/^/> /' pretty >quoted
+	{ echo '~~~'; cat bom; echo '~~~'; } | sed 's/^/ >> > /' >nested
+	sed 's/.*/`&`/' "$vivid" >inline
+	for file in crlf bom utf16 pretty upper unended fenced quoted nested inline; do
 		v4l2ev replay -q "$file" 2>&1 | cmp - clean
 	done
+}
+
+@test "replay: a fence or quoting hides no damage, and changes no text or line number" {
+	{ echo '```'; ctrl string '"> `a`"' 0; ctrl hue 2 1 | cut -c -30; echo '```'; } | sed 's/^/> /' >short
+	run -0 --separate-stderr v4l2ev replay -q --format '{value}' short
+	assert_equal "$output" '> `a`'
+	assert_contains "$stderr" 'short:3: warning'
+
+	{ ctrl hue 1 0 | tr -d '}'; ctrl hue 2 1; } | sed 's/^/> /' >open
+	run -2 v4l2ev replay -q open
+	assert_contains "$output" 'open:1: the record is not closed'
 }
 
 @test "replay: a cut last line is a warning, other damage an error" {
