@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -144,9 +145,25 @@ static int copy_input(struct infile *infile, FILE *copy)
 			      0;
 }
 
+/* A small system may have nowhere to write, and then memory has to do. */
+static FILE *open_temporary(void)
+{
+	const char *directory = getenv("TMPDIR");
+	int fd = open(directory && *directory ? directory : P_tmpdir,
+		      O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+	FILE *stream;
+
+	if (fd < 0)
+		fd = memfd_create("recording", MFD_CLOEXEC);
+	stream = fd < 0 ? NULL : fdopen(fd, "w+");
+	if (fd >= 0 && !stream)
+		close(fd);
+	return stream;
+}
+
 static int spool(struct infile *infile)
 {
-	FILE *copy = tmpfile();
+	FILE *copy = open_temporary();
 	int err;
 
 	if (!copy)
@@ -171,7 +188,7 @@ static bool is_v4l2_node(const char *path)
 	    v4l2ev_locate(path, &location))
 		return false;
 	v4l2ev_location_free(location);
-	report("%s is a device, not a recording; a device goes after --to",
+	report("%s is a device, not a recording; 'v4l2ev watch -o FILE' makes one, and replay takes a device after --to",
 	       path);
 	return true;
 }
