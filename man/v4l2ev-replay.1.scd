@@ -15,13 +15,15 @@ v4l2ev-replay - print a recording, or reproduce it on a device
 _FILE_ is a recording from *v4l2ev watch -o*, the output of
 *v4l2ev watch --json*, or a scenario that you typed; *-* is standard input.
 *v4l2ev-recording*(5) describes it. A last line that is cut short gives a
-warning. Other damage gives the file, the line and the cause.
+warning. Other damage gives the file, the line and the cause. A Markdown fence
+round the records, and *>* quoting before them, are passed over.
 
 By itself, *replay* prints the file as *watch* printed it. It needs no device,
 and its memory does not grow with the file.
 
 With *--to*, it repeats the recorded writes on a device, prints the events that
-follow, and tells whether they are the recorded ones.
+follow, and tells whether they are the recorded ones. It reads a pipe to its end
+first, into *TMPDIR* or _/tmp_, or into memory if it cannot write there.
 
 # OPTIONS
 
@@ -78,7 +80,8 @@ records count both what the queues drop and what the recording had lost.
 	Accept a device whose driver is not the recorded one.
 
 *--no-restore*
-	Leave the device as the replay left it.
+	Leave the device as the replay left it. This also allows a write to a
+	control that cannot be read.
 
 *--debug* _BITS_
 	Set dev_debug meanwhile and print the node's kernel log lines among the
@@ -88,22 +91,52 @@ records count both what the queues drop and what the recording had lost.
 
 The whole file is checked before the first write. Then *replay* saves the
 device's settings, selects the recorded input and sets the starting values. It
-writes on one handle, at the recorded times, and watches on another. After each
-write it reads all events and asks about the signal, so the speed does not
-change the result.
+writes on one handle, at the recorded times, and watches on another; on a
+mem2mem node, whose controls belong to a handle, these are the same. After each
+write it waits for a motor to arrive, reads all events and asks about the
+signal, so neither the speed nor a slow camera changes the result.
 
-Afterwards, and on SIGINT, SIGTERM, SIGHUP or a closed pipe, it puts back the
-input, the controls, and the capture format with its crop and compose
-rectangles. A button's action and a write-only control cannot be undone.
+After the last event it goes on watching until the time of the *end* record. At
+*--speed max* it stops once no event has come for 250 ms, or after 2 s.
+
+Where the kernel's log can be read, a new WARNING, BUG or Oops fails the replay
+and is quoted. If the kernel crashes in one of *replay*'s own calls, nothing is
+put back.
+
+## What is put back
+
+Afterwards, and on SIGINT, SIGTERM, SIGHUP or a closed pipe, *replay* undoes what
+it changed, side effects included: controls, the input and output, the standard,
+timings, the audio input and output, capture, output, sliced VBI and pad
+formats, crop and compose rectangles, and the frame rate. It does so for each
+input that it has changed something on.
+
+- What another program sets meanwhile stays, as does its choice of input.
+- A manual value goes back while its automatic mode is off, and then the mode.
+  What the device sets in an automatic mode stays, unless the replay turned that
+  mode on.
+- A motor is given 10 s for each move, with a line on a terminal meanwhile. Only
+  a second signal cuts that short. Another program's move is waited for if the
+  camera refuses a write during it; otherwise it cannot be seen, and the motor
+  goes back to where it read at the start.
+- A file that writes a control which cannot be read at present is refused,
+  unless *--no-restore* is given. A button's action and a write-only control
+  cannot be undone, and are written all the same.
 
 ## What is written
 
 Controls are matched by id, or by name where there is no id. A value is written
 if its control is writable and the device does not hold it already. A button is
-pressed each time. A typed value can be a menu's label.
+pressed each time, and so is a value written again where the recording has it
+again, as it can from uvcvideo. Pan and tilt, or red and blue balance, go in one
+call if they were recorded together. A typed value can be a menu's label.
 
 Everything else must follow by itself: read-only values, flags, ranges and the
 values they clamp, source changes, and the side effects of a write.
+
+A starting value never lifts *privacy*, and is not set for a control that cannot
+be read, nor for *privacy*, a motor or autofocus unless the events write that
+control too. *replay* says where such a value differs, and goes on.
 
 ## What is compared
 
@@ -134,8 +167,13 @@ that events were deleted.
 Controls that were set in one call are written one by one, so a source change
 too many is tolerated among writes less than 5 ms apart.
 
-A volatile value is neither written nor compared. Nor is the value that a
-control has on leaving automatic mode, even if the same call set it.
+A value that the device chooses is neither written nor compared: that of a
+volatile control, or of an inactive one that has a standard automatic mode, such
+as exposure, gain, white balance or focus. Nor is the value that it has on
+leaving that mode, unless it is not volatile and is recorded after the mode.
+
+It is no difference if the device reports a value that it held already, or a
+motor reports places besides the recorded ones.
 
 *vsync*, *frame_sync*, *motion_det*, and private events whose subscription
 disturbs the device, count only if *-e* names them. More of the first three than
@@ -152,8 +190,7 @@ in the file and cannot be replayed: its effects show as a difference. The same
 goes for setting a format or timings, streaming, and pulling a cable. Do those
 yourself while the replay runs, or record after them.
 
-A replay ends with the last event, or where the recorded device went away. It
-does not watch through the quiet time that follows in the recording.
+A replay ends where the recorded device went away.
 
 # EXIT STATUS
 
@@ -161,13 +198,13 @@ does not watch through the quiet time that follows in the recording.
 	Printed, or reproduced.
 
 1
-	The device did something else, which includes refusing a write. Without
-	*--to*: *-n* or *--until* was not met.
+	The device did something else, which includes refusing a write, or the
+	kernel logged a fault. Without *--to*: *-n* or *--until* was not met.
 
 2
 	Bad usage or a bad file; the device cannot be opened, has another driver,
-	lacks a control or the input, or could not be restored; there is nothing to
-	compare.
+	lacks a control or the input, or could not be saved or restored; there is
+	nothing to compare.
 
 3
 	The device went away. Without *--to*: the recording ends with all its nodes

@@ -2,242 +2,328 @@
 #include "node/snapshot.h"
 
 #include <errno.h>
-#include <linux/videodev2.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
+#include <sys/param.h>
 
+#include "base/clock.h"
+#include "base/progress.h"
 #include "base/report.h"
-#include "cmd.h"
+#include "base/signals.h"
+#include "node/advice.h"
+#include "node/habit.h"
+#include "node/snapshot-look.h"
 
-/* One write can unlock, clamp or reset another, in any order of ids. */
-#define MAX_PASSES 5
+#define PAUSE_MS 50
+#define PROGRESS_DELAY (300 * NSEC_PER_MSEC)
 
-static const uint32_t rectangle_targets[] = { V4L2_SEL_TGT_CROP,
-					      V4L2_SEL_TGT_COMPOSE };
-
-struct setting {
-	uint32_t id;
-	char name[V4L2EV_NAME_SIZE];
-	struct v4l2ev_value *value;
-};
-
-struct snapshot {
-	struct setting *settings;
-	size_t count;
-	/* The type of each of these is 0 if the node has no such thing. */
-	struct v4l2_format format;
-	struct v4l2_selection rectangles[ARRAY_SIZE(rectangle_targets)];
-};
-
-/* One walk over a snapshot. The last one only reports what differs. */
-struct pass {
-	struct v4l2ev_device *device;
-	const char *name;
-	bool last;
-	bool differed;
-	bool gone;
-};
-
-bool snapshot_can_hold(uint32_t flags)
+const struct v4l2ev_control *snapshot_find_unreadable(
+	const struct v4l2ev_node *node, uint32_t id)
 {
-	return !(flags & (V4L2_CTRL_FLAG_DISABLED | V4L2_CTRL_FLAG_READ_ONLY |
-			  V4L2_CTRL_FLAG_WRITE_ONLY | V4L2_CTRL_FLAG_VOLATILE |
-			  V4L2_CTRL_FLAG_EXECUTE_ON_WRITE));
-}
+	const struct v4l2ev_control *control;
 
-int snapshot_new(struct snapshot **snapshot)
-{
-	*snapshot = check_memory(calloc(1, sizeof(**snapshot)));
-	return *snapshot ? 0 : -ENOMEM;
-}
+	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++) {
+		/* An automatic mode would run over a manual value. */
+		const bool is_slave =
+			habit_master(control->id) == id &&
+			!habit_is_automatic(control->id, control->flags);
 
-void snapshot_free(struct snapshot *snapshot)
-{
-	if (!snapshot)
-		return;
-	for (size_t i = 0; i < snapshot->count; i++)
-		free(snapshot->settings[i].value);
-	free(snapshot->settings);
-	free(snapshot);
-}
-
-static struct setting *find_setting(const struct snapshot *snapshot,
-				    uint32_t id)
-{
-	for (size_t i = 0; i < snapshot->count; i++)
-		if (snapshot->settings[i].id == id)
-			return &snapshot->settings[i];
+		if ((control->id == id || control->id == habit_partner(id) ||
+		     is_slave) &&
+		    habit_keeps_value(control->flags) &&
+		    control->type != V4L2_CTRL_TYPE_BUTTON &&
+		    control->value.kind == V4L2EV_VALUE_NONE)
+			return control;
+	}
 	return NULL;
 }
 
-const struct v4l2ev_value *snapshot_get(const struct snapshot *snapshot,
-					uint32_t id)
+static int fill(struct snapshot *snapshot)
 {
-	const struct setting *setting = find_setting(snapshot, id);
+	struct v4l2ev_node *node;
+	int err = v4l2ev_device_describe(snapshot->device, &node);
 
-	return setting ? setting->value : NULL;
-}
-
-int snapshot_add(struct snapshot *snapshot,
-		 const struct v4l2ev_control *control,
-		 const struct v4l2ev_value *value)
-{
-	struct setting *setting = find_setting(snapshot, control->id);
-	struct v4l2ev_value *copy = NULL;
-
-	v4l2ev_value_copy(value, &copy);
-	if (!check_memory(copy))
-		return -ENOMEM;
-
-	if (!setting) {
-		setting = reallocarray(snapshot->settings, snapshot->count + 1,
-				       sizeof(*setting));
-		if (!check_memory(setting)) {
-			free(copy);
-			return -ENOMEM;
-		}
-		snapshot->settings = setting;
-		setting += snapshot->count++;
-		*setting = (struct setting){ .id = control->id };
-		snprintf(setting->name, sizeof(setting->name), "%s",
-			 control->name);
+	if (err) {
+		if (err != -ENODEV)
+			report("%s: cannot read the controls: %s",
+			       snapshot->name, strerror(-err));
+		return err;
 	}
-	free(setting->value);
-	setting->value = copy;
-	return 0;
-}
 
-void snapshot_remove(struct snapshot *snapshot, uint32_t id)
-{
-	struct setting *setting = find_setting(snapshot, id);
-	const struct setting *end = snapshot->settings + snapshot->count;
-
-	if (!setting)
-		return;
-	free(setting->value);
-	memmove(setting, setting + 1, (end - setting - 1) * sizeof(*setting));
-	snapshot->count--;
-}
-
-static void take_geometry(struct snapshot *snapshot, int fd,
-			  uint32_t capabilities)
-{
-	if (capabilities & V4L2_CAP_VIDEO_CAPTURE)
-		snapshot->format.type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
-	else if (capabilities & V4L2_CAP_VIDEO_CAPTURE_MPLANE)
-		snapshot->format.type = V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
-	else
-		return;
-	if (ioctl(fd, VIDIOC_G_FMT, &snapshot->format))
-		snapshot->format.type = 0;
-
-	for (size_t i = 0; i < ARRAY_SIZE(rectangle_targets); i++) {
-		struct v4l2_selection *rectangle = &snapshot->rectangles[i];
-
-		rectangle->type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
-		rectangle->target = rectangle_targets[i];
-		if (ioctl(fd, VIDIOC_G_SELECTION, rectangle))
-			rectangle->type = 0;
-	}
+	/* It has control code of its own, which never compares values. */
+	snapshot->reports_all =
+		!strcmp(v4l2ev_node_get_info(node)->driver, "uvcvideo");
+	snapshot->per_handle = node_is_mem2mem(node);
+	err = snapshot_item_list(snapshot->device, node, &snapshot->items,
+				 &snapshot->count);
+	v4l2ev_node_free(node);
+	if (err)
+		return out_of_memory();
+	return snapshot_look(snapshot, BY_OTHERS, LOOK_AT_ALL);
 }
 
 int snapshot_take(struct v4l2ev_device *device, const char *name,
 		  struct snapshot **snapshot)
 {
-	const struct v4l2ev_control *control;
-	struct snapshot *taken;
-	struct v4l2ev_node *node;
-	int err = v4l2ev_device_describe(device, &node);
+	struct snapshot *taken = calloc(1, sizeof(*taken));
+	int err;
 
-	if (err) {
-		report("%s: cannot read the controls: %s", name,
-		       strerror(-err));
-		return err;
-	}
-
-	err = snapshot_new(&taken);
-	for (size_t i = 0; !err && (control = v4l2ev_node_get_control(node, i));
-	     i++)
-		if (snapshot_can_hold(control->flags) &&
-		    control->value.kind != V4L2EV_VALUE_NONE)
-			err = snapshot_add(taken, control, &control->value);
-	if (err) {
+	if (!taken)
+		return out_of_memory();
+	taken->peer = taken;
+	taken->device = device;
+	taken->name = name;
+	err = fill(taken);
+	taken->device = NULL;
+	if (err)
 		snapshot_free(taken);
-	} else {
-		take_geometry(taken, v4l2ev_device_get_fd(device),
-			      v4l2ev_node_get_info(node)->capabilities);
+	else
 		*snapshot = taken;
-	}
-	v4l2ev_node_free(node);
 	return err;
 }
 
-/* Note that @what differs, and tell whether to write it. */
-static bool must_write(struct pass *pass, const char *what)
+void snapshot_free(struct snapshot *snapshot)
 {
-	pass->differed = true;
-	if (pass->last)
-		report("%s: cannot set %s as it was", pass->name, what);
-	return !pass->last;
+	struct snapshot *before = snapshot;
+
+	if (!snapshot)
+		return;
+	while (before->peer != snapshot)
+		before = before->peer;
+	before->peer = snapshot->peer;
+
+	snapshot_drop_layers(snapshot, NULL);
+	v4l2ev_device_close(snapshot->vbi);
+	free(snapshot->items);
+	free(snapshot);
 }
 
-static void apply_setting(struct pass *pass, const struct setting *setting)
+int snapshot_follow(struct snapshot *snapshot, struct v4l2ev_device *device,
+		    struct snapshot *peer, bool quiet)
 {
-	struct v4l2ev_value *now = NULL;
-	int err = v4l2ev_device_get_control(pass->device, setting->id, &now);
-
-	if (err == -ENODEV)
-		pass->gone = true;
-	else if ((err || !v4l2ev_value_equal(now, setting->value)) &&
-		 must_write(pass, setting->name))
-		v4l2ev_device_set_control(pass->device, setting->id,
-					  setting->value);
-	free(now);
-}
-
-static void apply_geometry(struct pass *pass, const struct snapshot *snapshot)
-{
-	struct v4l2_format format = { .type = snapshot->format.type };
-	int fd = v4l2ev_device_get_fd(pass->device);
-
-	if (format.type && !ioctl(fd, VIDIOC_G_FMT, &format) &&
-	    memcmp(format.fmt.raw_data, snapshot->format.fmt.raw_data,
-		   sizeof(format.fmt.raw_data)) &&
-	    must_write(pass, "the format")) {
-		format = snapshot->format;
-		ioctl(fd, VIDIOC_S_FMT, &format);
+	snapshot->device = device;
+	snapshot->quiet = quiet;
+	if (peer) {
+		snapshot->peer = peer->peer;
+		peer->peer = snapshot;
 	}
 
-	for (size_t i = 0; i < ARRAY_SIZE(snapshot->rectangles); i++) {
-		const struct v4l2_selection *wanted = &snapshot->rectangles[i];
-		struct v4l2_selection now = *wanted;
+	for (size_t i = 0; i < snapshot->count; i++) {
+		struct snapshot_item *item = &snapshot->items[i];
+		int err;
 
-		if (now.type && !ioctl(fd, VIDIOC_G_SELECTION, &now) &&
-		    memcmp(&now.r, &wanted->r, sizeof(now.r)) &&
-		    must_write(pass, "the crop or compose rectangle")) {
-			now = *wanted;
-			ioctl(fd, VIDIOC_S_SELECTION, &now);
+		if (item->on_vbi_node)
+			snapshot->vbi =
+				snapshot_item_open_vbi(item, snapshot->name);
+		if (!item->id)
+			continue;
+		err = v4l2ev_device_subscribe(device, V4L2_EVENT_CTRL, item->id,
+					      V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
+		if (err == -ENODEV)
+			return err;
+		item->subscribed = !err;
+	}
+	return 0;
+}
+
+static int look_with_peers(struct snapshot *snapshot, enum snapshot_author by,
+			   enum snapshot_scope scope)
+{
+	/* That a peer has gone is found out when it is next used. */
+	for (struct snapshot *peer = snapshot->peer; peer != snapshot;
+	     peer = peer->peer)
+		if (snapshot_look(peer, by, scope) == -ENOMEM)
+			return -ENOMEM;
+	return snapshot_look(snapshot, by, scope);
+}
+
+int snapshot_begin(struct snapshot *snapshot, const struct batch_item *items,
+		   size_t count)
+{
+	/* A camera can change a value without a word. */
+	for (size_t i = 0; i < count; i++) {
+		struct snapshot_item *item =
+			snapshot_find(snapshot, items[i].id);
+
+		if (item && !item->motion)
+			item->signalled = true;
+	}
+	return look_with_peers(snapshot, BY_OTHERS,
+			       count ? LOOK_AT_SIGNALLED : LOOK_AT_ALL);
+}
+
+/* The nearest value that the control takes. */
+static int64_t fit(const struct snapshot *snapshot, uint32_t id, int64_t value)
+{
+	struct v4l2_query_ext_ctrl query = { .id = id };
+
+	if (batch_ioctl(snapshot->device, VIDIOC_QUERY_EXT_CTRL, &query) ||
+	    query.type != V4L2_CTRL_TYPE_INTEGER || !query.step)
+		return value;
+	value = MAX(value, query.minimum) - query.minimum;
+	value = MIN(value, query.maximum - query.minimum) +
+		(int64_t)query.step / 2;
+	return MIN(query.minimum + value - value % (int64_t)query.step,
+		   query.maximum);
+}
+
+/* A write of @value that has had no event yet may still be under way. */
+static void note_write(struct snapshot *snapshot, struct snapshot_item *item,
+		       const struct v4l2ev_value *value)
+{
+	struct snapshot_setting *setting = snapshot_setting(snapshot, item);
+	const bool is_motor = habit_position(item->id);
+
+	item->written = true;
+	item->motion = MOTION_NONE;
+	if (snapshot->per_handle || !value ||
+	    value->kind != V4L2EV_VALUE_INTEGER ||
+	    (setting->now && setting->now->kind != V4L2EV_VALUE_INTEGER) ||
+	    (item->signalled && !(is_motor && snapshot->reports_all)))
+		return;
+
+	item->target = fit(snapshot, item->id, value->as.integer);
+	if (item->signalled && item->reported == item->target)
+		return;
+
+	/* An earlier move has ended just as we wrote. */
+	if (item->signalled && !setting->ours && setting->saved)
+		setting->saved->as.integer = item->reported;
+	item->signalled = false;
+
+	item->deadline = clock_now() + (is_motor ? MOVE_TIME : SETTLE_TIME);
+	item->motion = MOTION_UNTIL_READ;
+	if (item->subscribed && !item->silent &&
+	    (snapshot->reports_all || !setting->now ||
+	     setting->now->as.integer != item->target))
+		item->motion = MOTION_UNTIL_EVENT;
+}
+
+int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
+		 size_t count)
+{
+	/* Events are relied on only where the write itself has had one. */
+	enum snapshot_scope scope = count ? LOOK_AT_SIGNALLED : LOOK_AT_ALL;
+	const int err = snapshot_take_events(snapshot);
+
+	for (size_t i = 0; i < count; i++) {
+		const uint32_t id = items[i].id;
+		struct snapshot_item *item = snapshot_find(snapshot, id);
+		struct snapshot_item *position =
+			snapshot_find(snapshot, habit_position(id));
+
+		if (!item || !item->signalled)
+			scope = LOOK_AT_ALL;
+		if (!item)
+			continue;
+		if (position && position != item)
+			position->driven = true;
+		note_write(snapshot, item, items[i].value);
+	}
+	return err ? err : look_with_peers(snapshot, BY_US, scope);
+}
+
+static void begin_progress(const struct snapshot *snapshot)
+{
+	if (!snapshot->quiet)
+		progress_begin(PROGRESS_DELAY);
+}
+
+static int pause_for(struct snapshot *snapshot,
+		     const struct snapshot_item *item)
+{
+	struct pollfd events = { v4l2ev_device_get_fd(snapshot->device),
+				 POLLPRI };
+
+	if (progress_is_due())
+		progress_show(
+			"v4l2ev: waiting for the device to finish moving");
+	poll(&events, item->subscribed ? 1 : 0, PAUSE_MS);
+	return snapshot_look(snapshot, BY_OTHERS, LOOK_AT_SIGNALLED);
+}
+
+int snapshot_wait(struct snapshot *snapshot)
+{
+	int err = 0;
+
+	for (size_t i = 0; !err && i < snapshot->count; i++) {
+		struct snapshot_item *item = &snapshot->items[i];
+
+		/* A deadline of 0 marks a move that was given up. */
+		if (!item->motion || !item->deadline)
+			continue;
+		begin_progress(snapshot);
+		for (bool late = false;
+		     !err && item->motion && !late && !signals_impatient();) {
+			const uint64_t now = clock_now();
+
+			err = pause_for(snapshot, item);
+			late = now >= item->deadline;
+		}
+		progress_end();
+
+		if (!err && item->motion) {
+			report("%s: %s is still on its way", snapshot->name,
+			       item->name);
+			item->deadline = 0;
 		}
 	}
+	return err;
 }
 
-/* A write that fails shows as a difference in the next pass. */
-int snapshot_apply(const struct snapshot *snapshot,
-		   struct v4l2ev_device *device, const char *name)
+/* The other reasons for EBUSY do not pass by themselves. */
+static bool may_be_moving(const struct snapshot *snapshot,
+			  const struct snapshot_item *item)
 {
-	for (unsigned int number = 1; number <= MAX_PASSES; number++) {
-		struct pass pass = { .device = device,
-				     .name = name,
-				     .last = number == MAX_PASSES };
+	uint32_t priority = V4L2_PRIORITY_UNSET;
 
-		for (size_t i = 0; i < snapshot->count && !pass.gone; i++)
-			apply_setting(&pass, &snapshot->settings[i]);
-		if (pass.gone)
-			return -ENODEV;
-		apply_geometry(&pass, snapshot);
-		if (!pass.differed)
-			return 0;
+	batch_ioctl(snapshot->device, VIDIOC_G_PRIORITY, &priority);
+	return habit_position(item->id) && priority != V4L2_PRIORITY_RECORD &&
+	       !(snapshot_setting(snapshot, item)->flags &
+		 V4L2_CTRL_FLAG_GRABBED);
+}
+
+int snapshot_write(struct snapshot *snapshot, struct v4l2ev_device *device,
+		   const struct batch_item *items, size_t count, int *refusal)
+{
+	const struct snapshot_item *item = snapshot_find(snapshot, items->id);
+	const uint64_t deadline = clock_now() + MOVE_TIME;
+	int err = snapshot_begin(snapshot, items, count);
+
+	if (err)
+		return err;
+	*refusal = batch_write(device, items, count);
+
+	if (*refusal == -EBUSY && item && may_be_moving(snapshot, item)) {
+		begin_progress(snapshot);
+		while (!err && *refusal == -EBUSY && clock_now() < deadline &&
+		       !signals_impatient()) {
+			err = pause_for(snapshot, item);
+			if (!err)
+				err = snapshot_begin(snapshot, items, count);
+			if (!err)
+				*refusal = batch_write(device, items, count);
+		}
+		progress_end();
 	}
-	return -EIO;
+	if (err || *refusal == -ENODEV)
+		return err ? err : -ENODEV;
+	return snapshot_end(snapshot, items, *refusal ? 0 : count);
+}
+
+int snapshot_select(struct snapshot *snapshot, unsigned long request, int index)
+{
+	int argument = index;
+	int err = snapshot_begin(snapshot, NULL, 0);
+
+	if (err)
+		return err;
+	err = batch_ioctl(snapshot->device, request, &argument);
+	if (err && err != -ENODEV)
+		report("%s: cannot select %s %d: %s%s", snapshot->name,
+		       request == VIDIOC_S_INPUT ? "input" : "output", index,
+		       strerror(-err),
+		       err == -EBUSY ? "; stop the program that streams" : "");
+	return err ? err : snapshot_end(snapshot, NULL, 0);
 }

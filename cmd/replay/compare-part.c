@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "node/habit.h"
 #include "record/field.h"
 
 #define CONTROL_PARTS (PART_BIT(PART_PAYLOAD) - 1)
@@ -67,14 +68,38 @@ uint32_t compare_parts_of(const struct v4l2ev_record *event)
 	return record_changes(event) & CONTROL_PARTS;
 }
 
-bool compare_part_is_volatile(const struct v4l2ev_record *event)
+/* A recorded event names the value before it, unless that is the same. */
+static bool has_old_value(const struct v4l2ev_record *event)
 {
-	int64_t flags = field_integer(event, "flags", 0);
+	const struct v4l2ev_value *value = record_value(event);
 
-	/* On leaving automatic mode a control keeps its last volatile value. */
-	if (field_integer(event, "changes", 0) & V4L2_EVENT_CTRL_CH_FLAGS)
+	return value && value->kind == V4L2EV_VALUE_INTEGER &&
+	       v4l2ev_record_get(event, "changes") &&
+	       !v4l2ev_record_get(event, "previous");
+}
+
+bool compare_part_is_automatic(const struct v4l2ev_record *event)
+{
+	const uint32_t id = field_integer(event, "id", 0);
+	uint32_t flags = field_integer(event, "flags", 0);
+
+	if (field_integer(event, "changes", 0) & V4L2_EVENT_CTRL_CH_FLAGS) {
+		/* On leaving automatic mode a control keeps its last value. */
 		flags |= field_integer(event, "previous_flags", 0);
-	return flags & V4L2_CTRL_FLAG_VOLATILE;
+
+		/* uvcvideo states it again whenever its master is written. */
+		if (habit_master(id) && has_old_value(event) &&
+		    !field_integer(event, "initial", false))
+			return true;
+	}
+	return habit_is_automatic(id, flags);
+}
+
+bool compare_part_is_repeat(const struct v4l2ev_record *event)
+{
+	return has_old_value(event) &&
+	       record_changes(event) == V4L2_EVENT_CTRL_CH_VALUE &&
+	       habit_keeps_value(field_integer(event, "flags", 0));
 }
 
 static bool values_match(const struct v4l2ev_value *a,

@@ -28,8 +28,11 @@ uint32_t compare_parts_of(const struct v4l2ev_record *event);
 bool compare_part_is_stated(const struct v4l2ev_record *event,
 			    enum compare_part part);
 
-/* Whether the value is whatever a volatile control happened to hold. */
-bool compare_part_is_volatile(const struct v4l2ev_record *event);
+/* Whether the value is one that the device chose in an automatic mode. */
+bool compare_part_is_automatic(const struct v4l2ev_record *event);
+
+/* Whether it reports a write of the number that the control held already. */
+bool compare_part_is_repeat(const struct v4l2ev_record *event);
 
 /* Whether @got has each field of @part that @expected has, and the same. */
 bool compare_part_matches(const struct v4l2ev_record *expected,

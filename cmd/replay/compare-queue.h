@@ -15,6 +15,8 @@
 #define FOLLOW_COMPLETE (1u << 1)
 /* A control that acts on each write and holds nothing, like a button. */
 #define FOLLOW_MOMENTARY (1u << 2)
+/* It may report a move that we did not start, or places on its way. */
+#define FOLLOW_MOTOR (1u << 3)
 
 /* A point in a replay. */
 struct moment {

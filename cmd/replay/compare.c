@@ -140,16 +140,25 @@ static bool state_will_do(const struct compare *compare,
 		!v4l2ev_record_get(fact->event, "changes"));
 }
 
+/* Only a driver that reports equal writes can have put this in a file. */
+static bool is_repeat(const struct compare_queue *queue,
+		      const struct fact *fact)
+{
+	return compare_part_is_repeat(fact->event) && queue->wanted &&
+	       compare_queue_agrees(queue, fact, queue->wanted);
+}
+
 /* Returns whether @fact is still to be brought about. */
 static bool expect_fact(struct compare *compare, struct compare_queue *queue,
 			struct fact *fact)
 {
+	const bool repeat = is_repeat(queue, fact);
 	struct fact *last = queue->expected.last;
 	bool reported;
 
 	fact_assign(&queue->wanted, fact);
 	if (!(queue->flags & FOLLOW_JUDGED))
-		return !compare_queue_holds(queue, fact);
+		return repeat || !compare_queue_holds(queue, fact);
 	if (!compare_queue_is_free_running(queue))
 		compare->busy_time = compare->now.time;
 	if (compare->mode == BY_STATE) {
@@ -163,8 +172,9 @@ static bool expect_fact(struct compare *compare, struct compare_queue *queue,
 		fact_list_clear(&queue->got);
 
 	reported = queue->got.first && compare_queue_is_complete(queue);
-	if (!last && !reported && state_will_do(compare, queue, fact))
-		return false;
+	if (!last && !reported && state_will_do(compare, queue, fact) &&
+	    !(repeat && compare_queue_is_complete(queue)))
+		return repeat;
 
 	/* The signal was asked for later, maybe after the next change. */
 	if (last && queue->type == V4L2_EVENT_SOURCE_CHANGE &&
@@ -186,27 +196,41 @@ static bool call_was_split(const struct compare *compare,
 	       compare->write_gap < BURST_TIME;
 }
 
+/* Whether the file may rightly lack @fact, which the device has just sent. */
+static bool is_spare(const struct compare *compare,
+		     const struct compare_queue *queue, const struct fact *fact)
+{
+	const bool first_write = compare->now.writes == 1;
+
+	if (first_write && compare->file == FILE_STARTS_LATE)
+		return true;
+	if (queue->type == V4L2_EVENT_SOURCE_CHANGE)
+		return call_was_split(compare, queue) ||
+		       queue->state == QUEUE_AHEAD;
+	if (queue->part == PART_VALUE)
+		return queue->flags & FOLLOW_MOTOR ||
+		       (!queue->expected.first &&
+			compare_queue_holds(queue, fact));
+
+	/* Before the first write the state did for it; see state_will_do(). */
+	return first_write && compare_queue_holds(queue, fact);
+}
+
 static void observe_fact(struct compare *compare, struct compare_queue *queue,
 			 struct fact *fact)
 {
-	/* uvcvideo also reports values that have not changed. */
-	bool repeat = queue->part == PART_VALUE && !queue->expected.first &&
-		      compare_queue_holds(queue, fact);
-
+	if (is_spare(compare, queue, fact))
+		fact->need = NEEDS_NONE;
 	fact_assign(&queue->held, fact);
-	if (!(queue->flags & FOLLOW_JUDGED) || repeat)
+	if (!(queue->flags & FOLLOW_JUDGED))
 		return;
 	if (compare->mode == BY_STATE) {
-		if (compare_queue_is_complete(queue))
+		if (compare_queue_is_complete(queue) &&
+		    !(queue->flags & FOLLOW_MOTOR))
 			queue->state = QUEUE_UNSETTLED;
 		return;
 	}
 
-	if (call_was_split(compare, queue) ||
-	    (queue->type == V4L2_EVENT_SOURCE_CHANGE &&
-	     queue->state == QUEUE_AHEAD) ||
-	    (compare->file == FILE_STARTS_LATE && compare->now.writes == 1))
-		fact->need = NEEDS_NONE;
 	queue->state = QUEUE_IN_STEP;
 	fact_list_add(&queue->got, fact);
 	compare_queue_pair(queue);
@@ -247,7 +271,7 @@ int compare_expect(struct compare *compare, const struct v4l2ev_record *event,
 
 		if (!concerns(queue, type, id, parts))
 			continue;
-		if (is_value && compare_part_is_volatile(event)) {
+		if (is_value && compare_part_is_automatic(event)) {
 			fact_assign(&queue->wanted, NULL);
 			continue;
 		}
@@ -289,7 +313,7 @@ int compare_observe(struct compare *compare, const struct v4l2ev_record *event)
 		if (!fact)
 			return -ENOMEM;
 		if (queue->part == PART_VALUE &&
-		    compare_part_is_volatile(event)) {
+		    compare_part_is_automatic(event)) {
 			bool stale = field_integer(event, "flags", 0) &
 				     V4L2_CTRL_FLAG_VOLATILE;
 

@@ -3,6 +3,7 @@
 
 #include <linux/videodev2.h>
 
+#include "node/habit.h"
 #include "record/field.h"
 #include "record/value-text.h"
 
@@ -28,8 +29,9 @@ static int put_write(const struct dry_run *dry_run, const struct stage *stage,
 						 .as.integer = 1 };
 	struct v4l2ev_record *record = dry_run->record;
 
-	if (value && snapshot_can_hold(control->flags) &&
-	    v4l2ev_value_equal(value, &control->value))
+	if (value && habit_keeps_value(control->flags) &&
+	    v4l2ev_value_equal(value, &control->value) &&
+	    !(step && compare_part_is_repeat(step->record)))
 		return 0;
 
 	if (field_start(record, V4L2EV_RECORD_EVENT, stage->node,
@@ -50,19 +52,18 @@ static int put_write(const struct dry_run *dry_run, const struct stage *stage,
 
 static int put_start(const struct dry_run *dry_run, const struct stage *stage)
 {
-	const struct v4l2ev_control *control;
 	int err = 0;
 
 	if (stage_needs_input(stage))
 		report("%s: would select input %d", stage->location->name,
 		       stage->input);
-	for (size_t i = 0;
-	     !err && (control = v4l2ev_node_get_control(stage->node, i)); i++) {
-		const struct v4l2ev_value *value =
-			snapshot_get(stage->start, control->id);
+	for (size_t i = 0; !err && i < stage->start.count; i++) {
+		const struct preset_value *entry = &stage->start.values[i];
 
-		if (value)
-			err = put_write(dry_run, stage, control, value, NULL);
+		err = put_write(
+			dry_run, stage,
+			v4l2ev_node_find_control(stage->node, entry->id),
+			entry->value, NULL);
 	}
 	return err;
 }

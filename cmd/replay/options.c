@@ -5,12 +5,18 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/param.h>
 
+#include "base/clock.h"
 #include "base/parse.h"
 #include "base/report.h"
 #include "node/options.h"
 
 #define MAX_DEPTH 65536
+
+/* At full speed, things have settled after a silence, unless they never do. */
+#define SETTLED_AFTER (250 * NSEC_PER_MSEC)
+#define SETTLED_LATEST (2 * NSEC_PER_SEC)
 
 enum key {
 	OPTION_SPEED = OPTION_FIRST,
@@ -57,6 +63,14 @@ uint64_t replay_deadline(const struct replay_options *options, uint64_t start,
 		return start;
 	return start +
 	       (uint64_t)fmin((double)elapsed / options->speed, longest);
+}
+
+uint64_t replay_quiet_deadline(const struct replay_options *options,
+			       uint64_t began, uint64_t quiet, uint64_t stirred)
+{
+	if (options->speed > 0)
+		return replay_deadline(options, began, quiet);
+	return MIN(stirred + SETTLED_AFTER, began + MIN(quiet, SETTLED_LATEST));
 }
 
 static double option_speed(const struct argp_state *state, const char *text)

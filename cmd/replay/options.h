@@ -42,4 +42,12 @@ void replay_options_clear(struct replay_options *options);
 uint64_t replay_deadline(const struct replay_options *options, uint64_t start,
 			 uint64_t elapsed);
 
+/*
+ * When to stop watching the @quiet time at the end of a recording, if we @began
+ * then and something last happened at @stirred.
+ */
+uint64_t replay_quiet_deadline(const struct replay_options *options,
+			       uint64_t began, uint64_t quiet,
+			       uint64_t stirred);
+
 #endif

@@ -69,31 +69,13 @@ static int choose_following(const struct script *script,
 }
 
 static int add_interest(struct script *script, struct stage *stage,
-			struct interest interest)
+			uint32_t type, uint32_t id, uint32_t flags)
 {
-	const struct v4l2ev_control *control = NULL;
-	struct interest *interests;
-
-	if (stage_find_interest(stage, interest.type, interest.id))
-		return 0;
-	if (stage->interest_count == MAX_INTERESTS)
+	if (stage->interests.count > MAX_INTERESTS)
 		return infile_reject(script->infile,
 				     "more than %d subscriptions",
 				     MAX_INTERESTS);
-
-	if (interest.type == V4L2_EVENT_CTRL)
-		control = v4l2ev_node_find_control(stage->node, interest.id);
-	if (control && control->flags & (V4L2_CTRL_FLAG_WRITE_ONLY |
-					 V4L2_CTRL_FLAG_EXECUTE_ON_WRITE))
-		interest.flags |= FOLLOW_MOMENTARY;
-
-	interests = reallocarray(stage->interests, stage->interest_count + 1,
-				 sizeof(*interests));
-	if (!interests)
-		return out_of_memory();
-	stage->interests = interests;
-	interests[stage->interest_count++] = interest;
-	return 0;
+	return interest_add(&stage->interests, stage->node, type, id, flags);
 }
 
 /* Whatever was being watched and is not in the file did not happen. */
@@ -103,36 +85,21 @@ static int add_subscription(struct script *script, struct stage *stage,
 {
 	const struct v4l2ev_type *known =
 		v4l2ev_type_find(subscription->type, NULL);
-	struct interest interest = { subscription->type, subscription->id };
 	char type[V4L2EV_NAME_SIZE];
 	int flags;
 
-	stage->watched_controls += interest.type == V4L2_EVENT_CTRL;
+	stage->watched_controls += subscription->type == V4L2_EVENT_CTRL;
 	v4l2ev_record_reset(probe, V4L2EV_RECORD_EVENT);
 	if (field_set_text(probe, "type",
-			   v4l2ev_type_format(interest.type, type)) ||
-	    field_set_integer(probe, "id", interest.id))
+			   v4l2ev_type_format(subscription->type, type)) ||
+	    field_set_integer(probe, "id", subscription->id))
 		return out_of_memory();
 
-	flags = choose_following(script, stage, probe, interest.type);
+	flags = choose_following(script, stage, probe, subscription->type);
 	if (flags < 0 || (known && known->flags & V4L2EV_TYPE_FREE_RUNNING))
 		return 0;
-	interest.flags = flags | FOLLOW_COMPLETE;
-	return add_interest(script, stage, interest);
-}
-
-static int add_start(struct stage *stage, uint32_t id, uint32_t flags,
-		     const struct v4l2ev_value *value)
-{
-	const struct v4l2ev_control *control =
-		v4l2ev_node_find_control(stage->node, id);
-
-	/* It is volatile by the recorded values, not by today's. */
-	if (!control || !value || value->kind == V4L2EV_VALUE_NONE ||
-	    !snapshot_can_hold(flags |
-			       (control->flags & ~V4L2_CTRL_FLAG_VOLATILE)))
-		return 0;
-	return snapshot_add(stage->start, control, value);
+	return add_interest(script, stage, subscription->type, subscription->id,
+			    flags | FOLLOW_COMPLETE);
 }
 
 static int survey_device(struct script *script, struct stage *stage,
@@ -161,8 +128,8 @@ static int survey_device(struct script *script, struct stage *stage,
 
 	for (size_t i = 0; !err && (control = v4l2ev_node_get_control(node, i));
 	     i++)
-		err = add_start(stage, control->id, control->flags,
-				&control->value);
+		err = preset_add(&stage->start, stage->node, control->id,
+				 control->flags, &control->value);
 	for (size_t i = 0;
 	     !err && script->has_header &&
 	     (subscription = v4l2ev_node_get_subscription(node, i));
@@ -175,47 +142,91 @@ static bool is_writable(const struct v4l2ev_control *control,
 			const struct v4l2ev_record *event)
 {
 	return (compare_parts_of(event) & PART_BIT(PART_VALUE)) &&
-	       !compare_part_is_volatile(event) &&
+	       !compare_part_is_automatic(event) &&
 	       !(field_integer(event, "flags", control->flags) &
 		 V4L2_CTRL_FLAG_READ_ONLY) &&
 	       (control->type == V4L2_CTRL_TYPE_BUTTON || record_value(event));
 }
 
+static int survey_write(struct script *script, const struct step *step)
+{
+	const struct stage *stage = step->stage;
+	const uint32_t id = step->writable->id;
+	struct interest *interest =
+		interest_find(&stage->interests, V4L2_EVENT_CTRL, id);
+	const struct v4l2ev_control *unreadable =
+		snapshot_find_unreadable(stage->node, id);
+
+	if (!compare_part_is_repeat(step->record))
+		interest->touch = TOUCH_CHANGES;
+	else if (!interest->touch)
+		interest->touch = TOUCH_REPEATS;
+
+	if (!unreadable || script->options->no_restore)
+		return 0;
+	return infile_reject(
+		script->infile,
+		"%s of %s cannot be read, so it could not be put back; --no-restore writes it all the same",
+		*unreadable->name ? unreadable->name : "this control",
+		stage->location->name);
+}
+
+static int survey_event(struct script *script, const struct step *step,
+			uint32_t type, uint32_t flags)
+{
+	const struct v4l2ev_record *event = step->record;
+	const uint32_t id = field_integer(event, "id", COMPARE_ANY_ID);
+	struct stage *stage = step->stage;
+	int err;
+
+	if (field_integer(event, "initial", false))
+		return type != V4L2_EVENT_CTRL ?
+			       0 :
+			       preset_add(&stage->start, stage->node, id,
+					  field_integer(event, "flags", 0),
+					  record_value(event));
+
+	script->judged += flags == FOLLOW_JUDGED;
+	script->automatic += flags == FOLLOW_JUDGED &&
+			     compare_parts_of(event) == PART_BIT(PART_VALUE) &&
+			     compare_part_is_automatic(event);
+	err = add_interest(script, stage, type, id, flags);
+	return err || !step->writable ? err : survey_write(script, step);
+}
+
 static int read_event(struct script *script, struct step *step, bool surveying)
 {
+	static const struct v4l2ev_value nothing = { V4L2EV_VALUE_BITS };
 	struct v4l2ev_record *event = step->record;
 	const struct v4l2ev_control *control = NULL;
 	struct stage *stage = step->stage;
-	struct interest interest = { 0 };
+	uint32_t type = 0;
 	int flags, err;
 
-	field_type(event, &interest.type);
-	flags = choose_following(script, stage, event, interest.type);
+	field_type(event, &type);
+	flags = choose_following(script, stage, event, type);
 	if (flags < 0)
 		return 0;
 
-	if (interest.type == V4L2_EVENT_CTRL) {
+	if (type == V4L2_EVENT_CTRL) {
 		err = resolve_control(script->infile, stage->node, event,
 				      &control);
 		if (err)
 			return err;
+		interest_track_mode(&stage->interests, event);
 		if (is_writable(control, event))
 			step->writable = control;
 	}
 	step->followed = true;
-	if (!surveying)
+	if (surveying)
+		return survey_event(script, step, type, flags);
+
+	if (!step->writable ||
+	    !interest_is_bystander(&stage->interests, control->id))
 		return 0;
-
-	if (field_integer(event, "initial", false))
-		return !control ? 0 :
-				  add_start(stage, control->id,
-					    field_integer(event, "flags", 0),
-					    record_value(event));
-
-	script->judged += flags == FOLLOW_JUDGED;
-	interest.id = field_integer(event, "id", COMPARE_ANY_ID);
-	interest.flags = flags;
-	return add_interest(script, stage, interest);
+	step->writable = NULL;
+	return v4l2ev_record_set(event, "changes", &nothing) ? out_of_memory() :
+							       0;
 }
 
 static void note_time(struct script *script, const struct v4l2ev_record *event)
@@ -229,6 +240,15 @@ static void note_time(struct script *script, const struct v4l2ev_record *event)
 	script->has_origin = true;
 	if (time > script->origin && time - script->origin > script->time)
 		script->time = time - script->origin;
+}
+
+static void note_end(struct script *script, const struct v4l2ev_record *end)
+{
+	const uint64_t last = script->origin + script->time;
+	uint64_t time = 0;
+
+	field_time(end, &time);
+	script->quiet = time > last ? time - last : 0;
 }
 
 /* In a whole recording, only the controls' initial events precede the first. */
@@ -264,6 +284,7 @@ static int read_record(struct script *script, struct step *step, bool surveying)
 	}
 	step->line = infile_get_line(script->infile);
 	step->time = script->time;
+	script->quiet = 0;
 	return 1;
 }
 
@@ -296,6 +317,8 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 		*step = (struct step){ .record = record };
 		if (surveying)
 			check_totals(script, record);
+		if (kind == V4L2EV_RECORD_END)
+			note_end(script, record);
 		script->has_header |= kind == V4L2EV_RECORD_HEADER;
 		if (kind == V4L2EV_RECORD_HEADER || kind == V4L2EV_RECORD_END ||
 		    kind == V4L2EV_RECORD_LOG)
@@ -333,6 +356,8 @@ int script_rewind(struct script *script)
 {
 	script->has_origin = false;
 	script->time = 0;
+	for (size_t i = 0; i < script->stage_count; i++)
+		interest_rewind(&script->stages[i].interests);
 	return infile_rewind(script->infile);
 }
 
@@ -435,7 +460,16 @@ int script_open(struct script *script, const struct replay_options *options)
 	err = infile_open(options->path, true, &script->infile);
 	if (!err)
 		err = open_stages(script);
-	return err ? err : survey(script);
+	if (!err)
+		err = survey(script);
+
+	for (size_t i = 0; !err && i < script->stage_count; i++) {
+		struct stage *stage = &script->stages[i];
+
+		preset_spare(&stage->start, stage->node, &stage->interests,
+			     !options->no_restore);
+	}
+	return err;
 }
 
 void script_close(struct script *script)

@@ -21,6 +21,8 @@ struct script {
 	uint64_t origin; /* the time of the first event */
 	uint64_t time;
 	uint64_t judged; /* how many events count for the comparison */
+	uint64_t automatic; /* of those, how many have nothing to compare */
+	uint64_t quiet; /* from the last event to an "end" record, once read */
 };
 
 /* An event or a loss of one stage. */

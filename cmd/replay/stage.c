@@ -4,9 +4,8 @@
 #include <linux/videodev2.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
+#include "node/advice.h"
 #include "node/listen.h"
 #include "node/target.h"
 
@@ -19,10 +18,7 @@ int stage_open(struct stage *stage, const struct route *route)
 	if (!err)
 		err = target_open(stage->location, 0, &stage->writer,
 				  &stage->node);
-	if (err)
-		return err;
-	stage->own_input = v4l2ev_node_get_info(stage->node)->input;
-	return snapshot_new(&stage->start);
+	return err;
 }
 
 static void stop_watching(struct stage *stage)
@@ -37,107 +33,63 @@ static void stop_watching(struct stage *stage)
 void stage_close(struct stage *stage)
 {
 	stop_watching(stage);
-	snapshot_free(stage->own_on_input);
-	snapshot_free(stage->own);
-	snapshot_free(stage->start);
-	free(stage->interests);
+	snapshot_free(stage->snapshot);
+	preset_clear(&stage->start);
+	free(stage->interests.items);
 	free(stage->first_name);
 	v4l2ev_node_free(stage->node);
 	v4l2ev_device_close(stage->writer);
 	v4l2ev_location_free(stage->location);
 }
 
-struct interest *stage_find_interest(const struct stage *stage, uint32_t type,
-				     uint32_t id)
-{
-	for (size_t i = 0; i < stage->interest_count; i++)
-		if (stage->interests[i].type == type &&
-		    stage->interests[i].id == id)
-			return &stage->interests[i];
-	return NULL;
-}
-
 bool stage_needs_input(const struct stage *stage)
 {
-	return stage->input >= 0 && stage->own_input >= 0 &&
-	       stage->input != stage->own_input;
+	const int32_t input = v4l2ev_node_get_info(stage->node)->input;
+
+	return stage->input >= 0 && input >= 0 && stage->input != input;
 }
 
-static int select_input(const struct stage *stage, int input)
+int stage_save(struct stage *stage, struct snapshot *peer, bool quiet)
 {
-	int fd = v4l2ev_device_get_fd(stage->writer);
-	int err;
+	const int err = snapshot_take(stage->writer, stage->location->name,
+				      &stage->snapshot);
 
-	if (!TEMP_FAILURE_RETRY(ioctl(fd, VIDIOC_S_INPUT, &input)))
-		return 0;
-	err = errno;
-	if (err != ENODEV)
-		report("%s: cannot select input %d: %s%s",
-		       stage->location->name, input, strerror(err),
-		       err == EBUSY ?
-			       "; stop the program that streams from it" :
-			       "");
-	return -err;
+	return err ? err :
+		     snapshot_follow(stage->snapshot, stage->writer, peer,
+				     quiet);
 }
 
-static int apply(const struct stage *stage, const struct snapshot *snapshot)
+/* A mem2mem node keeps its controls, and so their events, to each handle. */
+struct v4l2ev_device *stage_get_hand(const struct stage *stage)
 {
-	return snapshot_apply(snapshot, stage->writer, stage->location->name);
-}
-
-/* Some drivers keep controls for each input, so both inputs' are saved. */
-static int save_and_select(struct stage *stage)
-{
-	const char *name = stage->location->name;
-	int err = snapshot_take(stage->writer, name, &stage->own);
-
-	if (err || !stage_needs_input(stage))
-		return err;
-	err = select_input(stage, stage->input);
-	if (!err)
-		return snapshot_take(stage->writer, name, &stage->own_on_input);
-	stage->input = -1;
-	return err;
+	return node_is_mem2mem(stage->node) ? stage->watcher : stage->writer;
 }
 
 int stage_prepare(struct stage *stage)
 {
 	int err = 0;
 
+	/* Every round starts as the first one did. */
+	if (stage->played && !stage->described)
+		err = stage_restore(stage);
+	stage->played = true;
 	stop_watching(stage);
-	if (!stage->own) {
-		err = save_and_select(stage);
-		if (err)
-			return err;
-	} else if (!stage->described) {
-		/* Every round starts as the first one did. */
-		err = apply(stage, stage->own);
-	}
-	if (err != -ENODEV)
-		err = apply(stage, stage->start);
+	if (err && err != -EIO)
+		return err;
 
-	/* The comparison will tell whether a value that cannot be set matters.
-	 */
-	return err == -EIO ? 0 : err;
-}
-
-static int first_error(int first, int second)
-{
-	return first ? first : second;
+	err = target_open(stage->location, 0, &stage->watcher, NULL);
+	if (!err && stage_needs_input(stage))
+		err = snapshot_select(stage->snapshot, VIDIOC_S_INPUT,
+				      stage->input);
+	return err ? err :
+		     preset_apply(&stage->start, stage->node, stage->snapshot,
+				  stage_get_hand(stage));
 }
 
 int stage_restore(struct stage *stage)
 {
-	int err = 0;
-
 	stop_watching(stage);
-	if (!stage->own)
-		return 0;
-	if (stage->own_on_input)
-		err = apply(stage, stage->own_on_input);
-	if (stage_needs_input(stage))
-		err = first_error(err, select_input(stage, stage->own_input));
-	return first_error(err, apply(stage, stage->own));
+	return snapshot_restore(stage->snapshot);
 }
 
 /* What the driver will not tell is left out, and so differs. */
@@ -199,18 +151,26 @@ int stage_read(struct stage *stage, struct v4l2ev_record *record,
 	if (result <= 0)
 		return result;
 	*lost = event.lost;
-	return first_error(observe(stage, &event, record), 1);
+	result = observe(stage, &event, record);
+	return result ? result : 1;
 }
 
 static int subscribe(struct stage *stage, uint32_t type, uint32_t id)
 {
 	const uint32_t resolution = V4L2_EVENT_SRC_CH_RESOLUTION;
 	struct v4l2ev_event event = { .type = type, .id = id };
-	int refusal;
-	int err =
-		listen_subscribe(stage->watcher, type, id,
-				 type == V4L2_EVENT_CTRL ? observe_start : NULL,
-				 stage, &refusal);
+	const bool is_control = type == V4L2_EVENT_CTRL;
+	int refusal, err;
+
+	/* Of two subscriptions, the flags of the first count. */
+	if (is_control && stage_get_hand(stage) == stage->watcher)
+		v4l2ev_device_subscribe(
+			stage->watcher, type, id,
+			V4L2_EVENT_SUB_FL_SEND_INITIAL |
+				V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
+	err = listen_subscribe(stage->watcher, type, id,
+			       is_control ? observe_start : NULL, stage,
+			       &refusal);
 
 	/* The comparison will miss the events of a refused subscription. */
 	if (err || refusal)
@@ -244,8 +204,8 @@ static int subscribe_all(struct stage *stage)
 {
 	int result = 0;
 
-	for (size_t i = 0; !result && i < stage->interest_count; i++) {
-		const struct interest *interest = &stage->interests[i];
+	for (size_t i = 0; !result && i < stage->interests.count; i++) {
+		const struct interest *interest = &stage->interests.items[i];
 
 		if (compare_follow(stage->compare, interest->type, interest->id,
 				   interest->flags))
@@ -259,10 +219,10 @@ static int subscribe_all(struct stage *stage)
 int stage_watch(struct stage *stage)
 {
 	struct v4l2ev_node *node;
-	int err = target_open(stage->location, 0, &stage->watcher, &node);
+	const int err = v4l2ev_device_describe(stage->watcher, &node);
 
 	if (err)
-		return err;
+		return err == -ENOMEM ? out_of_memory() : err;
 	v4l2ev_node_free(stage->node);
 	stage->node = node;
 

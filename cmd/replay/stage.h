@@ -6,16 +6,9 @@
 #ifndef CMD_REPLAY_STAGE_H
 #define CMD_REPLAY_STAGE_H
 
-#include "node/snapshot.h"
 #include "replay/compare.h"
 #include "replay/options.h"
-
-/* A subscription that the replay needs. */
-struct interest {
-	uint32_t type;
-	uint32_t id; /* may be COMPARE_ANY_ID */
-	uint32_t flags; /* FOLLOW_* */
-};
+#include "replay/preset.h"
 
 struct stage {
 	struct v4l2ev_location *location;
@@ -32,14 +25,11 @@ struct stage {
 	enum compare_file file;
 	bool writes_are_filtered; /* -e names controls */
 	int32_t input; /* or -1 */
-	struct snapshot *start;
-	struct interest *interests;
-	size_t interest_count;
+	struct preset start;
+	struct interest_list interests;
 
-	/* What the device had: on its own input, and on the recorded one. */
-	int32_t own_input;
-	struct snapshot *own;
-	struct snapshot *own_on_input;
+	struct snapshot *snapshot; /* from stage_save() on */
+	bool played;
 
 	/* These are made anew for each round. */
 	struct v4l2ev_device *watcher;
@@ -51,14 +41,17 @@ struct stage {
 int stage_open(struct stage *stage, const struct route *route);
 void stage_close(struct stage *stage);
 
-struct interest *stage_find_interest(const struct stage *stage, uint32_t type,
-				     uint32_t id);
-
 /* Whether the device is on another input than the recording starts on. */
 bool stage_needs_input(const struct stage *stage);
 
-/* Save the device's settings, select the input and set the starting values. */
+/* Save the device's settings; see snapshot_follow() for the arguments. */
+int stage_save(struct stage *stage, struct snapshot *peer, bool quiet);
+
+/* Select the input and set the starting values. */
 int stage_prepare(struct stage *stage);
+
+/* The handle to write on, from stage_prepare() on. */
+struct v4l2ev_device *stage_get_hand(const struct stage *stage);
 
 /* Put back what was saved, if anything. */
 int stage_restore(struct stage *stage);

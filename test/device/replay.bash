@@ -1,18 +1,22 @@
 # SPDX-License-Identifier: MIT
 # shellcheck shell=bash
-# Helpers for replay.bats.
+# Helpers for replay*.bats.
 
 # record FILE NODE WRITE...: record NODE while v4l2-ctl makes each WRITE. The
 # next one waits for the watcher to have read the last, so nothing is lost.
 record() {
-	local file=$1 node=$2 write seen
+	local file=$1 node=$2 write
 	start_watch -o "$file" "$node"
 	for write in "${@:3}"; do
-		seen=$(<out)
-		set_ctrl "$node" "$write"
-		wait_for printed_since "$seen" " ctrl ${write%%=*} "
+		write_seen "$node" "$write"
 	done
 	stop
+}
+
+write_seen() {
+	local seen
+	seen=$(<out)
+	set_ctrl "$1" "$2" && wait_for printed_since "$seen" " ctrl ${2%%=*} "
 }
 
 printed_since() {

@@ -14,6 +14,8 @@
 #define MODE 3
 #define BUTTON 4
 #define UNJUDGED 5
+#define EXPOSURE 10094850
+#define ZOOM 10094861
 
 #define HDMI 3
 #define STRICT (FOLLOW_JUDGED | FOLLOW_COMPLETE)
@@ -22,7 +24,8 @@
 #define SPELL(id, fields) \
 	"\"type\":\"ctrl\",\"name\":\"c" #id "\",\"id\":" #id "," fields
 #define CTRL(id, fields) SPELL(id, fields)
-#define VALUE(id, value) CTRL(id, "\"changes\":[\"value\"],\"value\":" #value)
+#define REPEAT(id, value) CTRL(id, "\"changes\":[\"value\"],\"value\":" #value)
+#define VALUE(id, value) REPEAT(id, value) ",\"previous\":-1"
 #define FLAGS(id, flags) \
 	CTRL(id, "\"changes\":[\"flags\"],\"flags\":[" flags "]")
 #define SIGNAL(state) \
@@ -262,6 +265,56 @@ static void test_volatile_value(void)
 	AT_END(NULL);
 }
 
+static void follow(uint32_t id, uint32_t flags)
+{
+	REQUIRE(!compare_follow(compare, V4L2_EVENT_CTRL, id, flags));
+}
+
+static void test_inactive_value(void)
+{
+	/* Exposure has an automatic mode, so the value is the camera's. */
+	start(STRICT);
+	follow(EXPOSURE, STRICT);
+	CHECK(!expect(VALUE(EXPOSURE, 400) ",\"flags\":[" INACTIVE "]"));
+	got(VALUE(EXPOSURE, 90) ",\"flags\":[" INACTIVE "]");
+	AT_END(NULL);
+	got(VALUE(EXPOSURE, 91) ",\"flags\":[]");
+	AT_END("0:  / ctrl c10094850 value=91");
+
+	start(STRICT);
+	CHECK(expect(VALUE(MODE, 400) ",\"flags\":[" INACTIVE "]"));
+}
+
+static void test_equal_write(void)
+{
+	start(STRICT);
+	set(VALUE(MODE, 1));
+	set(REPEAT(MODE, 1));
+	AT_END(NULL);
+
+	/* What the driver has reported twice by itself is not written again. */
+	got(REPEAT(MODE, 1));
+	CHECK(!expect(REPEAT(MODE, 1)));
+	CHECK(expect(REPEAT(MODE, 1)));
+	AT_END("4: ctrl c3 value=1 / ");
+
+	start(LOOSE);
+	CHECK(expect(REPEAT(MODE, 0)));
+	AT_END(NULL);
+}
+
+static void test_motor(void)
+{
+	start(STRICT);
+	follow(ZOOM, STRICT | FOLLOW_MOTOR);
+	CHECK(expect(VALUE(ZOOM, 300)));
+	compare_wrote(compare, line, 0);
+	got(VALUE(ZOOM, 200));
+	AT_END("1: ctrl c10094861 value=300 / ctrl c10094861 value=200");
+	got(VALUE(ZOOM, 300));
+	AT_END(NULL);
+}
+
 static void test_one_call_replayed_as_two(void)
 {
 	start(STRICT);
@@ -441,6 +494,9 @@ int main(void)
 	RUN(test_wrong_side_effect_is_not_written_over);
 	RUN(test_clamped_value_is_an_effect);
 	RUN(test_volatile_value);
+	RUN(test_inactive_value);
+	RUN(test_equal_write);
+	RUN(test_motor);
 	RUN(test_one_call_replayed_as_two);
 	RUN(test_surplus_source_change);
 	RUN(test_signal_recorded_late);

@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: MIT
+#include "replay/round.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "node/habit.h"
+#include "record/field.h"
+
+/* How long an event that is overdue in recorded time is really waited for. */
+#define GRACE NSEC_PER_SEC
+
+struct round {
+	struct script *script;
+	struct relay *relay;
+	uint64_t number;
+	uint64_t *writes;
+	uint64_t start;
+
+	/* The next call. Its first write may be waiting for a partner. */
+	struct stage *stage;
+	uint64_t time;
+	size_t count;
+	struct batch_item items[2];
+	uint64_t lines[2];
+	struct v4l2ev_value number_held; /* outlasts the first write's record */
+};
+
+static int wait_once(struct round *round, uint64_t deadline)
+{
+	const int err = relay_wait(round->relay, deadline);
+
+	return err ? err : relay_drain(round->relay);
+}
+
+static int wait_until(struct round *round, uint64_t deadline)
+{
+	int result = 0;
+
+	while (!result && clock_now() < deadline)
+		result = wait_once(round, deadline);
+	return result;
+}
+
+static void print_side(FILE *stream, const struct v4l2ev_record *event,
+		       enum compare_part part)
+{
+	if (event)
+		compare_part_print(stream, event, part);
+	else
+		fputs("nothing", stream);
+}
+
+static int report_difference(struct round *round, const struct stage *stage,
+			     const struct difference *difference)
+{
+	char *text = NULL;
+	size_t size;
+	FILE *stream = open_memstream(&text, &size);
+
+	if (!stream)
+		return out_of_memory();
+	fputs(infile_get_name(round->script->infile), stream);
+	if (difference->line)
+		fprintf(stream, ":%" PRIu64, difference->line);
+	fprintf(stream, ": %s differs at %.3f s", stage->location->name,
+		(double)difference->time / (double)NSEC_PER_SEC);
+	if (round->script->options->loops > 1)
+		fprintf(stream, " of round %" PRIu64, round->number);
+	fputs(": expected ", stream);
+	print_side(stream, difference->expected, difference->part);
+	fputs(", got ", stream);
+	print_side(stream, difference->got, difference->part);
+	if (difference->write_error)
+		fprintf(stream, " (the write failed: %s)",
+			strerror(-difference->write_error));
+	if (fclose(stream)) {
+		free(text);
+		return out_of_memory();
+	}
+
+	relay_flush(round->relay);
+	report("%s", text);
+	free(text);
+	return DIFFERS;
+}
+
+static const struct stage *find_difference(struct round *round, bool end,
+					   struct difference *first)
+{
+	const struct stage *found = NULL;
+	struct difference difference;
+
+	for_each_stage(stage, round->relay) {
+		if (compare_check(stage->compare, end, &difference) &&
+		    (!found || difference.line < first->line)) {
+			*first = difference;
+			found = stage;
+		}
+	}
+	return found;
+}
+
+/* Give what is overdue its grace, which restarts whenever some comes. */
+static int settle(struct round *round, bool end)
+{
+	const struct stage *stage;
+	struct difference difference;
+	uint64_t serial = 0, deadline = 0;
+	int err = 0;
+
+	while (!err && (stage = find_difference(round, end, &difference))) {
+		if (difference.serial > serial) {
+			serial = difference.serial;
+			deadline = clock_now() + GRACE;
+		}
+		if (!difference.may_resolve || clock_now() >= deadline)
+			return report_difference(round, stage, &difference);
+		err = wait_once(round, deadline);
+	}
+	return err;
+}
+
+static void advance(struct round *round, uint64_t time)
+{
+	for_each_stage(stage, round->relay)
+		compare_advance(stage->compare, time);
+}
+
+/* A motor is waited for here, so that its speed changes nothing. */
+static int make_call(struct round *round)
+{
+	struct stage *target = round->stage;
+	const size_t count = round->count;
+	int refusal, err;
+
+	if (!count)
+		return 0;
+	round->count = 0;
+	err = snapshot_write(target->snapshot, stage_get_hand(target),
+			     round->items, count, &refusal);
+	if (!err && habit_position(round->items[0].id))
+		err = relay_flush(round->relay);
+	if (!err)
+		err = snapshot_wait(target->snapshot);
+	if (err)
+		return relay_check_gone(round->relay, target, err);
+
+	/* A refused value may be an effect that a later write brings about. */
+	*round->writes += !refusal;
+	for_each_stage(stage, round->relay)
+		for (size_t i = 0; i < count; i++)
+			compare_wrote(stage->compare, round->lines[i], refusal);
+	return relay_drain(round->relay);
+}
+
+static int add_write(struct round *round, const struct step *step)
+{
+	const struct v4l2ev_value *value = record_value(step->record);
+	const uint32_t id = step->writable->id;
+	const bool waits = !round->count && habit_partner(id) && value &&
+			   value->kind == V4L2EV_VALUE_INTEGER;
+
+	if (waits) {
+		round->number_held = *value;
+		value = &round->number_held;
+	}
+	round->stage = step->stage;
+	round->time = step->time;
+	round->lines[round->count] = step->line;
+	round->items[round->count++] = (struct batch_item){ id, value };
+	return waits ? 0 : make_call(round);
+}
+
+static bool joins_call(const struct round *round, const struct step *step)
+{
+	return round->count && step->stage == round->stage && step->writable &&
+	       step->writable->id == habit_partner(round->items[0].id) &&
+	       step->time - round->time < BURST_TIME;
+}
+
+/* Finish with all that comes before @step, and wait for its time. */
+static int reach(struct round *round, const struct step *step)
+{
+	int result = make_call(round);
+
+	if (result)
+		return result;
+	advance(round, step->time);
+	result = settle(round, false);
+	if (result || !step->followed)
+		return result;
+	return wait_until(round, replay_deadline(round->script->options,
+						 round->start, step->time));
+}
+
+static int play_step(struct round *round, const struct step *step)
+{
+	struct compare *compare = step->stage->compare;
+	bool lacking;
+	int result;
+
+	if (v4l2ev_record_get_kind(step->record) == V4L2EV_RECORD_LOST) {
+		result = make_call(round);
+		compare_lose(compare);
+		return result;
+	}
+
+	result = joins_call(round, step) ? 0 : reach(round, step);
+	if (result)
+		return result;
+	if (compare_expect(compare, step->record, step->line, &lacking))
+		return out_of_memory();
+	return lacking && step->writable ? add_write(round, step) :
+					   make_call(round);
+}
+
+/* The recording has no event from its last one to its end: nor may we. */
+static int keep_quiet(struct round *round)
+{
+	const struct script *script = round->script;
+	const double speed = script->options->speed;
+	const uint64_t began = clock_now();
+	int result = 0;
+
+	for (uint64_t now = began; !result;) {
+		const uint64_t deadline = replay_quiet_deadline(
+			script->options, began, script->quiet, now);
+
+		result = relay_wait(round->relay, deadline);
+		now = clock_now();
+		advance(round,
+			script->time + (uint64_t)((double)(now - began) *
+						  (speed > 0 ? speed : 1)));
+		if (!result)
+			result = relay_drain(round->relay);
+		if (!result)
+			result = settle(round, true);
+		if (now >= deadline)
+			break;
+	}
+	return result;
+}
+
+/* Nodes can share controls, so none is watched until all are set. */
+static int set_stages(struct relay *relay)
+{
+	int err = 0;
+
+	for_each_stage(stage, relay)
+		if (!err)
+			err = relay_check_gone(relay, stage,
+					       stage_prepare(stage));
+	for_each_stage(stage, relay)
+		if (!err)
+			err = relay_check_gone(relay, stage,
+					       stage_watch(stage));
+	return err;
+}
+
+int round_play(struct script *script, struct relay *relay, uint64_t number,
+	       uint64_t *writes)
+{
+	struct round round = { script, relay, number, writes };
+	int result = script_rewind(script);
+	struct step step;
+
+	if (!result)
+		result = set_stages(relay);
+	if (!result)
+		result = relay_drain(relay);
+
+	round.start = clock_now();
+	while (!result && (result = script_next(script, &step)) > 0)
+		result = play_step(&round, &step);
+	if (!result)
+		result = make_call(&round);
+	if (!result)
+		result = relay_drain(relay);
+	if (!result)
+		result = settle(&round, true);
+	return result || !script->quiet ? result : keep_quiet(&round);
+}
