@@ -73,9 +73,9 @@ mask back at the end, also on SIGINT, SIGTERM, SIGHUP and a closed pipe. *watch*
 and *replay* print the lines as _log_ records among the events; *stress* prints
 them on standard error.
 
-A node has one mask, so do not let two such runs overlap on it: the first to end
-takes the log from the other, which then puts back the first one's mask. If the
-mask is set beforehand, the run's own calls at its start are shown too.
+While runs overlap on a node, its mask has the bits of them all, and each shows
+all of its lines. The last to end puts back what the first one found. *watch*
+shows the log even of a node that has no events.
 
 The log has a clock of its own. To move its lines to the events' clock, v4l2ev
 logs "comparing clocks" at the start, and again every five seconds while lines
@@ -92,7 +92,7 @@ Some things cannot be told apart:
 - The kernel writes an ioctl's line in pieces, and another line can cut in. The
   rest then comes as a line of its own that names no node, as do the planes and
   the timecode of a buffer. Such a line is credited to the node of the last
-  ioctl, which can be wrong when two nodes log at once.
+  ioctl that was shown, which can be wrong when two nodes log at once.
 - A driver's own messages are shown only if they start with the node's name.
   *dmesg*(1) has them all.
 

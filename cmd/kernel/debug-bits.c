@@ -176,7 +176,7 @@ int debug_bits_change(const struct v4l2ev_location *location,
 
 	if (err)
 		return err;
-	err = v4l2ev_debug_set(location, (*old & ~change.clear) | change.set);
+	err = v4l2ev_debug_set(location, debug_bits_apply(change, *old));
 	if (err)
 		report("%s: cannot set dev_debug: %s%s", location->name,
 		       strerror(-err), advise(err));

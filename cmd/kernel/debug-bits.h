@@ -7,12 +7,17 @@
 
 #include "base/options.h"
 
-/* A new mask is (old & ~clear) | set. */
 struct debug_change {
 	uint32_t set;
 	uint32_t clear;
 	bool given; /* by --debug */
 };
+
+static inline uint32_t debug_bits_apply(struct debug_change change,
+					uint32_t mask)
+{
+	return (mask & ~change.clear) | change.set;
+}
 
 /* --debug BITS, as an argp child. Its input is a struct debug_change. */
 extern const struct argp debug_argp;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -73,31 +74,67 @@ static bool is_argument(const char *text)
 	return false;
 }
 
+/* Whether @text is a piece that only VIDIOC_DQEVENT's report has. */
+static bool is_dequeue_piece(const char *text)
+{
+	static const char *const patterns[] = {
+		"*type=0x*, pending=*", "value=*",	    "value64=*",
+		"flags=0x*, minimum=*", "frame_sequence=*",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(patterns); i++)
+		if (!fnmatch(patterns[i], text, 0))
+			return true;
+	return false;
+}
+
 /* @rest follows the name of the filter's node in @text. */
 static const char *begin_ioctl(struct debug_log_filter *filter,
 			       const char *text, const char *rest)
 {
-	bool dequeue = after(rest, "VIDIOC_DQEVENT");
+	if (!rest[0]) {
+		if (filter->unnamed_count < DEBUG_LOG_MAX_TORN)
+			memcpy(filter->unnamed[filter->unnamed_count++],
+			       filter->node, sizeof(filter->node));
+		return NULL;
+	}
 
+	filter->after_dequeue = after(rest, "VIDIOC_DQEVENT");
+	if (filter->after_dequeue)
+		return NULL;
 	memcpy(filter->owner, filter->node, sizeof(filter->owner));
-	if (dequeue)
-		filter->owner[0] = '\0';
-	filter->unnamed = !rest[0];
-	return dequeue || filter->unnamed ? NULL : text;
+	return text;
 }
 
-static const char *continue_ioctl(struct debug_log_filter *filter,
-				  const struct kmsg_line *line)
+static const char *name_ioctl(struct debug_log_filter *filter, const char *rest)
 {
-	if (!filter->owner[0] || line->time > filter->owner_time + MAX_GAP ||
-	    !line->text[0])
+	memcpy(filter->node, filter->unnamed[0], sizeof(filter->node));
+	memmove(filter->unnamed[0], filter->unnamed[1],
+		--filter->unnamed_count * sizeof(filter->node));
+	snprintf(filter->joined, sizeof(filter->joined), "%s: %s", filter->node,
+		 rest);
+	return begin_ioctl(filter, filter->joined, rest);
+}
+
+/*
+ * Unless the driver has a lock for its ioctls, our own dequeue is logged just
+ * when the write that woke it is, and their pieces mix. So the text has to tell
+ * whose a piece is, and only a bare error goes by the order.
+ */
+static const char *continue_ioctl(struct debug_log_filter *filter,
+				  const char *text)
+{
+	if (filter->unnamed_count &&
+	    (after(text, "VIDIOC_") || strstr(text, " ioctl '")))
+		return name_ioctl(filter, text);
+
+	if (!filter->owner[0] || !text[strspn(text, ": ")] ||
+	    is_dequeue_piece(text) ||
+	    (filter->after_dequeue && after(text, ": error") &&
+	     !strchr(text, '=')))
 		return NULL;
 	memcpy(filter->node, filter->owner, sizeof(filter->node));
-	if (!filter->unnamed)
-		return line->text;
-	snprintf(filter->joined, sizeof(filter->joined), "%s: %s", filter->node,
-		 line->text);
-	return begin_ioctl(filter, filter->joined, line->text);
+	return text;
 }
 
 const char *debug_log_filter(struct debug_log_filter *filter,
@@ -105,16 +142,18 @@ const char *debug_log_filter(struct debug_log_filter *filter,
 {
 	const char *rest;
 
-	if (line->missed)
+	if (line->missed || line->time > filter->time + MAX_GAP) {
 		filter->owner[0] = '\0';
+		filter->unnamed_count = 0;
+	}
 	if (!line->from_kernel)
 		return NULL;
 	if (line->fragment || is_argument(line->text))
-		return continue_ioctl(filter, line);
+		return continue_ioctl(filter, line->text);
 
 	rest = take_node(line->text, filter->node);
 	if (rest) {
-		filter->owner_time = line->time;
+		filter->time = line->time;
 		return begin_ioctl(filter, line->text, rest);
 	}
 	rest = take_module_and_node(line->text, filter->node);

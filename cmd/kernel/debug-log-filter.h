@@ -6,14 +6,20 @@
 #include "kernel/kmsg.h"
 
 #define DEBUG_LOG_NODE_SIZE 32
+#define DEBUG_LOG_MAX_TORN 8
 
 /* Starts zeroed. */
 struct debug_log_filter {
 	char node[DEBUG_LOG_NODE_SIZE]; /* of the last line that passed */
-	char owner[DEBUG_LOG_NODE_SIZE]; /* of the last ioctl, if it may go on
-					  */
-	uint64_t owner_time;
-	bool unnamed; /* that ioctl's line was cut before its name */
+
+	/* The last ioctl that was shown, which may go on. */
+	char owner[DEBUG_LOG_NODE_SIZE];
+	bool after_dequeue; /* a VIDIOC_DQEVENT began later than that */
+	uint64_t time; /* when the last one of any kind began */
+
+	/* The nodes of lines that were cut before the ioctl's name. */
+	char unnamed[DEBUG_LOG_MAX_TORN][DEBUG_LOG_NODE_SIZE];
+	size_t unnamed_count;
 	char joined[1024];
 };
 

@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/lines.h"
 #include "base/report.h"
+#include "kernel/debug-claim.h"
 #include "kernel/debug-log-filter.h"
 #include "kernel/debug-log.h"
 #include "record/field.h"
@@ -18,8 +19,7 @@
 
 struct logged_node {
 	struct logged_node *next;
-	struct v4l2ev_location *location;
-	uint32_t old_mask;
+	struct debug_claim claim;
 };
 
 struct debug_log {
@@ -88,32 +88,17 @@ static struct logged_node **find_node(struct debug_log *log, const char *name)
 {
 	struct logged_node **link = &log->nodes;
 
-	while (*link && strcmp((*link)->location->name, name) != 0)
+	while (*link && strcmp((*link)->claim.location->name, name) != 0)
 		link = &(*link)->next;
 	return link;
 }
 
-/* Leave alone whatever other device has taken the node's name meanwhile. */
-static void restore_mask(const struct logged_node *node)
-{
-	struct v4l2ev_location *now = NULL;
-	int err = 0;
-
-	if (v4l2ev_locate(node->location->name, &now) == 0 && now &&
-	    strcmp(now->identity, node->location->identity) == 0)
-		err = v4l2ev_debug_set(now, node->old_mask);
-	if (err && err != -ENOENT && err != -ENODEV)
-		report("%s: cannot restore dev_debug to 0x%02x: %s", now->name,
-		       node->old_mask, strerror(-err));
-	v4l2ev_location_free(now);
-}
-
-static void unlink_node(struct logged_node **link)
+static void remove_node(struct logged_node **link)
 {
 	struct logged_node *node = *link;
 
 	*link = node->next;
-	v4l2ev_location_free(node->location);
+	debug_claim_release(&node->claim);
 	free(node);
 }
 
@@ -122,10 +107,8 @@ void debug_log_remove(struct debug_log *log, const char *name)
 {
 	struct logged_node **link = find_node(log, name);
 
-	if (*link) {
-		restore_mask(*link);
-		unlink_node(link);
-	}
+	if (*link)
+		remove_node(link);
 }
 
 int debug_log_add(struct debug_log *log, const struct v4l2ev_location *location)
@@ -136,18 +119,21 @@ int debug_log_add(struct debug_log *log, const struct v4l2ev_location *location)
 	if (!node)
 		return -ENOMEM;
 	debug_log_remove(log, location->name);
+
+	/* If the mask was set already, these are our own calls so far. */
+	for (int i = 0; !log->nodes && i < DEBUG_LOG_CAPACITY &&
+			kmsg_read(log->kmsg, &log->line);
+	     i++)
+		log->held = false;
+
+	err = debug_claim_take(&node->claim, location->name, log->change);
+	if (err) {
+		free(node);
+		return err;
+	}
 	node->next = log->nodes;
 	log->nodes = node;
-
-	err = v4l2ev_locate(location->name, &node->location);
-	if (err)
-		report("%s: cannot set dev_debug: %s", location->name,
-		       strerror(-err));
-	else
-		err = debug_bits_change(location, log->change, &node->old_mask);
-	if (err)
-		unlink_node(&log->nodes);
-	return err;
+	return 0;
 }
 
 int debug_log_get_fd(const struct debug_log *log)
@@ -171,7 +157,7 @@ bool debug_log_read(struct debug_log *log, struct debug_log_line *line)
 	while (log->held || kmsg_read(log->kmsg, &log->line)) {
 		const char *message;
 
-		log->held = log->line.missed && !log->held;
+		log->held = log->line.missed && !log->held && log->nodes;
 		if (log->held) {
 			give_notice(log, line);
 			return true;
@@ -227,10 +213,8 @@ void debug_log_free(struct debug_log *log)
 {
 	if (!log)
 		return;
-	while (log->nodes) {
-		restore_mask(log->nodes);
-		unlink_node(&log->nodes);
-	}
+	while (log->nodes)
+		remove_node(&log->nodes);
 	kmsg_close(log->kmsg);
 	free(log);
 }

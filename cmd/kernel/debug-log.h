@@ -9,6 +9,9 @@
 
 #include "kernel/debug-bits.h"
 
+/* More lines than the kernel's log usually holds. */
+#define DEBUG_LOG_CAPACITY 16384
+
 struct debug_log;
 
 struct debug_log_line {
@@ -20,7 +23,10 @@ struct debug_log_line {
 /* These two report a failure, and return a negative errno. */
 int debug_log_new(struct debug_change change, struct debug_log **log);
 
-/* Change the node's mask and follow its lines. Repeat it after a replug. */
+/*
+ * Change the node's mask and follow its lines. Repeat it after a replug. Unless
+ * it is the first node, read what has been logged before: that is not its own.
+ */
 int debug_log_add(struct debug_log *log,
 		  const struct v4l2ev_location *location);
 

@@ -42,6 +42,7 @@ int log_add(struct log *log, const struct v4l2ev_location *location)
 	if (!log)
 		return 0;
 
+	log_pump(log);
 	pthread_mutex_lock(&log->lock);
 	err = debug_log_add(log->debug_log, location);
 	pthread_mutex_unlock(&log->lock);
@@ -92,11 +93,18 @@ void log_pump(struct log *log)
 	if (!log)
 		return;
 
-	/* A log that grows faster than it is read must not hold us. */
+	/*
+	 * A log that grows faster than it is read must not hold us. The time
+	 * alone will not do: where it cannot be measured, it is that of the
+	 * reading.
+	 */
 	until = clock_now();
 	pthread_mutex_lock(&log->lock);
-	while (log->debug_log && line.time <= until &&
-	       debug_log_read(log->debug_log, &line))
+	for (size_t count = 0;
+	     log->debug_log &&
+	     (line.time <= until || count < DEBUG_LOG_CAPACITY) &&
+	     debug_log_read(log->debug_log, &line);
+	     count++)
 		put_line(log->watch, &line);
 	pthread_mutex_unlock(&log->lock);
 }

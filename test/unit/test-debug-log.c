@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* BITS, the kernel log's records, and which of them belong to a node. */
+#include <fnmatch.h>
+
 #include "kernel/debug-bits.h"
 #include "kernel/debug-log-filter.h"
 #include "unit.h"
@@ -11,7 +13,7 @@ static int64_t apply(uint32_t old, const char *text)
 
 	if (debug_bits_parse(text, &change))
 		return -1;
-	return (old & ~change.clear) | change.set;
+	return debug_bits_apply(change, old);
 }
 
 static void test_bits(void)
@@ -162,7 +164,7 @@ static void test_watching_leaves_no_lines(void)
 	CHECK_STR(show("4,1,1,c;value=3, flags=0x20"), NULL);
 	CHECK_STR(show("7,1,1,-;video1: "), NULL);
 	CHECK_STR(show("4,1,1,c;VIDIOC_DQEVENT"), NULL);
-	CHECK_STR(show("4,1,1,c;: type=0x3"), NULL);
+	CHECK_STR(show("4,1,1,c;: type=0x3, pending=0"), NULL);
 }
 
 static void test_an_ioctl_keeps_its_pieces(void)
@@ -182,6 +184,52 @@ static void test_an_ioctl_keeps_its_pieces(void)
 	CHECK_STR(debug_log_filter(&filter, &overrun), NULL);
 }
 
+/* Two CPUs log a write and a dequeue at once, cutting into each other. */
+static void test_a_write_survives_any_mix_with_a_dequeue(void)
+{
+	static const char *const pieces[2][8] = {
+		{ "video1: ", "VIDIOC_S_CTRL", ": ", "id=0x980903, value=3" },
+		{ "video1: ", "VIDIOC_DQEVENT", ": ",
+		  "type=0x3, pending=0, sequence=9, id=9963779",
+		  "changes=0x1, type=1, ", "value=3, ",
+		  "flags=0x20, minimum=0, maximum=9, step=1, default_value=0" },
+	};
+
+	for (int round = 0; round < 2000; round++) {
+		char shown[256] = "", *end = shown;
+		size_t next[2] = { 0 };
+
+		while (pieces[0][next[0]] || pieces[1][next[1]]) {
+			const size_t cpu = unit_random_below(2);
+			size_t *at = &next[cpu];
+			const char *result;
+			char record[256], *text;
+
+			if (!pieces[cpu][*at])
+				continue;
+
+			/* The dequeue's fifth piece starts a line of its own.
+			 */
+			text = stpcpy(record,
+				      *at % 4 ? "4,1,1,c;" : "7,1,1,-;");
+			do
+				text = stpcpy(text, pieces[cpu][(*at)++]);
+			while (pieces[cpu][*at] && *at % 4 &&
+			       unit_random_below(2));
+
+			result = show(record);
+			if (result)
+				end = stpcpy(end, result + strlen("video1|"));
+		}
+		if (!CHECK(!fnmatch(
+				   "video1: VIDIOC_S_CTRL*id=0x980903, value=3",
+				   shown, 0) &&
+			   strlen(shown) <=
+				   strlen("video1: VIDIOC_S_CTRL: id=0x980903, value=3")))
+			break;
+	}
+}
+
 int main(void)
 {
 	RUN(test_bits);
@@ -192,5 +240,6 @@ int main(void)
 	RUN(test_lines_name_their_node);
 	RUN(test_watching_leaves_no_lines);
 	RUN(test_an_ioctl_keeps_its_pieces);
+	RUN(test_a_write_survives_any_mix_with_a_dequeue);
 	return unit_finish();
 }
