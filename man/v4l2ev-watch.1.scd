@@ -11,15 +11,16 @@ v4l2ev-watch - print V4L2 events as they come
 # DESCRIPTION
 
 Subscribes to the events of each _DEVICE_, by default _/dev/video0_, and prints
-them in one timeline. It changes nothing on the device, and may run while
-another program captures. *v4l2ev*(1) describes _DEVICE_, _SPEC_ and _DURATION_.
+them in one timeline. It writes no setting, and may run while another program
+captures; *v4l2ev*(7) lists what an open handle does to some drivers.
+*v4l2ev*(1) describes _DEVICE_, _SPEC_ and _DURATION_.
 
 Once nothing can be missed any more, a line that starts with *v4l2ev: watching*
 goes to standard error. At the end a summary follows it there, with each event's
-count, rate and intervals, and all losses. The median is within 1%.
+count, rate and intervals, skipped frames, and all losses. The median is within 1%.
 
-A node that sends none of the events is skipped with a note. It is an error if
-no node is left, or if a _SPEC_ names a control that none of them has.
+A node that sends none of the events is skipped with a note, unless *--debug*
+wants its log. It is an error if no node is left, or if a _SPEC_ names a control that none of them has.
 
 # OPTIONS
 
@@ -92,9 +93,9 @@ no node is left, or if a _SPEC_ names a control that none of them has.
 *-n*, *--count* _N_
 	Stop after _N_ events.
 
-*--until* _NAME_*=*_VALUE_
-	Stop when the control _NAME_ has that value, at once if it has it already.
-	With *-n* as well, whichever is met first ends the run.
+*--until* _NAME_*=*_VALUE_, *--until* _NAME_*!=*_VALUE_
+	Stop when the control _NAME_ has that value, or has another; at once if that
+	is so already. With *-n* as well, whichever is met first ends the run.
 
 	_NAME_ is the control's name, its title or its id, and it must be among the
 	events watched, even if it has the value already. _VALUE_ is a number, a
@@ -103,7 +104,12 @@ no node is left, or if a _SPEC_ names a control that none of them has.
 	menu, a number is the index, unless it lies outside the range of indices.
 
 	With the _NAME_ *signal*, _VALUE_ is *ok*, *no_signal*, *no_lock*,
-	*out_of_range* or *unknown*.
+	*out_of_range* or *unknown*. A signal or a value that is not known does not
+	meet *!=*.
+
+	_NAME_ may also be a field of a private event that is watched, such as the
+	*count* of *client_usage*. The driver is then asked for its present value,
+	which some drivers send to every subscriber.
 
 *-t*, *--timeout* _DURATION_
 	Stop after _DURATION_.
@@ -115,6 +121,41 @@ no node is left, or if a _SPEC_ names a control that none of them has.
 
 	If the run ends first, _COMMAND_ gets two seconds to finish (none after a
 	timeout or a signal), then SIGTERM, and two seconds later SIGKILL.
+
+## Keeping a program running
+
+*--while* _NAME_*=*_VALUE_, *--while* _NAME_*!=*_VALUE_
+	Run _COMMAND_ whenever the condition holds, from the start if it does
+	already, and stop it when it ceases to. The condition is as for *--until*.
+	It holds if it does on any node, and not on one that is unplugged.
+
+*--restart*
+	Stop _COMMAND_ at each watched event, and start it again once 0.4 s have
+	passed without one. So a burst is one restart, and events that never pause,
+	such as *vsync*, keep it stopped: choose with *-e*. With *--while*, it
+	starts only if the condition holds.
+
+# A COMMAND AS A SERVICE
+
+Under *--while* or *--restart*, _COMMAND_ leads a session of its own, with
+_/dev/null_ as its standard input. Stopping it is SIGTERM to its process group,
+and SIGKILL two seconds later. The next start waits until the whole group has
+ended. The end of the run stops it at once.
+
+A _COMMAND_ that ends by itself is noted, and does not end the run. It starts
+again at the next occasion: an event that says that the condition holds, a
+replug, or under *--restart* any event. An occasion that came while it ran counts
+too, since a player dies of a new format only after the event. That start comes
+no sooner than a second after its end. A _COMMAND_ that cannot be started at all
+ends the run with status 2.
+
+_COMMAND_ gets these variables, spelled as under *FIELDS IN SCRIPTS*:
+
+- *V4L2EV_DEVICE*, the node's present name.
+- If *source_change* is watched, *V4L2EV_SIGNAL*, and for digital timings
+  *V4L2EV_WIDTH*, *V4L2EV_HEIGHT*, *V4L2EV_FPS* and *V4L2EV_INTERLACED*.
+- The fields of the last event that said that the condition holds, or without
+  *--while* of the last event.
 
 # TEXT
 
@@ -129,7 +170,8 @@ media graph, in square brackets.
 42.512000871 video0 #74 ctrl brightness range 384..639 step 1 default 512
 43.017700413 video0 #75 source_change input 3 (HDMI 000-0) resolution: no signal
 43.020013559 video4 #12 vsync field=top
-43.310276004 video4 #13 private+9 data=2a000000
+43.053346892 video4 #13 frame_sync frame_sequence=9 (gap: 2 frames skipped)
+43.310276004 video4 #14 private+9 data=2a000000
 43.500000120 video0 lost 17 events in the kernel's queue
 ```
 
@@ -138,6 +180,9 @@ Sequence numbers do not start at 0, since the initial events use up the first.
 as they are, where their change cannot be told. Arrays are cut to 8 elements and
 data to 32 bytes, and a payload loses its trailing zeros. All other forms of
 output hold them whole.
+
+A gap counts the numbers that *frame_sync* passed over in *frame_sequence*, less
+the node's events that were lost meanwhile, which may have been those frames.
 
 # FIELDS IN SCRIPTS
 
@@ -175,6 +220,11 @@ subscription lost an event.
 Between reading and output lies a ring that grows to 64 MiB, so that a stalled
 pipe or a slow *--exec* loses nothing until it is full. Then the subscription
 that is flooding it loses its oldest events.
+
+The recording, a dump for SIGUSR1, *--while* and *--restart* do not wait for
+lines or for *--exec*, so SIGKILL loses only the last moment of a recording. If
+the lines fall so far behind that they lose events, only they get a *lost*
+record: the recording and the summary still have those events.
 
 # UNPLUGGING
 
@@ -214,10 +264,6 @@ pad 0; for any other it is *unknown*.
 Switching the input has no event of its own. *--until signal=ok* notices a switch
 to an input that has a signal only if the driver follows it with a source change,
 as vivid can.
-
-The recording is written in step with the lines. While a pipe stalls or an
-*--exec* command runs, later events and a dump for SIGUSR1 wait in the ring, where
-SIGKILL or a crash loses them.
 
 With several nodes or *--debug*, each line is held for 25 ms, so that it can be
 sorted by time. In a burst of more than 4000 events a second, lines are held for

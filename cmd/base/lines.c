@@ -119,3 +119,13 @@ int lines_flush(struct lines *lines, int fd)
 {
 	return write_from(lines, fd, 1);
 }
+
+const char *lines_take(struct lines *lines, size_t *size)
+{
+	if (write_from(lines, -1, SIZE_MAX))
+		return NULL;
+
+	*size = lines->size;
+	rewind(lines->stream);
+	return lines->text;
+}

@@ -30,6 +30,9 @@ int lines_print_json(struct lines *lines, const struct v4l2ev_node *node,
 int lines_commit(struct lines *lines, int fd);
 int lines_flush(struct lines *lines, int fd);
 
+/* Take what is held instead, until the next print. NULL if memory ran out. */
+const char *lines_take(struct lines *lines, size_t *size);
+
 /*
  * Write all of @text, through signals, partial writes and a descriptor that
  * does not block. -EINTR if @fd is stalled and a second signal has come.

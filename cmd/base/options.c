@@ -16,7 +16,8 @@ static error_t parse_json(int key, char *text, struct argp_state *state)
 }
 
 static const struct argp_option json_options[] = {
-	{ "json", OPTION_FIRST, NULL, 0, "Print JSON Lines" },
+	{ "json", OPTION_FIRST, NULL, 0, "Print JSON Lines",
+	  OPTION_GROUP_OUTPUT },
 	{ 0 },
 };
 
@@ -44,7 +45,7 @@ static error_t parse_color(int key, char *text, struct argp_state *state)
 
 static const struct argp_option color_options[] = {
 	{ "color", OPTION_FIRST, "WHEN", 0,
-	  "Colour: auto (the default), always or never" },
+	  "Colour: auto (the default), always or never", OPTION_GROUP_OUTPUT },
 	{ 0 },
 };
 

@@ -8,6 +8,9 @@
 /* The first key for an option that has no letter. Each parser has its own. */
 #define OPTION_FIRST 0x100
 
+/* Where --help lists these two. */
+#define OPTION_GROUP_OUTPUT 1
+
 extern const struct argp json_argp; /* --json: a bool */
 extern const struct argp color_argp; /* --color: an enum color_when */
 

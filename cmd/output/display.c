@@ -2,10 +2,12 @@
 #include "output/display.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <unistd.h>
 
 #include "base/progress.h"
 #include "base/report.h"
+#include "record/field.h"
 #include "record/template.h"
 #include "record/text.h"
 
@@ -39,17 +41,65 @@ int display_flush(struct display *display)
 	return settle(display, lines_flush(&display->lines, STDOUT_FILENO));
 }
 
-/* What a template has no room for must still be told. */
-static int put_aside(struct display *display,
-		     const struct v4l2ev_record *record)
+enum display_place display_get_place(const struct display *display,
+				     const struct v4l2ev_record *record)
 {
-	const struct pen pen = { display->lines.stream };
+	const struct output_options *options = display->options;
 
-	if (display_flush(display))
-		return display->err;
+	if (output_records_to_stdout(options))
+		return DISPLAY_NOWHERE;
+	if (options->format &&
+	    v4l2ev_record_get_kind(record) != V4L2EV_RECORD_EVENT)
+		return DISPLAY_STDERR;
+	return DISPLAY_STDOUT;
+}
 
-	fputs("v4l2ev: ", pen.stream);
-	text_print(&pen, &display->timestamps, record, display->with_entity);
+static void print_text(struct display *display, const struct pen *pen,
+		       const struct v4l2ev_record *record)
+{
+	text_print_body(pen, &display->timestamps, record);
+	if (display->skipped) {
+		pen_color(pen, COLOR_YELLOW);
+		fprintf(pen->stream, " (gap: %" PRIu32 " frame%s skipped)",
+			display->skipped, display->skipped == 1 ? "" : "s");
+		pen_color(pen, COLOR_PLAIN);
+	}
+	pen_end_line(pen, display->with_entity ? field_text(record, "entity") :
+						 NULL);
+}
+
+static int print(struct display *display, enum display_place place,
+		 const struct v4l2ev_record *record)
+{
+	const struct output_options *options = display->options;
+	const struct pen pen = { display->lines.stream,
+				 display->colored && place == DISPLAY_STDOUT };
+
+	if (place == DISPLAY_NOWHERE)
+		return 0;
+
+	if (place == DISPLAY_STDERR)
+		fputs("v4l2ev: ", pen.stream);
+	else if (options->json)
+		return lines_print_json(&display->lines, NULL, record);
+	else if (options->format)
+		return template_print(pen.stream, options->format, record);
+	print_text(display, &pen, record);
+	return 0;
+}
+
+/* What is held must go out before a line for the other stream is added. */
+static int begin_line(struct display *display, enum display_place place)
+{
+	return place == DISPLAY_STDERR ? display_flush(display) : display->err;
+}
+
+static int end_line(struct display *display, enum display_place place)
+{
+	if (place != DISPLAY_STDERR)
+		return settle(display,
+			      lines_commit(&display->lines, STDOUT_FILENO));
+
 	progress_erase();
 	lines_flush(&display->lines, STDERR_FILENO);
 	return 0;
@@ -57,23 +107,28 @@ static int put_aside(struct display *display,
 
 int display_put(struct display *display, const struct v4l2ev_record *record)
 {
-	const struct output_options *options = display->options;
-	const struct pen pen = { display->lines.stream, display->colored };
-	int err = 0;
+	const enum display_place place = display_get_place(display, record);
 
-	if (display->err)
+	if (begin_line(display, place) ||
+	    settle(display, print(display, place, record)))
+		return display->err;
+	return end_line(display, place);
+}
+
+const char *display_make_line(struct display *display,
+			      const struct v4l2ev_record *record, size_t *size)
+{
+	if (print(display, display_get_place(display, record), record))
+		return NULL;
+	return lines_take(&display->lines, size);
+}
+
+int display_put_line(struct display *display, enum display_place place,
+		     const char *line, size_t size)
+{
+	if (begin_line(display, place))
 		return display->err;
 
-	if (options->json)
-		err = lines_print_json(&display->lines, NULL, record);
-	else if (!options->format)
-		text_print(&pen, &display->timestamps, record,
-			   display->with_entity);
-	else if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_EVENT)
-		err = template_print(pen.stream, options->format, record);
-	else
-		return put_aside(display, record);
-
-	return settle(display,
-		      err ? err : lines_commit(&display->lines, STDOUT_FILENO));
+	fwrite(line, 1, size, display->lines.stream);
+	return end_line(display, place);
 }

@@ -11,9 +11,16 @@
 #include "output/options.h"
 #include "record/timestamp.h"
 
+enum display_place {
+	DISPLAY_NOWHERE,
+	DISPLAY_STDOUT,
+	DISPLAY_STDERR, /* what a template has no room for must still be told */
+};
+
 struct display {
 	const struct output_options *options;
 	struct timestamps timestamps;
+	uint32_t skipped; /* frames, just before the next record */
 	bool with_entity;
 	bool colored;
 	struct lines lines;
@@ -27,5 +34,16 @@ void display_clear(struct display *display);
 /* The line may be held until a flush. */
 int display_put(struct display *display, const struct v4l2ev_record *record);
 int display_flush(struct display *display);
+
+/*
+ * The same in steps, which two displays can share. A line lasts until the next
+ * call, and is NULL if memory ran out.
+ */
+enum display_place display_get_place(const struct display *display,
+				     const struct v4l2ev_record *record);
+const char *display_make_line(struct display *display,
+			      const struct v4l2ev_record *record, size_t *size);
+int display_put_line(struct display *display, enum display_place place,
+		     const char *line, size_t size);
 
 #endif

@@ -6,7 +6,6 @@
 #include "base/parse.h"
 #include "cmd.h"
 #include "output/options.h"
-#include "output/until.h"
 #include "record/template.h"
 
 enum {
@@ -17,7 +16,7 @@ enum {
 };
 
 static const struct argp_option argp_options[] = {
-	{ NULL, 0, NULL, 0, "Output:", 1 },
+	{ NULL, 0, NULL, 0, "Output:", OPTION_GROUP_OUTPUT },
 	{ "format", OPTION_FORMAT, "TEMPLATE", 0,
 	  "Print a line per event from {field} names, as in the JSON" },
 	{ "time", OPTION_TIME, "CLOCK", 0,
@@ -25,10 +24,10 @@ static const struct argp_option argp_options[] = {
 	{ "exec", OPTION_EXEC, "SHELL-COMMAND", 0,
 	  "Run it for each event, with the fields in $V4L2EV_NAME, $V4L2EV_VALUE and so on" },
 	{ "quiet", 'q', NULL, 0, "Print no ready line and no summary" },
-	{ NULL, 0, NULL, 0, "Stopping:", 2 },
+	{ NULL, 0, NULL, 0, "Stopping:" },
 	{ "count", 'n', "N", 0, "Stop after N events" },
 	{ "until", OPTION_UNTIL, "NAME=VALUE", 0,
-	  "Stop when a control, or 'signal', has that value" },
+	  "Stop when a control, a private field or 'signal' has that value; also !=" },
 	{ "timeout", 't', "DURATION", 0,
 	  "Stop after DURATION, with status 1 if -n or --until is unmet" },
 	{ 0 },
@@ -73,24 +72,6 @@ static void check_template(const struct argp_state *state, const char *template)
 		    nearest_hint(&nearest, "; v4l2ev-recording(5) lists them"));
 }
 
-static void check_until(const struct argp_state *state, const char *text)
-{
-	struct until goal;
-	const char *fault = until_parse(&goal, text);
-
-	if (fault)
-		usage_error(state, "--until '%s': %s", text, fault);
-}
-
-/* A second one would be taken to add to the first, not to replace it. */
-static void set_once(const struct argp_state *state, const char *option,
-		     const char **place, const char *text)
-{
-	if (*place)
-		usage_error(state, "%s can be given only once", option);
-	*place = text;
-}
-
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
 	struct output_options *options = state->input;
@@ -108,11 +89,13 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		options->clock = option_clock(state, argument);
 		break;
 	case OPTION_EXEC:
-		set_once(state, "--exec", &options->exec, argument);
+		/* A second one would be taken to add to the first. */
+		if (options->exec)
+			usage_error(state, "--exec can be given only once");
+		options->exec = argument;
 		break;
 	case OPTION_UNTIL:
-		check_until(state, argument);
-		set_once(state, "--until", &options->until, argument);
+		option_condition(state, "--until", argument, &options->until);
 		break;
 	case 'q':
 		options->quiet = true;

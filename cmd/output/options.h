@@ -7,6 +7,7 @@
 
 #include "base/color.h"
 #include "base/options.h"
+#include "output/condition.h"
 #include "record/timestamp.h"
 
 /* Zeroed, these are the defaults. */
@@ -18,13 +19,15 @@ struct output_options {
 	enum color_when color;
 	const char *exec;
 	uint64_t count;
-	const char *until; /* NAME=VALUE */
+	struct condition until;
 	bool has_timeout; /* the command keeps the time, not the output */
 	uint64_t timeout;
 	/* Parsed by run_argp, since only a live run records. */
 	const char *record;
 	uint64_t keep;
 	bool force;
+	bool keeps_pace; /* as with a recording, lines and hooks hold nothing up
+			  */
 };
 
 /* An argp child for the options above; its input is a struct output_options. */
@@ -32,7 +35,7 @@ extern const struct argp output_argp;
 
 static inline bool output_has_goal(const struct output_options *options)
 {
-	return options->count || options->until;
+	return options->count || options->until.option;
 }
 
 static inline bool output_records_to_stdout(

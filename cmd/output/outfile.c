@@ -17,8 +17,7 @@ int outfile_fail(const struct outfile *outfile, int err)
 	if (err == -EEXIST)
 		report("%s exists; add --force to overwrite it", outfile->name);
 	else if (err != -EPIPE)
-		report("cannot write the recording to %s: %s", outfile->name,
-		       strerror(-err));
+		report("cannot write to %s: %s", outfile->name, strerror(-err));
 	return err;
 }
 
@@ -115,7 +114,7 @@ static int open_temporary(struct outfile *outfile)
 		return err;
 	}
 
-	/* Not every file system has modes, and the recording matters more. */
+	/* Not every file system has modes, and the content matters more. */
 	if (!stat(path, &old))
 		fchmod(fd, old.st_mode & ACCESSPERMS);
 
@@ -156,7 +155,7 @@ static int rename_unless_taken(const char *from, const char *to)
 	return rename(from, to) ? -errno : 0;
 }
 
-/* A whole recording that cannot have its name is still not thrown away. */
+/* A whole file that cannot have its name is still not thrown away. */
 static int publish(struct outfile *outfile)
 {
 	char *temporary = outfile->temporary;
@@ -168,7 +167,7 @@ static int publish(struct outfile *outfile)
 		err = rename_unless_taken(temporary, outfile->path);
 
 	if (err)
-		report("cannot put the recording at %s: %s; it is in %s",
+		report("cannot put the file at %s: %s; it is in %s",
 		       outfile->name, strerror(-err), temporary);
 	else
 		outfile->overwrite = true;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The file that a recording goes to. Functions return 0 or a negative errno
+ * The file that -o names. Functions return 0 or a negative errno
  * that has been reported.
  */
 #ifndef CMD_OUTPUT_OUTFILE_H

@@ -6,25 +6,30 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/report.h"
 #include "base/signals.h"
-#include "output/display.h"
-#include "output/hook.h"
+#include "output/gaps.h"
 #include "output/recorder.h"
+#include "output/spool.h"
 #include "output/summary.h"
-#include "output/until.h"
 #include "record/field.h"
+
+/* How many records the spool may hold without a flush. */
+#define UNFLUSHED_MAX 256
 
 struct output {
 	struct output_options options;
-	struct until goal;
-	struct display display; /* unused under -o - */
+	struct display display;
 	struct hook hook;
-	struct summary *summary; /* each of these two may be NULL */
+	struct gaps gaps;
+	struct summary *summary; /* each of these three may be NULL */
+	struct spool *spool;
 	struct recorder *recorder;
 	size_t first_nodes; /* those stated before any record */
+	size_t unflushed;
 	uint64_t events;
 	bool begun;
 	bool has_records;
@@ -57,12 +62,24 @@ void output_fail(struct output *output)
 }
 
 /* Take in the result of a step that has reported its own failure. */
-static void check(struct output *output, int err)
+static void check(void *output, int err)
 {
 	if (err == -EPIPE)
 		signals_note(SIGPIPE);
 	if (err)
 		output_fail(output);
+}
+
+/* Whether something must keep pace while lines or hooks could hold it up. */
+static bool needs_spool(const struct output_options *options)
+{
+	struct stat out;
+
+	if (!options->record && !options->keeps_pace)
+		return false;
+	return options->exec ||
+	       (!output_records_to_stdout(options) &&
+		!(fstat(STDOUT_FILENO, &out) == 0 && S_ISREG(out.st_mode)));
 }
 
 static int open_parts(struct output *output)
@@ -81,6 +98,12 @@ static int open_parts(struct output *output)
 		if (!output->summary)
 			return -ENOMEM;
 	}
+	if (needs_spool(options)) {
+		output->spool =
+			spool_new(options, &output->hook, check, output);
+		if (!output->spool)
+			return -ENOMEM;
+	}
 	if (!options->record)
 		return 0;
 	return recorder_new(options->record, options->keep, options->force,
@@ -96,8 +119,6 @@ int output_new(const struct output_options *options, struct output **output)
 		return -ENOMEM;
 	made->options = *options;
 	made->hook.command = options->exec;
-	if (options->until)
-		until_parse(&made->goal, options->until);
 
 	err = open_parts(made);
 	if (err) {
@@ -112,6 +133,7 @@ void output_free(struct output *output)
 {
 	if (!output)
 		return;
+	spool_finish(output->spool);
 	if (output->over_fd >= 0)
 		close(output->over_fd);
 	display_clear(&output->display);
@@ -140,7 +162,7 @@ enum output_state output_add_node(struct output *output,
 
 	if (output->recorder)
 		check(output, recorder_add_node(output->recorder, node));
-	if (output->options.until && until_met_by_node(&output->goal, node))
+	if (condition_of_node(&output->options.until, node) == TRUTH_TRUE)
 		end_by(output, &output->goal_met);
 	return output_get_state(output);
 }
@@ -149,12 +171,20 @@ bool output_check_until(const struct output_options *options,
 			const struct specs *specs,
 			const struct v4l2ev_node *const *nodes, size_t count)
 {
-	struct until goal;
+	return condition_check(&options->until, specs, nodes, count);
+}
 
-	if (!options->until)
-		return true;
-	return !until_parse(&goal, options->until) &&
-	       until_check(&goal, specs, nodes, count);
+static void judge(struct output *output, const struct v4l2ev_node *node,
+		  const struct v4l2ev_record *record)
+{
+	if (condition_of_event(&output->options.until, node, record) ==
+	    TRUTH_TRUE)
+		end_by(output, &output->goal_met);
+}
+
+void output_judge(struct output *output, const struct v4l2ev_record *initial)
+{
+	judge(output, NULL, initial);
 }
 
 /* The recording comes first, so that it has whatever was printed. */
@@ -162,29 +192,37 @@ enum output_state output_flush(struct output *output)
 {
 	if (output->recorder)
 		check(output, recorder_flush(output->recorder));
-	check(output, display_flush(&output->display));
+	if (output->spool)
+		spool_flush(output->spool);
+	else
+		check(output, display_flush(&output->display));
+	output->unflushed = 0;
 	return output_get_state(output);
 }
 
-static void run_hook(struct output *output, const struct v4l2ev_record *record)
+/* The line of @record, and then the hook if it is an @event. */
+static void show(struct output *output, const struct v4l2ev_record *record,
+		 bool event)
 {
-	struct variables variables;
+	struct variables variables = { 0 };
 
-	if (environment_pack(record, &variables))
+	output->display.skipped = gaps_add(&output->gaps, record);
+	if (event && output->hook.command &&
+	    environment_pack(record, &variables))
 		check(output, out_of_memory());
-	else if (output_flush(output) != OUTPUT_FAILED)
-		hook_run(&output->hook, &variables);
-	free(variables.text);
-}
 
-static void track_goal(struct output *output, const struct v4l2ev_node *node,
-		       const struct v4l2ev_record *record, bool initial)
-{
-	if (!initial && ++output->events == output->options.count)
-		end_by(output, &output->goal_met);
-	if (output->options.until &&
-	    until_met_by_event(&output->goal, node, record))
-		end_by(output, &output->goal_met);
+	if (output->spool) {
+		/* A hook may look into the recording, and may start at once. */
+		if (variables.size || ++output->unflushed == UNFLUSHED_MAX)
+			output_flush(output);
+		check(output, spool_put(output->spool, &output->display, record,
+					&variables));
+	} else {
+		check(output, display_put(&output->display, record));
+		if (variables.size && output_flush(output) != OUTPUT_FAILED)
+			hook_run(&output->hook, &variables);
+	}
+	free(variables.text);
 }
 
 enum output_state output_put(struct output *output,
@@ -202,15 +240,14 @@ enum output_state output_put(struct output *output,
 	/* When one of the two has failed, the other still gets the rest. */
 	if (output->recorder)
 		check(output, recorder_put(output->recorder, record));
-	if (!output_records_to_stdout(&output->options))
-		check(output, display_put(&output->display, record));
+	show(output, record, event);
 
 	if (output->summary)
 		summary_add(output->summary, record);
-	if (event && output->hook.command)
-		run_hook(output, record);
+	if (event && !initial && ++output->events == output->options.count)
+		end_by(output, &output->goal_met);
 	if (event)
-		track_goal(output, node, record, initial);
+		judge(output, node, record);
 	return output_get_state(output);
 }
 
@@ -225,12 +262,15 @@ enum output_state output_finish(struct output *output)
 {
 	if (output->recorder)
 		check(output, recorder_finish(output->recorder));
+	spool_finish(output->spool);
+	output->spool = NULL;
 	check(output, display_flush(&output->display));
 
 	/* After a failure, the counts would claim more than was written. */
 	if (output->summary && output->begun &&
 	    output_get_state(output) != OUTPUT_FAILED) {
 		summary_report(output->summary);
+		gaps_report(&output->gaps);
 		hook_summarize(&output->hook);
 	}
 	return output_get_state(output);

@@ -29,13 +29,13 @@ enum output_state output_begin(struct output *output,
 enum output_state output_add_node(struct output *output,
 				  const struct v4l2ev_node *node);
 
-/*
- * Whether --until can be met by these nodes and their subscriptions, filtered
- * by @specs unless that is NULL. If not, reports why.
- */
+/* Whether --until can be met: see condition_check(). */
 bool output_check_until(const struct output_options *options,
 			const struct specs *specs,
 			const struct v4l2ev_node *const *nodes, size_t count);
+
+/* An initial event that is not to be shown may meet --until too. */
+void output_judge(struct output *output, const struct v4l2ev_record *initial);
 
 /*
  * An event, lost, gone, back or log record. It may be held until a flush. @node

@@ -33,6 +33,11 @@ static int keep_early(struct early_events *early,
 	return 0;
 }
 
+static bool has_condition(const struct run_options *options)
+{
+	return options->output.until.option || run_is_service(options);
+}
+
 /* The initial event gives the exact value that the first change replaces. */
 static int take_event(void *context, const struct v4l2ev_event *event)
 {
@@ -49,7 +54,8 @@ static int take_event(void *context, const struct v4l2ev_event *event)
 		err = listen_read_named(setup->device, arrival->node,
 					setup->choice, setup->record);
 
-	if (err || !(setup->options->initial || setup->options->reconnect))
+	if (err || !(setup->options->initial || setup->options->reconnect ||
+		     has_condition(setup->options)))
 		return err;
 
 	err = v4l2ev_record_copy(setup->record,
@@ -69,12 +75,23 @@ static void warn_if_intrusive(const struct v4l2ev_node *node, uint32_t type)
 		       known->name);
 }
 
+/* A driver may send a private event's initial one to every subscriber. */
+static bool wants_initial(const struct setup *setup, uint32_t type)
+{
+	const struct run_options *options = setup->options;
+	const struct v4l2ev_node *node = setup->arrival->node;
+
+	if (type < V4L2_EVENT_PRIVATE_START)
+		return type == V4L2_EVENT_CTRL;
+	return options->initial ||
+	       condition_find_field(&options->condition, node, type) ||
+	       condition_find_field(&options->output.until, node, type);
+}
+
 static int subscribe(struct setup *setup, struct choice *choice)
 {
 	struct arrival *arrival = setup->arrival;
-	const bool initial = choice->type == V4L2_EVENT_CTRL ||
-			     (setup->options->initial &&
-			      choice->type >= V4L2_EVENT_PRIVATE_START);
+	const bool initial = wants_initial(setup, choice->type);
 	int err;
 
 	if (setup->overhears && choice->type != V4L2_EVENT_CTRL)
@@ -103,7 +120,7 @@ static int ask_signal(const struct setup *setup)
 	struct v4l2ev_signal signal;
 	int err;
 
-	if (!options->output.until && !options->output.record &&
+	if (!has_condition(options) && !options->output.record &&
 	    !options->reconnect)
 		return 0;
 

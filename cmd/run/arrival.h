@@ -10,7 +10,7 @@ struct arrival {
 	struct selection selection;
 	size_t accepted;
 
-	/* The initial events, decoded, if they may be shown. */
+	/* The initial events, decoded, if they may be shown or judged. */
 	struct v4l2ev_record **initials;
 	size_t initial_count;
 

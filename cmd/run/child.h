@@ -1,24 +1,48 @@
 /* SPDX-License-Identifier: MIT */
-/* The COMMAND that runs while watching. */
+/* The COMMAND of a run. */
 #ifndef CMD_RUN_CHILD_H
 #define CMD_RUN_CHILD_H
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <sys/types.h>
+
+enum child_phase {
+	CHILD_ABSENT,
+	CHILD_RUNNING,
+	CHILD_TERMINATED, /* it has had SIGTERM */
+	CHILD_KILLED,
+};
 
 /* Zeroed, it was never started. Failures are reported here. */
 struct child {
 	const char *name;
-	pid_t pid; /* 0 unless it is running */
+	enum child_phase phase;
+	pid_t pid; /* 0 once it is collected */
+	pid_t group; /* 0 unless it leads one */
+	int status;
+	uint64_t deadline; /* of the last two phases */
 	bool failed;
 };
 
-void child_start(struct child *child, char *const *argv);
+/* @flags are those of spawn_start(). */
+void child_start(struct child *child, char *const *argv,
+		 char *const *environment, unsigned int flags);
 
-/* Collect it if it has ended. */
+/* Whether its own process has ended, leaving its status. */
+bool child_collect(struct child *child);
+
+/* For one that is to run once: collect it, and take a failure for one. */
 void child_check(struct child *child);
 
-/* End it, if @patient only after it had a little time to finish by itself. */
+/*
+ * Send SIGTERM to it or its group. Advancing sees to the rest, and returns when
+ * to do so again.
+ */
+void child_stop(struct child *child);
+uint64_t child_advance(struct child *child);
+
+/* Stop it and wait, if @patient only after it had a little time to finish. */
 void child_end(struct child *child, bool patient);
 
 #endif

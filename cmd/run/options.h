@@ -13,9 +13,17 @@ struct run_options {
 	char **command;
 	bool reconnect;
 
-	/* Not parsed by run_argp: only watch has it. */
+	/* Not parsed by run_argp: only watch has them. */
 	bool initial;
+	struct condition condition; /* --while */
+	bool restart;
 };
+
+/* Whether COMMAND is started and stopped by the events. */
+static inline bool run_is_service(const struct run_options *options)
+{
+	return options->condition.option || options->restart;
+}
 
 /* An argp child for a zeroed struct run_options. It needs ARGP_IN_ORDER. */
 extern const struct argp run_argp;

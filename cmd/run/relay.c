@@ -6,6 +6,7 @@
 
 #include "base/report.h"
 #include "record/field.h"
+#include "run/demand.h"
 #include "run/relay.h"
 
 static bool succeeded(struct run *run, int err)
@@ -19,6 +20,8 @@ static bool succeeded(struct run *run, int err)
 
 void relay_put(struct run *run, const struct v4l2ev_record *record, int err)
 {
+	if (!err && run->demand)
+		err = demand_add_record(run->demand, record);
 	if (succeeded(run, err))
 		output_put(run->output, NULL, record);
 }
@@ -35,10 +38,16 @@ static void show_header(struct run *run)
 
 static void adopt_node(struct watched *watched, struct arrival *arrival)
 {
+	struct run *run = watched->run;
+
 	v4l2ev_node_free(watched->node);
 	watched->node = arrival->node;
 	arrival->node = NULL;
-	output_add_node(watched->run->output, watched->node);
+	output_add_node(run->output, watched->node);
+	for (size_t i = 0; i < arrival->initial_count; i++)
+		output_judge(run->output, arrival->initials[i]);
+	if (run->demand)
+		succeeded(run, demand_add_node(run->demand, watched, arrival));
 }
 
 void relay_start(struct run *run, struct arrival *const *arrivals)
@@ -111,7 +120,9 @@ static void report_differences(const struct v4l2ev_node_info *before,
 		report("%s: the input changed meanwhile from %" PRId32
 		       " to %" PRId32,
 		       after->name, before->input, after->input);
-	if (before->signal.state != after->signal.state)
+	if (before->signal.state != after->signal.state &&
+	    before->signal.state != V4L2EV_SIGNAL_UNKNOWN &&
+	    after->signal.state != V4L2EV_SIGNAL_UNKNOWN)
 		report("%s: the signal changed meanwhile from %s to %s",
 		       after->name, v4l2ev_signal_name(before->signal.state),
 		       v4l2ev_signal_name(after->signal.state));

@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/report.h"
@@ -155,8 +156,9 @@ static enum status follow(struct supervisor *supervisor, pthread_t printer)
 
 	if (supervisor->deadline == CLOCK_NEVER)
 		start_timeout(supervisor);
-	if (run->options->command && !signals_caught())
-		child_start(&supervisor->child, run->options->command);
+	if (run->options->command && !run->demand && !signals_caught())
+		child_start(&supervisor->child, run->options->command, environ,
+			    0);
 
 	ending = supervisor_run(supervisor);
 	if (run->ops->cut_off)
@@ -178,7 +180,14 @@ static enum status start_and_run(struct supervisor *supervisor)
 	struct run *run = supervisor->run;
 	pthread_t printer;
 
-	if (make_nodes(run) || run->ops->prepare(run))
+	if (make_nodes(run))
+		return STATUS_TROUBLE;
+	if (run_is_service(run->options)) {
+		run->demand = demand_new(run);
+		if (!run->demand)
+			return STATUS_TROUBLE;
+	}
+	if (run->ops->prepare(run))
 		return STATUS_TROUBLE;
 
 	if (get_ready(run) && !signals_start_thread(&printer, print, run))
@@ -220,6 +229,7 @@ enum status run_main(struct run *run)
 	for (size_t i = 0; i < run->node_count; i++)
 		watched_clear(&run->nodes[i]);
 	supervisor_clear(&supervisor);
+	demand_free(run->demand);
 	free(run->nodes);
 	output_free(run->output);
 	return status;

@@ -27,6 +27,7 @@ struct watched {
 	/* The main thread's. Others may use it from start_node to stop_node. */
 	struct v4l2ev_device *device; /* NULL while the node is away */
 	struct v4l2ev_device *sentinel; /* only an unplug wakes it */
+	bool yielded; /* see watched_yield() */
 	atomic_int error; /* see watched_fail() */
 
 	struct v4l2ev_node *node; /* the printer's; NULL unless wanted */
@@ -112,6 +113,7 @@ struct run {
 	struct watched *nodes;
 	size_t node_count;
 	struct output *output;
+	struct demand *demand; /* NULL without --while and --restart */
 	int attention_fd; /* an eventfd: a thread has news for the main one */
 	bool failed; /* a node did, other than by an unplug */
 };

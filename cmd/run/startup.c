@@ -120,6 +120,29 @@ static size_t list_nodes(const struct run *run, struct arrival *const *arrivals,
 	return count;
 }
 
+/* Only a node that sends events can tell when a condition comes to hold. */
+static bool check_conditions(const struct run *run,
+			     struct arrival *const *arrivals,
+			     const struct v4l2ev_node **nodes)
+{
+	const struct run_options *options = run->options;
+	const char *option =
+		options->condition.option ?: options->output.until.option;
+	size_t count = 0;
+
+	for (size_t i = 0; i < run->node_count; i++)
+		if (arrivals[i] &&
+		    v4l2ev_node_get_subscription(arrivals[i]->node, 0))
+			nodes[count++] = arrivals[i]->node;
+
+	if (option && !count) {
+		report("%s needs a node that sends events", option);
+		return false;
+	}
+	return condition_check(&options->output.until, NULL, nodes, count) &&
+	       condition_check(&options->condition, NULL, nodes, count);
+}
+
 static bool judge_nodes(struct run *run, struct arrival **arrivals,
 			const struct v4l2ev_node **nodes)
 {
@@ -140,8 +163,7 @@ static bool judge_nodes(struct run *run, struct arrival **arrivals,
 	count = list_nodes(run, arrivals, nodes);
 	if (!count && run->node_count > 1)
 		report("nothing to watch: none of the nodes sends these events");
-	return count &&
-	       output_check_until(&run->options->output, NULL, nodes, count);
+	return count && check_conditions(run, arrivals, nodes);
 }
 
 bool startup_open_nodes(struct run *run, struct arrival **arrivals)

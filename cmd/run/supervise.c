@@ -164,9 +164,9 @@ static void take_signals(struct supervisor *supervisor)
 	struct signalfd_siginfo info;
 
 	while (read(supervisor->signal_fd, &info, sizeof(info)) > 0) {
-		if (info.ssi_signo == SIGCHLD)
+		if (info.ssi_signo == SIGCHLD && !run->demand)
 			child_check(&supervisor->child);
-		else if (run->options->output.keep)
+		if (info.ssi_signo == SIGUSR1 && run->options->output.keep)
 			run->ops->post(run, &dump);
 	}
 }
@@ -208,7 +208,7 @@ static enum ending check_ending(const struct supervisor *supervisor)
 {
 	const struct run *run = supervisor->run;
 	const struct output_options *output = &run->options->output;
-	const bool ends_with_child = run->options->command &&
+	const bool ends_with_child = run->options->command && !run->demand &&
 				     !output_has_goal(output) &&
 				     !output->has_timeout;
 
@@ -221,30 +221,44 @@ static enum ending check_ending(const struct supervisor *supervisor)
 						     ENDING_NONE;
 }
 
+/* Do what has come due, and return when something next will. */
+static uint64_t keep_time(struct supervisor *supervisor)
+{
+	struct run *run = supervisor->run;
+	uint64_t wake = supervisor->deadline;
+
+	if (run->options->reconnect) {
+		if (clock_now() >= supervisor->plug.next_search)
+			search_nodes(supervisor);
+		wake = MIN(wake, supervisor->plug.next_search);
+	}
+	if (clock_now() >= supervisor->next_yield)
+		yield_nodes(supervisor);
+	wake = MIN(wake, supervisor->next_yield);
+
+	if (run->demand) {
+		const uint64_t due = service_step(&supervisor->service, run,
+						  &supervisor->child);
+
+		wake = MIN(wake, due);
+	}
+	return wake;
+}
+
 enum ending supervisor_run(struct supervisor *supervisor)
 {
-	const bool reconnects = supervisor->run->options->reconnect;
-	enum ending ending;
+	enum ending ending = ENDING_NONE;
 
 	listen_to_all(supervisor);
 
-	while (!(ending = check_ending(supervisor))) {
-		const uint64_t search =
-			reconnects ? supervisor->plug.next_search : CLOCK_NEVER;
-		const uint64_t wake = MIN(MIN(search, supervisor->next_yield),
-					  supervisor->deadline);
+	while (!ending && !(ending = check_ending(supervisor))) {
+		const uint64_t wake = keep_time(supervisor);
 		struct epoll_event event;
 
-		if (clock_now() >= search)
-			search_nodes(supervisor);
-		else if (clock_now() >= supervisor->next_yield)
-			yield_nodes(supervisor);
-		else if (epoll_wait(supervisor->epoll_fd, &event, 1,
-				    clock_timeout_ms(wake)) == 1)
+		if (!supervisor->child.failed &&
+		    epoll_wait(supervisor->epoll_fd, &event, 1,
+			       clock_timeout_ms(wake)) == 1)
 			ending = take_news(supervisor, event.data.u32);
-
-		if (ending)
-			break;
 	}
 	return ending;
 }

@@ -3,8 +3,8 @@
 #ifndef CMD_RUN_SUPERVISE_H
 #define CMD_RUN_SUPERVISE_H
 
-#include "run/child.h"
 #include "run/plug.h"
+#include "run/service.h"
 
 enum ending {
 	ENDING_NONE,
@@ -20,6 +20,7 @@ struct supervisor {
 	struct run *run;
 	struct plug plug;
 	struct child child;
+	struct service service;
 	uint64_t deadline;
 	uint64_t next_yield;
 	int epoll_fd;

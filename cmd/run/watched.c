@@ -68,6 +68,10 @@ int watched_start(struct watched *watched, struct arrival *arrival, bool back)
 	/* Some drivers allow one handle only; that one then serves for both. */
 	listen_open(watched->location, V4L2EV_OPEN_DIRECT, &watched->sentinel);
 
+	/* Before --debug begins, which would show these calls. */
+	watched->yielded = false;
+	watched_yield(watched);
+
 	err = run->ops->start_node(watched, &early);
 	free(early.events);
 	return err;
@@ -79,11 +83,13 @@ void watched_fail(struct watched *watched, int err)
 	eventfd_write(watched->run->attention_fd, 1);
 }
 
-bool watched_yield(const struct watched *watched)
+bool watched_yield(struct watched *watched)
 {
-	return !watched->device ||
-	       (!listen_yield(watched->device) &&
-		(!watched->sentinel || !listen_yield(watched->sentinel)));
+	if (watched->device && !watched->yielded)
+		watched->yielded = !listen_yield(watched->device) &&
+				   (!watched->sentinel ||
+				    !listen_yield(watched->sentinel));
+	return !watched->device || watched->yielded;
 }
 
 int watched_get_hangup_fd(const struct watched *watched)

@@ -33,6 +33,6 @@ void watched_lose(struct watched *watched);
 void watched_detach(struct watched *watched);
 
 /* Whether its handles have given up their priority: see listen_yield(). */
-bool watched_yield(const struct watched *watched);
+bool watched_yield(struct watched *watched);
 
 #endif

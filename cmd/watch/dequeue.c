@@ -74,6 +74,10 @@ int dequeue_start(struct reader *reader, const struct early_events *early)
 	struct feed *feed = reader->watch->feed;
 	int err;
 
+	/* It is there for its log alone. */
+	if (!watched->subscriptions)
+		return 0;
+
 	set_opened_at(reader, early->since);
 	if (early->lost)
 		feed_put_loss(feed, watched->number, early->since, early->lost);

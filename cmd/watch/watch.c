@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "base/parse.h"
 #include "base/report.h"
 #include "base/signals.h"
 #include "node/target.h"
@@ -15,30 +16,50 @@
 enum {
 	OPTION_INITIAL = OPTION_FIRST,
 	OPTION_REALTIME,
+	OPTION_RESTART,
+	OPTION_WHILE,
 };
 
 static const struct argp_option option_table[] = {
 	{ "initial", OPTION_INITIAL, NULL, 0,
 	  "First print each control's present state" },
 	{ "realtime", OPTION_REALTIME, NULL, 0, "Read at real-time priority" },
+	{ "while", OPTION_WHILE, "NAME=VALUE", 0,
+	  "Run COMMAND whenever this holds, as for --until, and stop it when not" },
+	{ "restart", OPTION_RESTART, NULL, 0,
+	  "Stop COMMAND and start it again after each event or burst" },
 	{ 0 },
 };
 
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
 	struct watch *watch = state->input;
+	struct run_options *options = &watch->options;
 
-	(void)argument;
 	switch (key) {
 	case ARGP_KEY_INIT:
-		state->child_inputs[0] = &watch->options;
+		state->child_inputs[0] = options;
 		state->child_inputs[1] = &watch->debug;
 		return 0;
 	case OPTION_INITIAL:
-		watch->options.initial = true;
+		options->initial = true;
 		return 0;
 	case OPTION_REALTIME:
 		watch->realtime = true;
+		return 0;
+	case OPTION_WHILE:
+		option_condition(state, "--while", argument,
+				 &options->condition);
+		return 0;
+	case OPTION_RESTART:
+		options->restart = true;
+		return 0;
+	case ARGP_KEY_END:
+		if (run_is_service(options) && !options->command)
+			usage_error(state, "%s needs a COMMAND after --",
+				    options->restart ? "--restart" : "--while");
+		options->output.keeps_pace = run_is_service(options);
+		watch->run.keeps_silent_nodes = watch->debug.given;
 		return 0;
 	default:
 		return ARGP_ERR_UNKNOWN;

@@ -158,3 +158,43 @@ flood_out() {
 	stop
 	assert_match "$(grep overran out)" 'log overran: [0-9]+ lines were lost'
 }
+
+@test "watch --debug: a node with no events still has its log and its COMMAND" {
+	v4l2ev watch --debug ioctl "$MUTE_VIDEO" -- v4l2-ctl -d "$MUTE_VIDEO" -c hue=1 >out 2>err
+	assert_contains "$(<err)" 'this driver has no events; going on' '0 subscriptions'
+	assert_contains "$(<out)" "${MUTE_VIDEO##*/}: VIDIOC_S_"
+	assert_mask "$MUTE_VIDEO" 0
+	run -2 v4l2ev watch --debug ioctl "$MUTE_VIDEO" --until hue=2
+	assert_contains "$output" '--until needs a node that sends events'
+}
+
+@test "watch --debug: runs that overlap share the mask, whichever ends first" {
+	local first second
+
+	echo 16 >"$(mask_file "$BRIDGE")"
+	start_watch --debug ioctl -e eos "$BRIDGE"
+	first=$PID
+	start_watch --debug +fop -e eos "$BRIDGE"
+	second=$PID
+	v4l2ev watch -q --debug ctrl -e eos "$BRIDGE" -- grep -qx 53 "$(mask_file "$BRIDGE")"
+	assert_mask "$BRIDGE" 21
+	PID=$first stop
+	assert_mask "$BRIDGE" 20
+	PID=$second stop
+	assert_mask "$BRIDGE" 16
+}
+
+@test "watch --debug: a mask that was set shows none of our own calls" {
+	echo 7 | tee "$(mask_file "$BRIDGE")" >"$(mask_file "$CODEC")"
+	v4l2ev watch --debug all "$BRIDGE" "$CODEC" -- "$TOOLS/rawctl" "$BRIDGE" 0x980903 5 >out
+	assert_equal "$(grep -oE 'VIDIOC_\w+|: (open|release)' out | paste -sd ' ')" \
+		': open VIDIOC_S_CTRL : release'
+}
+
+@test "watch --debug: no write is lost among our dequeues on uvcvideo, which has no lock" {
+	plug_webcam
+	v4l2ev watch --debug args -e ctrl=brightness "$WEBCAM" -- \
+		"$TOOLS/flood" "$WEBCAM" brightness 150 >out
+	assert_equal "$(grep -c VIDIOC_S_CTRL out)" 150
+	assert_lacks "$(<out)" DQEVENT pending= default_value=
+}

@@ -96,6 +96,18 @@ change_signal() {
 	sort -c -s -n -k 1,1 out
 }
 
+@test "graph: in a time namespace, values, the log and the end are all in step" {
+	local offset
+
+	for offset in 100000 -3; do
+		unshare -T --monotonic=$offset "$V4L2EV" watch -q "$BRIDGE" "$SENSOR" --debug ioctl -- \
+			v4l2-ctl -d "$BRIDGE" -c string=at$offset >out
+		assert_equal "$(grep -c ' ctrl ' out)" 1
+		assert_contains "$(<out)" "-> \"at$offset\"" VIDIOC_S_EXT_CTRLS
+		awk -v most="$PATIENCE" 'NR == 1 { first = $1 } $1 - first > most || $1 < first { exit 1 }' out
+	done
+}
+
 @test "reconnect: finds the device under another number, and shows what changed" {
 	local old=${BRIDGE##*/}
 
@@ -114,6 +126,16 @@ change_signal() {
 	stop
 	assert_text out gone back 'ctrl hue 7 -> 0 (initial)' eos
 	assert_contains "$(<err)" "$old is back as ${BRIDGE##*/}"
+}
+
+@test "reconnect: a signal that is unknown before or after is not a change" {
+	evtest bridge signal broken
+	evtest sensor signal no_lock
+	start_watch "$BRIDGE" "$SENSOR" --reconnect -e source_change
+	replug evtest
+	wait_for file_has_lines out 4
+	stop
+	assert_equal "$(grep -o 'the signal changed.*' err)" 'the signal changed meanwhile from no_lock to ok'
 }
 
 @test "reconnect: waits for a device that is not there yet, but not past -t" {

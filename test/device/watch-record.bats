@@ -74,11 +74,12 @@ total() {
 	local form
 
 	for form in --json --record=- --record=pipe; do
-		start_stalled "$BRIDGE" -e eos "$form"
-		evtest bridge raise eos
-		wait_for is_drained bridge
+		# This node's description fits into the pipe before that is filled.
+		start_stalled "$CODEC" -e eos "$form"
+		evtest codec raise eos
+		wait_for is_drained codec
 		kill -INT "$PID"
-		wait_for is_closed bridge
+		wait_for is_closed codec
 		stop INT
 		exec 7>&-
 		rm pipe
@@ -112,6 +113,61 @@ total() {
 	assert_equal "$(cut -d '"' -f 4 <<<"$output" | paste -sd ' ')" 'header device event end'
 	run -2 v4l2ev watch "$BRIDGE" -o /dev/full --force -- true
 	assert_contains "$output" 'No space left on device'
+}
+
+# recorded N: the recording has that many events.
+recorded() {
+	[[ -e recording && $(grep -c '"kind":"event"' recording) == "$1" ]]
+}
+
+@test "record: the file goes on behind a stalled pipe, which then gets every line" {
+	evtest_param depth=64
+	start_stalled "$BRIDGE" -e frame_sync -o recording --time delta
+	evtest bridge raise frame_sync 0 - 25
+	wait_for recorded 25
+	evtest bridge raise frame_sync 0 - 25
+	wait_for recorded 50
+	stop_stalled
+	assert_equal "$(v4l2ev replay -q --time delta recording)" "$(<out)"
+}
+
+@test "record: the file and SIGUSR1 go on behind a slow hook, whose turns still come" {
+	local keep
+
+	evtest_param depth=64
+	mkfifo gate
+	for keep in '' --keep=3; do
+		rm -f recording ran
+		# shellcheck disable=SC2016 # for the hook's shell
+		start_watch "$BRIDGE" -e vsync=0,vsync=1 -n 4 -o recording $keep \
+			--exec '[ -e ran ] || read -r _ <gate; echo "$V4L2EV_ID" >>ran'
+		evtest bridge raise vsync 0 - 3
+		wait_for is_drained bridge
+		[[ -z $keep ]] || { wait_for threads_are S "$PID" && kill -USR1 "$PID"; }
+		wait_for recorded 3
+		evtest bridge raise vsync 1
+		wait_for file_has recording '"id":1,"sequence"'
+		[[ ! -e ran ]]
+		echo >gate
+		finish
+		assert_lines ran 0 0 0 1
+	done
+}
+
+@test "record: a line into a pipe that has room wakes no further thread" {
+	local tasks before
+
+	mkfifo pipe
+	exec 7<>pipe
+	OUT=pipe start_watch "$BRIDGE" -e eos -o recording
+	wait_for threads_are S "$PID"
+	# The spool's is the first thread to start, but for a sanitizer's.
+	mapfile -t tasks < <(printf '%s\n' /proc/"$PID"/task/* | sort -V)
+	before=$(grep ctxt_switches "${tasks[-4]}/status")
+	evtest bridge raise eos
+	read -r -t "$PATIENCE" <&7
+	assert_contains "$REPLY" eos
+	assert_equal "$(grep ctxt_switches "${tasks[-4]}/status")" "$before"
 }
 
 @test "record: after kill -9, all that was printed replays" {

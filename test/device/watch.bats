@@ -139,6 +139,16 @@ refused() {
 	assert_match "$(<out)" "#4294967294 .* lost 4 events in the kernel's queue.* #3 frame_sync"
 }
 
+@test "watch: a frame that the driver skips is marked and counted, in a replay too" {
+	evtest_param depth=64
+	start_watch "$BRIDGE" -e frame_sync -n 8 -o recording
+	evtest bridge tick frame_sync 5000 3
+	finish
+	assert_equal "$(grep -c '(gap: 1 frame skipped)$' out)" 2
+	assert_contains "$(<err)" 'frame_sync: 2 gaps, 2 frames skipped'
+	assert_equal "$(v4l2ev replay -q recording)" "$(<out)"
+}
+
 @test "watch: a line comes at once, and a signal brings the summary and death" {
 	local signal
 

@@ -345,6 +345,38 @@ describe_node() {
 	assert_lacks "$(<err)" "by a signal"
 }
 
+@test "until: != and the fields of a private event" {
+	ctrl hue '"value":0'
+	event source_change '"signal":"ok"'
+	event source_change '"signal":"unknown"'
+	event private+0 '"name":"client_usage","count":0'
+	ctrl hue '"value":3'
+	event private+0 '"name":"client_usage","count":2'
+	event source_change '"signal":"no_lock"'
+	for goal in 'hue!=0 5' 'count=0 4' 'count!=0 6' 'signal!=ok 7' 'signal!=no_lock 2'; do
+		replay 0 -q --until "${goal% *}"
+		assert_equal "${goal% *} ${#lines[@]}" "$goal"
+	done
+	refused 'NAME!=VALUE' --until '!=3'
+}
+
+@test "gaps: skipped frames are marked and counted, but not lost events or a new start" {
+	local frame
+	for frame in 7 8 11 lost 14 lost 19 0 4294967295 1; do
+		if [[ $frame == lost ]]; then
+			record lost '"device":"video0","where":"kernel","count":2'
+		else
+			event frame_sync "\"device\":\"video0\",\"frame_sequence\":$frame"
+			event frame_sync '"device":"video1","frame_sequence":1'
+			event motion_det "\"device\":\"video0\",\"frame_sequence\":$frame"
+		fi
+	done
+	replay 0
+	assert_equal "$(grep gap <<<"$output")" "$(printf 'video0 frame_sync frame_sequence=%s skipped)\n' \
+		'11 (gap: 2 frames' '19 (gap: 2 frames' '1 (gap: 1 frame')"
+	assert_equal "$(grep gap <<<"$stderr")" 'v4l2ev:   video0 frame_sync: 3 gaps, 5 frames skipped'
+}
+
 @test "summary: count, rate and intervals of each event, and all losses" {
 	local at='"device":"video0","sec":1,"nsec"' ms
 	for ms in 10 20 40 110; do event vsync "$at:${ms}000000"; done

@@ -1,0 +1,275 @@
+// SPDX-License-Identifier: MIT
+#include "run/demand.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/eventfd.h>
+
+#include "base/clock.h"
+#include "base/report.h"
+#include "record/field.h"
+
+/* Events closer together than this are one burst, and one restart. */
+#define SETTLE_TIME (400 * NSEC_PER_MSEC)
+
+struct demand_node {
+	bool present;
+	bool holds;
+	int64_t port; /* the input or pad whose signal was last known */
+	struct v4l2ev_record *signal; /* the fields about that signal */
+	struct v4l2ev_record *cause; /* the last event that asked for COMMAND */
+};
+
+struct demand {
+	struct run *run;
+	const struct condition *condition;
+	pthread_mutex_t lock;
+	struct demand_status status;
+	const struct demand_node *latest; /* one that holds, if any does */
+	struct demand_node nodes[];
+};
+
+struct demand *demand_new(struct run *run)
+{
+	struct demand *demand = check_memory(calloc(
+		1, sizeof(*demand) +
+			   run->node_count * sizeof(struct demand_node)));
+
+	if (!demand)
+		return NULL;
+
+	demand->run = run;
+	demand->condition = &run->options->condition;
+	pthread_mutex_init(&demand->lock, NULL);
+	return demand;
+}
+
+static void forget(struct demand_node *node)
+{
+	v4l2ev_record_free(node->signal);
+	v4l2ev_record_free(node->cause);
+	*node = (struct demand_node){ 0 };
+}
+
+void demand_free(struct demand *demand)
+{
+	if (!demand)
+		return;
+
+	for (size_t i = 0; i < demand->run->node_count; i++)
+		forget(&demand->nodes[i]);
+	pthread_mutex_destroy(&demand->lock);
+	free(demand);
+}
+
+static int replace(struct v4l2ev_record **place,
+		   const struct v4l2ev_record *record)
+{
+	struct v4l2ev_record *old = *place;
+	const int err = v4l2ev_record_copy(record, place);
+
+	if (!err)
+		v4l2ev_record_free(old);
+	return err;
+}
+
+/* Draw the conclusion from a change to @node, which may be an @occasion. */
+static void conclude(struct demand *demand, const struct demand_node *node,
+		     bool occasion)
+{
+	struct demand_status *status = &demand->status;
+	const bool held = status->holds;
+
+	if (node->holds || !demand->latest)
+		demand->latest = node;
+	for (size_t i = 0;
+	     !demand->latest->holds && i < demand->run->node_count; i++)
+		demand->latest = &demand->nodes[i];
+
+	status->holds = demand->latest->holds;
+	status->occasions += occasion;
+	if ((held && !status->holds) ||
+	    (occasion && demand->run->options->restart))
+		status->breaks++;
+	if (occasion || held != status->holds)
+		eventfd_write(demand->run->attention_fd, 1);
+}
+
+/* Keeps @record if it is about the signal of the port in use. */
+static int follow_signal(struct demand_node *node,
+			 const struct v4l2ev_record *record, bool *other_port)
+{
+	const char *state = field_text(record, "signal");
+	const int64_t port = field_integer(record, "id", 0);
+
+	/* Only the selected input's is known, so this follows a switch. */
+	if (state && strcmp(state, v4l2ev_signal_name(V4L2EV_SIGNAL_UNKNOWN)))
+		node->port = port;
+
+	*other_port = state && port != node->port;
+	return state && !*other_port ? replace(&node->signal, record) : 0;
+}
+
+static int take_event(struct demand *demand, struct demand_node *node,
+		      const struct v4l2ev_record *record, bool *occasion)
+{
+	const struct condition *condition = demand->condition;
+	enum truth truth = condition_of_event(condition, NULL, record);
+	bool other_port;
+	const int err = follow_signal(node, record, &other_port);
+
+	if (other_port)
+		truth = TRUTH_UNRELATED;
+	if (truth != TRUTH_UNRELATED)
+		node->holds = truth == TRUTH_TRUE;
+
+	*occasion = truth == TRUTH_TRUE;
+	if (err || (!*occasion && condition->option))
+		return err;
+	return replace(&node->cause, record);
+}
+
+static int set_signal(struct v4l2ev_record *record,
+		      const struct v4l2ev_signal *signal)
+{
+	const struct v4l2ev_value fps = { V4L2EV_VALUE_REAL,
+					  .as.real = signal->millihertz / 1e3 };
+	const struct v4l2ev_value yes = { V4L2EV_VALUE_BOOLEAN,
+					  .as.integer = true };
+	int err = field_set_text(record, "signal",
+				 v4l2ev_signal_name(signal->state));
+
+	if (!err && signal->width)
+		err = field_set_integer(record, "width", signal->width);
+	if (!err && signal->width)
+		err = field_set_integer(record, "height", signal->height);
+	if (!err && signal->millihertz)
+		err = v4l2ev_record_set(record, "fps", &fps);
+	if (!err && signal->interlaced)
+		err = v4l2ev_record_set(record, "interlaced", &yes);
+	return err;
+}
+
+static int take_node(struct demand *demand, struct demand_node *node,
+		     const struct v4l2ev_node *described, uint64_t time)
+{
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(described);
+	const struct v4l2ev_subscription *subscription;
+	bool follows_signal = false;
+	int err;
+
+	for (size_t i = 0;
+	     (subscription = v4l2ev_node_get_subscription(described, i)); i++)
+		follows_signal |=
+			subscription->type == V4L2_EVENT_SOURCE_CHANGE;
+
+	forget(node);
+	node->present = true;
+	node->port = info->input < 0 ? 0 : info->input;
+	node->holds = !demand->condition->option ||
+		      (condition_of_node(demand->condition, described) ==
+			       TRUTH_TRUE &&
+		       (follows_signal || !demand->condition->signal));
+
+	err = v4l2ev_record_new(&node->cause);
+	if (!err)
+		err = field_start(node->cause, V4L2EV_RECORD_EVENT, described,
+				  time);
+
+	/* A signal that is not followed would go stale. */
+	if (err || !follows_signal)
+		return err;
+	err = v4l2ev_record_new(&node->signal);
+	return err ? err : set_signal(node->signal, &info->signal);
+}
+
+int demand_add_node(struct demand *demand, const struct watched *watched,
+		    const struct arrival *arrival)
+{
+	struct demand_node *node = &demand->nodes[watched->number];
+	bool occasion;
+	int err;
+
+	pthread_mutex_lock(&demand->lock);
+	err = take_node(demand, node, watched->node, arrival->early.since);
+	for (size_t i = 0;
+	     !err && demand->condition->option && i < arrival->initial_count;
+	     i++)
+		err = take_event(demand, node, arrival->initials[i], &occasion);
+
+	node->holds &= !err;
+	conclude(demand, node, node->holds);
+	pthread_mutex_unlock(&demand->lock);
+	return err;
+}
+
+static struct demand_node *find_node(struct demand *demand, const char *name)
+{
+	const struct run *run = demand->run;
+
+	for (size_t i = 0; name && i < run->node_count; i++)
+		if (demand->nodes[i].present &&
+		    !strcmp(v4l2ev_node_get_info(run->nodes[i].node)->name,
+			    name))
+			return &demand->nodes[i];
+	return NULL;
+}
+
+int demand_add_record(struct demand *demand, const struct v4l2ev_record *record)
+{
+	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
+	struct demand_node *node =
+		find_node(demand, field_text(record, "device"));
+	bool occasion = false;
+	int err = 0;
+
+	if (!node || field_integer(record, "initial", false) ||
+	    (kind != V4L2EV_RECORD_EVENT && kind != V4L2EV_RECORD_GONE))
+		return 0;
+
+	pthread_mutex_lock(&demand->lock);
+	if (kind == V4L2EV_RECORD_GONE)
+		forget(node);
+	else
+		err = take_event(demand, node, record, &occasion);
+
+	if (kind == V4L2EV_RECORD_EVENT && demand->run->options->restart) {
+		occasion = true;
+		demand->status.settled_at = clock_now() + SETTLE_TIME;
+	}
+	conclude(demand, node, occasion);
+	pthread_mutex_unlock(&demand->lock);
+	return err;
+}
+
+static int pack_state(const struct demand_node *node,
+		      struct variables *variables)
+{
+	static const char *const fields[] = { "signal", "width", "height",
+					      "fps", "interlaced" };
+	struct v4l2ev_record *state = NULL;
+	int err = v4l2ev_record_copy(node->cause, &state);
+
+	for (size_t i = 0; !err && node->signal && i < ARRAY_SIZE(fields); i++)
+		err = v4l2ev_record_set(
+			state, fields[i],
+			v4l2ev_record_get(node->signal, fields[i]));
+	if (!err)
+		err = environment_pack(state, variables);
+	v4l2ev_record_free(state);
+	return err;
+}
+
+int demand_get(struct demand *demand, struct demand_status *status,
+	       struct variables *variables)
+{
+	int err = 0;
+
+	pthread_mutex_lock(&demand->lock);
+	*status = demand->status;
+	if (variables && status->holds)
+		err = pack_state(demand->latest, variables);
+	pthread_mutex_unlock(&demand->lock);
+	return err;
+}

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: MIT
+#include "run/service.h"
+
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "base/clock.h"
+#include "base/report.h"
+#include "base/signals.h"
+#include "base/spawn.h"
+
+/* After COMMAND has ended by itself, which it may do again at once. */
+#define PAUSE NSEC_PER_SEC
+
+static void start(struct service *service, struct run *run, struct child *child)
+{
+	struct variables variables = { 0 };
+	char **environment = NULL;
+
+	if (!demand_get(run->demand, &service->at_start, &variables))
+		environment = environment_new(&variables);
+
+	if (!check_memory(environment)) {
+		child->failed = true;
+	} else if (service->at_start.holds) {
+		if (!run->options->output.quiet)
+			report("starting %s", run->options->command[0]);
+		service->gave_up = false;
+		child_start(child, run->options->command, environment,
+			    SPAWN_APART | SPAWN_SESSION);
+	}
+	free(environment);
+	free(variables.text);
+}
+
+static void look_after(struct service *service, const struct run *run,
+		       struct child *child, const struct demand_status *demand)
+{
+	char text[SPAWN_TEXT_SIZE];
+
+	if (child_collect(child)) {
+		report("%s %s; it starts again at the next occasion",
+		       child->name, spawn_describe(child->status, text));
+		service->gave_up = true;
+		service->not_before = clock_now() + PAUSE;
+
+		/* What it left behind would stand in the way of the next. */
+		child_stop(child);
+	} else if (demand->breaks != service->at_start.breaks) {
+		child_stop(child);
+		if (!run->options->output.quiet)
+			report("stopping %s", child->name);
+	}
+}
+
+uint64_t service_step(struct service *service, struct run *run,
+		      struct child *child)
+{
+	struct demand_status demand;
+	uint64_t due;
+
+	demand_get(run->demand, &demand, NULL);
+	if (child->phase == CHILD_RUNNING)
+		look_after(service, run, child, &demand);
+
+	due = child_advance(child);
+	if (child->phase != CHILD_ABSENT)
+		return due;
+
+	/*
+	 * Any occasion since its start counts, even one before its end: a
+	 * player dies of a new format only after the event that told of it.
+	 */
+	if (!demand.holds || signals_caught() ||
+	    (service->gave_up &&
+	     demand.occasions == service->at_start.occasions))
+		return CLOCK_NEVER;
+
+	due = MAX(service->not_before, demand.settled_at);
+	if (clock_now() < due)
+		return due;
+
+	start(service, run, child);
+	return CLOCK_NEVER;
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: MIT */
+/* --while and --restart: starting and stopping COMMAND as the demand says. */
+#ifndef CMD_RUN_SERVICE_H
+#define CMD_RUN_SERVICE_H
+
+#include "run/child.h"
+#include "run/demand.h"
+
+/* Zeroed, COMMAND is due as soon as the demand holds. */
+struct service {
+	struct demand_status at_start; /* of the last start */
+	bool gave_up; /* it has ended by itself since */
+	uint64_t not_before;
+};
+
+/* Do what is due. Returns when to call again, if nothing happens sooner. */
+uint64_t service_step(struct service *service, struct run *run,
+		      struct child *child);
+
+#endif
