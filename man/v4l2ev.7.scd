@@ -52,6 +52,30 @@ v4l2loopback
 omap3isp
 	*omap3isp_aewb*, *omap3isp_af* and *omap3isp_hist*.
 
+# WHAT LISTENING DOES
+
+*watch*, *subscribe* and *trace* write no setting and start no stream. Their
+handles take the background priority, so that they keep no program from
+writing. What an open handle does to some drivers cannot be avoided:
+
+- A USB camera does not suspend, and a lens motor stays powered.
+- Some drivers allow few handles: atomisp one, v4l2loopback ten. *watch* takes
+  two where it can get them.
+- In v4l2loopback around 0.13 any handle pins the format, so a new producer
+  cannot set another.
+- Closing any node of saa7134 puts its tuner in standby.
+- A new handle has the usual priority for an instant. If another program holds
+  the record priority, it keeps it until 0.1 s after that program has gone.
+
+Opening a flash takes its LED from its trigger for good, and opening the radio
+of cx18, cx231xx, cx88, em28xx, ivtv or saa7134 takes the tuner from TV capture.
+*--all* and a media device skip these nodes. Reading a flash's *faults* clears
+them, so they are read only if *-e* names that control.
+
+The signal of an analogue input is *unknown* where the driver is known never to
+report it, or the input lists no standard. Other such drivers cannot be told
+from one that sees a signal, and give *ok*.
+
 # WHY NO EVENTS ARRIVE
 
 *v4l2ev-subscribe*(1) tells whether the driver has no events, lacks this one, or
@@ -139,6 +163,75 @@ v4l2ev watch /dev/video0 --until signal=ok -t 10 && start-capture
 ```
 
 It subscribes before it looks, so a signal cannot slip in between.
+
+## Restart a streamer with the signal
+
+```
+v4l2ev watch /dev/video0 -e source_change --reconnect \\
+    --while signal=ok --restart -- \\
+    sh -c 'exec ustreamer --device "/dev/$V4L2EV_DEVICE" --dv-timings'
+```
+
+The streamer runs while there is a signal, and starts afresh when the mode
+changes or the device comes back, even under another number. As a systemd unit,
+where a dollar sign is doubled:
+
+```
+[Unit]
+Description=HDMI stream
+
+[Service]
+ExecStart=v4l2ev watch /dev/video0 -e source_change --reconnect \\
+    --while signal=ok --restart -- \\
+    sh -c 'exec ustreamer --device /dev/$$V4L2EV_DEVICE --dv-timings'
+KillMode=mixed
+Restart=on-failure
+
+[Install]
+WantedBy=multi-user.target
+```
+
+## Feed a virtual camera only while it is in use
+
+```
+v4l2ev watch /dev/video0 -e client_usage --while 'count!=0' -- \\
+    ffmpeg -re -stream_loop -1 -i clip.mp4 -f v4l2 /dev/video0
+```
+
+A reader must be able to start before the producer does, so load v4l2loopback
+without *exclusive_caps*, and fix its format beforehand.
+
+## Restore settings after a replug
+
+```
+v4l2ev watch /dev/video0 --reconnect --initial -e ctrl=brightness --exec '
+    [ -z "$V4L2EV_INITIAL" ] ||
+    v4l2-ctl -d "/dev/$V4L2EV_DEVICE" -c brightness=200,contrast=40'
+```
+
+The one control gives one initial event at the start and after each replug.
+
+## Hold a control at a value
+
+```
+v4l2ev watch /dev/video0 --initial -e ctrl=brightness --exec '
+    [ "$V4L2EV_VALUE" = 200 ] ||
+    v4l2-ctl -d "/dev/$V4L2EV_DEVICE" -c brightness=200'
+```
+
+Without the comparison the hook would answer its own write for ever on uvcvideo,
+which also reports a write that changes nothing. Choose a value that the driver
+does not round.
+
+## Wait for a motor
+
+```
+v4l2ev watch /dev/video0 --until zoom_absolute=300 -t 30 -- \\
+    v4l2-ctl -d /dev/video0 -c zoom_absolute=300
+```
+
+A camera reports a move when it ends, long after the write has returned. With
+*--until* or *-t*, watching goes on after the command.
 
 ## Read private events
 

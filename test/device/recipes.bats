@@ -6,16 +6,36 @@ load ../helpers
 
 PAGE=$TOP/man/v4l2ev.7.scd
 
-# recipe HEADING NODE: start that recipe's line on NODE.
-recipe() {
-	local line
-	line=$(sed -n "/^## $1\$/,/^v4l2ev /{/^v4l2ev /p}" "$PAGE")
-	assert_match "$line" '^v4l2ev [a-z]+ /dev/(video|media)0'
-	line=\"$V4L2EV\"${line#v4l2ev}
-	line=${line/"${BASH_REMATCH[0]##* }"/$2}
-	[[ $line == *'&&'* ]] || line="exec $line"
-	PATH=$PWD:$PATH start sh -c "$line"
+# block HEADING N: print the Nth block of code of that recipe.
+block() {
+	awk -v heading="## $1" -v n="$2" '/^#+ / { inside = $0 == heading }
+		inside && $0 == "```" { fences++; next }
+		inside && fences == 2 * n - 1' "$PAGE" | sed 's/\\\\/\\/'
+}
+
+# run_on NODE SCRIPT
+run_on() {
+	local script=${2//\/dev\/video0/\/dev\/media0}
+	assert_match "$script" '^v4l2ev [a-z]+ /dev/media0'
+	script=\"$V4L2EV\"${script#v4l2ev}
+	[[ $script == *'&&'* ]] || script="exec $script"
+	PATH=$PWD:$PATH start sh -c "${script//\/dev\/media0/$1}"
 	wait_for ready_or_ended
+}
+
+# recipe HEADING NODE: start that recipe on NODE.
+recipe() {
+	run_on "$2" "$(block "$1" 1)"
+}
+
+# stand_in PROGRAM: one that notes its arguments in "calls", and stays.
+stand_in() {
+	printf '#!/bin/sh\necho $$ >pid\necho "$*" >>calls\nexec sleep 1000\n' >"$1"
+	chmod +x "$1"
+}
+
+has_value() {
+	[[ $(get_ctrl "$1" "$2") == "$3" ]]
 }
 
 @test "recipes: each one on the page is run here" {
@@ -58,6 +78,73 @@ recipe() {
 	evtest bridge signal 1080p60
 	finish
 	[ -e captured ]
+}
+
+@test "recipes: a streamer follows the signal, from a shell and as a unit's command" {
+	local unit
+
+	stand_in ustreamer
+	recipe 'Restart a streamer with the signal' "$BRIDGE"
+	wait_for file_has_lines calls 1
+	evtest bridge signal 720p50
+	wait_for file_has_lines calls 2
+	evtest bridge signal no_signal
+	wait_for has_ended "$(<pid)"
+	stop
+
+	unit=$(block 'Restart a streamer with the signal' 2 | sed -n '/^ExecStart=/,/[^\\]$/p')
+	unit=${unit#ExecStart=}
+	run_on "$BRIDGE" "${unit//'$$'/$}"
+	evtest bridge signal 1080p60
+	wait_for file_has_lines calls 3
+	stop
+	assert_lines calls "--device $BRIDGE --dv-timings"{,,}
+}
+
+@test "recipes: a virtual camera is fed while it has a reader" {
+	stand_in ffmpeg
+	evtest_param 'pose=v4l2 loopback'
+	evtest bridge loopback private+0
+	recipe 'Feed a virtual camera only while it is in use' "$BRIDGE"
+	assert_lacks "$(<err)" starting
+	evtest bridge raise private+0 0 01
+	wait_for file_has calls "-f v4l2 $BRIDGE"
+	evtest bridge raise private+0 0 00
+	wait_for has_ended "$(<pid)"
+	stop
+}
+
+@test "recipes: a webcam's settings are restored and held, and its motor awaited" {
+	plug_webcam
+	recipe 'Restore settings after a replug' "$WEBCAM"
+	wait_for file_has out '-> 200'
+	wait_for has_value "$WEBCAM" contrast 40
+	plug_webcam -m 600000
+	wait_for has_value "$WEBCAM" contrast 40
+	set_ctrl "$WEBCAM" brightness=7
+	wait_for file_has out '200 -> 7'
+	wait_for threads_are S "$PID"
+	wait_for has_no_children "$PID"
+	stop
+	assert_equal "$(webcam get brightness)" 7
+
+	: >"$WEBCAM_LOG"
+	recipe 'Hold a control at a value' "$WEBCAM"
+	wait_for file_has out '7 -> 200'
+	set_ctrl "$WEBCAM" brightness=9
+	wait_for file_has out '9 -> 200'
+	wait_for threads_are S "$PID"
+	wait_for has_no_children "$PID"
+	stop
+	assert_equal "$(webcam_writes)" 'brightness=200 brightness=9 brightness=200'
+
+	recipe 'Wait for a motor' "$WEBCAM"
+	wait_for file_has "$WEBCAM_LOG" 'SET_CUR zoom'
+	wait_for has_no_children "$PID"
+	run ! has_ended "$PID"
+	webcam arrive
+	finish
+	assert_text out 'ctrl zoom_absolute 100 -> 300'
 }
 
 @test "recipes: private events and a replug" {
