@@ -20,6 +20,7 @@ enum status cmd_watch(int argc, char **argv);
 enum status cmd_trace(int argc, char **argv);
 enum status cmd_subscribe(int argc, char **argv);
 enum status cmd_replay(int argc, char **argv);
+enum status cmd_plot(int argc, char **argv);
 enum status cmd_stress(int argc, char **argv);
 enum status cmd_debug(int argc, char **argv);
 

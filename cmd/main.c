@@ -29,6 +29,7 @@ static const struct command commands[] = {
 	  "Show what a node can send, and if not, why not" },
 	{ "replay", cmd_replay,
 	  "Print a recording, or reproduce it on a device" },
+	{ "plot", cmd_plot, "Draw a recording as one picture" },
 	{ "stress", cmd_stress,
 	  "Test whether a driver keeps the event rules under load" },
 	{ "debug", cmd_debug,

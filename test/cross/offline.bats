@@ -18,6 +18,7 @@ replays_alike() {
 			expected=$("$build/v4l2ev" replay "$form" "$recording" 2>&1)
 			diff <(echo "$expected") <("$@" replay "$form" "$recording" 2>&1)
 		done
+		diff <("$build/v4l2ev" plot "$recording") <("$@" plot "$recording")
 	done
 }
 

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: MIT */
+/* The look of each kind of lane. */
+#ifndef CMD_PLOT_DRAW_H
+#define CMD_PLOT_DRAW_H
+
+#include "plot/strip.h"
+
+int draw_get_height(const struct lane *lane);
+
+void draw_lane(struct strip *strip);
+
+/* Carry the loaded lane's alarms across other lanes, of @height in all. */
+void draw_alarm_lines(struct strip *strip, int height);
+
+#endif
