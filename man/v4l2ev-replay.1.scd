@@ -12,18 +12,19 @@ v4l2ev-replay - print a recording, or reproduce it on a device
 
 # DESCRIPTION
 
-_FILE_ is a recording from *v4l2ev watch -o*, the output of
-*v4l2ev watch --json*, or a scenario that you typed; *-* is standard input.
+_FILE_ is a recording from *watch -o* or *trace -o*, their *--json* output, or a
+scenario that you typed; *-* is standard input.
 *v4l2ev-recording*(5) describes it. A last line that is cut short gives a
 warning. Other damage gives the file, the line and the cause. A Markdown fence
 round the records, and *>* quoting before them, are passed over.
 
-By itself, *replay* prints the file as *watch* printed it. It needs no device,
+By itself, *replay* prints the file as *watch* or *trace* did. It needs no device,
 and its memory does not grow with the file.
 
-With *--to*, it repeats the recorded writes on a device, prints the events that
-follow, and tells whether they are the recorded ones. It reads a pipe to its end
-first, into *TMPDIR* or _/tmp_, or into memory if it cannot write there.
+With *--to*, it repeats the recorded writes or calls on a device, prints the
+events that follow, and tells whether they are the recorded ones. It reads a
+pipe to its end first,
+into *TMPDIR* or _/tmp_, or into memory if it cannot write there.
 
 # OPTIONS
 
@@ -74,10 +75,15 @@ records count both what the queues drop and what the recording had lost.
 	Change nothing, and list the writes as events: first the starting values
 	that differ, marked as initial. Side effects cannot be foreseen, so a real
 	run can need fewer writes or, after a change of input, other starting
-	values.
+	values. A file's calls are listed as they are.
 
 *--force*
-	Accept a device whose driver is not the recorded one.
+	Accept a device whose driver is not the recorded one, a trace that lost
+	records, and a subscription to *uvc_setup*. Pass over a call whose arguments
+	were cut short.
+
+*--stream*
+	Let STREAMON and STREAMOFF capture for real; see *REPLAYING CALLS*.
 
 *--no-restore*
 	Leave the device as the replay left it. This also allows a write to a
@@ -177,8 +183,8 @@ motor reports places besides the recorded ones.
 
 *vsync*, *frame_sync*, *motion_det*, and private events whose subscription
 disturbs the device, count only if *-e* names them. More of the first three than
-were recorded is no difference. *replay* does not stream, so another program has
-to.
+were recorded is no difference. Without *--stream* and a trace, another program
+has to stream.
 
 With *-e*, only the named events are compared. If it names controls, only those
 are written, apart from the starting values.
@@ -187,10 +193,52 @@ are written, apart from the starting values.
 
 Switching the input has no event of its own, so a switch in mid-recording is not
 in the file and cannot be replayed: its effects show as a difference. The same
-goes for setting a format or timings, streaming, and pulling a cable. Do those
-yourself while the replay runs, or record after them.
+goes for setting a format or timings, streaming, and pulling a cable. A trace has all but
+the cable.
 
 A replay ends where the recorded device went away.
+
+# REPLAYING CALLS
+
+If the file has *call* records, as one from *v4l2ev-trace*(1) does, nothing is
+inferred from its events. The calls are made in order and at their times, each
+on a handle that stands for the recorded one, and are printed among the events.
+Starting values, restoring and the quiet time are as above.
+
+Only *open*, *close* and the ioctls that *trace* records by default are made,
+from their checked fields. Other calls are passed over, and so is one that a
+signal interrupted. A call whose arguments were cut short, or a trace that lost
+records, is refused before the first change. *-e* narrows the events that are
+compared, and not the calls.
+
+A file with STREAMON or STREAMOFF needs *--stream*. Buffers are allocated at
+STREAMON, and the frames are discarded. After STREAMOFF the buffers are freed
+before the first other call that did not fail with EBUSY. Output and codec
+queues need the frames' data, which a trace does not hold, and are refused.
+
+## What is compared
+
+- Each call must succeed, or fail with the recorded *errno*. A failure that was
+  due to a call which is not recorded, such as REQBUFS or S_PRIORITY, differs.
+- Each subscription must give the recorded events in their order, and no others.
+  Where one call raises several for one subscription, the kernel lets a reader
+  see only the last, so that one and their number are compared. An event is
+  missing one second after its time, or ten if it is a motor's.
+- A DQEVENT must give the recorded type, id and sequence number. That is all
+  that is compared of an event for one handle alone, such as a codec's.
+
+DQEVENT is made but not judged once a handle's queue cannot be the recorded one:
+it was open before the trace began, subscribed to frames, or read amid another
+program's call, or the device reports values that it chose. Those values, frame
+events and motors' further reports are left out as above. So is a read-only value
+that changes by itself once a stream has started, and a change by which flags
+that differed at the start become the same.
+
+A trace does not hold the format that the node had at its start. Where that
+matters, set it within the trace.
+
+Calls can be typed, with the fields of *v4l2ev-recording*(5), and mixed with the
+events that must follow. Those with no *handle* share one.
 
 # EXIT STATUS
 
@@ -221,9 +269,9 @@ v4l2ev replay --drain-every 100ms bug.jsonl
 A typed scenario: on vivid's HDMI input, this mode must take the signal away.
 
 ```
-v4l2-ctl -i 3
 v4l2ev replay --to /dev/video0 - <<EOF
-{"kind":"event","type":"ctrl","name":"dv_timings_signal_mode","value":1}
+{"kind":"call","call":"S_INPUT","index":3}
+{"kind":"call","call":"S_CTRL","controls":[{"name":"dv_timings_signal_mode","value":1}]}
 {"kind":"event","type":"source_change","signal":"no_signal"}
 EOF
 ```
@@ -235,9 +283,26 @@ v4l2ev: bug.jsonl:7: video0 differs at 0.412 s: expected ctrl gain
 flags=inactive,volatile, got nothing
 ```
 
+## Reporting a bug
+
+Trace the program that meets the bug, and check that the file brings it back:
+
+```
+sudo v4l2ev trace /dev/video0 -o bug.jsonl -- PROGRAM
+v4l2ev replay --to /dev/video0 --stream bug.jsonl
+v4l2ev plot -o bug.svg bug.jsonl
+```
+
+Send both files. The recording names the kernel, the driver, the programs and
+every control's value, and has no frame and no command line. For a program that
+is running already, leave out *-- PROGRAM* and end the trace with Ctrl-C.
+
+Without root, record with *v4l2ev watch -o bug.jsonl*. That holds the effects
+alone, so say which input, format and stream were used.
+
 ## Bisecting a driver
 
-Record on a good kernel with *v4l2ev watch -o /tmp/good.jsonl*, and let
+Record on a good kernel with *v4l2ev trace -o /tmp/good.jsonl*, and let
 *git bisect run* call a script like this one. Status 1 marks a commit as bad;
 125 skips one that cannot be judged.
 
@@ -248,7 +313,7 @@ make M=$driver modules || exit 125
 rmmod vivid
 insmod $driver/vivid.ko || exit 125
 
-v4l2ev replay --to /dev/video0 --speed max /tmp/good.jsonl
+v4l2ev replay --to /dev/video0 --stream --speed max /tmp/good.jsonl
 status=$?
 [ $status -eq 2 ] && exit 125
 exit $status
@@ -259,5 +324,6 @@ the script with *[ $status -eq 1 ]* in place of the last line.
 
 # SEE ALSO
 
-*v4l2ev*(1), *v4l2ev-watch*(1), *v4l2ev-recording*(5), *v4l2ev*(7),
+*v4l2ev*(1), *v4l2ev-watch*(1), *v4l2ev-trace*(1), *v4l2ev-recording*(5),
+*v4l2ev*(7),
 *git-bisect*(1)

@@ -48,11 +48,12 @@ static int fill(struct v4l2ev_device *device, const struct batch_item *item,
 	return 0;
 }
 
-int batch_write(struct v4l2ev_device *device, const struct batch_item *items,
-		size_t count)
+int batch_write_which(struct v4l2ev_device *device, uint32_t which,
+		      const struct batch_item *items, size_t count)
 {
 	struct v4l2_ext_control *list = calloc(count + 1, sizeof(*list));
-	struct v4l2_ext_controls controls = { .count = (uint32_t)count,
+	struct v4l2_ext_controls controls = { .which = which,
+					      .count = (uint32_t)count,
 					      .controls = list };
 	int err = 0;
 
@@ -68,4 +69,10 @@ int batch_write(struct v4l2ev_device *device, const struct batch_item *items,
 			free(list[i].ptr);
 	free(list);
 	return err;
+}
+
+int batch_write(struct v4l2ev_device *device, const struct batch_item *items,
+		size_t count)
+{
+	return batch_write_which(device, V4L2_CTRL_WHICH_CUR_VAL, items, count);
 }

@@ -17,6 +17,10 @@ struct batch_item {
 int batch_write(struct v4l2ev_device *device, const struct batch_item *items,
 		size_t count);
 
+/* The same for the controls of the class, or the values, that @which names. */
+int batch_write_which(struct v4l2ev_device *device, uint32_t which,
+		      const struct batch_item *items, size_t count);
+
 /* Any ioctl, made again if a signal interrupts it. */
 int batch_ioctl(struct v4l2ev_device *device, unsigned long request,
 		void *argument);

@@ -9,6 +9,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "common/util.h"
+
+/* How long a motor may take. */
+#define MOVE_TIME (10 * NSEC_PER_SEC)
+
 /* Whether a control with these flags keeps the value that is written to it. */
 bool habit_keeps_value(uint32_t flags);
 

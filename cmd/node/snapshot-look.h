@@ -5,8 +5,7 @@
 
 #include "node/snapshot-item.h"
 
-/* How long a motor may take, and how long any other control. */
-#define MOVE_TIME (10 * NSEC_PER_SEC)
+/* How long a control that is no motor may take. */
 #define SETTLE_TIME NSEC_PER_SEC
 
 /* One item, on one input. A value is NULL where there is none to be read. */

@@ -20,6 +20,7 @@ struct stream {
 	uint32_t type;
 	int stop; /* an eventfd */
 	pthread_t thread;
+	bool halted;
 	atomic_ulong frames;
 };
 
@@ -134,14 +135,6 @@ static void *discard_frames(void *data)
 	}
 }
 
-static int shut_down(struct stream *stream)
-{
-	int err = stream_ioctl(stream, VIDIOC_STREAMOFF, &stream->type);
-
-	request_buffers(stream, 0);
-	return err;
-}
-
 static int start_up(struct stream *stream)
 {
 	int count = request_buffers(stream, BUFFERS);
@@ -155,8 +148,10 @@ static int start_up(struct stream *stream)
 	err = err   ?:
 		      signals_start_thread(&stream->thread, discard_frames,
 					   stream);
-	if (err)
-		shut_down(stream);
+	if (err) {
+		stream_ioctl(stream, VIDIOC_STREAMOFF, &stream->type);
+		request_buffers(stream, 0);
+	}
 	return err;
 }
 
@@ -190,15 +185,24 @@ uint64_t stream_get_frames(const struct stream *stream)
 	return stream->frames;
 }
 
+int stream_halt(struct stream *stream)
+{
+	if (stream->halted)
+		return 0;
+	stream->halted = true;
+	eventfd_write(stream->stop, 1);
+	pthread_join(stream->thread, NULL);
+	return stream_ioctl(stream, VIDIOC_STREAMOFF, &stream->type);
+}
+
 int stream_stop(struct stream *stream)
 {
 	int err;
 
 	if (!stream)
 		return 0;
-	eventfd_write(stream->stop, 1);
-	pthread_join(stream->thread, NULL);
-	err = shut_down(stream);
+	err = stream_halt(stream);
+	request_buffers(stream, 0);
 	stream_free(stream);
 	return err;
 }

@@ -22,6 +22,9 @@ int stream_start(int fd, uint32_t type, struct stream **stream);
 
 uint64_t stream_get_frames(const struct stream *stream);
 
+/* Stop, but keep the buffers. Returns the result of VIDIOC_STREAMOFF. */
+int stream_halt(struct stream *stream);
+
 /*
  * Stop, and free the buffers and @stream, before its descriptor is closed.
  * Accepts NULL. Returns the result of VIDIOC_STREAMOFF.

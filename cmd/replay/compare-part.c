@@ -21,18 +21,12 @@ static const char *const control_fields[][5] = {
 };
 
 /* These say where and when, and differ between two runs of the same thing. */
-static const char *const circumstances[] = {
-	"kind",	   "device",	     "entity",	"type", "id",
-	"name",	   "sequence",	     "pending", "sec",	"nsec",
-	"initial", "frame_sequence", "input",	NULL,
-};
-
 static bool is_circumstance(const char *field)
 {
-	for (const char *const *name = circumstances; *name; name++)
-		if (!strcmp(*name, field))
-			return true;
-	return false;
+	if (field_is_payload(field))
+		return !strcmp(field, "frame_sequence") ||
+		       !strcmp(field, "input");
+	return strcmp(field, "data");
 }
 
 /* The next field of @part from *@position on, which starts at 0; or NULL. */

@@ -24,6 +24,8 @@ enum compare_file {
 struct difference {
 	const struct v4l2ev_record *expected; /* either of these may be NULL */
 	const struct v4l2ev_record *got;
+	const char *expected_words; /* for what is no event, or NULL */
+	const char *got_words;
 	enum compare_part part;
 	uint64_t line; /* of the expected event, or of the write before @got */
 	uint64_t time;

@@ -68,6 +68,24 @@ static int put_start(const struct dry_run *dry_run, const struct stage *stage)
 	return err;
 }
 
+static int put_step(const struct dry_run *dry_run, const struct step *step)
+{
+	if (step->call) {
+		if (field_set_time(step->record, step->time) ||
+		    field_set_text(step->record, "device",
+				   step->stage->location->name))
+			return out_of_memory();
+		return output_put(dry_run->output, NULL, step->record) ==
+				       OUTPUT_FAILED ?
+			       -EIO :
+			       0;
+	}
+	if (step->stage->by_calls || !step->writable)
+		return 0;
+	return put_write(dry_run, step->stage, step->writable,
+			 record_value(step->record), step);
+}
+
 int dry_run_print(struct script *script, struct output *output)
 {
 	struct dry_run dry_run = { .output = output };
@@ -79,10 +97,7 @@ int dry_run_print(struct script *script, struct output *output)
 	for (size_t i = 0; !result && i < script->stage_count; i++)
 		result = put_start(&dry_run, &script->stages[i]);
 	while (!result && (result = script_next(script, &step)) > 0)
-		result = !step.writable ?
-				 0 :
-				 put_write(&dry_run, step.stage, step.writable,
-					   record_value(step.record), &step);
+		result = put_step(&dry_run, &step);
 	v4l2ev_record_free(dry_run.record);
 	return result;
 }

@@ -21,10 +21,12 @@ int interest_add(struct interest_list *list, const struct v4l2ev_node *node,
 		 uint32_t type, uint32_t id, uint32_t flags)
 {
 	const struct v4l2ev_control *control = NULL;
-	struct interest *items;
+	struct interest *items = interest_find(list, type, id);
 
-	if (interest_find(list, type, id))
+	if (items) {
+		items->flags |= flags;
 		return 0;
+	}
 	if (type == V4L2_EVENT_CTRL)
 		control = v4l2ev_node_find_control(node, id);
 	if (control && control->flags & (V4L2_CTRL_FLAG_WRITE_ONLY |

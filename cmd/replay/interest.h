@@ -16,6 +16,11 @@ struct interest {
 	uint32_t id; /* may be COMPARE_ANY_ID */
 	uint32_t flags; /* FOLLOW_* */
 	enum interest_touch touch;
+	uint32_t recorded_flags; /* of the control, as the file starts */
+	uint32_t own_flags; /* the same on the device */
+	bool lags; /* they differ, and neither has changed yet */
+	bool is_uncaused; /* the file has an event that came from no call */
+	bool is_refused; /* by the driver */
 	bool made_manual; /* by the last event of this automatic mode */
 };
 
@@ -28,7 +33,7 @@ struct interest_list {
 struct interest *interest_find(const struct interest_list *list, uint32_t type,
 			       uint32_t id);
 
-/* A repeat changes nothing. 0 or -ENOMEM, which is reported. */
+/* A repeat adds its @flags. 0 or -ENOMEM, which is reported. */
 int interest_add(struct interest_list *list, const struct v4l2ev_node *node,
 		 uint32_t type, uint32_t id, uint32_t flags);
 

@@ -27,6 +27,7 @@ enum key {
 	OPTION_DRY_RUN,
 	OPTION_FORCE,
 	OPTION_NO_RESTORE,
+	OPTION_STREAM,
 };
 
 struct arguments {
@@ -45,10 +46,13 @@ static const struct argp_option option_table[] = {
 	  "Each queue holds N events (default: 1)" },
 	{ NULL, 0, NULL, 0, "Reproducing on a device:", 11 },
 	{ "to", OPTION_TO, "[NODE=]DEVICE", 0,
-	  "Repeat the writes on DEVICE and compare; once for each recorded NODE" },
+	  "Repeat the writes or calls on DEVICE and compare; once for each recorded NODE" },
 	{ "loop", OPTION_LOOP, "N", 0, "Do so N times, or until it differs" },
-	{ "dry-run", OPTION_DRY_RUN, NULL, 0, "List the writes and make none" },
-	{ "force", OPTION_FORCE, NULL, 0, "Accept a device of another driver" },
+	{ "dry-run", OPTION_DRY_RUN, NULL, 0, "List them and make none" },
+	{ "force", OPTION_FORCE, NULL, 0,
+	  "Accept another driver, or a trace with gaps" },
+	{ "stream", OPTION_STREAM, NULL, 0,
+	  "Capture for real where a trace streams" },
 	{ "no-restore", OPTION_NO_RESTORE, NULL, 0,
 	  "Leave the device as the replay left it" },
 	{ 0 },
@@ -190,6 +194,10 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		options->force = true;
 		arguments->needs_device = "--force";
 		break;
+	case OPTION_STREAM:
+		options->stream = true;
+		arguments->needs_device = "--stream";
+		break;
 	case OPTION_NO_RESTORE:
 		options->no_restore = true;
 		arguments->needs_device = "--no-restore";
@@ -219,7 +227,7 @@ int replay_options_parse(int argc, char **argv, struct replay_options *options)
 		.parser = parse_option,
 		.args_doc = "FILE",
 		.doc = "Print a recording, or reproduce it on a device.\v"
-		       "FILE comes from watch -o or watch --json, or is typed; "
+		       "FILE comes from watch or trace with -o or --json, or is typed; "
 		       "- is standard input. With --to the status is 0 if the "
 		       "device did the same and 1 if not.",
 		.children = children,

@@ -31,6 +31,7 @@ struct replay_options {
 	bool dry_run;
 	bool force;
 	bool no_restore;
+	bool stream;
 	struct debug_change debug;
 };
 

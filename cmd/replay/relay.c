@@ -34,7 +34,7 @@ int relay_flush(struct relay *relay)
 	return output_flush(relay->output) == OUTPUT_FAILED ? -EIO : 0;
 }
 
-static int put(struct relay *relay, const struct v4l2ev_record *record)
+int relay_show(struct relay *relay, const struct v4l2ev_record *record)
 {
 	return output_put(relay->output, NULL, record) == OUTPUT_FAILED ? -EIO :
 									  0;
@@ -46,7 +46,7 @@ int relay_check_gone(struct relay *relay, const struct stage *stage, int err)
 		return err;
 	if (!field_start(relay->note, V4L2EV_RECORD_GONE, stage->node,
 			 clock_now()))
-		put(relay, relay->note);
+		relay_show(relay, relay->note);
 	output_flush(relay->output);
 	report("%s went away", stage->location->name);
 	return err;
@@ -61,7 +61,7 @@ static int drain_debug_log(struct relay *relay)
 	       debug_log_read(relay->debug_log, &line)) {
 		if (debug_log_to_record(&line, NULL, relay->note))
 			return out_of_memory();
-		err = put(relay, relay->note);
+		err = relay_show(relay, relay->note);
 	}
 	return err;
 }
@@ -74,7 +74,7 @@ static int put_loss(struct relay *relay, const struct stage *stage,
 	field_time(relay->event, &time);
 	if (field_start_lost(relay->note, stage->node, time, "kernel", count))
 		return out_of_memory();
-	return put(relay, relay->note);
+	return relay_show(relay, relay->note);
 }
 
 static int drain_stage(struct relay *relay, struct stage *stage)
@@ -85,7 +85,10 @@ static int drain_stage(struct relay *relay, struct stage *stage)
 	while ((result = stage_read(stage, relay->event, &lost)) > 0) {
 		result = lost ? put_loss(relay, stage, lost) : 0;
 		if (!result)
-			result = put(relay, relay->event);
+			result = relay_show(relay, relay->event);
+		if (!result && relay->observe)
+			result = relay->observe(relay->observer, stage,
+						relay->event, lost);
 		if (result || signals_caught() ||
 		    !field_integer(relay->event, "pending", 0))
 			break;
@@ -121,4 +124,36 @@ int relay_wait(struct relay *relay, uint64_t deadline)
 
 	result = signals_poll(relay->fds, fd - relay->fds, deadline);
 	return result < 0 ? result : 0;
+}
+
+int relay_wait_once(struct relay *relay, uint64_t deadline)
+{
+	const int err = relay_wait(relay, deadline);
+
+	return err ? err : relay_drain(relay);
+}
+
+int relay_wait_until(struct relay *relay, uint64_t deadline)
+{
+	int result = 0;
+
+	while (!result && clock_now() < deadline)
+		result = relay_wait_once(relay, deadline);
+	return result;
+}
+
+/* Nodes can share controls, so none is watched until all are set. */
+int relay_set_stages(struct relay *relay)
+{
+	int err = 0;
+
+	for_each_stage(stage, relay)
+		if (!err)
+			err = relay_check_gone(relay, stage,
+					       stage_prepare(stage));
+	for_each_stage(stage, relay)
+		if (!err)
+			err = relay_check_gone(relay, stage,
+					       stage_watch(stage));
+	return err ? err : relay_drain(relay);
 }

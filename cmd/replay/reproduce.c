@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 
+#include "replay/call-round.h"
 #include "replay/dry-run.h"
 #include "replay/round.h"
 
@@ -12,7 +13,7 @@ struct reproduction {
 	struct script script;
 	struct relay relay;
 	uint64_t rounds;
-	uint64_t writes;
+	uint64_t writes; /* or calls */
 };
 
 static int save(struct relay *relay, const struct replay_options *options)
@@ -66,8 +67,8 @@ static int play(struct reproduction *rep)
 	if (options->debug.given)
 		result = start_debug_log(relay, options);
 	while (!result && rep->rounds < options->loops)
-		result = round_play(&rep->script, relay, ++rep->rounds,
-				    &rep->writes);
+		result = (rep->script.has_calls ? call_round_play : round_play)(
+			&rep->script, relay, ++rep->rounds, &rep->writes);
 	debug_log_free(relay->debug_log);
 
 	err = options->no_restore ? 0 : restore(relay);
@@ -110,8 +111,9 @@ static void report_success(const struct reproduction *rep)
 	if (rep->rounds > 1)
 		snprintf(rounds, sizeof(rounds), ", %" PRIu64 " times",
 			 rep->rounds);
-	report("reproduced %" PRIu64 " event%s with %" PRIu64 " write%s%s",
-	       events, events == 1 ? "" : "s", writes, writes == 1 ? "" : "s",
+	report("reproduced %" PRIu64 " event%s with %" PRIu64 " %s%s%s", events,
+	       events == 1 ? "" : "s", writes,
+	       rep->script.has_calls ? "call" : "write", writes == 1 ? "" : "s",
 	       rounds);
 }
 

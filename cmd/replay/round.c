@@ -1,16 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "replay/round.h"
 
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "base/clock.h"
 #include "node/habit.h"
 #include "record/field.h"
-
-/* How long an event that is overdue in recorded time is really waited for. */
-#define GRACE NSEC_PER_SEC
+#include "replay/difference.h"
 
 struct round {
 	struct script *script;
@@ -27,65 +21,6 @@ struct round {
 	uint64_t lines[2];
 	struct v4l2ev_value number_held; /* outlasts the first write's record */
 };
-
-static int wait_once(struct round *round, uint64_t deadline)
-{
-	const int err = relay_wait(round->relay, deadline);
-
-	return err ? err : relay_drain(round->relay);
-}
-
-static int wait_until(struct round *round, uint64_t deadline)
-{
-	int result = 0;
-
-	while (!result && clock_now() < deadline)
-		result = wait_once(round, deadline);
-	return result;
-}
-
-static void print_side(FILE *stream, const struct v4l2ev_record *event,
-		       enum compare_part part)
-{
-	if (event)
-		compare_part_print(stream, event, part);
-	else
-		fputs("nothing", stream);
-}
-
-static int report_difference(struct round *round, const struct stage *stage,
-			     const struct difference *difference)
-{
-	char *text = NULL;
-	size_t size;
-	FILE *stream = open_memstream(&text, &size);
-
-	if (!stream)
-		return out_of_memory();
-	fputs(infile_get_name(round->script->infile), stream);
-	if (difference->line)
-		fprintf(stream, ":%" PRIu64, difference->line);
-	fprintf(stream, ": %s differs at %.3f s", stage->location->name,
-		(double)difference->time / (double)NSEC_PER_SEC);
-	if (round->script->options->loops > 1)
-		fprintf(stream, " of round %" PRIu64, round->number);
-	fputs(": expected ", stream);
-	print_side(stream, difference->expected, difference->part);
-	fputs(", got ", stream);
-	print_side(stream, difference->got, difference->part);
-	if (difference->write_error)
-		fprintf(stream, " (the write failed: %s)",
-			strerror(-difference->write_error));
-	if (fclose(stream)) {
-		free(text);
-		return out_of_memory();
-	}
-
-	relay_flush(round->relay);
-	report("%s", text);
-	free(text);
-	return DIFFERS;
-}
 
 static const struct stage *find_difference(struct round *round, bool end,
 					   struct difference *first)
@@ -117,8 +52,10 @@ static int settle(struct round *round, bool end)
 			deadline = clock_now() + GRACE;
 		}
 		if (!difference.may_resolve || clock_now() >= deadline)
-			return report_difference(round, stage, &difference);
-		err = wait_once(round, deadline);
+			return difference_report(round->script, round->relay,
+						 round->number, stage,
+						 &difference);
+		err = relay_wait_once(round->relay, deadline);
 	}
 	return err;
 }
@@ -192,8 +129,9 @@ static int reach(struct round *round, const struct step *step)
 	result = settle(round, false);
 	if (result || !step->followed)
 		return result;
-	return wait_until(round, replay_deadline(round->script->options,
-						 round->start, step->time));
+	return relay_wait_until(round->relay,
+				replay_deadline(round->script->options,
+						round->start, step->time));
 }
 
 static int play_step(struct round *round, const struct step *step)
@@ -244,22 +182,6 @@ static int keep_quiet(struct round *round)
 	return result;
 }
 
-/* Nodes can share controls, so none is watched until all are set. */
-static int set_stages(struct relay *relay)
-{
-	int err = 0;
-
-	for_each_stage(stage, relay)
-		if (!err)
-			err = relay_check_gone(relay, stage,
-					       stage_prepare(stage));
-	for_each_stage(stage, relay)
-		if (!err)
-			err = relay_check_gone(relay, stage,
-					       stage_watch(stage));
-	return err;
-}
-
 int round_play(struct script *script, struct relay *relay, uint64_t number,
 	       uint64_t *writes)
 {
@@ -268,9 +190,7 @@ int round_play(struct script *script, struct relay *relay, uint64_t number,
 	struct step step;
 
 	if (!result)
-		result = set_stages(relay);
-	if (!result)
-		result = relay_drain(relay);
+		result = relay_set_stages(relay);
 
 	round.start = clock_now();
 	while (!result && (result = script_next(script, &step)) > 0)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "replay/script.h"
 
+#include <inttypes.h>
 #include <linux/videodev2.h>
 #include <stdlib.h>
 #include <string.h>
@@ -135,6 +136,13 @@ static int survey_device(struct script *script, struct stage *stage,
 	     (subscription = v4l2ev_node_get_subscription(node, i));
 	     i++)
 		err = add_subscription(script, stage, subscription, scratch);
+
+	for (size_t i = 0; i < stage->interests.count; i++) {
+		struct interest *interest = &stage->interests.items[i];
+
+		control = v4l2ev_node_find_control(node, interest->id);
+		interest->recorded_flags = control ? control->flags : 0;
+	}
 	return err;
 }
 
@@ -148,16 +156,15 @@ static bool is_writable(const struct v4l2ev_control *control,
 	       (control->type == V4L2_CTRL_TYPE_BUTTON || record_value(event));
 }
 
-static int survey_write(struct script *script, const struct step *step)
+static int survey_write(struct script *script, const struct stage *stage,
+			uint32_t id, bool is_repeat)
 {
-	const struct stage *stage = step->stage;
-	const uint32_t id = step->writable->id;
 	struct interest *interest =
 		interest_find(&stage->interests, V4L2_EVENT_CTRL, id);
 	const struct v4l2ev_control *unreadable =
 		snapshot_find_unreadable(stage->node, id);
 
-	if (!compare_part_is_repeat(step->record))
+	if (!is_repeat)
 		interest->touch = TOUCH_CHANGES;
 	else if (!interest->touch)
 		interest->touch = TOUCH_REPEATS;
@@ -191,7 +198,13 @@ static int survey_event(struct script *script, const struct step *step,
 			     compare_parts_of(event) == PART_BIT(PART_VALUE) &&
 			     compare_part_is_automatic(event);
 	err = add_interest(script, stage, type, id, flags);
-	return err || !step->writable ? err : survey_write(script, step);
+	if (err)
+		return err;
+	interest_find(&stage->interests, type, id)->is_uncaused |=
+		!v4l2ev_record_get(event, "pid");
+	return step->writable ? survey_write(script, stage, id,
+					     compare_part_is_repeat(event)) :
+				0;
 }
 
 static int read_event(struct script *script, struct step *step, bool surveying)
@@ -205,7 +218,9 @@ static int read_event(struct script *script, struct step *step, bool surveying)
 
 	field_type(event, &type);
 	flags = choose_following(script, stage, event, type);
-	if (flags < 0)
+
+	/* What was for one handle alone shows in that handle's dequeues. */
+	if (flags < 0 || v4l2ev_record_get(event, "handle"))
 		return 0;
 
 	if (type == V4L2_EVENT_CTRL) {
@@ -227,6 +242,28 @@ static int read_event(struct script *script, struct step *step, bool surveying)
 	step->writable = NULL;
 	return v4l2ev_record_set(event, "changes", &nothing) ? out_of_memory() :
 							       0;
+}
+
+static int read_call(struct script *script, struct step *step, bool surveying)
+{
+	struct checked_call *call = &script->call;
+	struct stage *stage = step->stage;
+	int err = call_check(script->infile, script->options, stage->node,
+			     step->record, call);
+
+	script->has_calls = true;
+	step->call = call->action ? call : NULL;
+	for (size_t i = 0; surveying && !err && i < call->count; i++) {
+		const uint32_t id = call->items[i].id;
+
+		if (!v4l2ev_node_find_control(stage->node, id))
+			continue;
+		err = add_interest(script, stage, V4L2_EVENT_CTRL, id, 0);
+		if (!err)
+			err = survey_write(script, stage, id, false);
+	}
+	script->calls += surveying && step->call;
+	return err;
 }
 
 static void note_time(struct script *script, const struct v4l2ev_record *event)
@@ -272,12 +309,16 @@ static int read_record(struct script *script, struct step *step, bool surveying)
 		err = survey_device(script, step->stage, step->record);
 	else if (kind == V4L2EV_RECORD_EVENT)
 		err = read_event(script, step, surveying);
+	else if (kind == V4L2EV_RECORD_CALL)
+		err = read_call(script, step, surveying);
 	step->stage->mentioned = true;
 	if (err)
 		return err;
 
 	if (kind == V4L2EV_RECORD_EVENT && !initial) {
 		note_start(step->stage, step->record);
+		note_time(script, step->record);
+	} else if (step->call) {
 		note_time(script, step->record);
 	} else if (kind != V4L2EV_RECORD_LOST) {
 		return 0;
@@ -319,9 +360,16 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 			check_totals(script, record);
 		if (kind == V4L2EV_RECORD_END)
 			note_end(script, record);
+		if (kind == V4L2EV_RECORD_LOST && !script->first_loss)
+			script->first_loss = infile_get_line(script->infile);
 		script->has_header |= kind == V4L2EV_RECORD_HEADER;
 		if (kind == V4L2EV_RECORD_HEADER || kind == V4L2EV_RECORD_END ||
 		    kind == V4L2EV_RECORD_LOG)
+			continue;
+
+		/* A trace cannot tell whose records it lost. */
+		if (kind == V4L2EV_RECORD_LOST && !name &&
+		    script->stage_count > 1)
 			continue;
 		if (kind == V4L2EV_RECORD_DEVICE)
 			name = v4l2ev_node_get_info(
@@ -389,7 +437,14 @@ static int survey(struct script *script)
 			return -EINVAL;
 		}
 	}
-	if (!script->judged) {
+	if (script->has_calls && script->first_loss &&
+	    !script->options->force) {
+		report("%s:%" PRIu64
+		       ": the trace lost records here, so calls may be missing; --force replays the rest",
+		       path, script->first_loss);
+		return -EINVAL;
+	}
+	if (!script->judged && !script->calls) {
 		report("%s has no event to reproduce%s", path,
 		       script->options->specs.count ?
 			       " among those that -e names" :
@@ -466,6 +521,7 @@ int script_open(struct script *script, const struct replay_options *options)
 	for (size_t i = 0; !err && i < script->stage_count; i++) {
 		struct stage *stage = &script->stages[i];
 
+		stage->by_calls = script->has_calls;
 		preset_spare(&stage->start, stage->node, &stage->interests,
 			     !options->no_restore);
 	}
@@ -477,5 +533,6 @@ void script_close(struct script *script)
 	for (size_t i = 0; i < script->stage_count; i++)
 		stage_close(&script->stages[i]);
 	free(script->stages);
+	call_clear(&script->call);
 	infile_close(script->infile);
 }

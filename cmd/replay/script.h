@@ -7,6 +7,7 @@
 #define CMD_REPLAY_SCRIPT_H
 
 #include "record/infile.h"
+#include "replay/call-check.h"
 #include "replay/stage.h"
 
 struct script {
@@ -16,6 +17,10 @@ struct script {
 	size_t stage_count;
 
 	bool has_header;
+	bool has_calls;
+	uint64_t calls; /* those that are made */
+	uint64_t first_loss; /* its line, or 0 */
+	struct checked_call call;
 	uint64_t events; /* of all nodes, since the header */
 	bool has_origin;
 	uint64_t origin; /* the time of the first event */
@@ -25,12 +30,13 @@ struct script {
 	uint64_t quiet; /* from the last event to an "end" record, once read */
 };
 
-/* An event or a loss of one stage. */
+/* An event, a call or a loss of one stage. */
 struct step {
 	struct stage *stage;
 	struct v4l2ev_record *record;
 	uint64_t line;
 	uint64_t time; /* since the first event; never goes back */
+	struct checked_call *call; /* NULL unless it is a call to make */
 	bool followed; /* it is an event to be written or judged */
 	const struct v4l2ev_control
 		*writable; /* if the record can be written */

@@ -65,19 +65,33 @@ struct v4l2ev_device *stage_get_hand(const struct stage *stage)
 	return node_is_mem2mem(stage->node) ? stage->watcher : stage->writer;
 }
 
+static int describe(struct stage *stage)
+{
+	struct v4l2ev_node *node;
+	const int err = v4l2ev_device_describe(stage->watcher, &node);
+
+	if (err)
+		return err == -ENOMEM ? out_of_memory() : err;
+	v4l2ev_node_free(stage->node);
+	stage->node = node;
+	return 0;
+}
+
 int stage_prepare(struct stage *stage)
 {
-	int err = 0;
-
 	/* Every round starts as the first one did. */
-	if (stage->played && !stage->described)
-		err = stage_restore(stage);
+	const bool undoes =
+		stage->played && (stage->by_calls || !stage->described);
+	int err = undoes ? stage_restore(stage) : 0;
+
 	stage->played = true;
 	stop_watching(stage);
 	if (err && err != -EIO)
 		return err;
 
 	err = target_open(stage->location, 0, &stage->watcher, NULL);
+	if (!err && undoes)
+		err = describe(stage);
 	if (!err && stage_needs_input(stage))
 		err = snapshot_select(stage->snapshot, VIDIOC_S_INPUT,
 				      stage->input);
@@ -101,9 +115,10 @@ static int observe(struct stage *stage, const struct v4l2ev_event *event,
 
 	if (err == -ENODEV)
 		return err;
-	if (event->lost)
+	if (event->lost && stage->compare)
 		compare_lose(stage->compare);
-	return err || compare_observe(stage->compare, record) ?
+	return err || (stage->compare &&
+		       compare_observe(stage->compare, record)) ?
 		       out_of_memory() :
 		       0;
 }
@@ -155,8 +170,10 @@ int stage_read(struct stage *stage, struct v4l2ev_record *record,
 	return result ? result : 1;
 }
 
-static int subscribe(struct stage *stage, uint32_t type, uint32_t id)
+static int subscribe(struct stage *stage, struct interest *interest,
+		     uint32_t id)
 {
+	const uint32_t type = interest->type;
 	const uint32_t resolution = V4L2_EVENT_SRC_CH_RESOLUTION;
 	struct v4l2ev_event event = { .type = type, .id = id };
 	const bool is_control = type == V4L2_EVENT_CTRL;
@@ -176,6 +193,7 @@ static int subscribe(struct stage *stage, uint32_t type, uint32_t id)
 	if (err || refusal)
 		return err;
 	stage->subscribed = true;
+	interest->is_refused = false;
 	if (type != V4L2_EVENT_SOURCE_CHANGE)
 		return 0;
 
@@ -184,19 +202,18 @@ static int subscribe(struct stage *stage, uint32_t type, uint32_t id)
 	return observe_start(stage, &event);
 }
 
-static int subscribe_interest(struct stage *stage,
-			      const struct interest *interest)
+static int subscribe_interest(struct stage *stage, struct interest *interest)
 {
 	uint32_t ports = v4l2ev_node_get_info(stage->node)->port_count;
 	int err;
 
 	if (interest->id != COMPARE_ANY_ID)
-		return subscribe(stage, interest->type, interest->id);
+		return subscribe(stage, interest, interest->id);
 
-	err = subscribe(stage, interest->type, 0);
+	err = subscribe(stage, interest, 0);
 	if (interest->type == V4L2_EVENT_SOURCE_CHANGE)
 		for (uint32_t port = 1; !err && port < ports; port++)
-			err = subscribe(stage, interest->type, port);
+			err = subscribe(stage, interest, port);
 	return err;
 }
 
@@ -205,9 +222,11 @@ static int subscribe_all(struct stage *stage)
 	int result = 0;
 
 	for (size_t i = 0; !result && i < stage->interests.count; i++) {
-		const struct interest *interest = &stage->interests.items[i];
+		struct interest *interest = &stage->interests.items[i];
 
-		if (compare_follow(stage->compare, interest->type, interest->id,
+		interest->is_refused = true;
+		if (stage->compare &&
+		    compare_follow(stage->compare, interest->type, interest->id,
 				   interest->flags))
 			return out_of_memory();
 		result = subscribe_interest(stage, interest);
@@ -218,15 +237,11 @@ static int subscribe_all(struct stage *stage)
 
 int stage_watch(struct stage *stage)
 {
-	struct v4l2ev_node *node;
-	const int err = v4l2ev_device_describe(stage->watcher, &node);
+	const int err = describe(stage);
 
 	if (err)
-		return err == -ENOMEM ? out_of_memory() : err;
-	v4l2ev_node_free(stage->node);
-	stage->node = node;
-
-	if (compare_new(stage->file, &stage->compare))
+		return err;
+	if (!stage->by_calls && compare_new(stage->file, &stage->compare))
 		return out_of_memory();
 	return subscribe_all(stage);
 }

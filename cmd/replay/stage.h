@@ -19,6 +19,7 @@ struct stage {
 	const char *from; /* NULL until the file's only node is known */
 	char *first_name; /* what @from points to then */
 	bool mentioned;
+	bool by_calls; /* the file has calls, which are compared elsewhere */
 	bool described; /* by a "device" record */
 	size_t watched_controls; /* as the "device" record has it */
 	bool has_events;
@@ -34,7 +35,7 @@ struct stage {
 	/* These are made anew for each round. */
 	struct v4l2ev_device *watcher;
 	bool subscribed;
-	struct compare *compare;
+	struct compare *compare; /* NULL if by_calls */
 };
 
 /* @stage starts zeroed, and is to be closed even if this fails. */

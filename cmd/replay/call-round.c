@@ -1,0 +1,511 @@
+// SPDX-License-Identifier: MIT
+#include "replay/call-round.h"
+
+#include <inttypes.h>
+#include <poll.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/param.h>
+
+#include "base/clock.h"
+#include "base/signals.h"
+#include "node/habit.h"
+#include "node/target.h"
+#include "record/field.h"
+#include "replay/call-compare.h"
+#include "replay/call-handle.h"
+#include "replay/difference.h"
+
+/* A dequeue this soon after another program's call may have overlapped it. */
+#define RACE_TIME (50 * NSEC_PER_MSEC)
+
+#define TEXT_SIZE 128
+
+struct call_round {
+	struct script *script;
+	struct relay *relay;
+	uint64_t number;
+	uint64_t *calls;
+	uint64_t start;
+	struct call_handle *handles;
+	struct sightings got;
+	bool has_streamed;
+	bool has_drift; /* the device reports by itself, so queues differ
+			 */
+
+	/* The last call but for dequeues: its place, and when we made it. */
+	struct sighting cause;
+	uint64_t made_at;
+
+	/*
+	 * Our own queues merge the events of one call. The recorded ones then
+	 * wait here, and are merged alike.
+	 */
+	struct sightings merged;
+	uint64_t lost;
+	uint64_t merges;
+};
+
+static int differs(const struct call_round *round, const struct stage *stage,
+		   const struct difference *difference)
+{
+	return difference_report(round->script, round->relay, round->number,
+				 stage, difference);
+}
+
+static int differs_in_words(const struct call_round *round,
+			    const struct sighting *place, const char *expected,
+			    const char *got)
+{
+	const struct difference difference = { .expected_words = expected,
+					       .got_words = got,
+					       .line = place->line,
+					       .time = place->time };
+
+	return differs(round, place->stage, &difference);
+}
+
+static struct sighting place_of(const struct step *step)
+{
+	return (struct sighting){ .event = step->record,
+				  .stage = step->stage,
+				  .line = step->line,
+				  .time = step->time,
+				  .pid = field_integer(step->record, "pid",
+						       0) };
+}
+
+/* Find the interest of @sighting. False if its event is not to be compared. */
+static bool is_judged(struct call_round *round, struct sighting *sighting,
+		      bool is_recorded)
+{
+	const struct interest_list *interests = &sighting->stage->interests;
+	struct v4l2ev_record *event = sighting->event;
+	struct interest *interest;
+	uint32_t type = 0;
+
+	field_type(event, &type);
+	interest = interest_find(interests, type,
+				 field_integer(event, "id", COMPARE_ANY_ID));
+	if (!interest)
+		interest = interest_find(interests, type, COMPARE_ANY_ID);
+	sighting->interest = interest;
+
+	/* A read-only value that no call changed may count or measure frames.
+	 */
+	sighting->may_be_unasked =
+		round->has_streamed &&
+		compare_parts_of(event) == PART_BIT(PART_VALUE) &&
+		field_integer(event, "flags", 0) & V4L2_CTRL_FLAG_READ_ONLY;
+	round->has_drift |= sighting->may_be_unasked;
+	if (call_compare_is_drift(event)) {
+		round->has_drift = true;
+		return false;
+	}
+	if (!interest || !(interest->flags & FOLLOW_JUDGED))
+		return false;
+
+	call_compare_catch_up(interest, event, is_recorded);
+	return compare_parts_of(event);
+}
+
+static int observe(void *context, const struct stage *stage,
+		   struct v4l2ev_record *event, uint32_t lost)
+{
+	struct call_round *round = context;
+	struct sighting sighting = round->cause;
+
+	round->lost += lost;
+	sighting.stage = stage;
+	sighting.event = event;
+	if (is_judged(round, &sighting, false) &&
+	    sightings_add(&round->got, &sighting))
+		return out_of_memory();
+	return 0;
+}
+
+/* What came that long after its cause may do so again, whatever the speed. */
+static uint64_t due_time(const struct call_round *round, uint64_t time)
+{
+	return MAX(clock_now(), round->made_at + (time - round->cause.time));
+}
+
+static int await_event(struct call_round *round,
+		       const struct sighting *expected)
+{
+	const uint64_t deadline =
+		due_time(round, expected->time) +
+		(expected->interest->flags & FOLLOW_MOTOR ? MOVE_TIME : GRACE);
+	struct difference difference;
+	int result = 0;
+
+	while (!result &&
+	       !call_compare_pair(&round->got, expected, &difference)) {
+		if (!difference.may_resolve || clock_now() >= deadline)
+			return differs(round, expected->stage, &difference);
+		result = relay_wait_once(round->relay, deadline);
+	}
+	return result;
+}
+
+static int check_merged(struct call_round *round)
+{
+	const bool counts = round->script->has_header &&
+			    !round->script->options->specs.count &&
+			    !round->has_drift;
+	const struct sighting *expected;
+	char words[2][TEXT_SIZE];
+	int result = 0;
+
+	TAILQ_FOREACH(expected, &round->merged.list, link) {
+		if (!result)
+			result = await_event(round, expected);
+	}
+	if (!result && counts && round->merged.count &&
+	    round->lost != round->merges) {
+		snprintf(words[0], TEXT_SIZE,
+			 "%" PRIu64 " event(s) of this call",
+			 round->merged.count + round->merges);
+		snprintf(words[1], TEXT_SIZE, "%" PRIu64,
+			 round->merged.count + round->lost);
+		result = differs_in_words(round, &round->cause, words[0],
+					  words[1]);
+	}
+
+	sightings_clear(&round->merged);
+	round->lost = round->merges = 0;
+	return result;
+}
+
+/* The last call of @pid is over, and at the @end, everything. */
+static int conclude(struct call_round *round, int64_t pid, bool end)
+{
+	const int result = check_merged(round);
+	const struct sighting *surplus;
+	struct difference difference;
+
+	if (result)
+		return result;
+	surplus = call_compare_surplus(&round->got, pid, end, &difference);
+	return surplus ? differs(round, surplus->stage, &difference) : 0;
+}
+
+static int play_event(struct call_round *round, const struct step *step)
+{
+	struct sighting expected = place_of(step);
+	const char *signal = field_text(step->record, "signal");
+	int result;
+
+	if (!step->followed || !is_judged(round, &expected, true))
+		return 0;
+
+	if (expected.may_be_unasked && !expected.pid &&
+	    round->script->has_header)
+		return 0;
+
+	/* A trace also has events that no handle can subscribe to. */
+	if (expected.interest->is_refused &&
+	    v4l2ev_record_get(step->record, "queued"))
+		return 0;
+
+	/* It was asked for too late, and says nothing. */
+	if (round->script->has_header && signal && !strcmp(signal, "unknown"))
+		field_set_text(step->record, "signal", NULL);
+
+	if (!round->lost || !expected.pid)
+		return await_event(round, &expected);
+	result = sightings_merge(&round->merged, &expected);
+	round->merges += result > 0;
+	return result < 0 ? out_of_memory() : 0;
+}
+
+static const char *word_result(int result, char words[TEXT_SIZE])
+{
+	return result ? call_errno_name(-result, words) : "success";
+}
+
+/* Show the call as we made it, and compare its result. */
+static int finish_call(struct call_round *round, const struct step *step,
+		       int result)
+{
+	static const char *const theirs[] = { "pid",	   "comm",  "waited",
+					      "empty",	   "depth", "pending",
+					      "unfinished" };
+	const struct checked_call *call = step->call;
+	const struct sighting place = place_of(step);
+	struct v4l2ev_record *record = step->record;
+	char words[TEXT_SIZE], name[TEXT_SIZE];
+	int err;
+
+	if (result == -ENODEV && call->result != -ENODEV)
+		return relay_check_gone(round->relay, step->stage, result);
+
+	for (size_t i = 0; i < ARRAY_SIZE(theirs); i++)
+		v4l2ev_record_set(record, theirs[i], NULL);
+	if (field_set_text(record, "device", step->stage->location->name) ||
+	    field_set_time(record, call->request == VIDIOC_DQEVENT ?
+					   clock_now() :
+					   round->made_at) ||
+	    field_set_text(record, "errno",
+			   result ? word_result(result, name) : NULL))
+		return out_of_memory();
+	++*round->calls;
+	err = relay_show(round->relay, record);
+	if (!err)
+		err = relay_drain(round->relay);
+	if (err || result == call->result || !call->result_is_known)
+		return err;
+
+	snprintf(words, sizeof(words), "%s: %s", field_text(record, "call"),
+		 word_result(call->result, name));
+	return differs_in_words(round, &place, words,
+				word_result(result, name));
+}
+
+static int await_dequeue(struct call_round *round, const struct step *step,
+			 struct v4l2ev_device *device,
+			 struct v4l2ev_event *event)
+{
+	const bool is_motor =
+		habit_position(field_integer(step->record, "id", 0));
+	const uint64_t deadline =
+		due_time(round, step->time) + (is_motor ? MOVE_TIME : GRACE);
+	struct pollfd handle = { v4l2ev_device_get_fd(device),
+				 DEBUG_LOG_OWN_POLL };
+	int result;
+
+	while ((result = v4l2ev_device_read(device, event)) == -EAGAIN &&
+	       clock_now() < deadline && signals_poll(&handle, 1, deadline) > 0)
+		;
+	return result;
+}
+
+/* Of the fields that @stated has, which are all if it is NULL. */
+static void word_dequeue(const struct v4l2ev_record *stated,
+			 const struct v4l2ev_node *node,
+			 const struct v4l2ev_event *event,
+			 char words[TEXT_SIZE])
+{
+	const struct v4l2ev_control *control =
+		event->type == V4L2_EVENT_CTRL ?
+			v4l2ev_node_find_control(node, event->id) :
+			NULL;
+	char type[V4L2EV_NAME_SIZE];
+	int length = snprintf(words, TEXT_SIZE, "DQEVENT %s",
+			      v4l2ev_type_format(event->type, type));
+
+	if (control)
+		length += snprintf(words + length, TEXT_SIZE - length, "=%.40s",
+				   control->name);
+	else
+		length += snprintf(words + length, TEXT_SIZE - length,
+				   "=%" PRIu32, event->id);
+	if (v4l2ev_record_get(stated, "sequence"))
+		snprintf(words + length, TEXT_SIZE - length, " #%" PRIu32,
+			 event->sequence);
+}
+
+/* The event that a recorded DQEVENT took, being @got in all that it leaves out.
+ */
+static struct v4l2ev_event recorded_dequeue(const struct step *step,
+					    const struct v4l2ev_event *got)
+{
+	const struct v4l2ev_control *control =
+		record_control(step->stage->node, step->record);
+	struct v4l2ev_event event = *got;
+
+	field_type(step->record, &event.type);
+	event.id = field_integer(step->record, "id",
+				 control ? control->id : event.id);
+	event.sequence =
+		field_integer(step->record, "sequence", event.sequence);
+	return event;
+}
+
+static int show_dequeue(const struct step *step,
+			const struct v4l2ev_event *event)
+{
+	const struct v4l2ev_control *control =
+		event->type == V4L2_EVENT_CTRL ?
+			v4l2ev_node_find_control(step->stage->node, event->id) :
+			NULL;
+	char type[V4L2EV_NAME_SIZE];
+
+	if (field_set_text(step->record, "type",
+			   v4l2ev_type_format(event->type, type)) ||
+	    field_set_integer(step->record, "id", event->id) ||
+	    field_set_text(step->record, "name",
+			   control ? control->name : NULL) ||
+	    field_set_integer(step->record, "sequence", event->sequence))
+		return out_of_memory();
+	return 0;
+}
+
+static int play_dequeue(struct call_round *round, const struct step *step,
+			struct call_handle *handle)
+{
+	const struct sighting place = place_of(step);
+	const bool raced = place.pid != round->cause.pid &&
+			   step->time - round->cause.time < RACE_TIME;
+	struct v4l2ev_event got = { 0 }, expected;
+	char words[2][TEXT_SIZE];
+	int result, err;
+
+	handle->is_loose |= round->has_drift && handle->hears_controls;
+	result = handle->is_loose || step->call->result ?
+			 v4l2ev_device_read(handle->device, &got) :
+			 await_dequeue(round, step, handle->device, &got);
+	if (signals_caught())
+		return -EINTR;
+	if (result == -EAGAIN && handle->is_loose)
+		return 0;
+
+	/* The program read amid a call, which we make whole. */
+	expected = recorded_dequeue(step, &got);
+	if (raced && (got.lost || got.pending) &&
+	    (int64_t)got.sequence > field_integer(step->record, "sequence", -1))
+		handle->is_loose = true;
+
+	word_dequeue(step->record, step->stage->node, &expected, words[0]);
+	word_dequeue(step->record, step->stage->node, &got, words[1]);
+	err = result ? 0 : show_dequeue(step, &got);
+	if (!err)
+		err = finish_call(round, step,
+				  result == -EAGAIN ? -ENOENT : result);
+	if (err || result || handle->is_loose || !strcmp(words[0], words[1]))
+		return err;
+	return differs_in_words(round, &place, words[0], words[1]);
+}
+
+/* A handle that the file does not open was open before, or goes unsaid. */
+static int get_handle(struct call_round *round, const struct step *step,
+		      struct call_handle **handle)
+{
+	const int64_t number = field_integer(step->record, "handle", 0);
+	int err;
+
+	*handle = call_handle_find(round->handles, step->stage, number);
+	if (*handle)
+		return 0;
+
+	err = call_handle_open(&round->handles, step->stage, number, handle);
+	if (!err)
+		(*handle)->is_loose = round->script->has_header;
+	else if (err != -ENODEV)
+		target_report(step->stage->location->path, err);
+	return relay_check_gone(round->relay, step->stage, err);
+}
+
+static int play_open(struct call_round *round, const struct step *step)
+{
+	struct call_handle *handle;
+	const int result = call_handle_open(
+		&round->handles, step->stage,
+		field_integer(step->record, "handle", 0), &handle);
+
+	/* That is our limit, and no answer of the driver. */
+	if (result == -EMFILE || result == -ENOMEM) {
+		target_report(step->stage->location->path, result);
+		return result;
+	}
+	return finish_call(round, step, result);
+}
+
+static int play_call(struct call_round *round, const struct step *step)
+{
+	struct checked_call *call = step->call;
+	const bool dequeues = call->request == VIDIOC_DQEVENT;
+	struct call_handle *handle;
+	int result = 0;
+	int err = dequeues ? 0 : conclude(round, place_of(step).pid, false);
+
+	if (!err)
+		err = relay_wait_until(round->relay,
+				       replay_deadline(round->script->options,
+						       round->start,
+						       step->time));
+	if (err)
+		return err;
+
+	if (!dequeues) {
+		round->cause = place_of(step);
+		round->made_at = clock_now();
+		round->lost = 0;
+		round->has_streamed |= call->request == VIDIOC_STREAMON;
+		call_handle_free_buffers(round->handles, call);
+	}
+	if (call->action == ACTION_OPEN)
+		return play_open(round, step);
+
+	err = get_handle(round, step, &handle);
+	if (err || dequeues)
+		return err ? err : play_dequeue(round, step, handle);
+
+	if (call->action == ACTION_CLOSE)
+		err = call_handle_close(&round->handles, handle);
+	else
+		err = call_handle_ioctl(handle, call, &result);
+	if (err)
+		return relay_check_gone(round->relay, step->stage, err);
+	return finish_call(round, step, result);
+}
+
+static int keep_quiet(struct call_round *round)
+{
+	const uint64_t began = clock_now();
+	uint64_t deadline, now = began;
+	int result;
+
+	do {
+		deadline = replay_quiet_deadline(round->script->options, began,
+						 round->script->quiet, now);
+		result = relay_wait_once(round->relay, deadline);
+		if (!result)
+			result = conclude(round, 0, true);
+		now = clock_now();
+	} while (!result && now < deadline);
+	return result;
+}
+
+static int play_all(struct call_round *round)
+{
+	struct step step;
+	int result = 0;
+
+	for_each_stage(stage, round->relay)
+		call_compare_start(&stage->interests, stage->node);
+
+	round->start = round->made_at = clock_now();
+	while (!result && (result = script_next(round->script, &step)) > 0)
+		result = step.call ? play_call(round, &step) :
+				     play_event(round, &step);
+	if (!result)
+		result = conclude(round, 0, true);
+	return result || !round->script->quiet ? result : keep_quiet(round);
+}
+
+int call_round_play(struct script *script, struct relay *relay, uint64_t number,
+		    uint64_t *calls)
+{
+	struct call_round round = { script, relay, number, calls };
+	int result = script_rewind(script);
+
+	sightings_init(&round.got);
+	sightings_init(&round.merged);
+	if (!result)
+		result = relay_set_stages(relay);
+
+	relay->observe = observe;
+	relay->observer = &round;
+	if (!result)
+		result = play_all(&round);
+	relay->observe = NULL;
+	relay->observer = NULL;
+
+	/* Restoring will tell if a stream's end could not be followed. */
+	while (round.handles)
+		call_handle_close(&round.handles, round.handles);
+	sightings_clear(&round.got);
+	sightings_clear(&round.merged);
+	return result;
+}
