@@ -4,7 +4,7 @@
 # make demo        boot the guest and show the tool at work
 # make check       the unit, host and device tests. TESTS='FILE...' picks some,
 #                  KERNEL=6.1 picks the guest's kernel, and GUEST=0 uses this
-#                  machine's vivid and no guest
+#                  machine's vivid and no guest. GUESTS=N runs N guests at once
 # make check-asan  the host and device tests under ASan and UBSan
 # make check-tsan  the tests of watch's threads under ThreadSanitizer
 # make tools       the programs of test/tools, in build/tools

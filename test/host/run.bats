@@ -27,3 +27,24 @@ tally() {
 		[ "${lines[-1]}" = '1 passed, 1 failed' ]
 	done
 }
+
+@test "runner: each device test runs in one guest, and any guest's failure counts" {
+	cd "$BATS_TEST_TMPDIR"
+	mkdir -p test/device
+	touch test/device/{a,b,c,d,e}.bats
+	echo large | tee test/device/{a,b,c}.bats
+	install -D /dev/stdin test/guest/run <<-'END'
+		#!/bin/bash
+		printf '%s\n' "$@" | grep '\.bats$' | tee -a ran | sed 's/^/ok /' | tee $$
+		echo "1..$(wc -l <$$)"
+		[[ $* != *$BROKEN* ]]
+	END
+
+	GUEST='' GUESTS=2 BROKEN=none run -0 "$BATS_TEST_DIRNAME/../run" test/device
+	[[ $output == *'guest 1'*'guest 2'*'5 passed, 0 failed' ]]
+	[ "$(sort ran)" = "$(printf '%s\n' test/device/*)" ]
+	for BROKEN in {a,b,c}.bats; do
+		GUEST='' GUESTS=2 BROKEN=$BROKEN run -1 "$BATS_TEST_DIRNAME/../run" test/device
+		[ "${lines[-1]}" = '5 passed, 1 failed' ]
+	done
+}
