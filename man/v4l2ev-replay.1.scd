@@ -18,13 +18,13 @@ scenario that you typed; *-* is standard input.
 warning. Other damage gives the file, the line and the cause. A Markdown fence
 round the records, and *>* quoting before them, are passed over.
 
-By itself, *replay* prints the file as *watch* or *trace* did. It needs no device,
-and its memory does not grow with the file.
+By itself, *replay* prints the file as *watch* or *trace* printed it. It needs
+no device, and its memory does not grow with the file.
 
 With *--to*, it repeats the recorded writes or calls on a device, prints the
 events that follow, and tells whether they are the recorded ones. It reads a
-pipe to its end first,
-into *TMPDIR* or _/tmp_, or into memory if it cannot write there.
+pipe to its end first, into *TMPDIR* or _/tmp_, or into memory if it cannot write
+there.
 
 # OPTIONS
 

@@ -228,26 +228,38 @@ static void note_time(struct playback *playback,
 		playback->now = time;
 }
 
+/* In a trace, another program's initial event can come at any time. */
+static bool is_starting_state(const struct v4l2ev_record *record)
+{
+	return field_integer(record, "initial", false) &&
+	       (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_HELD ||
+		!v4l2ev_record_get(record, "handle"));
+}
+
 static int take_happening(struct playback *playback,
 			  const struct v4l2ev_record *record)
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 	const struct specs *specs = &playback->options->specs;
+	const char *device = field_text(record, "device");
 	struct origin *origin;
 	int err = end_preamble(playback);
 
-	if (!err)
-		err = find_origin(playback, field_text(record, "device"),
-				  &origin);
 	if (err)
 		return err;
-
 	note_time(playback, record);
-	if (kind == V4L2EV_RECORD_EVENT && specs->count &&
-	    !specs_match(specs, origin->handle.node, record))
+
+	/* A trace cannot tell what it lost, or of which node. */
+	if (kind == V4L2EV_RECORD_LOST && !v4l2ev_record_get(record, "count") &&
+	    !device) {
+		put(playback, record, playback->now);
 		return 0;
-	if (kind == V4L2EV_RECORD_EVENT &&
-	    field_integer(record, "initial", false)) {
+	}
+
+	err = find_origin(playback, device, &origin);
+	if (err || !specs_match(specs, origin->handle.node, record))
+		return err;
+	if (is_starting_state(record)) {
 		print(playback, record);
 		return 0;
 	}
@@ -268,7 +280,9 @@ static int take_happening(struct playback *playback,
 	    (drain(playback, playback->now) || put_last_loss(playback, origin)))
 		return -ENOMEM;
 	put(playback, record, playback->now);
-	if (kind != V4L2EV_RECORD_LOG && is_running(playback))
+	if (is_running(playback) &&
+	    (kind == V4L2EV_RECORD_GONE || kind == V4L2EV_RECORD_BACK ||
+	     kind == V4L2EV_RECORD_EVENT))
 		origin->gone = kind == V4L2EV_RECORD_GONE;
 	return 0;
 }

@@ -235,3 +235,16 @@ ctrl() {
 	EOF
 	assert_equal "$output" $'ctrl hue range step 2\nctrl hue range default 3'
 }
+
+@test "replay: a trace's loss belongs to no node, and a close does not bring one back" {
+	cat >trace <<-'EOF'
+		{"kind":"call","device":"video0","call":"open","pid":7,"comm":"obs","handle":1,"sec":1}
+		{"kind":"lost","where":"kernel","hits":1234,"sec":2}
+		{"kind":"gone","device":"video0","sec":3}
+		{"kind":"call","device":"video0","call":"close","pid":7,"comm":"obs","handle":1,"sec":4}
+	EOF
+	run -3 v4l2ev replay -q trace
+	assert_contains "$output" open 1234 gone close
+	run -3 v4l2ev replay -q --drain-every 1s trace
+	assert_contains "$output" 1234
+}
