@@ -23,7 +23,7 @@
 
 struct call_round {
 	struct script *script;
-	struct relay *relay;
+	struct monitor *monitor;
 	uint64_t number;
 	uint64_t *calls;
 	uint64_t start;
@@ -49,7 +49,7 @@ struct call_round {
 static int differs(const struct call_round *round, const struct stage *stage,
 		   const struct difference *difference)
 {
-	return difference_report(round->script, round->relay, round->number,
+	return difference_report(round->script, round->monitor, round->number,
 				 stage, difference);
 }
 
@@ -65,7 +65,7 @@ static int differs_in_words(const struct call_round *round,
 	return differs(round, place->stage, &difference);
 }
 
-static struct sighting place_of(const struct step *step)
+static struct sighting place_of(const struct script_step *step)
 {
 	return (struct sighting){ .event = step->record,
 				  .stage = step->stage,
@@ -143,7 +143,7 @@ static int await_event(struct call_round *round,
 	       !call_compare_pair(&round->got, expected, &difference)) {
 		if (!difference.may_resolve || clock_now() >= deadline)
 			return differs(round, expected->stage, &difference);
-		result = relay_wait_once(round->relay, deadline);
+		result = monitor_wait_once(round->monitor, deadline);
 	}
 	return result;
 }
@@ -190,7 +190,7 @@ static int conclude(struct call_round *round, int64_t pid, bool end)
 	return surplus ? differs(round, surplus->stage, &difference) : 0;
 }
 
-static int play_event(struct call_round *round, const struct step *step)
+static int play_event(struct call_round *round, const struct script_step *step)
 {
 	struct sighting expected = place_of(step);
 	const char *signal = field_text(step->record, "signal");
@@ -225,7 +225,7 @@ static const char *word_result(int result, char words[TEXT_SIZE])
 }
 
 /* Show the call as we made it, and compare its result. */
-static int finish_call(struct call_round *round, const struct step *step,
+static int finish_call(struct call_round *round, const struct script_step *step,
 		       int result)
 {
 	static const char *const theirs[] = { "pid",	   "comm",  "waited",
@@ -238,7 +238,7 @@ static int finish_call(struct call_round *round, const struct step *step,
 	int err;
 
 	if (result == -ENODEV && call->result != -ENODEV)
-		return relay_check_gone(round->relay, step->stage, result);
+		return monitor_check_gone(round->monitor, step->stage, result);
 
 	for (size_t i = 0; i < ARRAY_SIZE(theirs); i++)
 		v4l2ev_record_set(record, theirs[i], NULL);
@@ -250,9 +250,9 @@ static int finish_call(struct call_round *round, const struct step *step,
 			   result ? word_result(result, name) : NULL))
 		return out_of_memory();
 	++*round->calls;
-	err = relay_show(round->relay, record);
+	err = monitor_show(round->monitor, record);
 	if (!err)
-		err = relay_drain(round->relay);
+		err = monitor_drain(round->monitor);
 	if (err || result == call->result || !call->result_is_known)
 		return err;
 
@@ -262,7 +262,8 @@ static int finish_call(struct call_round *round, const struct step *step,
 				word_result(result, name));
 }
 
-static int await_dequeue(struct call_round *round, const struct step *step,
+static int await_dequeue(struct call_round *round,
+			 const struct script_step *step,
 			 struct v4l2ev_device *device,
 			 struct v4l2ev_event *event)
 {
@@ -307,7 +308,7 @@ static void word_dequeue(const struct v4l2ev_record *stated,
 
 /* The event that a recorded DQEVENT took, being @got in all that it leaves out.
  */
-static struct v4l2ev_event recorded_dequeue(const struct step *step,
+static struct v4l2ev_event recorded_dequeue(const struct script_step *step,
 					    const struct v4l2ev_event *got)
 {
 	const struct v4l2ev_control *control =
@@ -322,7 +323,7 @@ static struct v4l2ev_event recorded_dequeue(const struct step *step,
 	return event;
 }
 
-static int show_dequeue(const struct step *step,
+static int show_dequeue(const struct script_step *step,
 			const struct v4l2ev_event *event)
 {
 	const struct v4l2ev_control *control =
@@ -341,7 +342,8 @@ static int show_dequeue(const struct step *step,
 	return 0;
 }
 
-static int play_dequeue(struct call_round *round, const struct step *step,
+static int play_dequeue(struct call_round *round,
+			const struct script_step *step,
 			struct call_handle *handle)
 {
 	const struct sighting place = place_of(step);
@@ -378,7 +380,7 @@ static int play_dequeue(struct call_round *round, const struct step *step,
 }
 
 /* A handle that the file does not open was open before, or goes unsaid. */
-static int get_handle(struct call_round *round, const struct step *step,
+static int get_handle(struct call_round *round, const struct script_step *step,
 		      struct call_handle **handle)
 {
 	const int64_t number = field_integer(step->record, "handle", 0);
@@ -393,10 +395,10 @@ static int get_handle(struct call_round *round, const struct step *step,
 		(*handle)->is_loose = round->script->has_header;
 	else if (err != -ENODEV)
 		target_report(step->stage->location->path, err);
-	return relay_check_gone(round->relay, step->stage, err);
+	return monitor_check_gone(round->monitor, step->stage, err);
 }
 
-static int play_open(struct call_round *round, const struct step *step)
+static int play_open(struct call_round *round, const struct script_step *step)
 {
 	struct call_handle *handle;
 	const int result = call_handle_open(
@@ -411,7 +413,7 @@ static int play_open(struct call_round *round, const struct step *step)
 	return finish_call(round, step, result);
 }
 
-static int play_call(struct call_round *round, const struct step *step)
+static int play_call(struct call_round *round, const struct script_step *step)
 {
 	struct checked_call *call = step->call;
 	const bool dequeues = call->request == VIDIOC_DQEVENT;
@@ -420,10 +422,10 @@ static int play_call(struct call_round *round, const struct step *step)
 	int err = dequeues ? 0 : conclude(round, place_of(step).pid, false);
 
 	if (!err)
-		err = relay_wait_until(round->relay,
-				       replay_deadline(round->script->options,
-						       round->start,
-						       step->time));
+		err = monitor_wait_until(round->monitor,
+					 replay_deadline(round->script->options,
+							 round->start,
+							 step->time));
 	if (err)
 		return err;
 
@@ -446,7 +448,7 @@ static int play_call(struct call_round *round, const struct step *step)
 	else
 		err = call_handle_ioctl(handle, call, &result);
 	if (err)
-		return relay_check_gone(round->relay, step->stage, err);
+		return monitor_check_gone(round->monitor, step->stage, err);
 	return finish_call(round, step, result);
 }
 
@@ -459,7 +461,7 @@ static int keep_quiet(struct call_round *round)
 	do {
 		deadline = replay_quiet_deadline(round->script->options, began,
 						 round->script->quiet, now);
-		result = relay_wait_once(round->relay, deadline);
+		result = monitor_wait_once(round->monitor, deadline);
 		if (!result)
 			result = conclude(round, 0, true);
 		now = clock_now();
@@ -469,10 +471,10 @@ static int keep_quiet(struct call_round *round)
 
 static int play_all(struct call_round *round)
 {
-	struct step step;
+	struct script_step step;
 	int result = 0;
 
-	for_each_stage(stage, round->relay)
+	for_each_stage(stage, round->monitor)
 		call_compare_start(&stage->interests, stage->node);
 
 	round->start = round->made_at = clock_now();
@@ -484,23 +486,23 @@ static int play_all(struct call_round *round)
 	return result || !round->script->quiet ? result : keep_quiet(round);
 }
 
-int call_round_play(struct script *script, struct relay *relay, uint64_t number,
-		    uint64_t *calls)
+int call_round_play(struct script *script, struct monitor *monitor,
+		    uint64_t number, uint64_t *calls)
 {
-	struct call_round round = { script, relay, number, calls };
+	struct call_round round = { script, monitor, number, calls };
 	int result = script_rewind(script);
 
 	sightings_init(&round.got);
 	sightings_init(&round.merged);
 	if (!result)
-		result = relay_set_stages(relay);
+		result = monitor_set_stages(monitor);
 
-	relay->observe = observe;
-	relay->observer = &round;
+	monitor->observe = observe;
+	monitor->observer = &round;
 	if (!result)
 		result = play_all(&round);
-	relay->observe = NULL;
-	relay->observer = NULL;
+	monitor->observe = NULL;
+	monitor->observer = NULL;
 
 	/* Restoring will tell if a stream's end could not be followed. */
 	while (round.handles)

@@ -6,7 +6,7 @@
 #include "replay/round.h"
 
 /* As round_play(), counting calls. No handle or stream outlasts it. */
-int call_round_play(struct script *script, struct relay *relay, uint64_t number,
-		    uint64_t *calls);
+int call_round_play(struct script *script, struct monitor *monitor,
+		    uint64_t number, uint64_t *calls);
 
 #endif

@@ -15,7 +15,7 @@ static void print_side(FILE *stream, const char *words,
 		fputs(words ? words : "nothing", stream);
 }
 
-int difference_report(const struct script *script, struct relay *relay,
+int difference_report(const struct script *script, struct monitor *monitor,
 		      uint64_t round, const struct stage *stage,
 		      const struct difference *difference)
 {
@@ -46,7 +46,7 @@ int difference_report(const struct script *script, struct relay *relay,
 		return out_of_memory();
 	}
 
-	relay_flush(relay);
+	monitor_flush(monitor);
 	report("%s", text);
 	free(text);
 	return DIFFERS;

@@ -23,7 +23,8 @@ static const char *shown_type(const struct v4l2ev_control *control)
 /* The stage's node stands in for the device, but knows no side effects. */
 static int put_write(const struct dry_run *dry_run, const struct stage *stage,
 		     const struct v4l2ev_control *control,
-		     const struct v4l2ev_value *value, const struct step *step)
+		     const struct v4l2ev_value *value,
+		     const struct script_step *step)
 {
 	static const struct v4l2ev_value yes = { .kind = V4L2EV_VALUE_BOOLEAN,
 						 .as.integer = 1 };
@@ -68,7 +69,8 @@ static int put_start(const struct dry_run *dry_run, const struct stage *stage)
 	return err;
 }
 
-static int put_step(const struct dry_run *dry_run, const struct step *step)
+static int put_step(const struct dry_run *dry_run,
+		    const struct script_step *step)
 {
 	if (step->call) {
 		if (field_set_time(step->record, step->time) ||
@@ -89,7 +91,7 @@ static int put_step(const struct dry_run *dry_run, const struct step *step)
 int dry_run_print(struct script *script, struct output *output)
 {
 	struct dry_run dry_run = { .output = output };
-	struct step step;
+	struct script_step step;
 	int result = script_rewind(script);
 
 	if (!result && v4l2ev_record_new(&dry_run.record))

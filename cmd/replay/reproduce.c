@@ -11,42 +11,43 @@
 struct reproduction {
 	const struct replay_options *options;
 	struct script script;
-	struct relay relay;
+	struct monitor monitor;
 	uint64_t rounds;
 	uint64_t writes; /* or calls */
 };
 
-static int save(struct relay *relay, const struct replay_options *options)
+static int save(struct monitor *monitor, const struct replay_options *options)
 {
 	int err = 0;
 
-	for_each_stage(stage, relay)
+	for_each_stage(stage, monitor)
 		if (!err)
-			err = relay_check_gone(
-				relay, stage,
-				stage_save(stage, relay->first->snapshot,
+			err = monitor_check_gone(
+				monitor, stage,
+				stage_save(stage, monitor->first->snapshot,
 					   options->output.quiet));
 	return err;
 }
 
-static int start_debug_log(struct relay *relay,
+static int start_debug_log(struct monitor *monitor,
 			   const struct replay_options *options)
 {
-	int err = debug_log_new(options->debug, &relay->debug_log);
+	int err = debug_log_new(options->debug, &monitor->debug_log);
 
-	for_each_stage(stage, relay)
+	for_each_stage(stage, monitor)
 		if (!err)
-			err = debug_log_add(relay->debug_log, stage->location);
+			err = debug_log_add(monitor->debug_log,
+					    stage->location);
 	return err;
 }
 
-static int restore(struct relay *relay)
+static int restore(struct monitor *monitor)
 {
 	int result = 0;
 
 	/* Whoever waits for our output should not wait for a motor too. */
-	relay_flush(relay);
-	for_each_stage(stage, relay) {
+	monitor_flush(monitor);
+	for_each_stage(stage, monitor) {
 		const int err = stage_restore(stage);
 
 		if (err && err != -ENODEV)
@@ -58,20 +59,20 @@ static int restore(struct relay *relay)
 static int play(struct reproduction *rep)
 {
 	const struct replay_options *options = rep->options;
-	struct relay *relay = &rep->relay;
-	int result = save(relay, options);
+	struct monitor *monitor = &rep->monitor;
+	int result = save(monitor, options);
 	int err;
 
 	if (result)
 		return result;
 	if (options->debug.given)
-		result = start_debug_log(relay, options);
+		result = start_debug_log(monitor, options);
 	while (!result && rep->rounds < options->loops)
 		result = (rep->script.has_calls ? call_round_play : round_play)(
-			&rep->script, relay, ++rep->rounds, &rep->writes);
-	debug_log_free(relay->debug_log);
+			&rep->script, monitor, ++rep->rounds, &rep->writes);
+	debug_log_free(monitor->debug_log);
 
-	err = options->no_restore ? 0 : restore(relay);
+	err = options->no_restore ? 0 : restore(monitor);
 	return result ? result : err;
 }
 
@@ -80,23 +81,23 @@ static int play_watched(struct reproduction *rep)
 {
 	int result;
 
-	vigil_start(&rep->relay.vigil, rep->relay.output);
+	vigil_start(&rep->monitor.vigil, rep->monitor.output);
 	result = play(rep);
-	return vigil_finish(&rep->relay.vigil) ? DIFFERS : result;
+	return vigil_finish(&rep->monitor.vigil) ? DIFFERS : result;
 }
 
-static int begin(struct relay *relay, const struct replay_options *options)
+static int begin(struct monitor *monitor, const struct replay_options *options)
 {
-	if (v4l2ev_record_make_header(relay->note))
+	if (v4l2ev_record_make_header(monitor->note))
 		return out_of_memory();
 
 	/* A dry run's times are the file's, which no header can place. */
-	if (output_begin(relay->output,
-			 options->dry_run ? NULL : relay->note) ==
+	if (output_begin(monitor->output,
+			 options->dry_run ? NULL : monitor->note) ==
 	    OUTPUT_FAILED)
 		return -EIO;
-	for_each_stage(stage, relay)
-		if (output_add_node(relay->output, stage->node) ==
+	for_each_stage(stage, monitor)
+		if (output_add_node(monitor->output, stage->node) ==
 		    OUTPUT_FAILED)
 			return -EIO;
 	return 0;
@@ -122,9 +123,9 @@ static enum status conduct(struct reproduction *rep, struct output *output)
 	const struct replay_options *options = rep->options;
 	int result;
 
-	if (relay_init(&rep->relay, rep->script.stages, rep->script.stage_count,
-		       output) ||
-	    begin(&rep->relay, options))
+	if (monitor_init(&rep->monitor, rep->script.stages,
+			 rep->script.stage_count, output) ||
+	    begin(&rep->monitor, options))
 		return STATUS_TROUBLE;
 	result = options->dry_run ? dry_run_print(&rep->script, output) :
 				    play_watched(rep);
@@ -153,7 +154,7 @@ enum status reproduce_run(const struct replay_options *options)
 	    !script_open(&rep.script, options))
 		status = conduct(&rep, output);
 
-	relay_clear(&rep.relay);
+	monitor_clear(&rep.monitor);
 	script_close(&rep.script);
 	output_free(output);
 	return status;

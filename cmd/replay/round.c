@@ -8,7 +8,7 @@
 
 struct round {
 	struct script *script;
-	struct relay *relay;
+	struct monitor *monitor;
 	uint64_t number;
 	uint64_t *writes;
 	uint64_t start;
@@ -28,7 +28,7 @@ static const struct stage *find_difference(struct round *round, bool end,
 	const struct stage *found = NULL;
 	struct difference difference;
 
-	for_each_stage(stage, round->relay) {
+	for_each_stage(stage, round->monitor) {
 		if (compare_check(stage->compare, end, &difference) &&
 		    (!found || difference.line < first->line)) {
 			*first = difference;
@@ -52,17 +52,17 @@ static int settle(struct round *round, bool end)
 			deadline = clock_now() + GRACE;
 		}
 		if (!difference.may_resolve || clock_now() >= deadline)
-			return difference_report(round->script, round->relay,
+			return difference_report(round->script, round->monitor,
 						 round->number, stage,
 						 &difference);
-		err = relay_wait_once(round->relay, deadline);
+		err = monitor_wait_once(round->monitor, deadline);
 	}
 	return err;
 }
 
 static void advance(struct round *round, uint64_t time)
 {
-	for_each_stage(stage, round->relay)
+	for_each_stage(stage, round->monitor)
 		compare_advance(stage->compare, time);
 }
 
@@ -79,21 +79,21 @@ static int make_call(struct round *round)
 	err = snapshot_write(target->snapshot, stage_get_hand(target),
 			     round->items, count, &refusal);
 	if (!err && habit_position(round->items[0].id))
-		err = relay_flush(round->relay);
+		err = monitor_flush(round->monitor);
 	if (!err)
 		err = snapshot_wait(target->snapshot);
 	if (err)
-		return relay_check_gone(round->relay, target, err);
+		return monitor_check_gone(round->monitor, target, err);
 
 	/* A refused value may be an effect that a later write brings about. */
 	*round->writes += !refusal;
-	for_each_stage(stage, round->relay)
+	for_each_stage(stage, round->monitor)
 		for (size_t i = 0; i < count; i++)
 			compare_wrote(stage->compare, round->lines[i], refusal);
-	return relay_drain(round->relay);
+	return monitor_drain(round->monitor);
 }
 
-static int add_write(struct round *round, const struct step *step)
+static int add_write(struct round *round, const struct script_step *step)
 {
 	const struct v4l2ev_value *value = record_value(step->record);
 	const uint32_t id = step->writable->id;
@@ -111,7 +111,8 @@ static int add_write(struct round *round, const struct step *step)
 	return waits ? 0 : make_call(round);
 }
 
-static bool joins_call(const struct round *round, const struct step *step)
+static bool joins_call(const struct round *round,
+		       const struct script_step *step)
 {
 	return round->count && step->stage == round->stage && step->writable &&
 	       step->writable->id == habit_partner(round->items[0].id) &&
@@ -119,7 +120,7 @@ static bool joins_call(const struct round *round, const struct step *step)
 }
 
 /* Finish with all that comes before @step, and wait for its time. */
-static int reach(struct round *round, const struct step *step)
+static int reach(struct round *round, const struct script_step *step)
 {
 	int result = make_call(round);
 
@@ -129,12 +130,12 @@ static int reach(struct round *round, const struct step *step)
 	result = settle(round, false);
 	if (result || !step->followed)
 		return result;
-	return relay_wait_until(round->relay,
-				replay_deadline(round->script->options,
-						round->start, step->time));
+	return monitor_wait_until(round->monitor,
+				  replay_deadline(round->script->options,
+						  round->start, step->time));
 }
 
-static int play_step(struct round *round, const struct step *step)
+static int play_step(struct round *round, const struct script_step *step)
 {
 	struct compare *compare = step->stage->compare;
 	bool lacking;
@@ -167,13 +168,13 @@ static int keep_quiet(struct round *round)
 		const uint64_t deadline = replay_quiet_deadline(
 			script->options, began, script->quiet, now);
 
-		result = relay_wait(round->relay, deadline);
+		result = monitor_wait(round->monitor, deadline);
 		now = clock_now();
 		advance(round,
 			script->time + (uint64_t)((double)(now - began) *
 						  (speed > 0 ? speed : 1)));
 		if (!result)
-			result = relay_drain(round->relay);
+			result = monitor_drain(round->monitor);
 		if (!result)
 			result = settle(round, true);
 		if (now >= deadline)
@@ -182,15 +183,15 @@ static int keep_quiet(struct round *round)
 	return result;
 }
 
-int round_play(struct script *script, struct relay *relay, uint64_t number,
+int round_play(struct script *script, struct monitor *monitor, uint64_t number,
 	       uint64_t *writes)
 {
-	struct round round = { script, relay, number, writes };
+	struct round round = { script, monitor, number, writes };
 	int result = script_rewind(script);
-	struct step step;
+	struct script_step step;
 
 	if (!result)
-		result = relay_set_stages(relay);
+		result = monitor_set_stages(monitor);
 
 	round.start = clock_now();
 	while (!result && (result = script_next(script, &step)) > 0)
@@ -198,7 +199,7 @@ int round_play(struct script *script, struct relay *relay, uint64_t number,
 	if (!result)
 		result = make_call(&round);
 	if (!result)
-		result = relay_drain(relay);
+		result = monitor_drain(monitor);
 	if (!result)
 		result = settle(&round, true);
 	return result || !script->quiet ? result : keep_quiet(&round);

@@ -178,7 +178,7 @@ static int survey_write(struct script *script, const struct stage *stage,
 		stage->location->name);
 }
 
-static int survey_event(struct script *script, const struct step *step,
+static int survey_event(struct script *script, const struct script_step *step,
 			uint32_t type, uint32_t flags)
 {
 	const struct v4l2ev_record *event = step->record;
@@ -207,7 +207,8 @@ static int survey_event(struct script *script, const struct step *step,
 				0;
 }
 
-static int read_event(struct script *script, struct step *step, bool surveying)
+static int read_event(struct script *script, struct script_step *step,
+		      bool surveying)
 {
 	static const struct v4l2ev_value nothing = { V4L2EV_VALUE_BITS };
 	struct v4l2ev_record *event = step->record;
@@ -244,7 +245,8 @@ static int read_event(struct script *script, struct step *step, bool surveying)
 							       0;
 }
 
-static int read_call(struct script *script, struct step *step, bool surveying)
+static int read_call(struct script *script, struct script_step *step,
+		     bool surveying)
 {
 	struct checked_call *call = &script->call;
 	struct stage *stage = step->stage;
@@ -299,7 +301,8 @@ static void note_start(struct stage *stage, const struct v4l2ev_record *event)
 }
 
 /* Take in the record of @step. Returns 1 if that makes a step, else 0. */
-static int read_record(struct script *script, struct step *step, bool surveying)
+static int read_record(struct script *script, struct script_step *step,
+		       bool surveying)
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(step->record);
 	bool initial = field_integer(step->record, "initial", false);
@@ -346,7 +349,8 @@ static void check_totals(struct script *script,
 		script->stages[i].file = FILE_EDITED;
 }
 
-static int next_step(struct script *script, struct step *step, bool surveying)
+static int next_step(struct script *script, struct script_step *step,
+		     bool surveying)
 {
 	struct v4l2ev_record *record;
 	int result;
@@ -355,7 +359,7 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 		enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 		const char *name = field_text(record, "device");
 
-		*step = (struct step){ .record = record };
+		*step = (struct script_step){ .record = record };
 		if (surveying)
 			check_totals(script, record);
 		if (kind == V4L2EV_RECORD_END)
@@ -395,7 +399,7 @@ static int next_step(struct script *script, struct step *step, bool surveying)
 	return result;
 }
 
-int script_next(struct script *script, struct step *step)
+int script_next(struct script *script, struct script_step *step)
 {
 	return next_step(script, step, false);
 }
@@ -413,7 +417,7 @@ static int survey(struct script *script)
 {
 	const char *path = infile_get_name(script->infile);
 	struct v4l2ev_record *record;
-	struct step step;
+	struct script_step step;
 	int result;
 
 	infile_show_progress(script->infile, !script->options->output.quiet);

@@ -31,7 +31,7 @@ struct script {
 };
 
 /* An event, a call or a loss of one stage. */
-struct step {
+struct script_step {
 	struct stage *stage;
 	struct v4l2ev_record *record;
 	uint64_t line;
@@ -49,6 +49,6 @@ void script_close(struct script *script);
 int script_rewind(struct script *script);
 
 /* Returns 1, or 0 at the end. */
-int script_next(struct script *script, struct step *step);
+int script_next(struct script *script, struct script_step *step);
 
 #endif

@@ -3,8 +3,8 @@
  * Passing on what the stages and the kernel's log say during a replay. Failures
  * are reported, and returned as a negative errno.
  */
-#ifndef CMD_REPLAY_RELAY_H
-#define CMD_REPLAY_RELAY_H
+#ifndef CMD_REPLAY_MONITOR_H
+#define CMD_REPLAY_MONITOR_H
 
 #include "replay/stage.h"
 #include "replay/vigil.h"
@@ -15,7 +15,7 @@
 /* Besides 0 and a negative errno, the steps of a replay can return this. */
 #define DIFFERS 1
 
-struct relay {
+struct monitor {
 	struct stage *first;
 	struct stage *end;
 	struct output *output;
@@ -31,32 +31,33 @@ struct relay {
 	void *observer;
 };
 
-#define for_each_stage(stage, relay)                                     \
-	for (struct stage *stage = (relay)->first; stage < (relay)->end; \
+#define for_each_stage(stage, monitor)                                       \
+	for (struct stage *stage = (monitor)->first; stage < (monitor)->end; \
 	     stage++)
 
-/* @relay starts zeroed, and is to be cleared even if this fails. */
-int relay_init(struct relay *relay, struct stage *stages, size_t count,
-	       struct output *output);
-void relay_clear(struct relay *relay);
+/* @monitor starts zeroed, and is to be cleared even if this fails. */
+int monitor_init(struct monitor *monitor, struct stage *stages, size_t count,
+		 struct output *output);
+void monitor_clear(struct monitor *monitor);
 
 /* Pass on @err, having reported it if it says that the device has gone. */
-int relay_check_gone(struct relay *relay, const struct stage *stage, int err);
+int monitor_check_gone(struct monitor *monitor, const struct stage *stage,
+		       int err);
 
-int relay_show(struct relay *relay, const struct v4l2ev_record *record);
-int relay_flush(struct relay *relay);
+int monitor_show(struct monitor *monitor, const struct v4l2ev_record *record);
+int monitor_flush(struct monitor *monitor);
 
 /* Take in what has happened. DIFFERS if the kernel has logged a fault. */
-int relay_drain(struct relay *relay);
+int monitor_drain(struct monitor *monitor);
 
 /* Wait until there is something to drain or @deadline comes. */
-int relay_wait(struct relay *relay, uint64_t deadline);
+int monitor_wait(struct monitor *monitor, uint64_t deadline);
 
 /* Wait and drain: once, or until @deadline. */
-int relay_wait_once(struct relay *relay, uint64_t deadline);
-int relay_wait_until(struct relay *relay, uint64_t deadline);
+int monitor_wait_once(struct monitor *monitor, uint64_t deadline);
+int monitor_wait_until(struct monitor *monitor, uint64_t deadline);
 
 /* Bring every stage to the start of a round, and watch it. */
-int relay_set_stages(struct relay *relay);
+int monitor_set_stages(struct monitor *monitor);
 
 #endif
