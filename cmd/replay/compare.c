@@ -17,6 +17,8 @@
  * 6. A loss on either side empties the lists and turns BY_EVENT into BY_STATE.
  *    Queues that are touched then become unsettled. Once the recording is
  *    quiet, the last fact of their two sides must agree, and BY_EVENT is back.
+ *
+ * The verdicts of 5 and 6 are in compare-check.c.
  */
 #include "replay/compare.h"
 
@@ -25,33 +27,7 @@
 #include <stdlib.h>
 
 #include "record/field.h"
-
-/*
- * An effect can be queued before its cause, so a fact waits for its partner
- * through this many writes and this much time.
- */
-#define PATIENCE_WRITES 2
-#define PATIENCE_TIME (100 * NSEC_PER_MSEC)
-
-/* No more facts wait in one queue, so that memory stays bounded. */
-#define PATIENCE_FACTS 4096
-
-enum compare_mode {
-	BY_EVENT,
-	BY_STATE,
-};
-
-struct compare {
-	struct compare_queue *queues;
-	size_t count;
-	enum compare_file file;
-	enum compare_mode mode;
-	struct moment now;
-	uint64_t write_time;
-	uint64_t write_gap; /* between the last two writes */
-	uint64_t busy_time; /* of the last event that changed some state */
-	uint64_t pending; /* behind the last recorded event */
-};
+#include "replay/compare-state.h"
 
 int compare_new(enum compare_file file, struct compare **compare)
 {
@@ -98,16 +74,6 @@ int compare_follow(struct compare *compare, uint32_t type, uint32_t id,
 	return 0;
 }
 
-static bool is_overdue(const struct compare *compare,
-		       const struct fact_list *list)
-{
-	const struct moment *then = &list->first->moment;
-
-	return list->count > PATIENCE_FACTS ||
-	       (compare->now.writes - then->writes >= PATIENCE_WRITES &&
-		compare->now.time - then->time > PATIENCE_TIME);
-}
-
 void compare_advance(struct compare *compare, uint64_t time)
 {
 	if (time > compare->now.time)
@@ -123,7 +89,7 @@ void compare_advance(struct compare *compare, uint64_t time)
 			       PATIENCE_TIME)
 			fact_list_drop(got);
 		while (got->first && !compare_queue_is_complete(queue) &&
-		       is_overdue(compare, got))
+		       compare_is_overdue(compare, got))
 			fact_list_drop(got);
 	}
 }
@@ -372,113 +338,4 @@ void compare_lose(struct compare *compare)
 		fact_list_clear(&queue->expected);
 		fact_list_clear(&queue->got);
 	}
-}
-
-/* A file that ends with events pending lacks some effects of its last write. */
-static bool was_cut_off(const struct compare *compare, const struct fact *got)
-{
-	return compare->pending && compare->file != FILE_EDITED &&
-	       got->moment.writes == compare->now.writes;
-}
-
-/* Make this the @difference, unless it already has an earlier one. */
-static void propose(struct difference *difference,
-		    const struct compare_queue *queue,
-		    const struct fact *expected, const struct fact *got,
-		    bool may_resolve)
-{
-	/* What the device started from is on no line. */
-	const struct fact *fact =
-		!got || (expected && expected->moment.line) ? expected : got;
-
-	if (difference->serial && difference->serial < fact->moment.serial)
-		return;
-	*difference = (struct difference){
-		.expected = expected ? expected->event : NULL,
-		.got = got ? got->event : NULL,
-		.part = queue->part,
-		.line = fact->moment.line,
-		.time = fact->moment.time,
-		.serial = fact->moment.serial,
-		.write_error = expected ? expected->write_error : 0,
-		.may_resolve = may_resolve,
-	};
-}
-
-static void check_state(const struct compare *compare,
-			const struct compare_queue *queue,
-			struct difference *difference)
-{
-	const struct fact *wanted = queue->wanted;
-	const struct fact *held = queue->held;
-
-	if (queue->state != QUEUE_UNSETTLED || !wanted)
-		return;
-	if (held && (compare_queue_is_free_running(queue) ||
-		     compare_queue_agrees(queue, wanted, held) ||
-		     (was_cut_off(compare, held) &&
-		      wanted->moment.writes + 1 < compare->now.writes)))
-		return;
-	propose(difference, queue, wanted, held, true);
-}
-
-static void check_queues(const struct compare *compare,
-			 const struct compare_queue *queue, bool end,
-			 struct difference *difference)
-{
-	const struct fact *expected = queue->expected.first;
-	const struct fact *got = queue->got.first;
-	const struct fact *held = queue->held;
-
-	if (expected && got) {
-		/* A later line can still excuse a source change. */
-		if (end || queue->type != V4L2_EVENT_SOURCE_CHANGE ||
-		    compare->now.time - got->moment.time > BURST_TIME ||
-		    queue->expected.count > PATIENCE_FACTS)
-			propose(difference, queue, expected, got, false);
-	} else if (expected) {
-		/* An event that was passed over may be worth naming. */
-		if (!held || compare_queue_agrees(queue, expected, held) ||
-		    (compare_queue_is_complete(queue) &&
-		     held->moment.serial < expected->moment.serial))
-			held = NULL;
-		if (end || is_overdue(compare, &queue->expected))
-			propose(difference, queue, expected, held, true);
-	} else if (compare_queue_is_complete(queue)) {
-		while (got && got->need == NEEDS_NONE)
-			got = got->next;
-		if (got && (end ? !was_cut_off(compare, got) :
-				  is_overdue(compare, &queue->got)))
-			propose(difference, queue, NULL, got, false);
-	}
-}
-
-static bool is_quiet(const struct compare *compare)
-{
-	return !compare->pending &&
-	       compare->now.time - compare->busy_time > PATIENCE_TIME;
-}
-
-bool compare_check(struct compare *compare, bool end,
-		   struct difference *difference)
-{
-	*difference = (struct difference){ 0 };
-	if (compare->mode == BY_STATE && !end && !is_quiet(compare))
-		return false;
-
-	for (size_t i = 0; i < compare->count; i++) {
-		if (compare->mode == BY_STATE)
-			check_state(compare, &compare->queues[i], difference);
-		else
-			check_queues(compare, &compare->queues[i], end,
-				     difference);
-	}
-	if (difference->serial)
-		return true;
-
-	if (compare->mode == BY_STATE)
-		for (size_t i = 0; i < compare->count; i++)
-			compare->queues[i].state = QUEUE_IN_STEP;
-	compare->mode = BY_EVENT;
-	return false;
 }
