@@ -144,21 +144,19 @@ static int attribute(const struct snapshot_item *item,
 
 	if (item->written || item->motion || item->driven) {
 		setting->ours = true;
-	} else if (was_automatic && automatic) {
-		/* Drift, which is our fault only if we let the device loose. */
-		if (changed && !setting->ours)
-			return save_value(setting);
-	} else if (by == BY_OTHERS) {
-		if (changed || automatic != was_automatic)
-			return save(setting, true);
-	} else if (was_automatic) {
-		/* The device's last choice is what we found. */
-		if (!setting->ours)
-			return save_value(setting);
-	} else if (automatic ? !is_the_devices(item, setting->saved_flags) :
-			       changed) {
-		setting->ours = true;
+		return 0;
 	}
+	if (by == BY_OTHERS && !(was_automatic && automatic))
+		return changed || automatic != was_automatic ?
+			       save(setting, true) :
+			       0;
+
+	/* The device's choice stands, unless we let it loose or wrote over it.
+	 */
+	if (was_automatic)
+		return changed && !setting->ours ? save_value(setting) : 0;
+	if (automatic ? !is_the_devices(item, setting->saved_flags) : changed)
+		setting->ours = true;
 	return 0;
 }
 

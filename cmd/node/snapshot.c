@@ -203,7 +203,7 @@ static void note_write(struct snapshot *snapshot, struct snapshot_item *item,
 int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
 		 size_t count)
 {
-	/* Events are relied on only where the write itself has had one. */
+	/* Events are relied on where the write itself has or will have one. */
 	enum snapshot_scope scope = count ? LOOK_AT_SIGNALLED : LOOK_AT_ALL;
 	const int err = snapshot_take_events(snapshot);
 
@@ -213,7 +213,7 @@ int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
 		struct snapshot_item *position =
 			snapshot_find(snapshot, habit_position(id));
 
-		if (!item || !item->signalled)
+		if (!item || !(item->signalled || snapshot->reports_all))
 			scope = LOOK_AT_ALL;
 		if (!item)
 			continue;

@@ -31,9 +31,11 @@ struct monitor {
 	void *observer;
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): @stage is declared here. */
 #define for_each_stage(stage, monitor)                                       \
 	for (struct stage *stage = (monitor)->first; stage < (monitor)->end; \
 	     stage++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* @monitor starts zeroed, and is to be cleared even if this fails. */
 int monitor_init(struct monitor *monitor, struct stage *stages, size_t count,

@@ -201,7 +201,7 @@ int script_record_event(struct script *script, struct script_step *step,
 		return survey_event(script, step, type, flags);
 
 	if (!step->writable ||
-	    !interest_is_bystander(&stage->interests, control->id))
+	    !interest_is_bystander(&stage->interests, step->writable->id))
 		return 0;
 	step->writable = NULL;
 	return v4l2ev_record_set(event, "changes", &nothing) ? out_of_memory() :

@@ -36,18 +36,18 @@ tv_settings() {
 }
 
 output_settings() {
-	v4l2-ctl -d "$OUTPUT" --get-fmt-video-out --get-selection-output target=crop
+	v4l2-ctl -d "$VIVID_OUT" --get-fmt-video-out --get-selection-output target=crop
 }
 
 @test "replay --to: output formats, and all that a switch of input resets, are put back" {
 	replug vivid
-	find_node OUTPUT vivid.0 vid-out
-	v4l2-ctl -d "$OUTPUT" -o 1
-	v4l2-ctl -d "$OUTPUT" --set-fmt-video-out width=640,height=360
-	v4l2-ctl -d "$OUTPUT" --set-selection-output target=crop,width=320,height=200
+	find_node VIVID_OUT vivid.0 vid-out
+	v4l2-ctl -d "$VIVID_OUT" -o 1
+	v4l2-ctl -d "$VIVID_OUT" --set-fmt-video-out width=640,height=360
+	v4l2-ctl -d "$VIVID_OUT" --set-selection-output target=crop,width=320,height=200
 	before=$(output_settings)
 	assert_contains "$before" 640/360 'Width 320'
-	reproduces --to "$OUTPUT" <(typed enable_output_cropping 0)
+	reproduces --to "$VIVID_OUT" <(typed enable_output_cropping 0)
 	assert_equal "$(output_settings)" "$before"
 
 	find_node VBI vivid.0 vbi-cap

@@ -62,7 +62,7 @@ has_written() {
 	record rec "$WEBCAM" zoom_absolute=300 zoom_absolute=400 pan_absolute=7200,tilt_absolute=-3600
 
 	# Longer than an event that is overdue is waited for.
-	plug_webcam --move 1200
+	plug_webcam --move 1100
 	leaves_as_found -e ctrl=pan_absolute -e ctrl=tilt_absolute --speed max rec
 	assert_equal "$(webcam_writes)" 'pan=7200 tilt=-3600 pan=0 tilt=0'
 
