@@ -20,9 +20,10 @@ trace() {
 	v4l2ev trace -q -o "$1" "$2" -- "${@:3}" >trace.out 2>trace.err
 }
 
-# vivid's first switch of the input changes some flags for good.
+# vivid counts frames in a read-only control, and its first switch of the input
+# changes some flags for good.
 state() {
-	v4l2-ctl -d "$1" --get-input -V -P --get-crop -l | sed '/volatile/d; s/ flags=.*//'
+	v4l2-ctl -d "$1" --get-input -V -P --get-crop -l | sed -E '/volatile|read-only/d; s/ flags=.*//'
 }
 
 @test "calls: typed ones are made, listed by --dry-run, and undone" {
