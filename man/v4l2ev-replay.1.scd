@@ -207,9 +207,10 @@ Starting values, restoring and the quiet time are as above.
 
 Only *open*, *close* and the ioctls that *trace* records by default are made,
 from their checked fields. Other calls are passed over, and so is one that a
-signal interrupted. A call whose arguments were cut short, or a trace that lost
-records, is refused before the first change. *-e* narrows the events that are
-compared, and not the calls.
+signal interrupted or that the kernel refused before reading its arguments. A
+call whose arguments were cut short, or a trace that lost records, is refused
+before the first change. *-e* narrows the events that are compared, and not the
+calls.
 
 A file with STREAMON or STREAMOFF needs *--stream*. Buffers are allocated at
 STREAMON, and the frames are discarded. After STREAMOFF the buffers are freed

@@ -213,7 +213,9 @@ int call_check(struct infile *infile, const struct replay_options *options,
 		return 0;
 	if (!field_integer(record, "truncated", false))
 		return check_ioctl(&checking, type);
-	if (options->force)
+
+	/* The core refused it unread, so it had no arguments to speak of. */
+	if (options->force || number == ENOTTY || number == EBUSY)
 		return 0;
 	return infile_reject(
 		infile,
