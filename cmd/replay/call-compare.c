@@ -68,7 +68,7 @@ static void make_room(struct sightings *sightings)
 	}
 }
 
-int sightings_add(struct sightings *sightings, const struct sighting *sighting)
+static int append(struct sightings *sightings, const struct sighting *sighting)
 {
 	struct sighting *copy = malloc(sizeof(*copy));
 
@@ -80,11 +80,18 @@ int sightings_add(struct sightings *sightings, const struct sighting *sighting)
 		return -ENOMEM;
 	}
 
-	if (sightings->count >= MAX_WAITING)
-		make_room(sightings);
 	TAILQ_INSERT_TAIL(&sightings->list, copy, link);
 	sightings->count++;
 	return 0;
+}
+
+int sightings_add(struct sightings *sightings, const struct sighting *sighting)
+{
+	const int err = append(sightings, sighting);
+
+	if (sightings->count > MAX_WAITING)
+		make_room(sightings);
+	return err;
 }
 
 /* Whether @got is of the subscription of @expected, which may give no id. */
@@ -117,10 +124,10 @@ int sightings_merge(struct sightings *sightings,
 			field_integer(earlier->event, "changes", 0);
 		err = v4l2ev_record_set(sighting->event, "changes", &changes);
 	}
+	if (!err)
+		err = append(sightings, sighting);
 	if (earlier)
 		sightings_drop(sightings, earlier);
-	if (!err)
-		err = sightings_add(sightings, sighting);
 	return err ? err : earlier != NULL;
 }
 
