@@ -204,5 +204,6 @@ history_reproduces() {
 	for seed in ${V4L2EV_TEST_SEEDS:-$(seq "$(repetitions 50 2)")}; do
 		echo "seed $seed"
 		history_reproduces "$seed"
+		echo "# seed $seed holds after $SECONDS s" >&3
 	done
 }
