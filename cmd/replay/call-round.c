@@ -4,220 +4,16 @@
 #include <inttypes.h>
 #include <poll.h>
 #include <string.h>
-#include <strings.h>
-#include <sys/param.h>
 
 #include "base/clock.h"
 #include "base/signals.h"
 #include "node/habit.h"
 #include "node/target.h"
 #include "record/field.h"
-#include "replay/call-compare.h"
-#include "replay/call-handle.h"
-#include "replay/difference.h"
+#include "replay/call-effects.h"
 
 /* A dequeue this soon after another program's call may have overlapped it. */
 #define RACE_TIME (50 * NSEC_PER_MSEC)
-
-#define TEXT_SIZE 128
-
-struct call_round {
-	struct script *script;
-	struct monitor *monitor;
-	uint64_t number;
-	uint64_t *calls;
-	uint64_t start;
-	struct call_handle *handles;
-	struct sightings got;
-	bool has_streamed;
-	bool has_drift; /* the device reports by itself, so queues differ
-			 */
-
-	/* The last call but for dequeues: its place, and when we made it. */
-	struct sighting cause;
-	uint64_t made_at;
-
-	/*
-	 * Our own queues merge the events of one call. The recorded ones then
-	 * wait here, and are merged alike.
-	 */
-	struct sightings merged;
-	uint64_t lost;
-	uint64_t merges;
-};
-
-static int differs(const struct call_round *round, const struct stage *stage,
-		   const struct difference *difference)
-{
-	return difference_report(round->script, round->monitor, round->number,
-				 stage, difference);
-}
-
-static int differs_in_words(const struct call_round *round,
-			    const struct sighting *place, const char *expected,
-			    const char *got)
-{
-	const struct difference difference = { .expected_words = expected,
-					       .got_words = got,
-					       .line = place->line,
-					       .time = place->time };
-
-	return differs(round, place->stage, &difference);
-}
-
-static struct sighting place_of(const struct script_step *step)
-{
-	return (struct sighting){ .event = step->record,
-				  .stage = step->stage,
-				  .line = step->line,
-				  .time = step->time,
-				  .pid = field_integer(step->record, "pid",
-						       0) };
-}
-
-/* Find the interest of @sighting. False if its event is not to be compared. */
-static bool is_judged(struct call_round *round, struct sighting *sighting,
-		      bool is_recorded)
-{
-	const struct interest_list *interests = &sighting->stage->interests;
-	struct v4l2ev_record *event = sighting->event;
-	struct interest *interest;
-	uint32_t type = 0;
-
-	field_type(event, &type);
-	interest = interest_find(interests, type,
-				 field_integer(event, "id", COMPARE_ANY_ID));
-	if (!interest)
-		interest = interest_find(interests, type, COMPARE_ANY_ID);
-	sighting->interest = interest;
-
-	/* A read-only value that no call changed may count or measure frames.
-	 */
-	sighting->may_be_unasked =
-		round->has_streamed &&
-		compare_parts_of(event) == PART_BIT(PART_VALUE) &&
-		field_integer(event, "flags", 0) & V4L2_CTRL_FLAG_READ_ONLY;
-	round->has_drift |= sighting->may_be_unasked;
-	if (call_compare_is_drift(event)) {
-		round->has_drift = true;
-		return false;
-	}
-	if (!interest || !(interest->flags & FOLLOW_JUDGED))
-		return false;
-
-	call_compare_catch_up(interest, event, is_recorded);
-	return compare_parts_of(event);
-}
-
-static int observe(void *context, const struct stage *stage,
-		   struct v4l2ev_record *event, uint32_t lost)
-{
-	struct call_round *round = context;
-	struct sighting sighting = round->cause;
-
-	round->lost += lost;
-	sighting.stage = stage;
-	sighting.event = event;
-	if (is_judged(round, &sighting, false) &&
-	    sightings_add(&round->got, &sighting))
-		return out_of_memory();
-	return 0;
-}
-
-/* What came that long after its cause may do so again, whatever the speed. */
-static uint64_t due_time(const struct call_round *round, uint64_t time)
-{
-	return MAX(clock_now(), round->made_at + (time - round->cause.time));
-}
-
-static int await_event(struct call_round *round,
-		       const struct sighting *expected)
-{
-	const uint64_t deadline =
-		due_time(round, expected->time) +
-		(expected->interest->flags & FOLLOW_MOTOR ? MOVE_TIME : GRACE);
-	struct difference difference;
-	int result = 0;
-
-	while (!result &&
-	       !call_compare_pair(&round->got, expected, &difference)) {
-		if (!difference.may_resolve || clock_now() >= deadline)
-			return differs(round, expected->stage, &difference);
-		result = monitor_wait_once(round->monitor, deadline);
-	}
-	return result;
-}
-
-static int check_merged(struct call_round *round)
-{
-	const bool counts = round->script->has_header &&
-			    !round->script->options->specs.count &&
-			    !round->has_drift;
-	const struct sighting *expected;
-	char words[2][TEXT_SIZE];
-	int result = 0;
-
-	TAILQ_FOREACH(expected, &round->merged.list, link) {
-		if (!result)
-			result = await_event(round, expected);
-	}
-	if (!result && counts && round->merged.count &&
-	    round->lost != round->merges) {
-		snprintf(words[0], TEXT_SIZE,
-			 "%" PRIu64 " event(s) of this call",
-			 round->merged.count + round->merges);
-		snprintf(words[1], TEXT_SIZE, "%" PRIu64,
-			 round->merged.count + round->lost);
-		result = differs_in_words(round, &round->cause, words[0],
-					  words[1]);
-	}
-
-	sightings_clear(&round->merged);
-	round->lost = round->merges = 0;
-	return result;
-}
-
-/* The last call of @pid is over, and at the @end, everything. */
-static int conclude(struct call_round *round, int64_t pid, bool end)
-{
-	const int result = check_merged(round);
-	const struct sighting *surplus;
-	struct difference difference;
-
-	if (result)
-		return result;
-	surplus = call_compare_surplus(&round->got, pid, end, &difference);
-	return surplus ? differs(round, surplus->stage, &difference) : 0;
-}
-
-static int play_event(struct call_round *round, const struct script_step *step)
-{
-	struct sighting expected = place_of(step);
-	const char *signal = field_text(step->record, "signal");
-	int result;
-
-	if (!step->followed || !is_judged(round, &expected, true))
-		return 0;
-
-	if (expected.may_be_unasked && !expected.pid &&
-	    round->script->has_header)
-		return 0;
-
-	/* A trace also has events that no handle can subscribe to. */
-	if (expected.interest->is_refused &&
-	    v4l2ev_record_get(step->record, "queued"))
-		return 0;
-
-	/* It was asked for too late, and says nothing. */
-	if (round->script->has_header && signal && !strcmp(signal, "unknown"))
-		field_set_text(step->record, "signal", NULL);
-
-	if (!round->lost || !expected.pid)
-		return await_event(round, &expected);
-	result = sightings_merge(&round->merged, &expected);
-	round->merges += result > 0;
-	return result < 0 ? out_of_memory() : 0;
-}
 
 static const char *word_result(int result, char words[TEXT_SIZE])
 {
@@ -232,7 +28,7 @@ static int finish_call(struct call_round *round, const struct script_step *step,
 					      "empty",	   "depth", "pending",
 					      "unfinished" };
 	const struct checked_call *call = step->call;
-	const struct sighting place = place_of(step);
+	const struct sighting place = effects_place(step);
 	struct v4l2ev_record *record = step->record;
 	char words[TEXT_SIZE], name[TEXT_SIZE];
 	int err;
@@ -258,8 +54,8 @@ static int finish_call(struct call_round *round, const struct script_step *step,
 
 	snprintf(words, sizeof(words), "%s: %s", field_text(record, "call"),
 		 word_result(call->result, name));
-	return differs_in_words(round, &place, words,
-				word_result(result, name));
+	return effects_differ_in_words(round, &place, words,
+				       word_result(result, name));
 }
 
 static int await_dequeue(struct call_round *round,
@@ -269,8 +65,8 @@ static int await_dequeue(struct call_round *round,
 {
 	const bool is_motor =
 		habit_position(field_integer(step->record, "id", 0));
-	const uint64_t deadline =
-		due_time(round, step->time) + (is_motor ? MOVE_TIME : GRACE);
+	const uint64_t deadline = effects_due_time(round, step->time) +
+				  (is_motor ? MOVE_TIME : GRACE);
 	struct pollfd handle = { v4l2ev_device_get_fd(device),
 				 DEBUG_LOG_OWN_POLL };
 	int result;
@@ -346,7 +142,7 @@ static int play_dequeue(struct call_round *round,
 			const struct script_step *step,
 			struct call_handle *handle)
 {
-	const struct sighting place = place_of(step);
+	const struct sighting place = effects_place(step);
 	const bool raced = place.pid != round->cause.pid &&
 			   step->time - round->cause.time < RACE_TIME;
 	struct v4l2ev_event got = { 0 }, expected;
@@ -376,7 +172,7 @@ static int play_dequeue(struct call_round *round,
 				  result == -EAGAIN ? -ENOENT : result);
 	if (err || result || handle->is_loose || !strcmp(words[0], words[1]))
 		return err;
-	return differs_in_words(round, &place, words[0], words[1]);
+	return effects_differ_in_words(round, &place, words[0], words[1]);
 }
 
 /* A handle that the file does not open was open before, or goes unsaid. */
@@ -419,7 +215,9 @@ static int play_call(struct call_round *round, const struct script_step *step)
 	const bool dequeues = call->request == VIDIOC_DQEVENT;
 	struct call_handle *handle;
 	int result = 0;
-	int err = dequeues ? 0 : conclude(round, place_of(step).pid, false);
+	int err = dequeues ? 0 :
+			     effects_conclude(round, effects_place(step).pid,
+					      false);
 
 	if (!err)
 		err = monitor_wait_until(round->monitor,
@@ -430,7 +228,7 @@ static int play_call(struct call_round *round, const struct script_step *step)
 		return err;
 
 	if (!dequeues) {
-		round->cause = place_of(step);
+		round->cause = effects_place(step);
 		round->made_at = clock_now();
 		round->lost = 0;
 		round->has_streamed |= call->request == VIDIOC_STREAMON;
@@ -463,7 +261,7 @@ static int keep_quiet(struct call_round *round)
 						 round->script->quiet, now);
 		result = monitor_wait_once(round->monitor, deadline);
 		if (!result)
-			result = conclude(round, 0, true);
+			result = effects_conclude(round, 0, true);
 		now = clock_now();
 	} while (!result && now < deadline);
 	return result;
@@ -480,9 +278,9 @@ static int play_all(struct call_round *round)
 	round->start = round->made_at = clock_now();
 	while (!result && (result = script_next(round->script, &step)) > 0)
 		result = step.call ? play_call(round, &step) :
-				     play_event(round, &step);
+				     effects_expect(round, &step);
 	if (!result)
-		result = conclude(round, 0, true);
+		result = effects_conclude(round, 0, true);
 	return result || !round->script->quiet ? result : keep_quiet(round);
 }
 
@@ -497,7 +295,7 @@ int call_round_play(struct script *script, struct monitor *monitor,
 	if (!result)
 		result = monitor_set_stages(monitor);
 
-	monitor->observe = observe;
+	monitor->observe = effects_observe;
 	monitor->observer = &round;
 	if (!result)
 		result = play_all(&round);
