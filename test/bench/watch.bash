@@ -7,6 +7,7 @@ declare build v4l2ev VIVID
 CHANGES=20000
 PACED_CHANGES=2000
 IDLE_SECONDS=2
+INTEGER_32_BITS=0x0098f902
 
 flood() {
 	"$build/tools/flood" "$VIVID" brightness "$@"
@@ -60,11 +61,12 @@ flood_v4l2ev() {
 	note 'v4l2ev watch --json' "$(grep -c '^{"kind":"event"' out)"
 }
 
+# flood_bare CONTROL NAME
 flood_bare() {
 	start_reader out "$build/bench/bare" "$VIVID" $CHANGES
-	note 'writer beside the bare loop' "$(flood $CHANGES)"
+	note "writer beside the $2" "$("$build/tools/flood" "$VIVID" "$1" $CHANGES)"
 	wait "$reader"
-	note 'bare VIDIOC_DQEVENT loop' "$(<out)"
+	note "$2" "$(<out)"
 }
 
 # flood_v4l2_ctl NAME [WRAPPER...]. Its event 0 is the initial one.
@@ -80,13 +82,13 @@ flood_v4l2_ctl() {
 
 measure_flood() {
 	flood_v4l2ev
-	flood_bare
+	flood_bare brightness 'bare loop'
 	flood_v4l2_ctl 'v4l2-ctl, fully buffered'
 	flood_v4l2_ctl 'v4l2-ctl, line-buffered' stdbuf -oL
 }
 
 report_flood() {
-	local ours='v4l2ev watch --json' bare='bare VIDIOC_DQEVENT loop'
+	local ours='v4l2ev watch --json' bare='bare loop'
 
 	echo "flood: events received of $CHANGES back-to-back changes"
 	show "$ours" events
@@ -95,11 +97,31 @@ report_flood() {
 	show 'v4l2-ctl, line-buffered' events
 	show 'writer beside v4l2ev' s
 	show 'writer beside the bare loop' s
-	target 'v4l2ev / bare loop' "$(ratio "$ours" "$bare")" '>=' 0.85
+	target 'v4l2ev / bare loop' "$(ratio "$ours" "$bare")" '>=' 0.9
 	target 'v4l2ev / fully buffered v4l2-ctl' \
 		"$(ratio "$ours" 'v4l2-ctl, fully buffered')" '>=' 2.5
 	target "writer's time, v4l2ev / bare loop" \
 		"$(ratio 'writer beside v4l2ev' 'writer beside the bare loop')" '<=' 1.1
+}
+
+measure_command() {
+	local out
+
+	out=$(mktemp -p /run)
+	"$v4l2ev" watch -q --json "$VIVID" -- \
+		"$build/tools/flood" "$VIVID" $INTEGER_32_BITS $CHANGES >"$out" 2>err
+	note 'v4l2ev watch -q --json -- WRITER' "$(grep -c '^{"kind":"event"' "$out")"
+	rm "$out"
+	flood_bare $INTEGER_32_BITS 'bare loop, same control'
+}
+
+report_command() {
+	local ours='v4l2ev watch -q --json -- WRITER' bare='bare loop, same control'
+
+	echo "command: the flood with the writer as COMMAND, on integer_32_bits, to a tmpfs"
+	show "$ours" events
+	show "$bare" events
+	target 'v4l2ev / bare loop' "$(ratio "$ours" "$bare")" '>=' 0.9
 }
 
 measure_realtime() {
