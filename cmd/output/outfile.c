@@ -183,7 +183,8 @@ int outfile_close(struct outfile *outfile)
 
 	if (outfile->atomic && fsync(outfile->fd) && errno != EINVAL)
 		err = -errno;
-	if (outfile->path && close(outfile->fd) && errno != EINTR && !err)
+	if (outfile->fd != STDOUT_FILENO && close(outfile->fd) &&
+	    errno != EINTR && !err)
 		err = -errno;
 	outfile->fd = -1;
 
@@ -196,7 +197,7 @@ int outfile_close(struct outfile *outfile)
 
 void outfile_abandon(struct outfile *outfile)
 {
-	if (outfile->path && outfile->fd >= 0)
+	if (outfile->fd >= 0 && outfile->fd != STDOUT_FILENO)
 		close(outfile->fd);
 	if (outfile->temporary)
 		unlink(outfile->temporary);

@@ -143,7 +143,7 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 
 	mkfifo gate
 	start_watch "$BRIDGE" --while signal=ok -n 4 -- sh -c '
-		read -r now _ </proc/uptime; echo "${now%.*}${now#*.}" >>times
+		read -r now _ </proc/uptime; echo "${now%.*}${now#*.}" >>starts
 		[ -e pids ] || { echo $$ >>pids; read -r _ <gate; }; exit 3'
 	started 1
 
@@ -151,16 +151,16 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 	evtest bridge signal 720p50
 	wait_for file_has out 720p50
 	echo >gate
-	wait_for file_has_lines times 2
+	wait_for file_has_lines starts 2
 	evtest bridge signal 1080p60
-	wait_for file_has_lines times 3
+	wait_for file_has_lines starts 3
 
 	# Longer than the pause after which it could start again.
 	evtest bridge set hue 1
 	run -0 v4l2-ctl -d "$BRIDGE" --sleep 2
 	evtest bridge set hue 2
 	finish
-	mapfile -t times <times
+	mapfile -t times <starts
 	assert_equal "${#times[@]}" 3
 	((times[2] - times[1] >= 99))
 	assert_equal "$(grep -c 'sh failed with status 3; it starts again' err)" 3
