@@ -14,8 +14,8 @@ v4l2ev-stress - test whether a driver keeps the rules of V4L2 events
 
 Changes a few controls of one video node or sub-device, and checks what arrives
 on other handles: payloads, sequence numbers, overflow, feedback, wake-ups, and
-all of it under load. It takes about 10 seconds and starts no streaming.
-*v4l2ev*(1) describes _DEVICE_ and _SPEC_.
+all of it under load. It takes about 10 seconds, and starts no stream without
+*--stream*. *v4l2ev*(1) describes _DEVICE_ and _SPEC_.
 
 The output is TAP, a line for each check. A failure gives the rule, what was
 expected and seen, and the command that repeats it:
@@ -59,6 +59,12 @@ $ prove -e 'v4l2ev stress' /dev/video0
 *--handles* _N_
 	How many handles the load churns, from 1 to 4096; 16 by default.
 
+*--stream*
+	Capture during each check, in the present format, and discard the frames.
+	The frame checks then need no second program, and the stream checks run.
+	Refused for a sub-device, a codec and an output node; it is trouble if
+	another program is capturing.
+
 *--seed* _N_
 	Make the random choices of an earlier run. The order in which the load's
 	threads meet is not repeated.
@@ -86,15 +92,21 @@ or a motor. To write it and still subscribe to everything else:
 $ v4l2ev stress -e ctrl -e ctrl=exposure /dev/v4l-subdev0
 ```
 
-Strings, arrays and controls that cannot be read back are never written, nor is
-anything on a mem2mem node, whose handles each have their own controls. A
-control that governs others, such as gain_automatic, must be the only one named.
+Strings, arrays, *privacy* and controls that cannot be read back are never
+written, nor is anything on a mem2mem node, whose handles each have their own
+controls. A control that is flagged as governing others, such as gain_automatic,
+must be the only one named. A flash's *faults* are not read, which would clear
+them.
 
 What was written gets its starting value back at the end, also after a signal,
-and even after SIGKILL to the main process. If a named control was written, so
-does every other control, and the capture format. A value that cannot be put
-back is reported. A control that another program keeps changing is written back
-once, and then left to it.
+and even after SIGKILL to the main process. Motors are waited for. The first
+writes of a named control show what else it changes, such as other controls or
+the format, and that is put back too. A value that cannot be put back is
+reported.
+
+Everything else is left to other programs. If one is seen to set a control that
+is being tested, that value is the one put back. It cannot be seen for a motor,
+or if a named control and another are both written.
 
 Private events are subscribed to only if *-e* names them, and the UVC gadget's
 *uvc_setup* never is.
@@ -102,7 +114,13 @@ Private events are subscribed to only if *-e* names them, and the UVC gadget's
 # REAL HARDWARE
 
 A driver may round values, take its time over a write, or send the event up to
-2 seconds later, as UVC cameras do. Volatile values are not compared.
+2 seconds later, as UVC cameras do; a motor has 10 seconds. One control may move
+the range of another, as a sensor's blanking does its exposure's. Values that
+are volatile or under an automatic mode are not compared.
+
+If no write is accepted, the checks that need one are skipped with the errno:
+EBUSY when another program has a higher priority, or ENXIO from a chip that does
+not answer. A check that needs more handles than the driver gives is skipped.
 
 If another program changes a control meanwhile, that is noted as *interference*.
 The check is tried again, on other controls if there are any, and is skipped if
@@ -145,6 +163,9 @@ the log cannot be read, which usually takes root.
 
 *empty-queue*
 	dequeuing from an empty queue gives ENOENT
+
+If a sub-device has controls and no events, *subscribe-controls* says what its
+driver lacks: V4L2\_SUBDEV\_FL\_HAS\_EVENTS, or a subscribe\_event operation.
 
 ## Delivery
 
@@ -225,12 +246,25 @@ the log cannot be read, which usually takes root.
 *wake-early*
 	a wait that began before subscribing is woken too
 
+*wake-pending*
+	epoll is woken on a handle that was added with an event pending
+
+*wake-order*
+	epoll is woken in any order of subscribing, adding and draining
+
+*wake-unread*
+	a handle stays ready until its last event is read
+
 *wake-empty*
 	no way of waiting reports an empty queue as ready
 
 Each way of waiting is tried on an event that is already pending, and twice on
 one that comes after the waiter has gone to sleep. On a node with no control to
 write, initial events are used.
+
+epoll lets a driver register its wait queue only once, as the handle is added. A
+poll method that returns early at that moment, as that of v4l2loopback 0.12.7
+does for a pending event, is never woken again.
 
 ## Frames
 
@@ -240,10 +274,24 @@ write, initial events are used.
 *frame-sync*
 	frame\_sync events come in time order and count upwards
 
-These only listen, so another program has to be streaming. They report *events*,
+These need *--stream*, or another program that streams. They report *events*,
 *lost*, *rate_hz* and *jitter_us*, the standard deviation of the interval.
 *skipped_frames* counts the gaps in *frame_sequence* that no lost event explains;
 they do not fail the check.
+
+## Streams
+
+*stream-survive*
+	subscriptions and pending events outlast the start and stop of a stream
+
+*stream-wake*
+	a wait for frames and events together reports an event
+
+*stream-grabbed*
+	grabbing a control for a stream, and releasing it, raises an event
+
+These are skipped without *--stream*. *stream-survive* looks at the handle that
+captures and at another, and reports the *frames* that came meanwhile.
 
 ## Load
 
@@ -254,6 +302,8 @@ A thread for each control writes it as fast as the driver allows, while the
 handles subscribe, unsubscribe, poll, dequeue and close at random. No handle may
 get an event that it is not subscribed to, or a sequence number that goes back.
 One more handle only listens, and must end up with each control's last value.
+On a driver that allows fewer handles it takes as many as it gets, and reports
+as *handles* how many of them churn.
 
 *events_per_second* counts what all handles dequeued. *received*, *lost* and the
 latencies, from the start of a write to its dequeue, are the listener's. Loss is

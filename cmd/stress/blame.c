@@ -22,12 +22,15 @@ void knob_verify(struct trial *trial, int fd, struct knob *knob)
 {
 	int64_t left = knob->held;
 	bool unsure = knob->unsure;
+	int64_t value;
 
 	if (control_is_button(knob->control))
 		return;
-	knob->held = knob_read(trial, fd, knob);
+	value = knob_read(trial, fd, knob);
+	subject_note_foreign(trial->subject, knob, value);
+	knob->held = value;
 	knob->unsure = false;
-	if (knob->held == left || unsure)
+	if (value == left || unsure)
 		return;
 	knob->contested = true;
 	conclude(trial, VERDICT_DISTURBED,
@@ -117,6 +120,6 @@ void watch_control(struct trial *trial, int fd, uint32_t id)
 	watched = &trial->watched[trial->watched_count++];
 	watched->control = control;
 	watched->steady = control_is_scalar(control) &&
-			  !(control->flags & V4L2_CTRL_FLAG_VOLATILE) &&
+			  control_is_steady(id, control->flags) &&
 			  !handle_get(trial, fd, control, &watched->value);
 }

@@ -28,14 +28,14 @@ static void expect_description(struct trial *trial, int fd,
 {
 	const struct v4l2_event_ctrl *payload = &event->u.ctrl;
 	struct v4l2_query_ext_ctrl query = { .id = control->id };
-	int err = handle_call(trial, fd, CALL_QUERY, &query);
 
-	if (err)
-		skip(trial, "cannot query %s: %s", control->name,
-		     strerror(-err));
 	expect_field(trial, control, "event type", V4L2_EVENT_CTRL,
 		     event->type);
 	expect_field(trial, control, "id", control->id, event->id);
+
+	/* A camera may fail to answer, which is no fault of its events. */
+	if (handle_call(trial, fd, CALL_QUERY, &query))
+		return;
 	expect_field(trial, control, "type", query.type, payload->type);
 	expect_field(trial, control, "flags", query.flags, payload->flags);
 
@@ -70,13 +70,13 @@ static void expect_initial(struct trial *trial,
 	struct v4l2_event event;
 	int64_t value;
 
-	if (!handle_await(trial, fd, &event))
+	if (!handle_await(trial, fd, PATIENCE_NAPS, &event))
 		fail(trial, "an initial event", "none for %s", control->name);
 	expect_description(trial, fd, control, &event);
 
-	/* A volatile value drifts, so its event may rightly be behind. */
+	/* The event of a value that drifts may rightly be behind. */
 	if (control_is_scalar(control) &&
-	    !(event.u.ctrl.flags & V4L2_CTRL_FLAG_VOLATILE) &&
+	    control_is_steady(control->id, event.u.ctrl.flags) &&
 	    !handle_get(trial, fd, control, &value)) {
 		if (value != event_value(&event) &&
 		    handle_take(trial, fd, NULL))
@@ -135,6 +135,7 @@ static unsigned int try_each_knob(struct trial *trial,
 
 	for (size_t index = 0; writer_next(trial, &index, &writer); judged++) {
 		judge(&writer);
+		writer_stop(&writer);
 		trial->watched_count = 0;
 	}
 	return judged;
@@ -178,8 +179,10 @@ static void judge_every_handle(struct writer *writer)
 
 	/* The witness is one of the handles, and may be the one left out. */
 	reached = writer_try_change(writer);
-	for (size_t i = 0; i < LISTENERS; i++)
+	for (size_t i = 0; i < LISTENERS; i++) {
 		reached += handle_take(trial, fds[i], NULL);
+		handle_close(trial, fds[i]);
+	}
 	if (reached != LISTENERS + 1)
 		fail(trial, "an event on every handle",
 		     "a change of %s reached %u of %u", writer->control->name,
@@ -203,6 +206,7 @@ static void judge_payload(struct writer *writer)
 			     writer->knob->held);
 		expect_description(trial, fd, writer->control, &event);
 	}
+	handle_close(trial, fd);
 }
 
 void check_payload(struct trial *trial)
@@ -225,6 +229,7 @@ static void judge_once(struct writer *writer)
 			     event.sequence - next + 1, writer->control->name);
 		next++;
 	}
+	handle_close(trial, fd);
 }
 
 void check_once(struct trial *trial)
@@ -250,8 +255,7 @@ void check_no_change(struct trial *trial)
 	value = writer.knob->held;
 	err = handle_set(trial, writer.fd, writer.control, &value);
 	if (err)
-		skip(trial, "cannot write %s: %s", writer.control->name,
-		     strerror(-err));
+		skip_refused(trial, writer.knob, err);
 	for (int naps = 0; naps < QUIET_NAPS; naps++)
 		nap(trial);
 	if (handle_take(trial, writer.witness, NULL))
@@ -287,7 +291,7 @@ static void judge_feedback(struct writer *writer)
 	handle_listen(trial, writer->fd, writer->control->id,
 		      V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
 	writer_change(writer);
-	if (!handle_await(trial, writer->fd, NULL))
+	if (!handle_await(trial, writer->fd, PATIENCE_NAPS, NULL))
 		fail(trial, "an event on the handle that wrote", "none for %s",
 		     writer->control->name);
 }

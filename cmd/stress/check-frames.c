@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Events that come with frames, if another program has them flowing. */
+/* Events that come with frames, if --stream or another program has them
+ * flowing. */
 #include <math.h>
 
 #include "base/clock.h"
@@ -118,15 +119,15 @@ void check_flow(struct trial *trial)
 
 	end = clock_now() +
 	      (length < MAX_SAMPLE_TIME ? length : MAX_SAMPLE_TIME);
-	for (int naps = 0; naps < SILENCE_NAPS &&
-			   (flow.received < MIN_EVENTS || clock_now() < end);) {
-		if (handle_take(trial, fd, &event)) {
-			add_event(trial, &flow, &event);
-			naps = 0;
-		} else {
-			nap(trial);
-			naps++;
-		}
+	while (flow.received < MIN_EVENTS || clock_now() < end) {
+		/* A stream that has just started needs longer. */
+		bool starting = trial->subject->stream && !flow.received;
+
+		if (!handle_await(trial, fd,
+				  starting ? PATIENCE_NAPS : SILENCE_NAPS,
+				  &event))
+			break;
+		add_event(trial, &flow, &event);
 	}
 	if (flow.received < 2)
 		skip(trial, "no %s events are flowing",

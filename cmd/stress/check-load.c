@@ -5,9 +5,10 @@
  */
 #include <errno.h>
 #include <inttypes.h>
-#include <stdio.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/resource.h>
 
 #include "base/clock.h"
@@ -76,7 +77,8 @@ static void *pump_thread(void *data)
 
 		pthread_mutex_lock(&pump->lock);
 		pump->journal[pump->writes++ % JOURNAL_SIZE] =
-			(struct journal_entry){ clock_now(), value };
+			(struct journal_entry){ stamp_now(writer->trial),
+						value };
 		pthread_mutex_unlock(&pump->lock);
 
 		err = handle_set(writer->trial, writer->fd, writer->control,
@@ -84,8 +86,7 @@ static void *pump_thread(void *data)
 		if (!err)
 			continue;
 		if (err != -EBUSY)
-			skip(writer->trial, "cannot write %s: %s",
-			     writer->control->name, strerror(-err));
+			skip_refused(writer->trial, knob, err);
 
 		pthread_mutex_lock(&pump->lock);
 		pump->writes--;
@@ -115,26 +116,6 @@ static uint64_t find_cause(struct pump *pump, const struct v4l2_event *event)
 	return start;
 }
 
-static void note_foreign_value(struct pump *pump, int64_t value)
-{
-	const struct subject *subject = pump->writer.trial->subject;
-	struct knob *knob = pump->writer.knob;
-
-	/* Named knobs come first, and may move the others. */
-	if (subject->knob_count > 1 && subject->knobs[0].named)
-		return;
-	/* A driver that sends stale values starts with the one it held. */
-	if (!control_is_scalar(knob->control) || value == knob->held)
-		return;
-	for (size_t i = 0; i < knob->palette_size; i++)
-		if (knob->palette[i] == value)
-			return;
-	knob->contested = true;
-	snprintf(pump->writer.trial->outcome->interference, TEXT_SIZE,
-		 "something else set %s to %" PRId64, knob->control->name,
-		 value);
-}
-
 static void hear(struct pump *pump, const struct v4l2_event *event,
 		 uint64_t now)
 {
@@ -143,8 +124,11 @@ static void hear(struct pump *pump, const struct v4l2_event *event,
 
 	if (start)
 		histogram_add(&trial->outcome->latency, now - start);
-	else
-		note_foreign_value(pump, event_value(event));
+	else if (subject_note_foreign(trial->subject, pump->writer.knob,
+				      event_value(event)))
+		format_text(trial->outcome->interference,
+			    "something else set %s to %" PRId64,
+			    pump->writer.control->name, event_value(event));
 	if (pump->heard)
 		expect_later(trial, &pump->last, event);
 	pump->heard = true;
@@ -159,7 +143,7 @@ static bool listen_once(struct load_listener *listener)
 
 	if (!handle_take(trial, listener->fd, &event))
 		return false;
-	now = clock_now();
+	now = stamp_now(trial);
 	listener->lost +=
 		expect_sequence(trial, &listener->next_sequence, &event);
 	listener->received++;
@@ -178,7 +162,7 @@ static void expect_final_value(struct load_listener *listener,
 	struct trial *trial = listener->trial;
 	struct knob *knob = pump->writer.knob;
 
-	for (int naps = 0; naps < PATIENCE_NAPS; naps++) {
+	for (int naps = 0; naps < knob_patience(knob); naps++) {
 		for (int n = 0; n < JOURNAL_SIZE && listen_once(listener);)
 			n++;
 		if (!control_is_scalar(knob->control) ||
@@ -209,13 +193,36 @@ static void find_accepted(struct load *load)
 	handle_close(trial, fd);
 }
 
-static void prepare_pumps(struct load *load, struct load_listener *listener)
+/* How many of @wanted handles the driver gives. */
+static unsigned int count_handles(struct trial *trial, unsigned int wanted)
+{
+	int *fds = allocate(trial, wanted, sizeof(*fds));
+	unsigned int count = 0;
+
+	while (count < wanted && (fds[count] = handle_try_open(trial)) >= 0)
+		count++;
+	for (unsigned int i = 0; i < count; i++)
+		handle_close(trial, fds[i]);
+	free(fds);
+	return count;
+}
+
+/* Returns how many of the @spare handles are left, which is at least one. */
+static unsigned int prepare_pumps(struct load *load,
+				  struct load_listener *listener,
+				  unsigned int spare)
 {
 	struct trial *trial = load->trial;
 	size_t count = trial->subject->knob_count;
 
 	listener->pumps = allocate(trial, count + 1, sizeof(struct pump));
-	for (size_t i = 0; i < count; i++) {
+	if (spare < 3)
+		return spare;
+	listener->fd = handle_open(trial);
+	spare--;
+
+	/* A writer takes two handles to start, and keeps one. */
+	for (size_t i = 0; i < count && spare >= 2; i++) {
 		struct knob *knob = &trial->subject->knobs[i];
 		struct pump *pump = &listener->pumps[listener->pump_count];
 
@@ -229,8 +236,10 @@ static void prepare_pumps(struct load *load, struct load_listener *listener)
 		pump->random = random_below(&trial->random, UINT64_MAX);
 		pthread_mutex_init(&pump->lock, NULL);
 		listener->pump_count++;
+		spare--;
 	}
 	trial->watched_count = 0;
+	return spare;
 }
 
 static void allow_descriptors(void)
@@ -254,7 +263,7 @@ static uint64_t listen_meanwhile(struct load *load,
 
 	do {
 		if (!listen_once(listener))
-			handle_poll(trial, listener->fd, LISTEN_MSEC);
+			handle_poll(trial, listener->fd, POLLPRI, LISTEN_MSEC);
 		elapsed = clock_now() - start;
 		trial->outcome->percent =
 			elapsed < duration ?
@@ -277,7 +286,7 @@ static void add_figures(struct load *load, const struct load_listener *listener,
 
 	for (size_t i = 0; i < listener->pump_count; i++)
 		writes += listener->pumps[i].writes;
-	add_figure(trial, "handles", trial->subject->handles);
+	add_figure(trial, "handles", load->handles);
 	add_figure(trial, "operations", (double)load->operations);
 	add_figure(
 		trial, "events_per_second",
@@ -298,21 +307,23 @@ static void add_figures(struct load *load, const struct load_listener *listener,
 
 void check_load(struct trial *trial)
 {
-	unsigned int handles = trial->subject->handles;
-	unsigned int threads =
-		handles < CHURN_THREADS ? handles : CHURN_THREADS;
-	struct load_listener listener = { .trial = trial };
+	const struct subject *subject = trial->subject;
+	struct load_listener listener = { .trial = trial, .fd = -1 };
 	struct load load = { .trial = trial };
 	struct churn *churns[CHURN_THREADS];
+	unsigned int spare, threads;
 	uint64_t elapsed;
 
 	allow_descriptors();
 	find_accepted(&load);
-	listener.fd = handle_open(trial);
-	prepare_pumps(&load, &listener);
+	spare = count_handles(trial,
+			      subject->handles + subject->knob_count + 1);
+	spare = prepare_pumps(&load, &listener, spare);
+	load.handles = MIN(spare, subject->handles);
+	threads = MIN(load.handles, CHURN_THREADS);
 
 	for (unsigned int i = 0; i < threads; i++)
-		churns[i] = churn_start(&load, (handles + i) / threads);
+		churns[i] = churn_start(&load, (load.handles + i) / threads);
 	for (size_t i = 0; i < listener.pump_count; i++)
 		listener.pumps[i].thread =
 			start_thread(trial, pump_thread, &listener.pumps[i]);

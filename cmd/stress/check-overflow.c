@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* What a reader gets when it has not kept up. */
-#include "base/clock.h"
 #include "stress/check.h"
 
 #define MAX_DEPTH 256
@@ -173,7 +172,7 @@ void check_pending(struct trial *trial)
 	     i++)
 		handle_prime(trial, fd, control->id);
 
-	start = clock_now();
+	start = stamp_now(trial);
 	while (count < 2 * MAX_PENDING &&
 	       handle_take(trial, fd, &events[count]))
 		count++;
@@ -184,7 +183,7 @@ void check_pending(struct trial *trial)
 		if (events[i].pending == count - 1 - i)
 			continue;
 		if (event_time(&events[count - 1]) > start &&
-		    event_time(&events[count - 1]) < clock_now())
+		    event_time(&events[count - 1]) < stamp_now(trial))
 			conclude(trial, VERDICT_DISTURBED,
 				 "something else raised an event meanwhile");
 		fail(trial,

@@ -6,10 +6,32 @@
 #include "cmd.h"
 #include "stress/check.h"
 
+/* What the driver lacks, if it does not know one of the calls for events. */
+static const char *explain_muteness(struct trial *trial, int fd, int err)
+{
+	struct v4l2_event event;
+
+	if (err != -ENOTTY && err != -ENOTSUP)
+		return "";
+	if (!v4l2ev_node_get_info(trial->subject->node)->subdev)
+		return "; the driver has no vidioc_subscribe_event";
+	if (handle_call(trial, fd, CALL_DEQUEUE, &event) == -ENOTTY)
+		return "; the driver does not set V4L2_SUBDEV_FL_HAS_EVENTS";
+	return "; the driver has no subscribe_event in its core operations";
+}
+
+static void expect_dequeue_known(struct trial *trial, int fd, int err)
+{
+	if (err == -ENOTTY)
+		fail(trial, "VIDIOC_DQEVENT works", "%s%s", ERRNO_TEXT(err),
+		     explain_muteness(trial, fd, err));
+}
+
 void check_subscribe_controls(struct trial *trial)
 {
 	const struct v4l2ev_control *control = need_control(trial, 0);
 	int fd = handle_open(trial);
+	struct v4l2_event event;
 	size_t count = 0;
 
 	for (; control;
@@ -19,11 +41,11 @@ void check_subscribe_controls(struct trial *trial)
 
 		if (err)
 			fail(trial, "VIDIOC_SUBSCRIBE_EVENT succeeds",
-			     "%s: %s%s", control->name, strerror(-err),
-			     err == -ENOTTY || err == -ENOTSUP ?
-				     " (the node has controls but no events)" :
-				     "");
+			     "%s: %s%s", control->name, ERRNO_TEXT(err),
+			     explain_muteness(trial, fd, err));
 	}
+	expect_dequeue_known(trial, fd,
+			     handle_call(trial, fd, CALL_DEQUEUE, &event));
 	add_figure(trial, "controls", (double)count);
 }
 
@@ -145,11 +167,13 @@ void check_unsubscribe_stops(struct trial *trial)
 void check_empty_queue(struct trial *trial)
 {
 	struct v4l2_event event;
-	int err;
+	int fd, err;
 
 	/* Only a handle with no subscription is sure to be empty. */
 	need_subscription(trial, handle_open(trial));
-	err = handle_call(trial, handle_open(trial), CALL_DEQUEUE, &event);
+	fd = handle_open(trial);
+	err = handle_call(trial, fd, CALL_DEQUEUE, &event);
+	expect_dequeue_known(trial, fd, err);
 	if (err != -ENOENT)
 		fail(trial, "ENOENT", "%s", err ? strerror(-err) : "an event");
 }

@@ -63,6 +63,12 @@ static const struct check checks[] = {
 	  "an event wakes a blocking VIDIOC_DQEVENT", WAIT_DEQUEUE },
 	{ "wake-early", check_wake_early,
 	  "a wait that began before subscribing is woken too" },
+	{ "wake-pending", check_wake_pending,
+	  "epoll is woken on a handle that was added with an event pending" },
+	{ "wake-order", check_wake_order,
+	  "epoll is woken in any order of subscribing, adding and draining" },
+	{ "wake-unread", check_wake_unread,
+	  "a handle stays ready until its last event is read" },
 	{ "wake-empty", check_wake_empty,
 	  "no way of waiting reports an empty queue as ready" },
 
@@ -73,6 +79,16 @@ static const struct check checks[] = {
 	  "frame_sync events come in time order and count upwards",
 	  V4L2_EVENT_FRAME_SYNC },
 
+	{ "stream-survive", check_stream_survive,
+	  "subscriptions and pending events outlast the start and stop of a stream",
+	  .captures = true },
+	{ "stream-wake", check_stream_wake,
+	  "a wait for frames and events together reports an event",
+	  .captures = true },
+	{ "stream-grabbed", check_stream_grabbed,
+	  "grabbing a control for a stream, and releasing it, raises an event",
+	  .captures = true },
+
 	{ "load", check_load,
 	  "the rules hold and the kernel stays quiet while handles churn" },
 };
@@ -82,4 +98,16 @@ _Static_assert(ARRAY_SIZE(checks) <= 64, "a set of checks is a 64-bit mask");
 const struct check *check_get(size_t index)
 {
 	return index < ARRAY_SIZE(checks) ? &checks[index] : NULL;
+}
+
+void check_run(const struct check *check, struct trial *trial)
+{
+	if (check->captures && !trial->subject->stream)
+		skip(trial, "it takes --stream");
+
+	/* The capture ends with the process. */
+	if (trial->subject->stream && !check->captures)
+		handle_start_stream(trial, handle_open(trial));
+	trial->variant = check->variant;
+	check->run(trial);
 }

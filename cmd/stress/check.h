@@ -4,6 +4,7 @@
 #define CMD_STRESS_CHECK_H
 
 #include "stress/knob.h"
+#include "stress/waiter.h"
 
 typedef void check_function(struct trial *trial);
 
@@ -12,10 +13,14 @@ struct check {
 	check_function *run;
 	const char *rule;
 	unsigned int variant; /* for a function that serves several checks */
+	bool captures; /* by itself, so --stream must not do so for it */
 };
 
 /* Walk the checks in the order in which they run. NULL past the last. */
 const struct check *check_get(size_t index);
+
+/* In the process of a trial. */
+void check_run(const struct check *check, struct trial *trial);
 
 /* check-subscribe.c */
 check_function check_subscribe_controls, check_subscribe_unknown,
@@ -32,19 +37,14 @@ check_function check_depth, check_overflow_last, check_overflow_merge,
 	check_overflow_sequence, check_overflow_quiet, check_pending;
 
 /* check-wake.c */
-enum wait_method {
-	WAIT_SELECT,
-	WAIT_POLL,
-	WAIT_EPOLL,
-	WAIT_EPOLL_EDGE,
-	WAIT_DEQUEUE,
-	WAIT_METHODS
-};
-
-check_function check_wake, check_wake_early, check_wake_empty;
+check_function check_wake, check_wake_early, check_wake_pending,
+	check_wake_order, check_wake_unread, check_wake_empty;
 
 /* check-frames.c */
 check_function check_flow;
+
+/* check-stream.c */
+check_function check_stream_survive, check_stream_wake, check_stream_grabbed;
 
 /* check-load.c */
 check_function check_load;

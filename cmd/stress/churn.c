@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -105,20 +106,23 @@ static void operate(struct churn *churn, struct churn_member *member)
 {
 	uint64_t percent = random_below(&churn->random, 100);
 
-	if (percent < 45) {
+	/* Another program may have taken the last handle. */
+	if (member->fd < 0) {
+		member->fd = handle_try_open(churn->trial);
+	} else if (percent < 45) {
 		dequeue(churn, member);
 	} else if (percent < 75) {
 		subscribe(churn, member);
 	} else if (percent < 87) {
 		unsubscribe(churn, member);
 	} else if (percent < 94) {
-		handle_poll(churn->trial, member->fd, 0);
+		handle_poll(churn->trial, member->fd, POLLPRI, 0);
 	} else if (percent < 97) {
 		handle_unsubscribe(churn->trial, member->fd, V4L2_EVENT_ALL, 0);
 		forget_subscriptions(churn, member);
 	} else {
 		handle_close(churn->trial, member->fd);
-		member->fd = handle_open(churn->trial);
+		member->fd = handle_try_open(churn->trial);
 		member->next_sequence = 0;
 		forget_subscriptions(churn, member);
 	}
@@ -148,7 +152,7 @@ struct churn *churn_start(struct load *load, unsigned int handles)
 	churn->random = random_below(&trial->random, UINT64_MAX);
 	churn->count = handles;
 	for (unsigned int i = 0; i < handles; i++) {
-		churn->members[i].fd = handle_open(trial);
+		churn->members[i].fd = handle_try_open(trial);
 		churn->members[i].subscribed =
 			allocate(trial, load->accepted_count, sizeof(bool));
 	}
@@ -160,7 +164,8 @@ void churn_join(struct churn *churn)
 {
 	pthread_join(churn->thread, NULL);
 	for (unsigned int i = 0; i < churn->count; i++) {
-		handle_close(churn->trial, churn->members[i].fd);
+		if (churn->members[i].fd >= 0)
+			handle_close(churn->trial, churn->members[i].fd);
 		free(churn->members[i].subscribed);
 	}
 	free(churn);

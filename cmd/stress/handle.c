@@ -24,6 +24,8 @@ static const struct {
 	[CALL_QUERY] = { "VIDIOC_QUERY_EXT_CTRL", VIDIOC_QUERY_EXT_CTRL },
 	[CALL_GET] = { "VIDIOC_G_EXT_CTRLS", VIDIOC_G_EXT_CTRLS },
 	[CALL_SET] = { "VIDIOC_S_EXT_CTRLS", VIDIOC_S_EXT_CTRLS },
+	[CALL_STREAM_ON] = { "starting the stream" },
+	[CALL_STREAM_OFF] = { "stopping the stream" },
 };
 
 const char *call_name(enum driver_call call)
@@ -65,12 +67,11 @@ int handle_try_open(struct trial *trial)
 			O_RDWR | O_NONBLOCK | O_CLOEXEC));
 	if (fd == -ENOENT || fd == -ENXIO)
 		conclude(trial, VERDICT_GONE, "the device went away");
-	if (fd < 0 && fd != -EBUSY)
-		conclude(trial, VERDICT_TROUBLE, "cannot open a handle: %s%s",
-			 strerror(-fd),
-			 fd == -EMFILE ?
-				 "; lower --handles or raise ulimit -n" :
-				 "");
+	if (fd == -EMFILE || fd == -ENFILE)
+		conclude(
+			trial, VERDICT_TROUBLE,
+			"cannot open a handle: %s; lower --handles or raise ulimit -n",
+			strerror(-fd));
 	return fd;
 }
 
@@ -79,7 +80,8 @@ int handle_open(struct trial *trial)
 	int fd = handle_try_open(trial);
 
 	if (fd < 0)
-		skip(trial, "the driver allows no further handle");
+		skip(trial, "the driver allows no further handle: %s",
+		     ERRNO_TEXT(fd));
 	return fd;
 }
 
@@ -89,13 +91,43 @@ void handle_close(struct trial *trial, int fd)
 	leave(trial, CALL_CLOSE, close(fd));
 }
 
-int handle_poll(struct trial *trial, int fd, int msec)
+int handle_poll(struct trial *trial, int fd, short events, int msec)
 {
-	struct pollfd request = { .fd = fd, .events = POLLPRI };
+	struct pollfd request = { .fd = fd, .events = events };
 
 	enter(trial, CALL_POLL);
 	leave(trial, CALL_POLL, poll(&request, 1, msec));
 	return request.revents;
+}
+
+struct stream *handle_start_stream(struct trial *trial, int fd)
+{
+	struct stream *stream = NULL;
+	int err;
+
+	enter(trial, CALL_STREAM_ON);
+	err = stream_start(fd, stream_type(trial->subject->node), &stream);
+	errno = -err;
+	if (leave(trial, CALL_STREAM_ON, err))
+		conclude(
+			trial, VERDICT_TROUBLE, "cannot capture: %s%s",
+			ERRNO_TEXT(err),
+			err == -EBUSY ?
+				"; if another program does, leave out --stream" :
+				"");
+	return stream;
+}
+
+void handle_stop_stream(struct trial *trial, struct stream *stream)
+{
+	int err;
+
+	enter(trial, CALL_STREAM_OFF);
+	err = stream_stop(stream);
+	errno = -err;
+	if (leave(trial, CALL_STREAM_OFF, err))
+		conclude(trial, VERDICT_TROUBLE, "cannot stop capturing: %s",
+			 ERRNO_TEXT(err));
 }
 
 int handle_subscribe(struct trial *trial, int fd, uint32_t type, uint32_t id,
@@ -121,10 +153,11 @@ bool handle_take(struct trial *trial, int fd, struct v4l2_event *event)
 	return true;
 }
 
-bool handle_await(struct trial *trial, int fd, struct v4l2_event *event)
+bool handle_await(struct trial *trial, int fd, int naps,
+		  struct v4l2_event *event)
 {
-	for (int naps = 0; !handle_take(trial, fd, event); naps++) {
-		if (naps == PATIENCE_NAPS)
+	while (!handle_take(trial, fd, event)) {
+		if (naps-- == 0)
 			return false;
 		nap(trial);
 	}
@@ -165,6 +198,11 @@ int handle_set(struct trial *trial, int fd,
 	       const struct v4l2ev_control *control, int64_t *value)
 {
 	return access_control(trial, fd, CALL_SET, control, value);
+}
+
+uint64_t stamp_now(const struct trial *trial)
+{
+	return clock_now() - (uint64_t)trial->subject->clock_offset;
 }
 
 uint64_t event_time(const struct v4l2_event *event)

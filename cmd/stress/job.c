@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/progress.h"
 #include "base/report.h"
 #include "base/signals.h"
 #include "cmd.h"
@@ -108,10 +109,12 @@ static int relay_messages(struct job *job)
 	if (ready <= 0)
 		return ready == 0 ? msec : 0;
 	length = read(job->messages, text, sizeof(text));
-	if (length > 0)
+	if (length > 0) {
+		progress_erase();
 		fwrite(text, 1, (size_t)length, stderr);
-	else if (length == 0)
+	} else if (length == 0) {
 		close_messages(job);
+	}
 	return 0;
 }
 

@@ -6,25 +6,30 @@
 #include <string.h>
 
 #include "node/advice.h"
+#include "node/habit.h"
 
 #define CALIBRATION_WRITES (2 * PALETTE_SIZE)
 #define MAX_IGNORED_WRITES 2
 
-/* A device that is still carrying out the last write may be busy. */
-static int write_patiently(struct trial *trial, int fd, struct knob *knob,
-			   int64_t *value)
+int knob_patience(const struct knob *knob)
+{
+	return habit_position(knob->id) ? MOTOR_NAPS : PATIENCE_NAPS;
+}
+
+int knob_write(struct trial *trial, int fd, const struct knob *knob,
+	       int64_t *value)
 {
 	for (int naps = 0;; naps++) {
 		int err = handle_set(trial, fd, knob->control, value);
 
-		if (err != -EBUSY || naps == PATIENCE_NAPS)
+		if (err != -EBUSY || naps == knob_patience(knob))
 			return err;
 		nap(trial);
 	}
 }
 
 /* *@value becomes what the driver made of it. */
-static int write_knob(struct writer *writer, int64_t *value)
+static int write_noted(struct writer *writer, int64_t *value)
 {
 	struct subject *subject = writer->trial->subject;
 	struct knob *knob = writer->knob;
@@ -37,34 +42,12 @@ static int write_knob(struct writer *writer, int64_t *value)
 
 	/* Set first: the trial may be killed at any point. */
 	knob->written = true;
-	err = write_patiently(writer->trial, writer->fd, knob, value);
+	effects_before(&writer->effects);
+	err = knob_write(writer->trial, writer->fd, knob, value);
+	effects_after(&writer->effects, knob->id, *value, err);
 	if (err == -EBUSY || err == -EACCES)
 		knob->written = written;
 	return err;
-}
-
-int knob_restore(struct trial *trial, int fd, struct knob *knob)
-{
-	int64_t original = knob->control->value.as.integer;
-	int err;
-
-	if (control_is_button(knob->control))
-		return 0;
-
-	/* Write even if it reads right: a late write may still be under way. */
-	err = write_patiently(trial, fd, knob, &original);
-
-	/* What another program then makes of it is not ours to undo. */
-	if (knob->contested)
-		return err;
-
-	for (int naps = 0; !err && naps < PATIENCE_NAPS; naps++) {
-		err = handle_get(trial, fd, knob->control, &knob->held);
-		if (knob->held == original)
-			break;
-		nap(trial);
-	}
-	return err ?: knob->held == original ? 0 : -EAGAIN;
 }
 
 static int64_t random_value(uint64_t *random,
@@ -100,20 +83,22 @@ static int64_t await_other_value(struct writer *writer, int64_t before)
 		int64_t value =
 			knob_read(writer->trial, writer->fd, writer->knob);
 
-		if (value != before || naps == PATIENCE_NAPS)
+		if (value != before || naps == knob_patience(writer->knob))
 			return value;
 		nap(writer->trial);
 	}
 }
 
 /* Write random values, and keep what they turn into. */
-static void calibrate(struct writer *writer)
+static void calibrate(struct writer *writer,
+		      const struct v4l2ev_control *control)
 {
 	struct trial *trial = writer->trial;
 	struct knob *knob = writer->knob;
 	uint64_t random = trial->subject->seed ^ knob->id;
 	unsigned int ignored = 0, changes = 0, events = 0;
 
+	knob->palette_size = 0;
 	for (int i = 0;
 	     i < CALIBRATION_WRITES && ignored < MAX_IGNORED_WRITES &&
 	     knob->palette_size < PALETTE_SIZE;
@@ -123,19 +108,21 @@ static void calibrate(struct writer *writer)
 		int err;
 
 		for (int draws = 0; draws < 64 && value == before; draws++)
-			value = random_value(&random, writer->control);
+			value = random_value(&random, control);
 		handle_drain(trial, writer->witness, NULL);
-		err = write_knob(writer, &value);
+		err = write_noted(writer, &value);
+		knob->refusal = changes ? 0 : err;
 		if (err == -EBUSY)
 			break;
 		if (err || value == before)
 			continue;
 
 		/* Wait in vain only once for a control that sends nothing. */
-		if (events || !changes)
-			events += handle_await(trial, writer->witness, NULL);
-		else
-			events += handle_take(trial, writer->witness, NULL);
+		knob->prompt = handle_take(trial, writer->witness, NULL);
+		events += knob->prompt ||
+			  ((events || !changes) &&
+			   handle_await(trial, writer->witness,
+					knob_patience(knob), NULL));
 		knob->held = await_other_value(writer, before);
 		changes += knob->held != before;
 		ignored += knob->held == before;
@@ -144,10 +131,24 @@ static void calibrate(struct writer *writer)
 	knob->silent = changes && !events;
 }
 
+/* Another knob may have moved the range, as blanking does an exposure's. */
+static struct v4l2ev_control present_range(struct writer *writer)
+{
+	struct v4l2ev_control control = *writer->control;
+	struct v4l2_query_ext_ctrl query = { .id = control.id };
+
+	if (!handle_call(writer->trial, writer->fd, CALL_QUERY, &query)) {
+		control.minimum = query.minimum;
+		control.maximum = query.maximum;
+	}
+	return control;
+}
+
 bool writer_start(struct trial *trial, size_t index, struct writer *writer)
 {
 	struct knob *knob = &trial->subject->knobs[index];
 	bool button = control_is_button(knob->control);
+	struct v4l2ev_control control;
 
 	*writer = (struct writer){
 		.trial = trial,
@@ -158,12 +159,32 @@ bool writer_start(struct trial *trial, size_t index, struct writer *writer)
 	writer->fd = handle_open(trial);
 
 	knob_verify(trial, writer->fd, knob);
+	control = present_range(writer);
+	if (control.minimum != knob->minimum ||
+	    control.maximum != knob->maximum)
+		knob->calibrated = false;
+	knob->minimum = control.minimum;
+	knob->maximum = control.maximum;
+
+	if (!knob->calibrated && knob->named)
+		effects_start(&writer->effects, trial);
 	if (!knob->calibrated && button)
 		knob->silent = !writer_try_change(writer);
 	else if (!knob->calibrated)
-		calibrate(writer);
+		calibrate(writer, &control);
 	knob->calibrated = true;
-	return !knob->silent && (button || knob->palette_size >= 2);
+	effects_stop(&writer->effects);
+
+	if (!knob->silent && (button || knob->palette_size >= 2))
+		return true;
+	writer_stop(writer);
+	return false;
+}
+
+void writer_stop(struct writer *writer)
+{
+	handle_close(writer->trial, writer->witness);
+	handle_close(writer->trial, writer->fd);
 }
 
 bool writer_next(struct trial *trial, size_t *index, struct writer *writer)
@@ -192,6 +213,15 @@ bool writer_find(struct trial *trial, struct writer *writer)
 	return writer_next(trial, &index, writer);
 }
 
+void skip_refused(struct trial *trial, const struct knob *knob, int err)
+{
+	skip(trial, "cannot write %s: %s%s", knob->control->name,
+	     ERRNO_TEXT(err),
+	     err == -EBUSY ?
+		     "; another program has a higher priority, or a stream holds the control" :
+		     "");
+}
+
 void skip_without_writer(struct trial *trial)
 {
 	need_control(trial, 0);
@@ -200,6 +230,10 @@ void skip_without_writer(struct trial *trial)
 		     "each handle of a mem2mem node has its own controls");
 	if (!trial->subject->knob_count)
 		skip(trial, "no control is safe to write; name one with -e");
+	for (size_t i = 0; i < trial->subject->knob_count; i++)
+		if (trial->subject->knobs[i].refusal)
+			skip_refused(trial, &trial->subject->knobs[i],
+				     trial->subject->knobs[i].refusal);
 	skip(trial, "no control could be made to raise an event");
 }
 
@@ -227,20 +261,29 @@ bool writer_try_change(struct writer *writer)
 	struct trial *trial = writer->trial;
 	struct knob *knob = writer->knob;
 	bool button = control_is_button(knob->control);
-	int64_t before, value;
+	int64_t before, value = 0;
 	bool raised;
 	int err;
 
 	handle_drain(trial, writer->witness, NULL);
 	knob_verify(trial, writer->fd, knob);
 	before = knob->held;
-	value = button ? 0 : another_value(writer);
-	err = write_knob(writer, &value);
-	if (err)
-		skip(trial, "cannot write %" PRId64 " to %s: %s", value,
-		     knob->control->name, strerror(-err));
+
+	/* A write that the driver turns into the value held is no change. */
+	for (int tries = 0; tries == 0 || (value == before && !button);
+	     tries++) {
+		if (tries == CALIBRATION_WRITES)
+			skip(trial,
+			     "%s stays at %" PRId64 " whatever is written",
+			     knob->control->name, before);
+		value = button ? 0 : another_value(writer);
+		err = write_noted(writer, &value);
+		if (err)
+			skip_refused(trial, knob, err);
+	}
 	knob->held = value;
-	raised = handle_await(trial, writer->witness, NULL);
+	raised =
+		handle_await(trial, writer->witness, knob_patience(knob), NULL);
 	if (button)
 		return raised;
 
@@ -267,6 +310,37 @@ void writer_deliver(struct writer *writer, int fd, struct v4l2_event *last)
 	if (!handle_drain(writer->trial, fd, last))
 		fail(writer->trial, "an event on every handle",
 		     "a change of %s reached only some", writer->control->name);
+}
+
+struct trigger need_trigger(struct trial *trial)
+{
+	struct trigger trigger = { .writer.trial = trial };
+	int fd;
+
+	trigger.writes = writer_find(trial, &trigger.writer);
+	if (trigger.writes) {
+		trigger.id = trigger.writer.control->id;
+		return trigger;
+	}
+	trigger.id = need_control(trial, 0)->id;
+	fd = handle_open(trial);
+	handle_prime(trial, fd, trigger.id);
+	handle_close(trial, fd);
+	return trigger;
+}
+
+void trigger_raise(struct trigger *trigger, int fd)
+{
+	struct trial *trial = trigger->writer.trial;
+
+	if (trigger->writes) {
+		handle_listen(trial, fd, trigger->id, 0);
+		writer_change(&trigger->writer);
+	} else {
+		handle_unsubscribe(trial, fd, V4L2_EVENT_CTRL, trigger->id);
+		handle_listen(trial, fd, trigger->id,
+			      V4L2_EVENT_SUB_FL_SEND_INITIAL);
+	}
 }
 
 void expect_last_value(const struct writer *writer,

@@ -7,6 +7,7 @@
 
 struct load {
 	struct trial *trial;
+	unsigned int handles; /* that churn */
 	atomic_bool stop;
 	atomic_ulong operations;
 

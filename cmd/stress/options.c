@@ -24,6 +24,7 @@ enum {
 	OPTION_HANDLES,
 	OPTION_LIST,
 	OPTION_SEED,
+	OPTION_STREAM,
 };
 
 static const struct argp_option argp_options[] = {
@@ -33,6 +34,8 @@ static const struct argp_option argp_options[] = {
 	{ "duration", OPTION_DURATION, "D", 0, "How long the load lasts (8s)" },
 	{ "handles", OPTION_HANDLES, "N", 0,
 	  "How many handles the load churns (16)" },
+	{ "stream", OPTION_STREAM, NULL, 0,
+	  "Capture meanwhile, and check starting and stopping" },
 	{ "seed", OPTION_SEED, "N", 0, "Repeat the random choices of a run" },
 	{ 0 },
 };
@@ -98,6 +101,9 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case OPTION_SEED:
 		options->seed =
 			option_number(state, "--seed", argument, 0, UINT32_MAX);
+		break;
+	case OPTION_STREAM:
+		options->stream = true;
 		break;
 	case ARGP_KEY_ARG:
 		if (options->device)
@@ -178,6 +184,8 @@ char *stress_options_repeat(const struct stress_options *options,
 		return NULL;
 	fprintf(stream, "v4l2ev stress --seed %" PRIu64 " --check %s",
 		options->seed, check->name);
+	if (options->stream)
+		fputs(" --stream", stream);
 	if (options->handles != DEFAULT_HANDLES)
 		fprintf(stream, " --handles %u", options->handles);
 	if (options->duration_text) {

@@ -15,6 +15,7 @@ struct stress_options {
 	uint64_t duration;
 	const char *duration_text; /* NULL if it was not given */
 	unsigned int handles;
+	bool stream;
 	bool json;
 	bool list;
 	struct debug_change debug;

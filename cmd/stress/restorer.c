@@ -11,10 +11,14 @@
 #include <unistd.h>
 
 #include "base/lines.h"
+#include "base/progress.h"
 #include "base/report.h"
-#include "node/snapshot.h"
+#include "common/util.h"
+#include "node/habit.h"
 #include "node/target.h"
 #include "stress/knob.h"
+
+#define PROGRESS_DELAY (300 * NSEC_PER_MSEC)
 
 static _Noreturn void give_up(struct trial *trial, int err)
 {
@@ -69,38 +73,109 @@ static int receive_node(int fd, struct v4l2ev_node **node)
 	return err;
 }
 
-static void restore(struct trial *trial, const struct v4l2ev_node *node,
-		    struct snapshot *snapshot)
+/* A motor may read as at home while it is still on its way there, or away. */
+static void await_arrival(struct trial *trial, int fd, const struct knob *knob,
+			  int64_t home)
+{
+	struct v4l2_event event;
+
+	while (handle_await(trial, fd, MOTOR_NAPS, &event) &&
+	       (event.id != knob->id || event_value(&event) != home))
+		continue;
+}
+
+/* Returns 0 or a negative errno. */
+static int restore_knob(struct trial *trial, int fd, struct knob *knob)
+{
+	bool moves = habit_position(knob->id) && !knob->prompt && !knob->silent;
+	int64_t value, home;
+	int err;
+
+	if (!handle_get(trial, fd, knob->control, &value) &&
+	    subject_note_foreign(trial->subject, knob, value))
+		return 0;
+	moves = moves && !handle_subscribe(trial, fd, V4L2_EVENT_CTRL, knob->id,
+					   V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
+
+	/* Write even if it reads right: a late write may still be under way. */
+	home = knob->home;
+	err = knob_write(trial, fd, knob, &home);
+	if (!err && moves)
+		await_arrival(trial, fd, knob, home);
+
+	/* What another program then makes of it is not ours to undo. */
+	if (knob->contested)
+		return err;
+	for (int naps = err ? 0 : knob_patience(knob);; naps--) {
+		if (!handle_get(trial, fd, knob->control, &value) &&
+		    value == knob->home)
+			return 0;
+		if (!naps || home != knob->home)
+			return err ?: -ERANGE;
+		nap(trial);
+	}
+}
+
+static void restore_knobs(struct trial *trial, const struct v4l2ev_node *node)
 {
 	struct subject *subject = trial->subject;
-	bool side_effects = false;
-	int fd = -1;
+	int fd = handle_open(trial);
 
 	for (size_t i = 0; i < subject->knob_count; i++) {
 		struct knob knob = subject->knobs[i];
 
-		if (knob.contested)
-			snapshot_remove(snapshot, knob.id);
-		if (!knob.written)
-			continue;
-		if (fd < 0)
-			fd = handle_open(trial);
 		/* The knob points into the parent's copy of the node. */
 		knob.control = v4l2ev_node_find_control(node, knob.id);
-		subject->knobs[i].written = knob_restore(trial, fd, &knob) != 0;
-		side_effects |= knob.named;
+		subject->knobs[i].refusal =
+			knob.written && !control_is_button(knob.control) ?
+				restore_knob(trial, fd, &knob) :
+				0;
+		subject->knobs[i].written = subject->knobs[i].refusal;
+		subject->knobs[i].contested = knob.contested;
 	}
+	handle_close(trial, fd);
+}
 
-	/* Otherwise what differs is another program's business. */
-	if (side_effects) {
-		int err;
+/* This also brings back a knob that had to wait for another, such as its mode.
+ */
+static void undo_effects(struct trial *trial, struct v4l2ev_device *device,
+			 struct snapshot *snapshot)
+{
+	struct subject *subject = trial->subject;
+	int err;
 
-		handle_close(trial, fd);
-		err = snapshot_apply(snapshot, open_device(trial, NULL),
-				     subject->location->name);
-		if (err)
-			give_up(trial, err);
-	}
+	if (!subject->effects_unknown)
+		snapshot_remove_unmarked(snapshot, &subject->effects);
+	snapshot_remove(snapshot, V4L2_CID_PRIVACY);
+	for (size_t i = 0; i < subject->knob_count; i++)
+		if (subject->knobs[i].contested)
+			snapshot_remove(snapshot, subject->knobs[i].id);
+
+	err = snapshot_apply(snapshot, device, subject->location->name);
+	for (size_t i = 0; i < subject->knob_count; i++)
+		if (subject->knobs[i].named && !subject->knobs[i].contested)
+			subject->knobs[i].written = false;
+	if (err)
+		give_up(trial, err);
+}
+
+static void restore(struct trial *trial, const struct v4l2ev_node *node,
+		    struct snapshot *snapshot)
+{
+	const struct subject *subject = trial->subject;
+	struct v4l2ev_device *device;
+	bool named = false;
+
+	for (size_t i = 0; i < subject->knob_count; i++)
+		named |= subject->knobs[i].named && subject->knobs[i].written;
+	restore_knobs(trial, node);
+
+	/* Closing it drops what initial events have left in uvcvideo's cache.
+	 */
+	device = open_device(trial, NULL);
+	if (named)
+		undo_effects(trial, device, snapshot);
+	v4l2ev_device_close(device);
 }
 
 static _Noreturn void keep(struct restorer *restorer, int description,
@@ -123,7 +198,8 @@ static _Noreturn void keep(struct restorer *restorer, int description,
 
 	while (read(release, &byte, 1) < 0 && errno == EINTR)
 		continue;
-	restore(&trial, node, snapshot);
+	if (!trial.subject->gone)
+		restore(&trial, node, snapshot);
 	job_exit();
 }
 
@@ -169,6 +245,14 @@ bool restorer_start(struct restorer *restorer, struct subject *subject)
 	return described;
 }
 
+static void show_wait(void *unused)
+{
+	(void)unused;
+	if (progress_is_due())
+		progress_show(
+			"v4l2ev: waiting for the device to take its values back");
+}
+
 enum verdict restorer_finish(struct restorer *restorer)
 {
 	const struct subject *subject = restorer->subject;
@@ -184,31 +268,26 @@ enum verdict restorer_finish(struct restorer *restorer)
 	if (!running)
 		return VERDICT_PASS;
 
+	restorer->job.tick = show_wait;
+	progress_begin(PROGRESS_DELAY);
 	job_wait(&restorer->job, NULL, false);
+	progress_end();
 	verdict = outcome->verdict;
-	if (verdict == VERDICT_GONE)
-		return verdict;
+	if (verdict == VERDICT_GONE || subject->gone)
+		return VERDICT_GONE;
 	for (size_t i = 0; i < subject->knob_count; i++) {
-		const struct v4l2ev_control *control =
-			subject->knobs[i].control;
+		const struct knob *knob = &subject->knobs[i];
 
-		if (!subject->knobs[i].written || control_is_button(control))
+		if (!knob->written || control_is_button(knob->control))
 			continue;
 		report("%s: cannot restore %s=%" PRId64 ": %s",
-		       subject->location->name, control->name,
-		       control->value.as.integer,
+		       subject->location->name, knob->control->name, knob->home,
 		       outcome->reason[0] ? outcome->reason :
-					    "the driver does not take it");
+					    strerror(-knob->refusal));
 		verdict = VERDICT_TROUBLE;
 	}
 	if (verdict == VERDICT_TIMEOUT)
-		report("%s: cannot restore the controls: %s",
+		report("%s: cannot finish restoring: %s",
 		       subject->location->name, outcome->reason);
 	return verdict;
-}
-
-void restorer_forget(struct restorer *restorer)
-{
-	for (size_t i = 0; i < restorer->subject->knob_count; i++)
-		restorer->subject->knobs[i].written = false;
 }

@@ -23,7 +23,4 @@ bool restorer_start(struct restorer *restorer, struct subject *subject);
 /* Put back what was written. Reports what is left, but not an unplug. */
 enum verdict restorer_finish(struct restorer *restorer);
 
-/* After an unplug: the path may soon lead to another device. */
-void restorer_forget(struct restorer *restorer);
-
 #endif

@@ -74,12 +74,11 @@ static bool run_trial(struct stress_run *run)
 		/* The same whichever checks ran before. */
 		struct trial trial = { .subject = &run->shared->subject,
 				       .outcome = job.outcome,
-				       .variant = run->check->variant,
 				       .random = run->options->seed };
 
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
 		if (getppid() == parent)
-			run->check->run(&trial);
+			check_run(run->check, &trial);
 		job_exit();
 	}
 	progress_begin(0);
@@ -234,8 +233,7 @@ static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 	for (size_t i = 0; !abandoned && (run->check = check_get(i)); i++)
 		if (is_selected(run->options, i))
 			abandoned = run_check(run);
-	if (run->shared->trial.verdict == VERDICT_GONE)
-		restorer_forget(restorer);
+	run->shared->subject.gone = run->shared->trial.verdict == VERDICT_GONE;
 	restored = restorer_finish(restorer);
 	read_log(run, LOG_LINES_AT_END);
 
@@ -289,6 +287,8 @@ static enum status stress(const struct stress_options *options,
 	subject->seed = options->seed;
 	subject->duration = options->duration;
 	subject->handles = options->handles;
+	subject->clock_offset = clock_kernel_offset();
+	subject->stream = options->stream;
 	run.totals.kernel_log = kmsg_open(&run.kmsg) == 0;
 
 	if (!signals_catch() && !start_trace(&run, location))

@@ -5,8 +5,11 @@
 #include <linux/videodev2.h>
 
 #include "base/report.h"
-#include "cmd.h"
+#include "common/kernel.h"
+#include "common/util.h"
 #include "node/advice.h"
+#include "node/habit.h"
+#include "node/stream.h"
 
 #define MAX_PLAIN_KNOBS 3
 
@@ -19,7 +22,9 @@ static const uint32_t plain_controls[] = {
 
 bool control_is_scalar(const struct v4l2ev_control *control)
 {
-	return !(control->flags & V4L2_CTRL_FLAG_HAS_PAYLOAD) &&
+	/* The type is 0 if the driver could not be asked for it. */
+	return control->type &&
+	       !(control->flags & V4L2_CTRL_FLAG_HAS_PAYLOAD) &&
 	       !control_is_button(control);
 }
 
@@ -28,9 +33,17 @@ bool control_is_button(const struct v4l2ev_control *control)
 	return control->type == V4L2_CTRL_TYPE_BUTTON;
 }
 
-/* Why writing @control would prove nothing or could not be undone, or NULL. */
-static const char *obstacle(const struct v4l2ev_control *control)
+bool control_is_steady(uint32_t id, uint32_t flags)
 {
+	return !habit_is_automatic(id, flags) && !control_read_has_effect(id);
+}
+
+/* Why writing @control would prove nothing or could not be undone, or NULL. */
+static const char *obstacle(const struct v4l2ev_node *node,
+			    const struct v4l2ev_control *control)
+{
+	if (control->id == V4L2_CID_PRIVACY)
+		return "that could uncover the camera";
 	if (control->flags & V4L2_CTRL_FLAG_READ_ONLY)
 		return "it is read-only";
 	if (control->flags & V4L2_CTRL_FLAG_GRABBED)
@@ -46,6 +59,8 @@ static const char *obstacle(const struct v4l2ev_control *control)
 		return "its events carry no value";
 	if (control->value.kind == V4L2EV_VALUE_NONE)
 		return "it cannot be read, and so not be restored";
+	if (snapshot_find_unreadable(node, control->id))
+		return "it affects a control that cannot be read, and so not be restored";
 	if (control->minimum == control->maximum)
 		return "it has only one value";
 	return NULL;
@@ -54,7 +69,7 @@ static const char *obstacle(const struct v4l2ev_control *control)
 static void add_knob(struct subject *subject,
 		     const struct v4l2ev_control *control, bool named)
 {
-	const char *why = obstacle(control);
+	const char *why = obstacle(subject->node, control);
 
 	if (!why && subject->knob_count == MAX_KNOBS)
 		why = "too many controls are named";
@@ -69,6 +84,7 @@ static void add_knob(struct subject *subject,
 			.control = control,
 			.id = control->id,
 			.named = named,
+			.home = control->value.as.integer,
 			.held = control->value.as.integer,
 		};
 	else if (named)
@@ -126,7 +142,15 @@ static void drop_intrusive(struct subject *subject)
 int subject_select(struct subject *subject, const struct specs *specs)
 {
 	const struct v4l2ev_node *node = subject->node;
+	const char *why = subject->stream ?
+				  stream_obstacle(node, stream_type(node)) :
+				  NULL;
 
+	if (why) {
+		report("%s: cannot use --stream: %s", subject->location->name,
+		       why);
+		return -EINVAL;
+	}
 	if (!specs_check(specs, &node, 1))
 		return -EINVAL;
 	if (specs_select(specs, node, &subject->selection))
@@ -160,4 +184,25 @@ struct knob *subject_find_knob(struct subject *subject, uint32_t id)
 		if (subject->knobs[i].id == id)
 			return &subject->knobs[i];
 	return NULL;
+}
+
+bool subject_note_foreign(const struct subject *subject, struct knob *knob,
+			  int64_t value)
+{
+	/* A driver that sends stale values starts with the one it held. */
+	if (!control_is_scalar(knob->control) || value == knob->held ||
+	    value == knob->home)
+		return false;
+	/* Named knobs come first, and may move the others. */
+	if (subject->knob_count > 1 && subject->knobs[0].named)
+		return false;
+	/* A motor passes other values on its way. */
+	if (knob->written && (!knob->calibrated || habit_position(knob->id)))
+		return false;
+	for (size_t i = 0; i < knob->palette_size; i++)
+		if (knob->palette[i] == value)
+			return false;
+	knob->home = value;
+	knob->contested = true;
+	return true;
 }

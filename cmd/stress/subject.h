@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <v4l2ev.h>
 
+#include "node/snapshot.h"
 #include "node/spec.h"
 
 #define MAX_KNOBS 16
@@ -17,6 +18,7 @@ struct knob {
 	uint32_t id;
 	bool named; /* by the user, so it may have side effects */
 	bool written;
+	int64_t home; /* its value but for us */
 	int64_t held; /* the value it was last left with */
 	bool unsure; /* it may have moved since, by our own doing */
 
@@ -27,8 +29,12 @@ struct knob {
 	bool calibrated;
 	int64_t palette[PALETTE_SIZE];
 	size_t palette_size;
+	int64_t minimum; /* the range that they were drawn from */
+	int64_t maximum;
+	int refusal; /* of the last write, if none was accepted */
 
 	bool silent; /* its changes raise no events */
+	bool prompt; /* their events come before the write returns */
 	bool contested; /* another program writes it too */
 	unsigned int depth; /* of its queue; 0 until it is measured */
 };
@@ -41,9 +47,17 @@ struct subject {
 	struct knob knobs[MAX_KNOBS];
 	size_t knob_count;
 
+	/* What writing the named knobs has been seen to change. */
+	struct snapshot_marks effects;
+	bool effects_unknown; /* a write went unobserved, so it may be anything
+			       */
+	bool gone; /* its path may soon lead to another device */
+	int64_t clock_offset;
+
 	uint64_t seed;
 	uint64_t duration;
 	unsigned int handles;
+	bool stream;
 };
 
 /* Fill the selection and the knobs. A failure is reported. */
@@ -56,8 +70,15 @@ const struct v4l2ev_control *subject_get_control(const struct subject *subject,
 /* The knob for control @id, or NULL. */
 struct knob *subject_find_knob(struct subject *subject, uint32_t id);
 
+/* If @value is surely not of our making, keep it as the knob's home. */
+bool subject_note_foreign(const struct subject *subject, struct knob *knob,
+			  int64_t value);
+
 /* Whether the control's events carry its value. */
 bool control_is_scalar(const struct v4l2ev_control *control);
 bool control_is_button(const struct v4l2ev_control *control);
+
+/* Whether a control with these @flags moves only with an event. */
+bool control_is_steady(uint32_t id, uint32_t flags);
 
 #endif

@@ -12,6 +12,7 @@
 
 #include <linux/videodev2.h>
 #include <stdatomic.h>
+#include <string.h>
 
 #include "base/histogram.h"
 #include "stress/subject.h"
@@ -26,6 +27,7 @@
  */
 #define NAP_MSEC 2
 #define PATIENCE_NAPS 1000 /* for what must happen */
+#define MOTOR_NAPS 5000 /* for the end of a move */
 #define QUIET_NAPS 50 /* for what must not */
 
 enum verdict {
@@ -53,6 +55,8 @@ enum driver_call {
 	CALL_QUERY,
 	CALL_GET,
 	CALL_SET,
+	CALL_STREAM_ON,
+	CALL_STREAM_OFF,
 	CALL_COUNT,
 };
 
@@ -99,6 +103,10 @@ struct trial {
 #define TEXT(...) format_text((char[TEXT_SIZE]){ 0 }, __VA_ARGS__)
 const char *format_text(char text[TEXT_SIZE], const char *format, ...)
 	PRINTF(2);
+
+/* The same for a negative errno: "EBUSY (Device or resource busy)". */
+#define ERRNO_TEXT(err) \
+	TEXT("%s (%s)", strerrorname_np(-(err)) ?: "error", strerror(-(err)))
 
 void outcome_set(struct outcome *outcome, enum verdict verdict,
 		 const char *expected, const char *reason);

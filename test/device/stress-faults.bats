@@ -8,28 +8,30 @@ load ../helpers
 load ../stress
 
 @test "stress: each fault fails the check that names it" {
-	local fault check node nodes turn=0 faults=()
+	local fault check node nodes options turn=0 faults=()
 	while read -r fault check _; do
 		[[ $fault != '#' ]] || continue
 		nodes=("$BRIDGE" "$SENSOR")
+		options=(-e 'ctrl=contrast,ctrl=string')
 		if [[ $fault == *subdev ]]; then
 			nodes=("$SENSOR")
+		elif [[ $check == @(stream-*|*sync) ]]; then
+			nodes=("$BRIDGE")
+			options+=(--stream -e 'ctrl=sw*,vsync,frame_sync')
 		elif [[ ${V4L2EV_TEST_FULL-} != 1 ]]; then
 			nodes=("${nodes[turn++ % 2]}")
 		fi
 		for node in "${nodes[@]}"; do
 			echo "fault $fault on $node"
 			evtest_param fault="$fault"
-			stress 1 --check "$check" -e ctrl=contrast,ctrl=string "$node" </dev/null
+			stress 1 --check "$check" "${options[@]}" "$node" </dev/null
 			assert_failed "$check"
 		done
 		faults+=("$fault")
 	done <"$TOP/test/data/faults.txt"
 
-	# The driver's source names its faults; some have no check.
-	assert_equal "$(printf '%s\n' "${faults[@]}" none hang-{all,unsubscribe} silent-{switch,grab,release} \
-		early-return lost-wait-queue dequeue-clears unflagged-subdev bad-field stuck-frame \
-		start-flushes stop-unsubscribes | sort)" \
+	# The driver's source names its faults; these four are no bugs for a check to name.
+	assert_equal "$(printf '%s\n' "${faults[@]}" none hang-{all,unsubscribe} silent-switch | sort)" \
 		"$(sed -n 's/^\t\[[A-Z_]*\] = "\(.*\)",$/\1/p' "$TOP/test/driver/faults.c" | sort)"
 
 	# The last one is the kernel warning, which is quoted.
@@ -68,20 +70,21 @@ load ../stress
 }
 
 @test "stress: the healthy test driver passes every check, at any depth" {
-	local seed name node depth
-	for name in bridge sensor; do
-		evtest "$name" tick vsync 10000
-		evtest "$name" tick frame_sync 10000
-	done
+	local seed depth
+	evtest sensor tick vsync 10000
+	evtest sensor tick frame_sync 10000
 	for ((seed = 1; seed <= $(repetitions 20 1); seed++)); do
-		for node in "$BRIDGE" "$SENSOR"; do
-			depth=1
-			[[ $node == "$BRIDGE" ]] || depth=$((8 - seed % 8))
-			evtest_param depth="$depth"
-			stress 0 --seed "$seed" "$node"
-			assert_contains "$output" $'#   depth: '"$depth"$'\n'
-			assert_lacks "$output" SKIP interfer
-		done
+		evtest_param depth=1
+		stress 0 --seed "$seed" --stream "$BRIDGE"
+		assert_contains "$output" $'#   depth: 1\n'
+		assert_lacks "$output" SKIP interfer
+
+		depth=$((8 - seed % 8))
+		evtest_param depth="$depth"
+		stress 0 --seed "$seed" "$SENSOR"
+		assert_contains "$output" $'#   depth: '"$depth"$'\n' 'stream-wake # SKIP it takes --stream'
+		assert_contains "$stderr" '0 failed, 3 skipped'
+		assert_lacks "$output" interfer
 	done
 }
 
@@ -91,7 +94,7 @@ load ../stress
 
 	evtest_param write_delay_ms=3 late_ms=10
 	stress 0 -e ctrl=hue,ctrl=drifting "$BRIDGE"
-	assert_contains "$stderr" 'not writing drifting' '33 passed'
+	assert_contains "$stderr" 'not writing drifting' '36 passed'
 	assert_lacks "$output" interfer
 	assert_equal "$(get_ctrl "$BRIDGE" hue)" 0
 }
@@ -142,14 +145,7 @@ interfere() {
 	assert_contains "$stderr" '0 passed, 1 failed'
 }
 
-# keep_raising ARG...: raise that event on the sensor until the test ends.
-keep_raising() {
-	# shellcheck disable=SC2016 # for the inner shell
-	start bash -c 'while echo "raise $*" >/sys/kernel/debug/evtest/sensor
-		do sleep 0.01; done' - "$@"
-}
-
-@test "stress: frames are measured, and judged" {
+@test "stress: frames are measured" {
 	evtest sensor tick frame_sync 20000 2
 	stress 0 --duration 4 --check vsync,frame-sync "$SENSOR"
 	assert_contains "$output" 'vsync # SKIP no vsync events are flowing' '#   jitter_us: '
@@ -159,10 +155,4 @@ keep_raising() {
 	local periods=$((BASH_REMATCH[1] + BASH_REMATCH[2] - 1))
 	((BASH_REMATCH[4] == periods / 2 || BASH_REMATCH[4] == (periods + 1) / 2))
 	((BASH_REMATCH[3] >= 1 && BASH_REMATCH[3] <= 100))
-
-	evtest sensor tick frame_sync 0
-	keep_raising frame_sync 0 07
-	keep_raising vsync 0 63
-	stress 1 --check vsync,frame-sync "$SENSOR"
-	assert_contains "$output" 'seen: field 99' 'seen: 7 after 7'
 }

@@ -53,6 +53,7 @@ enum fault {
 	STUCK_FRAME,
 	START_FLUSHES,
 	STOP_UNSUBSCRIBES,
+	FRAMES_HIDE_EVENTS,
 	SILENT_GRAB,
 	SILENT_RELEASE,
 	SILENT_SWITCH,
@@ -106,6 +107,7 @@ static const char *const fault_names[] = {
 	[STUCK_FRAME] = "stuck-frame",
 	[START_FLUSHES] = "start-flushes",
 	[STOP_UNSUBSCRIBES] = "stop-unsubscribes",
+	[FRAMES_HIDE_EVENTS] = "frames-hide-events",
 	[SILENT_GRAB] = "silent-grab",
 	[SILENT_RELEASE] = "silent-release",
 	[SILENT_SWITCH] = "silent-switch",
@@ -180,6 +182,8 @@ __poll_t evtest_fault_poll(struct evtest_node *node, struct file *file,
 	ready = node->inner_fops->poll(file, wait);
 	if (has(NO_POLLPRI) || (has(DEQUEUE_CLEARS) && fh == last_reader &&
 				fh->sequence == last_read_at))
+		ready &= ~EPOLLPRI;
+	if (has(FRAMES_HIDE_EVENTS) && poll_requested_events(wait) & EPOLLIN)
 		ready &= ~EPOLLPRI;
 	if (has(ALWAYS_READY))
 		ready |= EPOLLPRI;
