@@ -119,6 +119,8 @@ is_subscribed() {
 	run ! set_ctrl "$SENSOR" hue=1
 	assert_contains "$output" 'No such device or address'
 	evtest bridge handles 1
-	run ! get_ctrl "$BRIDGE" hue 7<"$BRIDGE"
+	start v4l2-ctl -d "$BRIDGE" --wait-for-event=eos
+	wait_for is_subscribed bridge
+	run ! get_ctrl "$BRIDGE" hue
 	assert_contains "$output" 'Device or resource busy'
 }
