@@ -96,10 +96,11 @@ $(BUILD)/%.a:
 	$(call Q,AR) $(AR) qcs $@ $^
 
 # As one object, the static library can hide its internals as the shared one
-# does. Names that start with an underscore are the compiler's.
+# does. Names that start with an underscore are the compiler's, but ASan's
+# marks on our variables would clash with those in the tool's lib/common.
 $(BUILD)/libv4l2ev.o: $(LIB_OBJECTS)
 	$(call Q,LD) $(CC) $(filter -m% --target=%,$(CFLAGS)) -r -nostdlib -o $@ $^
-	@$(OBJCOPY) --wildcard -G 'v4l2ev_*' -G '_*' $@
+	@$(OBJCOPY) --wildcard -G '!__odr_asan*' -G 'v4l2ev_*' -G '_*' $@
 
 $(BUILD)/libv4l2ev.a: $(BUILD)/libv4l2ev.o
 
