@@ -126,9 +126,9 @@ It has no *sequence* or *pending*, since each handle counts for itself.
 
 *previous*
 	The last value seen before this one. It is absent for a volatile control,
-	when the value is the same, and from an initial event unless that follows a
-	*back* record. After a *lost* record, there may have been others in
-	between.
+	when the value is the same (uvcvideo reports equal writes), from an event for
+	one handle, and from an initial event unless that follows a *back* record.
+	After a *lost* record, there may have been others in between.
 
 *label*, *previous_label*
 	The menu items of *value* and *previous*. That of an integer menu is its
@@ -384,6 +384,10 @@ difference:
   keys; a control may go by its title
 - *null* for an absent field, *true* and *false* for 1 and 0, a number in place
   of bits or a type, and an integer written as a decimal or *0x* string
+
+A recording may stand in a Markdown fence, or have *>* quoting before its lines,
+as when it is copied from a bug tracker or a mail. Any other text round it is
+damage.
 
 A quoted *value* is an integer if it reads as one and the control is not a
 string, going by *ctrl_type* or else by the *device* record. With neither, it is

@@ -45,11 +45,19 @@ enum display_place display_get_place(const struct display *display,
 				     const struct v4l2ev_record *record)
 {
 	const struct output_options *options = display->options;
+	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 
+	if (kind == V4L2EV_RECORD_HELD)
+		return !options->quiet &&
+				       field_integer(record, "initial", false) ?
+			       DISPLAY_STDERR :
+			       DISPLAY_NOWHERE;
 	if (output_records_to_stdout(options))
 		return DISPLAY_NOWHERE;
-	if (options->format &&
-	    v4l2ev_record_get_kind(record) != V4L2EV_RECORD_EVENT)
+	if (options->format && kind == V4L2EV_RECORD_CALL)
+		return template_takes_calls(options->format) ? DISPLAY_STDOUT :
+							       DISPLAY_NOWHERE;
+	if (options->format && kind != V4L2EV_RECORD_EVENT)
 		return DISPLAY_STDERR;
 	return DISPLAY_STDOUT;
 }

@@ -270,13 +270,28 @@ static struct tallied_handle *use_handle(struct trace_summary *summary,
 	return handle;
 }
 
+/* A process that takes a new name keeps its handles, and so its tally. */
+static struct tally *get_caller(struct trace_summary *summary,
+				const struct v4l2ev_record *record,
+				int64_t number)
+{
+	const int64_t pid = field_integer(record, "pid", TALLY_UNKNOWN);
+	const struct tallied_handle *handle = find_handle(summary, number);
+	const char *comm = field_text(record, "comm");
+
+	if (!handle || pid < 0 || handle->tally->pid != pid)
+		return get_tally(summary, record, comm, pid);
+	if (comm && strcmp(comm, handle->tally->comm) != 0)
+		snprintf(handle->tally->comm, sizeof(handle->tally->comm), "%s",
+			 comm);
+	return handle->tally;
+}
+
 static void add_call(struct trace_summary *summary,
 		     const struct v4l2ev_record *record)
 {
-	struct tally *tally =
-		get_tally(summary, record, field_text(record, "comm"),
-			  field_integer(record, "pid", TALLY_UNKNOWN));
 	const int64_t number = field_integer(record, "handle", 0);
+	struct tally *tally = get_caller(summary, record, number);
 	const char *failure = field_text(record, "errno");
 	const char *call = field_text(record, "call");
 	char subject[CALL_SUBJECT_SIZE], text[2 * CALL_SUBJECT_SIZE];

@@ -18,6 +18,7 @@
 #define USUAL(field, member) MEMBER(field, member, PRESENT_OR_0, FORM_UNSIGNED)
 #define QUEUE(member) NEEDED("queue", member, FORM_WORD, queue_name)
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): offsetof() takes none. */
 #define IMAGE(image)                                                         \
 	NEEDED("width", image.width, FORM_UNSIGNED),                         \
 		NEEDED("height", image.height, FORM_UNSIGNED),               \
@@ -35,6 +36,8 @@
 		MEMBER("top", selection.r.top, PRESENT_OR_0, FORM_SIGNED),   \
 		NEEDED("width", selection.r.width, FORM_UNSIGNED),           \
 		NEEDED("height", selection.r.height, FORM_UNSIGNED)
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Older headers count the stream, which follows @last, among the reserved. */
 #define STREAM_AFTER(last)                                                \

@@ -4,6 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "output/keep.h"
 #include "record/call-table.h"
 #include "record/field.h"
 #include "record/template.h"
@@ -287,6 +288,26 @@ static void test_template_has_calls_only_if_it_names_them(void)
 	CHECK_STR(template_find_fault("{call} {errno} {previous}"), NULL);
 }
 
+static int count_kept(void *count, const struct v4l2ev_node *node,
+		      const struct v4l2ev_record *kept)
+{
+	*(int *)count += !node && kept;
+	return 0;
+}
+
+static void test_keep_bounds_calls_without_events(void)
+{
+	struct keep *keep = keep_new(5);
+	int count = 0;
+
+	REQUIRE(keep && parse_call("\"open\"") == 1);
+	for (int i = 0; i < 11000; i++)
+		REQUIRE(!keep_add(keep, NULL, record));
+	keep_walk(keep, count_kept, &count);
+	CHECK(count >= 10010 && count <= 10011);
+	keep_free(keep);
+}
+
 int main(void)
 {
 	REQUIRE(!v4l2ev_record_new(&record));
@@ -297,6 +318,7 @@ int main(void)
 	RUN(test_unmarked_tail_of_a_format_is_ignored);
 	RUN(test_text);
 	RUN(test_template_has_calls_only_if_it_names_them);
+	RUN(test_keep_bounds_calls_without_events);
 	v4l2ev_record_free(record);
 	free(line);
 	return unit_finish();
