@@ -52,8 +52,8 @@ It needs root, and Linux 6.1 or later with CONFIG_KPROBE_EVENTS and not in
 	As in *watch*. Calls are left out, unless _TEMPLATE_ names *{call}*.
 
 *--keep* _N_
-	As in *watch*, with the calls between the events: at most 10,000 more than
-	twice _N_.
+	As in *watch*, with the calls between the events: about 10,000 more than
+	twice _N_ at most.
 
 *-n*, *--count* _N_, *--until* _NAME_*=*_VALUE_, *--exec* _SHELL-COMMAND_
 	As in *watch*. They see events, not calls.
@@ -88,7 +88,7 @@ make them again. A text line has the main arguments, and the JSON of
 A call stands before its effects and has its result, so later lines wait for its
 return. After three seconds it is printed with *(no return seen)*. DQEVENT holds
 nothing back: it is printed when it returns, and only counted if the queue was
-empty.
+empty. The lines of a burst wait for its end, or for half a second.
 
 # SUMMARY
 
@@ -111,9 +111,10 @@ loss. From the ninth process of one name on, they share a line.
 
 Each CPU has a buffer of up to 8 MiB in the kernel, and 128 MiB lie between those
 and the output: about 300,000 changes of a control. When they are full, the
-oldest hits in the kernel are lost. The kernel also misses a probe that fires in
-an interrupt while another is being handled. A *lost* line counts such hits. A
-call is two or three, so that is no count of events.
+oldest hits in the kernel are lost. Without CONFIG_FPROBE_EVENTS, which Linux 6.1
+lacks, an event is also missed if its interrupt lands in the few microseconds of
+another probe. A *lost* line counts such hits. A call is two or three, so that is
+no count of events.
 
 # WHAT IT CHANGES
 

@@ -10,6 +10,7 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "trace/proc.h"
 
 /*
  * Waking us costs the traced program an interrupt. So after a round with this
@@ -17,6 +18,10 @@
  */
 #define BURST_HITS 16
 #define BURST_PAUSE (5 * NSEC_PER_MSEC)
+
+/* Printing would take the CPU from the traced program, so it waits this long.
+ */
+#define BURST_HOLD (500 * NSEC_PER_MSEC)
 
 /* How often the kernel is asked for missed probes, while hits are coming. */
 #define MISSED_PERIOD (250 * NSEC_PER_MSEC)
@@ -44,6 +49,7 @@ struct collector {
 
 	pthread_mutex_t mailbox_lock;
 	struct mailbox mailbox;
+	struct mailbox unsent; /* the main thread's */
 	atomic_bool stopping;
 
 	pthread_mutex_t device_lock;
@@ -209,6 +215,7 @@ static void await_hits(struct collector *collector, bool burst)
 static void *follow(void *data)
 {
 	struct collector *collector = data;
+	uint64_t calm = clock_now();
 	bool last = false;
 
 	while (!last && !tracker_get_error(collector->tracker)) {
@@ -216,9 +223,16 @@ static void *follow(void *data)
 
 		last = atomic_load(&collector->stopping);
 		burst = collect(collector, last) >= BURST_HITS;
+		if (burst && !last && clock_now() < calm + BURST_HOLD) {
+			await_hits(collector, true);
+			continue;
+		}
+
 		if (!hand_on(collector, false) && !last &&
 		    (burst || !merge_has_more(collector->buffers.merge)))
 			await_hits(collector, burst);
+		if (!burst)
+			calm = clock_now();
 	}
 
 	if (tracker_get_error(collector->tracker)) {
@@ -269,6 +283,7 @@ struct collector *collector_start(struct run *run,
 		.device_lock = PTHREAD_MUTEX_INITIALIZER,
 	};
 	STAILQ_INIT(&collector->mailbox);
+	STAILQ_INIT(&collector->unsent);
 
 	for (size_t i = 0; collector->fds && i <= instance->cpu_count; i++)
 		collector->fds[i] =
@@ -286,12 +301,32 @@ struct collector *collector_start(struct run *run,
 	return NULL;
 }
 
-void collector_set_device(struct collector *collector, uint32_t node,
-			  struct v4l2ev_device *device)
+static void set_device(struct collector *collector, uint32_t node,
+		       struct v4l2ev_device *device)
 {
 	pthread_mutex_lock(&collector->device_lock);
 	collector->devices[node] = device;
 	pthread_mutex_unlock(&collector->device_lock);
+}
+
+void collector_add_node(struct collector *collector,
+			const struct watched *watched)
+{
+	set_device(collector, watched->number, watched->device);
+
+	/* "back" must precede the mark's hit, yet not be shown before it is
+	 * made. */
+	pthread_mutex_lock(&collector->mailbox_lock);
+	STAILQ_CONCAT(&collector->mailbox, &collector->unsent);
+	proc_mark_own(v4l2ev_device_get_fd(watched->device), watched->number);
+	pthread_mutex_unlock(&collector->mailbox_lock);
+	eventfd_write(collector->wake_fd, 1);
+}
+
+void collector_remove_node(struct collector *collector,
+			   const struct watched *watched)
+{
+	set_device(collector, watched->number, NULL);
 }
 
 void collector_post(struct collector *collector, const struct notice *notice)
@@ -303,6 +338,11 @@ void collector_post(struct collector *collector, const struct notice *notice)
 		return;
 	}
 	posted->notice = *notice;
+	if (notice->kind == NOTICE_BACK) {
+		STAILQ_INSERT_TAIL(&collector->unsent, posted, link);
+		return;
+	}
+
 	pthread_mutex_lock(&collector->mailbox_lock);
 	STAILQ_INSERT_TAIL(&collector->mailbox, posted, link);
 	pthread_mutex_unlock(&collector->mailbox_lock);

@@ -24,9 +24,11 @@ struct collector *collector_start(struct run *run,
 				  const struct tracker_setup *setup,
 				  struct backlog *backlog);
 
-/* What a node's events lack is asked of @device, until it is set to NULL. */
-void collector_set_device(struct collector *collector, uint32_t node,
-			  struct v4l2ev_device *device);
+/* Follow the node, and ask its device for what events lack, until removed. */
+void collector_add_node(struct collector *collector,
+			const struct watched *watched);
+void collector_remove_node(struct collector *collector,
+			   const struct watched *watched);
 
 /* Give @notice its place among the steps. */
 void collector_post(struct collector *collector, const struct notice *notice);

@@ -20,9 +20,7 @@
 #define BUFFER_KIB 8192
 #define BUFFERS_KIB 65536
 
-/* With how many calls may be under way at once, blocked ones included. */
-#define RETURN_PROBE "r1024"
-
+#define PROBES_FILE "dynamic_events"
 #define LOCKDOWN_FILE "/sys/kernel/security/lockdown"
 
 static bool is_our_name(const char *name, size_t length)
@@ -46,7 +44,7 @@ static void remove_probes(const char *group, const char *event)
 	char command[2 * EVENT_NAME_SIZE];
 
 	snprintf(command, sizeof(command), "-:%s/%s", group, event);
-	tracefs_instance_file_append(NULL, "kprobe_events", command);
+	tracefs_instance_file_append(NULL, PROBES_FILE, command);
 }
 
 /* The kernel refuses to remove an instance whose buffers are being read. */
@@ -69,7 +67,7 @@ static void sweep(void)
 	char *probes, *rest, *line;
 
 	tracefs_instances_walk(sweep_instance, NULL);
-	probes = tracefs_instance_file_read(NULL, "kprobe_events", NULL);
+	probes = tracefs_instance_file_read(NULL, PROBES_FILE, NULL);
 	for (rest = probes; (line = strsep(&rest, "\n"));) {
 		char *group;
 
@@ -234,16 +232,22 @@ void instance_destroy(struct instance *instance)
 
 /* tracefs_kretprobe_alloc() of libtracefs 1.6 misspells the size of a pool. */
 int instance_add_probe(struct instance *instance, const char *event,
-		       const char *symbol, bool on_return, const char *fields)
+		       const char *symbol, enum probe_type type,
+		       const char *fields)
 {
+	/* The pool is of calls under way at once, blocked ones included. */
+	static const char *const prefixes[] = {
+		[PROBE_ENTRY] = "p",
+		[PROBE_RETURN] = "r1024",
+		[PROBE_FUNCTION] = "f",
+	};
 	char name[EVENT_NAME_SIZE], *command;
 	int err;
 
-	if (asprintf(&command, "%s:%s/%s %s %s", on_return ? RETURN_PROBE : "p",
-		     instance->name, name_event(instance, event, name), symbol,
-		     fields) < 0)
+	if (asprintf(&command, "%s:%s/%s %s %s", prefixes[type], instance->name,
+		     name_event(instance, event, name), symbol, fields) < 0)
 		return -ENOMEM;
-	err = tracefs_instance_file_append(NULL, "kprobe_events", command) < 0 ?
+	err = tracefs_instance_file_append(NULL, PROBES_FILE, command) < 0 ?
 		      -errno :
 		      0;
 	free(command);

@@ -18,16 +18,23 @@ struct instance {
 	int *cpu_fds; /* the raw buffers; -1 for a CPU that has none */
 };
 
+enum probe_type {
+	PROBE_ENTRY,
+	PROBE_RETURN,
+	PROBE_FUNCTION, /* an fprobe on the entry, which not all kernels have */
+};
+
 /* Also removes what a killed run has left. Destroy it even after a failure. */
 int instance_create(struct instance *instance);
 void instance_destroy(struct instance *instance);
 
 /*
- * Put a probe on @symbol, or on its return, as @event. One event may have
+ * Put a probe on @symbol, as @event. One event may have
  * several with the same fields. Does not report.
  */
 int instance_add_probe(struct instance *instance, const char *event,
-		       const char *symbol, bool on_return, const char *fields);
+		       const char *symbol, enum probe_type type,
+		       const char *fields);
 
 /* The event must be off. */
 void instance_remove_probe(struct instance *instance, const char *event);

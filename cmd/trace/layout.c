@@ -58,8 +58,8 @@ static int add_join(struct layout *layout, struct instance *instance,
 
 	layout->arguments = arguments;
 	snprintf(fields, sizeof(fields), "prio=%s", arguments[1]);
-	return instance_add_probe(instance, "first", "v4l2_prio_open", false,
-				  fields);
+	return instance_add_probe(instance, "first", "v4l2_prio_open",
+				  PROBE_ENTRY, fields);
 }
 
 static int add_probes(struct layout *layout, struct instance *instance)
@@ -76,7 +76,7 @@ static int add_probes(struct layout *layout, struct instance *instance)
 		 "inode=+0(%s):x32[%d] file=+0(%s):x%zu[%d]",
 		 layout->arguments[0], FETCHED, layout->arguments[1],
 		 8 * layout->word, FETCHED);
-	err = instance_add_probe(instance, "last", "v4l2_release", false,
+	err = instance_add_probe(instance, "last", "v4l2_release", PROBE_ENTRY,
 				 fields);
 	return err ? layout_refuse_probe("v4l2_release", err) : 0;
 }

@@ -121,3 +121,24 @@ void ledger_attach(struct ledger *ledger, struct step *step, const void *data,
 	memcpy(step->extra, data, size);
 	step->extra_size = size;
 }
+
+struct step *ledger_add_call(struct ledger *ledger, enum step_kind kind,
+			     const struct traced_node *node,
+			     struct traced_handle *handle,
+			     const struct program *program)
+{
+	struct step *step = ledger_wants(ledger, program) ?
+				    ledger_add_step(ledger, kind, node) :
+				    NULL;
+
+	if (!step)
+		return NULL;
+	step->program = *program;
+	if (handle)
+		step->handle = ledger_name_handle(ledger, handle);
+	if (handle && kind != STEP_IOCTL) {
+		step->call.empty = handle->empty;
+		handle->empty = 0;
+	}
+	return step;
+}

@@ -28,7 +28,7 @@ struct traced_handle {
 	uint64_t vdev;
 	uint32_t number; /* 0 until it is first named */
 	bool own;
-	unsigned int subscribing; /* calls under way */
+	unsigned int subscribing; /* or unsubscribing: calls under way */
 	struct program owner; /* the last to use it */
 	uint32_t holder; /* the last pid found to have had it from before */
 	uint64_t empty; /* reads that found nothing, not yet told */
@@ -68,6 +68,13 @@ struct step *ledger_add_step(struct ledger *ledger, enum step_kind kind,
 			     const struct traced_node *node);
 
 void ledger_remove_handle(struct ledger *ledger, struct traced_handle *handle);
+
+/* A step of @program on @handle, which may be NULL; none if it is not wanted.
+ */
+struct step *ledger_add_call(struct ledger *ledger, enum step_kind kind,
+			     const struct traced_node *node,
+			     struct traced_handle *handle,
+			     const struct program *program);
 
 /* Give @step a copy of @data as its extra. */
 void ledger_attach(struct ledger *ledger, struct step *step, const void *data,

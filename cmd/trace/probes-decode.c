@@ -215,6 +215,10 @@ bool probes_decode(const struct probes *probes, const struct entry *entry,
 			entry, probe->fields[PROBE_NUMBER]),
 		.data = data,
 	};
+
+	/* A fetch through NULL leaves the field as an earlier entry had it. */
+	if (probe->fields[PROBE_FH] && !hit->fh)
+		hit->vdev = 0;
 	copy(hit->comm, get(probe, entry, PROBE_COMM), 0, COMM_SIZE - 1);
 	decode_data(probes, probe, entry, hit, data);
 	return true;

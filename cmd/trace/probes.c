@@ -18,6 +18,7 @@ enum site_flag {
 	SITE_RETURN = 1 << 0,
 	SITE_SUBDEV = 1 << 1, /* of use only for sub-devices */
 	SITE_OPTIONAL = 1 << 2,
+	SITE_INTERRUPTS = 1 << 3, /* it may be hit in one */
 };
 
 /*
@@ -64,9 +65,10 @@ static const struct site sites[] = {
 	  SITE_SUBDEV },
 	{ "subscribe", HIT_SUBSCRIBE, "v4l2_event_subscribe",
 	  "fh=@1 data=+0(@2):x64 number=@3:u32" },
-	{ "queue", HIT_QUEUE, "v4l2_event_queue", "vdev=@1 " EVENT },
+	{ "queue", HIT_QUEUE, "v4l2_event_queue", "vdev=@1 " EVENT,
+	  SITE_INTERRUPTS },
 	{ "queue_fh", HIT_QUEUE_FH, "v4l2_event_queue_fh",
-	  "fh=@1 vdev=+@V(@1) " EVENT },
+	  "fh=@1 vdev=+@V(@1) " EVENT, SITE_INTERRUPTS },
 	/* Only later kernels keep the arguments until the return. */
 	{ "dequeued", HIT_DEQUEUED, "v4l2_event_dequeue",
 	  "data=+0(@2):u32 more=+@P(@2):x64[3] number=+@I(@2):u32",
@@ -114,8 +116,15 @@ static int add_site(const struct layout *layout, struct instance *instance,
 	/* At a return, registers no longer hold the arguments. */
 	if (site->flags & SITE_RETURN && strchr(fields, '%'))
 		return -EINVAL;
-	return instance_add_probe(instance, site->event, site->symbol,
-				  site->flags & SITE_RETURN, fields);
+
+	/* A kprobe is missed if it interrupts another, and an fprobe is not. */
+	if (site->flags & SITE_INTERRUPTS &&
+	    !instance_add_probe(instance, site->event, site->symbol,
+				PROBE_FUNCTION, fields))
+		return 0;
+	return instance_add_probe(
+		instance, site->event, site->symbol,
+		site->flags & SITE_RETURN ? PROBE_RETURN : PROBE_ENTRY, fields);
 }
 
 static int add_format(struct probes *probes, struct tep_event *format,

@@ -7,7 +7,7 @@
 #include "common/util.h"
 
 /* How long a worker may take from one subscriber to the next. */
-#define RAISE_PATIENCE (200 * NSEC_PER_MSEC)
+#define RAISE_PATIENCE (100 * NSEC_PER_MSEC)
 
 struct open_raise {
 	SLIST_ENTRY(open_raise) link;
@@ -193,8 +193,6 @@ static struct open_raise *get_raise(struct raises *raises,
 	return raise;
 }
 
-/* Subscriptions that were not seen are older than ours, and are served first.
- */
 static bool has_reached_all(const struct ledger *ledger,
 			    const struct open_raise *raise)
 {
@@ -202,7 +200,8 @@ static bool has_reached_all(const struct ledger *ledger,
 
 	TAILQ_FOREACH(handle, &ledger->handles, link)
 		if (concerns(raise->step, raise->vdev, handle) &&
-		    has_subscribed(raise->step, handle) &&
+		    (!handle->mirror.whole ||
+		     has_subscribed(raise->step, handle)) &&
 		    !was_queued(raise->step, handle))
 			return false;
 	return raise->heard && ledger->nodes[raise->step->node].complete;

@@ -237,7 +237,7 @@ static void put_controls(struct sketch *sketch, const struct step *step,
 	const uint8_t *bytes = step->extra;
 	uint32_t count = 0;
 
-	for (size_t at = 0; at < step->extra_size; count++) {
+	for (size_t at = 0; bytes && at < step->extra_size; count++) {
 		struct passed_control passed;
 
 		memcpy(&passed, bytes + at, sizeof(passed));

@@ -137,9 +137,7 @@ static int start_node(struct watched *watched, const struct early_events *early)
 		return -EAGAIN;
 	}
 
-	collector_set_device(trace->collector, watched->number,
-			     watched->device);
-	proc_mark_own(fd, watched->number);
+	collector_add_node(trace->collector, watched);
 	if (trace->setup.lookup)
 		proc_mark_holders(fd, watched->number);
 	return 0;
@@ -150,7 +148,7 @@ static void stop_node(struct watched *watched)
 	const struct trace *trace = watched->run->data;
 
 	if (trace->collector)
-		collector_set_device(trace->collector, watched->number, NULL);
+		collector_remove_node(trace->collector, watched);
 }
 
 static void post(struct run *run, const struct notice *notice)

@@ -1,39 +1,19 @@
 // SPDX-License-Identifier: MIT
 #include "trace/tracker.h"
 
-#include <errno.h>
 #include <string.h>
 
+#include "trace/calls.h"
 #include "trace/raise.h"
 
 /* Only closes that were lost can come near this. */
 #define HANDLES_MAX 4096
 
-/* The core answers ENOTTY in its place. */
-#define ENOIOCTLCMD 515
-
-#define REQUEST_OTHER UINT32_MAX
-
-/* A thread inside an ioctl, or an open of a traced node. */
-struct open_call {
-	SLIST_ENTRY(open_call) link;
-	uint32_t tid;
-	uint8_t context;
-	uint32_t request; /* 0 in an open */
-	struct program program;
-	struct traced_node *node;
-	struct traced_handle *handle; /* in an open, NULL until there is one */
-	struct step *step; /* NULL if it has none, or no longer */
-	struct v4l2_event_subscription subscription;
-	bool subscribed; /* for the first time, unless the call fails */
-	struct taken taken; /* if the kernel tells */
-};
-
 struct tracker {
 	struct tracker_setup setup;
 	struct ledger ledger;
 	struct raises raises;
-	SLIST_HEAD(, open_call) calls;
+	struct open_calls calls;
 	uint64_t blind_until;
 	struct tasks tasks;
 };
@@ -48,102 +28,10 @@ struct tracker *tracker_new(const struct tracker_setup *setup)
 		return NULL;
 	}
 	tracker->setup = *setup;
+	tracker->calls.ledger = &tracker->ledger;
+	tracker->calls.all = setup->all_calls;
 	tracker->tasks.lookup = setup->lookup;
 	return tracker;
-}
-
-static struct open_call *find_call(const struct tracker *tracker, uint32_t tid)
-{
-	struct open_call *call;
-
-	SLIST_FOREACH(call, &tracker->calls, link)
-	if (call->tid == tid)
-		break;
-	return call;
-}
-
-/* A step about @handle, which may be NULL, if @program is wanted. */
-static struct step *add_step(struct tracker *tracker, enum step_kind kind,
-			     const struct traced_node *node,
-			     struct traced_handle *handle,
-			     const struct program *program)
-{
-	struct ledger *ledger = &tracker->ledger;
-	struct step *step = ledger_wants(ledger, program) ?
-				    ledger_add_step(ledger, kind, node) :
-				    NULL;
-
-	if (!step)
-		return NULL;
-	step->program = *program;
-	if (handle)
-		step->handle = ledger_name_handle(ledger, handle);
-	if (handle && kind != STEP_IOCTL) {
-		step->call.empty = handle->empty;
-		handle->empty = 0;
-	}
-	return step;
-}
-
-static void let_step_go(struct tracker *tracker, struct open_call *call,
-			bool unfinished)
-{
-	struct step *step = call->step;
-
-	if (!step)
-		return;
-	if (call->handle)
-		step->handle =
-			ledger_name_handle(&tracker->ledger, call->handle);
-	step->call.unfinished = unfinished;
-	step->open = false;
-	call->step = NULL;
-}
-
-static void remove_call(struct tracker *tracker, struct open_call *call)
-{
-	if (call->request == VIDIOC_SUBSCRIBE_EVENT)
-		call->handle->subscribing--;
-	SLIST_REMOVE(&tracker->calls, call, open_call, link);
-	free(call);
-}
-
-/* Its return was lost, and with it what became of the handle's queue. */
-static void abandon_call(struct tracker *tracker, struct open_call *call)
-{
-	const uint32_t request = call->request;
-
-	if (request == VIDIOC_DQEVENT)
-		mirror_end_read(&call->handle->mirror, EINTR, 0);
-	if (request == VIDIOC_DQEVENT || request == VIDIOC_SUBSCRIBE_EVENT ||
-	    request == VIDIOC_UNSUBSCRIBE_EVENT)
-		mirror_clear(&call->handle->mirror);
-	let_step_go(tracker, call, true);
-	remove_call(tracker, call);
-}
-
-/* Those on @handle, or on @node, or else all. */
-static void abandon_calls(struct tracker *tracker,
-			  const struct traced_node *node,
-			  const struct traced_handle *handle)
-{
-	struct open_call *next;
-
-	for (struct open_call *call = SLIST_FIRST(&tracker->calls); call;
-	     call = next) {
-		next = SLIST_NEXT(call, link);
-		if ((!node || call->node == node) &&
-		    (!handle || call->handle == handle))
-			abandon_call(tracker, call);
-	}
-}
-
-static void remove_handle(struct tracker *tracker, struct traced_handle *handle)
-{
-	if (!handle)
-		return;
-	abandon_calls(tracker, NULL, handle);
-	ledger_remove_handle(&tracker->ledger, handle);
 }
 
 /* The kernel gives the address of a closed handle to the very next one. */
@@ -155,13 +43,13 @@ static struct traced_handle *get_handle(struct tracker *tracker,
 
 	if (handle && handle->vdev == hit->vdev && hit->kind != HIT_JOIN)
 		return handle;
-	remove_handle(tracker, handle);
+	calls_remove_handle(&tracker->calls, handle);
 
 	TAILQ_FOREACH(handle, &ledger->handles, link)
 		if (ledger->handle_count < HANDLES_MAX || !handle->own)
 			break;
 	if (ledger->handle_count >= HANDLES_MAX)
-		remove_handle(tracker, handle);
+		calls_remove_handle(&tracker->calls, handle);
 	return ledger_add_handle(ledger, hit->fh, hit->vdev);
 }
 
@@ -171,39 +59,19 @@ static struct program find_program(struct tracker *tracker,
 	return tasks_find(&tracker->tasks, hit->tid, hit->comm, hit->time);
 }
 
-static struct open_call *begin_call(struct tracker *tracker,
-				    const struct hit *hit,
-				    struct traced_node *node)
-{
-	struct open_call *call = malloc(sizeof(*call));
-
-	if (!call) {
-		tracker->ledger.err = -ENOMEM;
-		return NULL;
-	}
-	*call = (struct open_call){ .tid = hit->tid,
-				    .context = hit->context,
-				    .program = find_program(tracker, hit),
-				    .node = node };
-	SLIST_INSERT_HEAD(&tracker->calls, call, link);
-	return call;
-}
-
 static void take_open(struct tracker *tracker, const struct hit *hit)
 {
-	struct open_call *call = NULL;
-
-	for (size_t i = 0; !call && i < tracker->ledger.node_count; i++) {
+	for (size_t i = 0; i < tracker->ledger.node_count; i++) {
 		struct traced_node *node = &tracker->ledger.nodes[i];
 
-		if (node->vdev && node->device_number == hit->number)
-			call = begin_call(tracker, hit, node);
+		if (node->vdev && node->device_number == hit->number) {
+			const struct program program =
+				find_program(tracker, hit);
+
+			calls_begin_open(&tracker->calls, hit, &program, node);
+			return;
+		}
 	}
-	if (call)
-		call->step = add_step(tracker, STEP_OPEN, call->node, NULL,
-				      &call->program);
-	if (call && call->step)
-		call->step->open = true;
 }
 
 static void take_join(struct tracker *tracker, const struct hit *hit)
@@ -219,7 +87,7 @@ static void take_join(struct tracker *tracker, const struct hit *hit)
 
 	handle->own = own;
 	handle->mirror.whole = true;
-	call = find_call(tracker, hit->tid);
+	call = calls_find(&tracker->calls, hit->tid);
 	if (call && !call->request) {
 		call->handle = handle;
 		handle->owner = call->program;
@@ -240,9 +108,10 @@ static void take_release(struct tracker *tracker, const struct hit *hit)
 		const struct program program =
 			own ? handle->owner : find_program(tracker, hit);
 
-		add_step(tracker, STEP_CLOSE, node, handle, &program);
+		ledger_add_call(&tracker->ledger, STEP_CLOSE, node, handle,
+				&program);
 	}
-	remove_handle(tracker, handle);
+	calls_remove_handle(&tracker->calls, handle);
 }
 
 static void take_holder(struct tracker *tracker, const struct traced_node *node,
@@ -257,8 +126,8 @@ static void take_holder(struct tracker *tracker, const struct traced_node *node,
 		return;
 	handle->holder = pid;
 	handle->owner = program;
-	step = add_step(tracker, STEP_HELD, node, handle->own ? NULL : handle,
-			&program);
+	step = ledger_add_call(&tracker->ledger, STEP_HELD, node,
+			       handle->own ? NULL : handle, &program);
 	if (step)
 		step->call.initial = true;
 }
@@ -291,138 +160,16 @@ static void take_mark(struct tracker *tracker, const struct hit *hit)
 
 static void take_ioctl(struct tracker *tracker, const struct hit *hit)
 {
-	struct traced_node *node =
-		ledger_find_node(&tracker->ledger, hit->vdev);
-	struct traced_handle *handle = node ? get_handle(tracker, hit) : NULL;
-	const size_t size =
-		hit->size < STEP_HEAD_SIZE ? hit->size : STEP_HEAD_SIZE;
-	struct open_call *call =
-		!handle || !handle->own ? begin_call(tracker, hit, node) : NULL;
+	struct traced_handle *handle = NULL;
+	struct program program;
 
-	/* On another node of the device, it may still be an event's cause. */
-	if (call)
-		call->request =
-			handle && hit->number ? hit->number : REQUEST_OTHER;
-	if (!call || !handle)
-		return;
-	call->handle = handle;
-	handle->owner = call->program;
-	handle->subscribing += hit->number == VIDIOC_SUBSCRIBE_EVENT;
-	memcpy(&call->subscription, hit->data, size);
-
-	/* It may wait for hours, so its step comes when it has its event. */
-	if (hit->number == VIDIOC_DQEVENT)
-		mirror_begin_read(&handle->mirror);
-	else if (tracker->setup.all_calls ||
-		 call_find_request(hit->number, false))
-		call->step = add_step(tracker, STEP_IOCTL, node, handle,
-				      &call->program);
-	if (!call->step)
+	if (ledger_find_node(&tracker->ledger, hit->vdev))
+		handle = get_handle(tracker, hit);
+	if (handle && handle->own)
 		return;
 
-	call->step->open = true;
-	call->step->call.request = hit->number;
-	call->step->call.head_size = (uint8_t)size;
-	memcpy(call->step->call.head, hit->data, size);
-	if (size < hit->size && hit->number != VIDIOC_S_EXT_CTRLS)
-		ledger_attach(&tracker->ledger, call->step, hit->data,
-			      hit->size);
-}
-
-static void take_subscribe(struct tracker *tracker, struct open_call *call,
-			   const struct hit *hit)
-{
-	struct mirror *mirror = &call->handle->mirror;
-	const struct v4l2ev_event *event = &hit->event;
-	int depth;
-
-	call->subscribed = !mirror_has(mirror, event->type, event->id);
-	depth = mirror_subscribe(mirror, event->type, event->id, hit->number);
-	if (depth < 0)
-		tracker->ledger.err = depth;
-	else if (call->step)
-		call->step->call.depth = depth;
-}
-
-static void end_dequeue(struct tracker *tracker, struct open_call *call,
-			int error)
-{
-	struct traced_handle *handle = call->handle;
-	struct taken taken =
-		mirror_end_read(&handle->mirror, error, tracker->ledger.time);
-	struct step *step;
-
-	if (error == ENOENT) {
-		handle->empty++;
-		return;
-	}
-
-	if (!error && call->taken.has_type) {
-		taken = call->taken;
-		if (mirror_subscribe(&handle->mirror, taken.type, taken.id, 1) <
-		    0)
-			tracker->ledger.err = -ENOMEM;
-	}
-	step = add_step(tracker, STEP_DEQUEUE, call->node, handle,
-			&call->program);
-	if (step) {
-		step->call.error = error;
-		step->call.taken = taken;
-	}
-}
-
-static void take_return(struct tracker *tracker, struct open_call *call,
-			int result)
-{
-	const int error = result >= 0		 ? 0 :
-			  result == -ENOIOCTLCMD ? ENOTTY :
-						   -result;
-	struct traced_handle *stillborn =
-		!call->request && error ? call->handle : NULL;
-
-	if (call->request == VIDIOC_DQEVENT)
-		end_dequeue(tracker, call, error);
-	if (error ? call->subscribed :
-		    call->request == VIDIOC_UNSUBSCRIBE_EVENT)
-		mirror_unsubscribe(&call->handle->mirror,
-				   call->subscription.type,
-				   call->subscription.id);
-	if (stillborn)
-		call->handle = NULL;
-	if (call->step && error) {
-		call->step->call.error = error;
-		call->step->call.depth = 0;
-	}
-
-	let_step_go(tracker, call, false);
-	remove_call(tracker, call);
-	remove_handle(tracker, stillborn);
-}
-
-static void take_within(struct tracker *tracker, struct open_call *call,
-			const struct hit *hit)
-{
-	const struct v4l2ev_event *event = &hit->event;
-
-	if (hit->kind == HIT_RETURN) {
-		take_return(tracker, call, hit->result);
-	} else if (hit->kind == HIT_SUBSCRIBE) {
-		if (call->request == VIDIOC_SUBSCRIBE_EVENT &&
-		    call->handle->fh == hit->fh)
-			take_subscribe(tracker, call, hit);
-	} else if (hit->kind == HIT_DEQUEUED) {
-		call->taken = (struct taken){
-			true,		hit->time >= event->timestamp,
-			true,		event->type,
-			event->id,	event->sequence,
-			event->pending, hit->time - event->timestamp,
-		};
-	} else if (call->step && !call->step->extra && hit->size &&
-		   (hit->kind == HIT_CONTROLS) ==
-			   (call->request == VIDIOC_S_EXT_CTRLS)) {
-		ledger_attach(&tracker->ledger, call->step, hit->data,
-			      hit->size);
-	}
+	program = find_program(tracker, hit);
+	calls_begin_ioctl(&tracker->calls, hit, &program, handle);
 }
 
 static void take_queue(struct tracker *tracker, const struct hit *hit)
@@ -440,7 +187,7 @@ static void take_queue(struct tracker *tracker, const struct hit *hit)
 		return;
 
 	/* An interrupt borrows whichever thread it finds. */
-	call = find_call(tracker, hit->tid);
+	call = calls_find(&tracker->calls, hit->tid);
 	if (call && call->request && call->context == hit->context) {
 		cause.program = &call->program;
 		cause.initial = call->request == VIDIOC_SUBSCRIBE_EVENT &&
@@ -458,7 +205,7 @@ static void distrust(struct tracker *tracker, bool calls_too)
 	struct traced_handle *handle;
 
 	if (calls_too)
-		abandon_calls(tracker, NULL, NULL);
+		calls_abandon(&tracker->calls, NULL, NULL);
 	TAILQ_FOREACH(handle, &ledger->handles, link)
 		if (calls_too)
 			mirror_clear(&handle->mirror);
@@ -489,7 +236,7 @@ static void take_entry(struct tracker *tracker, struct open_call *last,
 	const bool own = hit->tid == tracker->setup.own_tid;
 
 	if (last)
-		abandon_call(tracker, last);
+		calls_abandon_one(&tracker->calls, last);
 	if (hit->kind == HIT_RELEASE)
 		take_release(tracker, hit);
 	else if (hit->kind == HIT_IOCTL)
@@ -501,7 +248,7 @@ static void take_entry(struct tracker *tracker, struct open_call *last,
 void tracker_put(struct tracker *tracker, const struct hit *hit)
 {
 	struct ledger *ledger = &tracker->ledger;
-	struct open_call *call = find_call(tracker, hit->tid);
+	struct open_call *call = calls_find(&tracker->calls, hit->tid);
 
 	if (hit->time > ledger->time)
 		ledger->time = hit->time;
@@ -529,7 +276,7 @@ void tracker_put(struct tracker *tracker, const struct hit *hit)
 		return;
 	default:
 		if (call)
-			take_within(tracker, call, hit);
+			calls_take_within(&tracker->calls, call, hit);
 	}
 	if (hit->time < tracker->blind_until)
 		distrust(tracker, true);
@@ -550,7 +297,7 @@ void tracker_forget_node(struct tracker *tracker, uint32_t number)
 	struct traced_node *node = &tracker->ledger.nodes[number];
 	struct traced_handle *next;
 
-	abandon_calls(tracker, node, NULL);
+	calls_abandon(&tracker->calls, node, NULL);
 	for (struct traced_handle *handle =
 		     TAILQ_FIRST(&tracker->ledger.handles);
 	     handle; handle = next) {
@@ -558,30 +305,20 @@ void tracker_forget_node(struct tracker *tracker, uint32_t number)
 		if (handle->vdev != node->vdev)
 			continue;
 		if (handle->empty)
-			add_step(tracker, STEP_HELD, node, handle,
-				 &handle->owner);
-		remove_handle(tracker, handle);
+			ledger_add_call(&tracker->ledger, STEP_HELD, node,
+					handle, &handle->owner);
+		calls_remove_handle(&tracker->calls, handle);
 	}
 	*node = (struct traced_node){ 0 };
 }
 
 uint64_t tracker_advance(struct tracker *tracker, uint64_t now)
 {
-	uint64_t first = raises_expire(&tracker->raises, &tracker->ledger, now);
-	struct open_call *call;
+	const uint64_t raise =
+		raises_expire(&tracker->raises, &tracker->ledger, now);
+	const uint64_t call = calls_expire(&tracker->calls, now);
 
-	SLIST_FOREACH(call, &tracker->calls, link)
-	{
-		const uint64_t due = call->step ?
-					     call->step->time + CALL_PATIENCE :
-					     UINT64_MAX;
-
-		if (due <= now)
-			let_step_go(tracker, call, true);
-		else if (due < first)
-			first = due;
-	}
-	return first;
+	return raise < call ? raise : call;
 }
 
 void tracker_finish(struct tracker *tracker)

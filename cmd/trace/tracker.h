@@ -30,7 +30,7 @@ void tracker_put_notice(struct tracker *tracker, const void *notice,
 			size_t size);
 
 /* The node has gone, and its addresses may be used again. */
-void tracker_forget_node(struct tracker *tracker, uint32_t node);
+void tracker_forget_node(struct tracker *tracker, uint32_t number);
 
 /*
  * Every hit up to @now has been put: wait no longer for what is overdue.

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: MIT */
+/* Calls that are under way, each followed from its start to its return. */
+#ifndef CMD_TRACE_CALLS_H
+#define CMD_TRACE_CALLS_H
+
+#include "trace/ledger.h"
+
+/* A thread inside an ioctl, or an open of a traced node. */
+struct open_call {
+	SLIST_ENTRY(open_call) link;
+	uint32_t tid;
+	uint8_t context;
+	uint32_t request; /* 0 in an open */
+	struct program program;
+	struct traced_node *node;
+	struct traced_handle *handle; /* in an open, NULL until there is one */
+	struct step *step; /* NULL if it has none, or no longer */
+	struct v4l2_event_subscription subscription;
+	bool subscribed; /* for the first time, unless the call fails */
+	struct taken taken; /* if the kernel tells */
+};
+
+/* Set the first two, and zero the list. */
+struct open_calls {
+	struct ledger *ledger;
+	bool all; /* every ioctl gets a step */
+	SLIST_HEAD(, open_call) list;
+};
+
+struct open_call *calls_find(const struct open_calls *calls, uint32_t tid);
+
+void calls_begin_open(struct open_calls *calls, const struct hit *hit,
+		      const struct program *program, struct traced_node *node);
+
+/* @handle is NULL on a node that is not traced. */
+void calls_begin_ioctl(struct open_calls *calls, const struct hit *hit,
+		       const struct program *program,
+		       struct traced_handle *handle);
+
+/* A further hit of @call's thread. Its return ends it. */
+void calls_take_within(struct open_calls *calls, struct open_call *call,
+		       const struct hit *hit);
+
+/* Its return was lost, and with it what became of the handle's queue. */
+void calls_abandon_one(struct open_calls *calls, struct open_call *call);
+
+/* The same for those on @handle, or on @node, or else all. */
+void calls_abandon(struct open_calls *calls, const struct traced_node *node,
+		   const struct traced_handle *handle);
+
+/* Take @handle, which may be NULL, out of the ledger, and its calls with it. */
+void calls_remove_handle(struct open_calls *calls,
+			 struct traced_handle *handle);
+
+/* Let go of the steps due by @now. Returns when the next is, or UINT64_MAX. */
+uint64_t calls_expire(struct open_calls *calls, uint64_t now);
+
+#endif
