@@ -87,6 +87,12 @@ measure_flood() {
 	flood_v4l2_ctl 'v4l2-ctl, line-buffered' stdbuf -oL
 }
 
+# target_bare OURS BARE. Without two free CPUs, the ratio is only chance.
+target_bare() {
+	target 'bare loop, if the machine is quiet' "$(figure "$2")" '>=' $((CHANGES * 3 / 4))
+	target 'v4l2ev / bare loop' "$(ratio "$1" "$2")" '>=' 0.9
+}
+
 report_flood() {
 	local ours='v4l2ev watch --json' bare='bare loop'
 
@@ -97,7 +103,7 @@ report_flood() {
 	show 'v4l2-ctl, line-buffered' events
 	show 'writer beside v4l2ev' s
 	show 'writer beside the bare loop' s
-	target 'v4l2ev / bare loop' "$(ratio "$ours" "$bare")" '>=' 0.9
+	target_bare "$ours" "$bare"
 	target 'v4l2ev / fully buffered v4l2-ctl' \
 		"$(ratio "$ours" 'v4l2-ctl, fully buffered')" '>=' 2.5
 	target "writer's time, v4l2ev / bare loop" \
@@ -121,7 +127,7 @@ report_command() {
 	echo "command: the flood with the writer as COMMAND, on integer_32_bits, to a tmpfs"
 	show "$ours" events
 	show "$bare" events
-	target 'v4l2ev / bare loop' "$(ratio "$ours" "$bare")" '>=' 0.9
+	target_bare "$ours" "$bare"
 }
 
 measure_realtime() {
