@@ -156,12 +156,13 @@ change_mode() {
 	local to_manual=${masters[$1]}=${off[$1]} value=${slaves[$1]}=${values[$1]}
 
 	pick how set drift
-	case ${2:-$((RANDOM % 4))},${manual[$1]} in
-	0,0) write_seen "$WEBCAM" "$to_manual" && manual[$1]=1 ;;
-	0,1) write_seen "$WEBCAM" "${masters[$1]}=${on[$1]}" && manual[$1]=0 ;;
-	1,?) write_seen "$WEBCAM" "$to_manual,$value" && manual[$1]=1 ;;
-	?,0) webcam "$how" "${own[$1]}" "${values[$1]}" ;;
-	?,1) write_seen "$WEBCAM" "$value" ;;
+	# In one call, uvcvideo sends only the exposure after its mode.
+	case ${2:-$((RANDOM % 4))},${manual[$1]},$1 in
+	0,0,?) write_seen "$WEBCAM" "$to_manual" && manual[$1]=1 ;;
+	0,1,?) write_seen "$WEBCAM" "${masters[$1]}=${on[$1]}" && manual[$1]=0 ;;
+	1,?,0) write_seen "$WEBCAM" "$to_manual,$value" && manual[$1]=1 ;;
+	?,0,?) webcam "$how" "${own[$1]}" "${values[$1]}" ;;
+	?,1,?) write_seen "$WEBCAM" "$value" ;;
 	esac
 }
 
