@@ -73,8 +73,8 @@ report_trace_long() {
 stream() {
 	v4l2-ctl -d "$VIVID" -p 30 -v width=320,height=180 --verbose --stream-mmap \
 		--stream-count=$FRAMES 2>&1 | awk -v frames=$FRAMES '
-		sub(/.* seq: */, "") { if (!n++) first = $1; last = $1 }
-		END { if (n >= frames) print last - first + 1 - n }'
+		sub(/.* seq: */, "") { if (n++ && $1 > last + 1) gaps += $1 - last - 1; last = $1 }
+		END { if (n >= frames) print gaps + 0 }'
 }
 
 measure_trace_stream() {
