@@ -187,7 +187,7 @@ heap_kib() {
 		cycle_vivid "$i"
 	done
 	assert_equal "$(resources)" "$held"
-	# One leaked node takes some 30 KiB. A sanitizer holds on to freed memory,
+	# One leaked node takes some 40 KiB. A sanitizer holds on to freed memory,
 	# and finds leaks by itself at an exit, though not at a signal.
 	echo "the heap grew by $(($(heap_kib) - heap)) KiB"
 	is_sanitized || (($(heap_kib) - heap < 96))
