@@ -32,7 +32,8 @@ Each subscription has a short queue in the kernel, of just one event for *ctrl*
 and *source_change*. When it is full the oldest event is dropped, and for those
 two types its *changes* pass on to the next. So a slow reader still learns the
 final state, but not the steps. Dropped events leave a gap in the handle's
-sequence numbers, which is how *v4l2ev* counts them.
+sequence numbers, which is how *v4l2ev* counts them. *v4l2ev-trace*(1) sees each
+event before it is queued, and so misses no step.
 
 # PRIVATE EVENTS
 
@@ -108,7 +109,7 @@ Nothing is streaming.
 
 It is a decoder or an encoder.
 	A mem2mem node raises events on the handle that does the work. Another
-	program cannot see them.
+	program cannot subscribe to them, but *v4l2ev-trace*(1) sees them.
 
 There is no such event.
 	Switching the input, setting the format and starting a stream have none of
@@ -265,5 +266,5 @@ judge a driver by a recording.
 
 # SEE ALSO
 
-*v4l2ev*(1), *v4l2ev-watch*(1), *v4l2ev-subscribe*(1), *v4l2ev-recording*(5),
-*libv4l2ev*(3)
+*v4l2ev*(1), *v4l2ev-watch*(1), *v4l2ev-trace*(1), *v4l2ev-subscribe*(1),
+*v4l2ev-recording*(5), *libv4l2ev*(3)

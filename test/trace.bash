@@ -47,7 +47,7 @@ assert_trace() {
 }
 
 mount_tracefs() {
-	[[ -d $TRACEFS/instances ]] || mount -t tracefs tracefs $TRACEFS
+	[[ -d $TRACEFS/instances ]] || busybox mount -t tracefs tracefs $TRACEFS
 }
 
 assert_tracefs_is_clean() {
