@@ -138,7 +138,7 @@ struct taken mirror_end_read(struct mirror *mirror, int error, uint64_t time)
 {
 	struct taken taken = { .type = mirror->sole.type,
 			       .id = mirror->sole.id };
-	struct v4l2ev_event event;
+	struct v4l2ev_event event = { 0 };
 
 	mirror->readers--;
 

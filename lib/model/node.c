@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "model/node.h"
 #include "common/chars.h"
 #include "common/util.h"
+#include "model/node.h"
 #include "model/value.h"
 
 /* A control, which never moves, and the memory that it points to. */

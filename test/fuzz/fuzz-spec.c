@@ -7,9 +7,9 @@
 #include <string.h>
 
 #include "cmd.h"
-#include "record/field.h"
 #include "model/node.h"
 #include "node/spec.h"
+#include "record/field.h"
 
 #define MAX_INPUT 512
 

@@ -3,9 +3,9 @@
 #include <linux/videodev2.h>
 
 #include "cmd.h"
-#include "record/field.h"
 #include "model/node.h"
 #include "node/spec.h"
+#include "record/field.h"
 #include "unit.h"
 
 /* A control's id is its place here, from 1. */
