@@ -103,7 +103,7 @@ state() {
 		assert_equal "$(get_ctrl "${NODE:-$BRIDGE}" hue)" 0
 	}
 	replug vivid
-	find_node OUTPUT vivid.0 vid-out
+	find_node VIVID_OUT vivid.0 vid-out
 
 	refused 'file:2: S_INPUT needs "index"' "$(call S_INPUT)"
 	refused 'did you mean hue' "$(write heu 1)"
@@ -112,7 +112,7 @@ state() {
 	refused 'needs --stream' "$(call STREAMON '"queue":"capture"')"
 	NODE=$CODEC refused 'cannot be replayed' "$(call STREAMON '"queue":"capture"')" --stream
 	call STREAMON '"queue":"output"' >file
-	refuses 2 "needs the frames' data" --to "$OUTPUT" --stream file
+	refuses 2 "needs the frames' data" --to "$VIVID_OUT" --stream file
 
 	refused 'cut short; --force' "$(call S_EXT_CTRLS '"truncated":true')"
 	reproduces --to "$BRIDGE" --force file
