@@ -110,12 +110,13 @@ static int refuse(int error)
  */
 static int lock_tracefs(void)
 {
-	const char *directory = NULL;
+	const char *directory;
 	char *path;
 	int fd;
 
 	errno = 0;
-	if (tracefs_tracing_dir_is_mounted(true, &directory) < 0 || !directory)
+	directory = tracefs_tracing_dir();
+	if (!directory)
 		return refuse(errno ? errno : ENODEV);
 	if (asprintf(&path, "%s/kprobe_events", directory) < 0)
 		return out_of_memory();

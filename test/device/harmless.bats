@@ -160,7 +160,7 @@ background_write() {
 @test "harmless: a time namespace changes nothing but the times" {
 	local before
 	read -r before _ </proc/uptime
-	run -0 unshare -T --monotonic=100000 "$V4L2EV" watch -q --initial \
+	run -0 unshare -fT --monotonic=100000 "$V4L2EV" watch -q --initial \
 		--format '{sec} {value} {initial}' -e ctrl=string "$BRIDGE" -- \
 		v4l2-ctl -d "$BRIDGE" -c string=new
 	assert_equal "${#lines[@]}" 2
