@@ -28,7 +28,7 @@ struct group {
 };
 
 /* Processes of one name, of which no two had a handle open at once. */
-struct program {
+struct plot_program {
 	char comm[LABEL_SIZE];
 	int64_t pid; /* the latest */
 	uint64_t runs;
@@ -66,7 +66,7 @@ struct chart {
 	size_t lane_count;
 	size_t shown_count;
 	void *lane_tree;
-	struct program programs[MAX_PROGRAMS + 1]; /* from 1 */
+	struct plot_program programs[MAX_PROGRAMS + 1]; /* from 1 */
 	size_t program_count;
 	struct open_handle handles[MAX_HANDLES];
 	size_t handle_count;

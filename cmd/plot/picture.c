@@ -159,7 +159,7 @@ static void compose_heading(struct picture *picture)
 
 static void name_program(struct chart *chart, struct lane *lane)
 {
-	const struct program *program = &chart->programs[lane->key.id];
+	const struct plot_program *program = &chart->programs[lane->key.id];
 	FILE *stream = chart->scratch.stream;
 
 	print_escaped(stream, *program->comm ? program->comm : "program",

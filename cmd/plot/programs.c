@@ -15,7 +15,7 @@ static uint16_t find_program(struct chart *chart,
 {
 	const int64_t pid = field_integer(record, "pid", -1);
 	const char *comm = field_text(record, "comm");
-	struct program *program;
+	struct plot_program *program;
 	size_t heir = 0;
 
 	if (pid < 0 && !comm)

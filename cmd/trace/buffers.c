@@ -18,7 +18,7 @@ static bool read_hit(void *context, size_t cpu, struct hit *hit)
 	const struct buffers *buffers = context;
 	struct cpu_buffer *buffer = &buffers->cpus[cpu];
 	enum page_result result;
-	struct entry entry;
+	struct page_entry entry;
 	uint64_t overrun;
 
 	while ((result = page_next(&buffer->page, &entry)) == PAGE_ENTRY)

@@ -72,7 +72,7 @@ enum mark_kind {
 	MARK_COMPLETE, /* every handle on the node has been marked */
 };
 
-struct mark {
+struct hit_mark {
 	uint32_t kind;
 	uint32_t node;
 	uint32_t number;

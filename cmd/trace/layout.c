@@ -81,7 +81,7 @@ static int add_probes(struct layout *layout, struct instance *instance)
 	return err ? layout_refuse_probe("v4l2_release", err) : 0;
 }
 
-static void copy_field(void *to, size_t room, const struct entry *entry,
+static void copy_field(void *to, size_t room, const struct page_entry *entry,
 		       struct tep_event *format, const char *name)
 {
 	size_t size;
@@ -92,13 +92,13 @@ static void copy_field(void *to, size_t room, const struct entry *entry,
 		memcpy(to, bytes, size);
 }
 
-static uint64_t get_field(const struct entry *entry, struct tep_event *format,
-			  const char *name)
+static uint64_t get_field(const struct page_entry *entry,
+			  struct tep_event *format, const char *name)
 {
 	return entry_get_number(entry, tep_find_any_field(format, name));
 }
 
-static void take_entry(struct sample *sample, const struct entry *entry)
+static void take_entry(struct sample *sample, const struct page_entry *entry)
 {
 	const int type = (int)get_field(entry, sample->marker, "common_type");
 	const uint32_t tid =
@@ -126,7 +126,7 @@ static int read_entries(struct sample *sample, const struct instance *instance)
 
 	for (size_t cpu = 0; !err && cpu < instance->cpu_count; cpu++) {
 		enum page_result result;
-		struct entry entry;
+		struct page_entry entry;
 		struct page page;
 
 		err = page_init(&page, instance, cpu);

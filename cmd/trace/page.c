@@ -31,7 +31,7 @@ void page_clear(struct page *page)
 	free(page->bytes);
 }
 
-enum page_result page_next(struct page *page, struct entry *entry)
+enum page_result page_next(struct page *page, struct page_entry *entry)
 {
 	unsigned long long time = 0;
 	bool overrun = false;
@@ -81,7 +81,7 @@ static uint64_t load(const uint8_t *bytes, size_t size)
 	}
 }
 
-const uint8_t *entry_get_bytes(const struct entry *entry,
+const uint8_t *entry_get_bytes(const struct page_entry *entry,
 			       const struct tep_format_field *field,
 			       size_t *size)
 {
@@ -105,7 +105,7 @@ const uint8_t *entry_get_bytes(const struct entry *entry,
 	return NULL;
 }
 
-uint64_t entry_get_number(const struct entry *entry,
+uint64_t entry_get_number(const struct page_entry *entry,
 			  const struct tep_format_field *field)
 {
 	size_t size;

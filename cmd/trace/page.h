@@ -14,7 +14,7 @@ struct page {
 	bool taken; /* its present entry has been handed out */
 };
 
-struct entry {
+struct page_entry {
 	const uint8_t *bytes;
 	size_t size;
 	uint64_t time;
@@ -32,15 +32,15 @@ int page_init(struct page *page, const struct instance *instance, size_t cpu);
 void page_clear(struct page *page);
 
 /* Never waits. The entry lasts until the next call. */
-enum page_result page_next(struct page *page, struct entry *entry);
+enum page_result page_next(struct page *page, struct page_entry *entry);
 
 /* The bytes of a field, a string's too, or NULL if @entry does not have it. */
-const uint8_t *entry_get_bytes(const struct entry *entry,
+const uint8_t *entry_get_bytes(const struct page_entry *entry,
 			       const struct tep_format_field *field,
 			       size_t *size);
 
 /* An unsigned field of up to 8 bytes, or 0. */
-uint64_t entry_get_number(const struct entry *entry,
+uint64_t entry_get_number(const struct page_entry *entry,
 			  const struct tep_format_field *field);
 
 #endif

@@ -17,7 +17,8 @@ struct fetched {
 	size_t size;
 };
 
-static struct fetched get(const struct probe *probe, const struct entry *entry,
+static struct fetched get(const struct probe *probe,
+			  const struct page_entry *entry,
 			  enum probe_field field)
 {
 	struct fetched fetched;
@@ -106,7 +107,7 @@ static void measure_payload(const struct layout *layout,
 
 static size_t decode_controls(const struct probes *probes,
 			      const struct probe *probe,
-			      const struct entry *entry, uint32_t count,
+			      const struct page_entry *entry, uint32_t count,
 			      uint8_t *to)
 {
 	const struct fetched text = get(probe, entry, PROBE_TEXT);
@@ -146,7 +147,7 @@ static void decode_dequeued(struct fetched more, struct v4l2ev_event *event)
 }
 
 static void decode_data(const struct probes *probes, const struct probe *probe,
-			const struct entry *entry, struct hit *hit,
+			const struct page_entry *entry, struct hit *hit,
 			union hit_data *to)
 {
 	const struct fetched data = get(probe, entry, PROBE_DATA);
@@ -192,7 +193,7 @@ static void decode_data(const struct probes *probes, const struct probe *probe,
 	}
 }
 
-bool probes_decode(const struct probes *probes, const struct entry *entry,
+bool probes_decode(const struct probes *probes, const struct page_entry *entry,
 		   struct hit *hit, union hit_data *data)
 {
 	const int id = (int)entry_get_number(entry, probes->type);

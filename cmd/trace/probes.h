@@ -47,7 +47,7 @@ int probes_install(struct probes *probes, struct instance *instance,
 		   bool subdevs);
 
 /* False if @entry is of no use. */
-bool probes_decode(const struct probes *probes, const struct entry *entry,
+bool probes_decode(const struct probes *probes, const struct page_entry *entry,
 		   struct hit *hit, union hit_data *data);
 
 /* Offsets in the kernel's own struct v4l2_event and struct v4l2_format. */

@@ -64,7 +64,7 @@ bool proc_lookup(uint32_t tid, struct program *program)
 
 static void mark(int fd, enum mark_kind kind, uint32_t node, uint32_t number)
 {
-	const struct mark news = { kind, node, number };
+	const struct hit_mark news = { kind, node, number };
 	struct v4l2_frmivalenum query = { 0 };
 
 	memcpy(&query, &news, sizeof(news));

@@ -136,7 +136,7 @@ static void take_mark(struct tracker *tracker, const struct hit *hit)
 {
 	struct traced_handle *handle;
 	struct traced_node *node;
-	struct mark mark;
+	struct hit_mark mark;
 
 	if (hit->number != MARK_REQUEST || hit->size < sizeof(mark))
 		return;

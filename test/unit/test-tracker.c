@@ -28,7 +28,7 @@ static bool look_up(uint32_t tid, struct program *program)
 
 static void mark(enum mark_kind kind, uint64_t fh, uint32_t number)
 {
-	const struct mark news = { kind, 0, number };
+	const struct hit_mark news = { kind, 0, number };
 
 	tracker_put(tracker,
 		    &(struct hit){ HIT_IOCTL, .tid = OWN_TID, .fh = fh,
