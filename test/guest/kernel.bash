@@ -50,13 +50,26 @@ dependencies() {
 		awk -v wanted="$2" '$1 ~ /Depends:/ && $2 ~ wanted { print $2 }'
 }
 
-# packaged_release FLAVOUR SERIES: the newest release of SERIES that apt offers.
+# offered PACKAGE...: print those that apt can download.
+offered() {
+	{ apt_cache show "$@" 2>/dev/null || true; } |
+		awk '$1 == "Package:" { name = $2 } $1 == "Filename:" && !seen[name]++ { print name }'
+}
+
+# The test driver is built for this machine's architecture alone.
+needs_headers() {
+	[[ $1 == amd64 ]]
+}
+
+# packaged_release FLAVOUR SERIES: the newest release of SERIES that apt offers
+# whole. The metapackages will not do: while a new image waits to be signed, they
+# name a release whose headers are gone.
 packaged_release() {
-	local flavour=$1 series=$2 meta release
-	for meta in "$series-$flavour" "generic-$series" "$flavour" generic; do
-		release=$(dependencies "linux-image-$meta" '^linux-image-[0-9]')
-		release=${release#linux-image-}
-		if [[ $release && $release == ${series:+$series.}* ]]; then
+	local flavour=$1 series=$2 release
+	for release in $(apt_cache pkgnames "linux-image-${series:+$series.}" |
+		sed -nE "s/^linux-image-([0-9]+(\.[0-9]+){2}[^-]*(-[0-9]+)?-($flavour|generic))(-unsigned)?$/\1/p" |
+		sort -ruV); do
+		if ! needs_headers "$flavour" || [[ $(offered "linux-headers-$release") ]]; then
 			echo "$release"
 			return
 		fi
@@ -68,17 +81,14 @@ packaged_release() {
 # programs that build modules apart from the headers.
 packages_of() {
 	local flavour=$1 release=$2 package
-	echo "linux-image-$release"
-	# The test driver is built for this machine's architecture alone.
-	if [[ $flavour == amd64 ]]; then
+	for package in linux-{image,binary}-"$release"; do
+		offered "$package" | grep . || offered "$package-unsigned"
+	done
+	offered linux-modules{,-extra}-"$release"
+	if needs_headers "$flavour"; then
 		echo "linux-headers-$release"
 		dependencies "linux-headers-$release" '^linux-(.*headers|kbuild)-'
 	fi
-	for package in linux-{binary,modules,modules-extra}-"$release"; do
-		if apt_cache show "$package" 2>/dev/null | grep '^Filename:' >/dev/null; then
-			echo "$package"
-		fi
-	done
 }
 
 # Replaces the packages in this directory with their files.
