@@ -267,7 +267,7 @@ as vivid can.
 
 With several nodes or *--debug*, each line is held for 25 ms, so that it can be
 sorted by time. In a burst of more than 4000 events a second, lines are held for
-up to 250 ms, since printing them would take the CPU from reading.
+up to 0.5 s, since printing them would take the CPU from reading.
 
 *--time wall* ties the two clocks together at the start, and does not follow a
 later suspend or a step of the clock.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* When each entry is shown. */
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "base/clock.h"
 #include "base/report.h"
@@ -20,8 +21,9 @@
 #define BURST_END NSEC_PER_MSEC
 
 /* How long the printer rests at a time, and at most for one entry. */
-#define REST (10 * NSEC_PER_MSEC)
-#define MAX_DELAY (250 * NSEC_PER_MSEC)
+#define FIRST_REST (10 * NSEC_PER_MSEC)
+#define LONGEST_REST (80 * NSEC_PER_MSEC)
+#define MAX_DELAY (500 * NSEC_PER_MSEC)
 
 struct drain {
 	struct watch *watch;
@@ -75,7 +77,7 @@ static bool is_burst(const struct feed_status *status, uint64_t start)
 	now = clock_now();
 	return now < status->newest + BURST_END &&
 	       now < start + status->backlog * FEED_BURST_GAP &&
-	       now + REST < start + MAX_DELAY;
+	       now + LONGEST_REST < start + MAX_DELAY;
 }
 
 /*
@@ -85,11 +87,15 @@ static bool is_burst(const struct feed_status *status, uint64_t start)
 static void sit_out_burst(struct drain *drain, uint64_t start)
 {
 	struct watch *watch = drain->watch;
+	uint64_t rest = FIRST_REST;
 
 	while (is_burst(&drain->status, start)) {
 		output_flush(watch->run.output);
-		signals_sleep_until(clock_now() + REST);
+		signals_sleep_until(clock_now() + rest);
 		feed_get_status(watch->feed, &drain->status);
+
+		/* Even a look costs the reader some events. */
+		rest = MIN(2 * rest, LONGEST_REST);
 	}
 }
 

@@ -13,7 +13,7 @@
 
 /* 64 MiB in all. */
 #define QUESTION_BYTES ((size_t)6 << 20)
-#define READY_BYTES (((size_t)58 << 20) - sizeof(struct inbox))
+#define READY_BYTES (((size_t)58 << 20) - INBOX_BYTES)
 
 /* Outside a burst, each event moves this many out of the inbox. */
 #define CATCH_UP 16
@@ -34,7 +34,7 @@ struct feed {
 	uint32_t last_mark_id;
 	bool closed;
 	uint64_t newest; /* the time of the inbox's last event */
-	struct inbox inbox; /* newer than the ready ring; empty if inquiring */
+	struct inbox *inbox; /* newer than the ready ring; empty if inquiring */
 	uint64_t dropped[]; /* for each source, outside the ready ring */
 };
 
@@ -72,7 +72,8 @@ struct feed *feed_new(size_t source_count, bool realtime)
 
 	feed->horizon = CLOCK_NEVER;
 	init_locks(feed, realtime);
-	if (v4l2ev_ring_new(QUESTION_BYTES, &feed->questions) ||
+	feed->inbox = inbox_new();
+	if (!feed->inbox || v4l2ev_ring_new(QUESTION_BYTES, &feed->questions) ||
 	    v4l2ev_ring_new(READY_BYTES, &feed->ready)) {
 		feed_free(feed);
 		return check_memory(NULL);
@@ -85,6 +86,7 @@ void feed_free(struct feed *feed)
 	if (!feed)
 		return;
 
+	inbox_free(feed->inbox);
 	v4l2ev_ring_free(feed->questions);
 	v4l2ev_ring_free(feed->ready);
 	pthread_cond_destroy(&feed->has_question);
@@ -131,13 +133,13 @@ static void admit(struct feed *feed, size_t count)
 {
 	const struct inbox_item *item;
 
-	while (count-- && (item = inbox_take(&feed->inbox)))
+	while (count-- && (item = inbox_take(feed->inbox)))
 		push(feed, feed->ready, item->source, &item->event, NULL, 0);
 }
 
 static bool has_entry(struct feed *feed)
 {
-	return feed->inbox.count || v4l2ev_ring_front(feed->ready);
+	return feed->inbox->count || v4l2ev_ring_front(feed->ready);
 }
 
 static bool is_inquiring(struct feed *feed)
@@ -154,12 +156,12 @@ static bool has_ended(struct feed *feed)
 static void put_in_inbox(struct feed *feed, uint32_t source,
 			 const struct v4l2ev_event *event)
 {
-	if (feed->inbox.count == INBOX_SIZE)
+	if (feed->inbox->count == INBOX_SIZE)
 		admit(feed, 1);
 	else if (event->timestamp > feed->newest + FEED_BURST_GAP)
 		admit(feed, CATCH_UP);
 
-	inbox_put(&feed->inbox, source, event);
+	inbox_put(feed->inbox, source, event);
 	feed->newest = event->timestamp;
 }
 
@@ -263,7 +265,7 @@ static void get_status(struct feed *feed, struct feed_status *status)
 				   question->event.timestamp :
 				   feed->horizon,
 		.newest = feed->newest,
-		.backlog = feed->inbox.count,
+		.backlog = feed->inbox->count,
 	};
 }
 
@@ -283,7 +285,7 @@ struct v4l2ev_ring_entry *feed_take(struct feed *feed,
 	pthread_mutex_lock(&feed->lock);
 	free(spent);
 
-	while (!(entry = pop(feed->ready)) && feed->inbox.count)
+	while (!(entry = pop(feed->ready)) && feed->inbox->count)
 		admit(feed, 1);
 	if (entry) {
 		entry->dropped += feed->dropped[entry->source];

@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * A plain array for the events of a burst. Putting one there costs no malloc()
- * and half the fresh memory of a ring's entry, and a reader pays for both in
- * lost events.
+ * and hardly a page fault, and a reader pays for both in lost events.
  */
 #ifndef CMD_WATCH_INBOX_H
 #define CMD_WATCH_INBOX_H
@@ -16,12 +15,18 @@ struct inbox_item {
 	struct v4l2ev_event event;
 };
 
-/* Zeroed, it is empty. Only as much of it as was ever filled takes memory. */
+/* Only as much of it as was ever filled takes memory. */
 struct inbox {
 	size_t first;
 	size_t count;
 	struct inbox_item items[INBOX_SIZE];
 };
+
+/* The most memory that an inbox can take. */
+#define INBOX_BYTES ((size_t)4160 << 10)
+
+struct inbox *inbox_new(void);
+void inbox_free(struct inbox *inbox);
 
 /* There must be room. */
 static inline void inbox_put(struct inbox *inbox, uint32_t source,
