@@ -34,17 +34,8 @@ static int fill(struct v4l2ev_device *device, const struct batch_item *item,
 	if (err)
 		return err;
 
-	control->id = item->id;
-	if (query.flags & V4L2_CTRL_FLAG_HAS_PAYLOAD && payload.size) {
-		control->size = (uint32_t)payload.size;
-		control->ptr = payload.data;
-		return 0;
-	}
-
-	/* The structure is packed, so its members cannot be pointed to. */
-	memcpy((char *)control + offsetof(struct v4l2_ext_control, value64),
-	       payload.data, payload.size);
-	free(payload.data);
+	if (!payload_pack(&query, &payload, control) || !payload.size)
+		free(payload.data);
 	return 0;
 }
 

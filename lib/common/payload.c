@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -216,4 +217,25 @@ int payload_from_value(const struct v4l2_query_ext_ctrl *query,
 	default:
 		return -EINVAL;
 	}
+}
+
+/* The structure is packed, so its members cannot be pointed to. */
+void *payload_place(struct v4l2_ext_control *control)
+{
+	return (char *)control + offsetof(struct v4l2_ext_control, value64);
+}
+
+bool payload_pack(const struct v4l2_query_ext_ctrl *query,
+		  const struct payload *payload,
+		  struct v4l2_ext_control *control)
+{
+	*control = (struct v4l2_ext_control){ .id = query->id };
+	if (!(query->flags & V4L2_CTRL_FLAG_HAS_PAYLOAD)) {
+		memcpy(payload_place(control), payload->data, payload->size);
+		return false;
+	}
+
+	control->size = (uint32_t)payload->size;
+	control->ptr = payload->data;
+	return true;
 }

@@ -46,4 +46,13 @@ int payload_from_value(const struct v4l2_query_ext_ctrl *query,
 		       const struct v4l2ev_value *value,
 		       struct payload *payload);
 
+/*
+ * Make @control carry @payload. Returns true if it points to payload->data, and
+ * false if it holds a copy, at payload_place().
+ */
+bool payload_pack(const struct v4l2_query_ext_ctrl *query,
+		  const struct payload *payload,
+		  struct v4l2_ext_control *control);
+void *payload_place(struct v4l2_ext_control *control);
+
 #endif

@@ -46,28 +46,17 @@ static int transfer(const struct v4l2ev_device *device, unsigned long request,
 		    const struct v4l2_query_ext_ctrl *query,
 		    struct payload *payload)
 {
-	const bool by_pointer = query->flags & V4L2_CTRL_FLAG_HAS_PAYLOAD;
-	struct v4l2_ext_control control = { .id = query->id };
+	struct v4l2_ext_control control;
 	struct v4l2_ext_controls controls = { .count = 1,
 					      .controls = &control };
-	/* The structure is packed, so its members cannot be pointed to. */
-	void *in_place =
-		(char *)&control + offsetof(struct v4l2_ext_control, value64);
-	int err;
+	const bool by_pointer = payload_pack(query, payload, &control);
+	const int err = device_ioctl(device, request, &controls);
 
-	if (by_pointer) {
-		control.size = (uint32_t)payload->size;
-		control.ptr = payload->data;
-	} else {
-		memcpy(in_place, payload->data, payload->size);
-	}
-
-	err = device_ioctl(device, request, &controls);
 	if (err)
 		return err;
 
 	if (!by_pointer)
-		memcpy(payload->data, in_place, payload->size);
+		memcpy(payload->data, payload_place(&control), payload->size);
 	else if (query->flags & V4L2_CTRL_FLAG_DYNAMIC_ARRAY &&
 		 control.size < payload->size)
 		payload->size = control.size;
