@@ -88,6 +88,47 @@ state() {
 	refuses 1 'file:6: ' --to "$BRIDGE" file
 }
 
+# replays_and_undoes NODE QUERY ARG...: v4l2-ctl's ARGs change what its QUERY
+# prints. So does their trace on new devices, unless it restores.
+replays_and_undoes() {
+	local before after query
+	read -ra query <<<"$2"
+
+	before=$(v4l2-ctl -d "${!1}" "${query[@]}")
+	trace "$1.jsonl" "${!1}" v4l2-ctl -d "${!1}" "${@:3}"
+	after=$(v4l2-ctl -d "${!1}" "${query[@]}")
+	[[ $after != "$before" ]] || fail "${*:3} changed nothing"
+
+	new_devices
+	reproduces --to "${!1}" "$1.jsonl"
+	assert_equal "$(v4l2-ctl -d "${!1}" "${query[@]}")" "$before"
+	reproduces --to "${!1}" --no-restore "$1.jsonl"
+	assert_equal "$(v4l2-ctl -d "${!1}" "${query[@]}")" "$after"
+	rm "$1.jsonl"
+}
+
+new_devices() {
+	replug vivid
+	v4l2-ctl -d "$VIVID" -i 1 >/dev/null
+	find_node VIVID_OUT vivid.0 vid-out
+	reset_evtest
+	evtest camera add
+	find_node CAMERA evtest.0 camera
+}
+
+@test "calls: standards, timings, rectangles, outputs and pads are set and undone" {
+	new_devices
+	replays_and_undoes VIVID '-S -V --get-selection target=crop' -s ntsc \
+		--set-selection target=crop,left=16,top=8,width=320,height=240
+	assert_contains "$(<out)" S_STD S_SELECTION
+	replays_and_undoes VIVID_OUT '-O -X' -o 1 --set-dv-bt-timings index=0
+	assert_contains "$(<out)" S_OUTPUT S_DV_TIMINGS
+	replays_and_undoes CAMERA '--get-subdev-fmt --get-subdev-selection pad=0 --get-subdev-fps' \
+		--set-subdev-fmt pad=0,width=640,height=480 --set-subdev-fps pad=0,fps=15 \
+		--set-subdev-selection pad=0,target=crop,left=8,top=2,width=320,height=240
+	assert_contains "$(<out)" SUBDEV_S_{FMT,SELECTION,FRAME_INTERVAL}
+}
+
 @test "calls: a codec's are made on the handle that gets its events" {
 	trace codec.jsonl "$CODEC" v4l2-ctl -d "$CODEC" -c video_gop_size=5 --decoder-cmd cmd=stop
 	reproduces --to "$CODEC" codec.jsonl

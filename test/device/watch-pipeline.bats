@@ -100,7 +100,7 @@ change_signal() {
 	local offset
 
 	for offset in 100000 -3; do
-		unshare -T --monotonic=$offset "$V4L2EV" watch -q "$BRIDGE" "$SENSOR" --debug ioctl -- \
+		unshare -fT --monotonic=$offset "$V4L2EV" watch -q "$BRIDGE" "$SENSOR" --debug ioctl -- \
 			v4l2-ctl -d "$BRIDGE" -c string=at$offset >out
 		assert_equal "$(grep -c ' ctrl ' out)" 1
 		assert_contains "$(<out)" "-> \"at$offset\"" VIDIOC_S_EXT_CTRLS
