@@ -69,9 +69,12 @@ there gives a warning.
 
 *watch*, *replay --to* and *stress* take *--debug* _BITS_. They set the mask
 while they run, show the node's lines from the kernel's log, and put the old
-mask back at the end, also on SIGINT, SIGTERM, SIGHUP and a closed pipe. *watch*
+mask back at the end, also when a signal or a closed pipe ends them. *watch*
 and *replay* print the lines as _log_ records among the events; *stress* prints
 them on standard error.
+
+The first line of a kernel WARNING, BUG or Oops is shown too, with no node, so
+that a recording has it. *dmesg*(1) has the rest.
 
 While runs overlap on a node, its mask has the bits of them all, and each shows
 all of its lines. The last to end puts back what the first one found. *watch*

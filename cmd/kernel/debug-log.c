@@ -11,6 +11,7 @@
 #include "kernel/debug-claim.h"
 #include "kernel/debug-log-filter.h"
 #include "kernel/debug-log.h"
+#include "kernel/oops.h"
 #include "record/field.h"
 #include "record/text.h"
 
@@ -166,9 +167,15 @@ bool debug_log_read(struct debug_log *log, struct debug_log_line *line)
 		if (message && *find_node(log, log->filter.node)) {
 			line->device = log->filter.node;
 			line->message = message;
-			line->time = convert_time(log, log->line.time);
-			return true;
+		} else if (log->line.from_kernel &&
+			   oops_is_headline(log->line.text)) {
+			line->device = NULL;
+			line->message = log->line.text;
+		} else {
+			continue;
 		}
+		line->time = convert_time(log, log->line.time);
+		return true;
 	}
 	return false;
 }

@@ -34,6 +34,12 @@ bool oops_is_opening(const char *text)
 	return false;
 }
 
+/* A warning's "cut here" line is followed by another opening. */
+bool oops_is_headline(const char *text)
+{
+	return *text != '-' && oops_is_opening(text);
+}
+
 void oops_add(struct oops *oops, const struct kmsg_line *line)
 {
 	oops->missed += line->missed;

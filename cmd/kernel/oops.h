@@ -19,6 +19,9 @@ struct oops {
 /* Whether @text is a line that a warning, a BUG or an Oops begins with. */
 bool oops_is_opening(const char *text);
 
+/* Whether it is the one such line that says what happened. */
+bool oops_is_headline(const char *text);
+
 void oops_add(struct oops *oops, const struct kmsg_line *line);
 
 /*

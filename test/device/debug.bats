@@ -113,6 +113,15 @@ assert_mask() {
 	assert_equal "$(grep '"kind":"log"' recording)" "$(<out)"
 }
 
+@test "watch --debug: a kernel warning reaches the recording, and its picture" {
+	start_watch "$BRIDGE" --debug fop -o recording
+	evtest bridge warn
+	stop
+	assert_equal "$(grep -c '"kind":"log".*"message":"WARNING: ' recording)" 1
+	assert_lacks "$(<recording)" 'cut here'
+	assert_contains "$(v4l2ev plot recording)" '1 kernel warning'
+}
+
 @test "watch --debug: restores the mask however it ends" {
 	local signal
 	echo 16 >"$(mask_file "$BRIDGE")"
