@@ -12,8 +12,9 @@ A record is one JSON object on one line, told apart by its *kind*.
 *v4l2ev watch --json* prints *event*, *lost*, *gone*, *back* and *log* records,
 and *v4l2ev trace --json* adds *call* records. A recording, from *-o*, has the
 same lines after a *header* and one *device* record for each node, and closes
-with an *end* record. It holds no host or user name, though a *log* record holds
-whatever the kernel logged, and a trace the names and numbers of processes.
+with an *end* record. That of a trace also has *held* records. A recording holds
+no host or user name, though a *log* record holds whatever the kernel logged, and
+a trace the names and numbers of processes.
 
 Each event tells its whole story, so a recording can be cut with *grep*(1),
 filtered with *jq*(1), or typed. This is a complete input for

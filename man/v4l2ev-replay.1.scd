@@ -29,8 +29,8 @@ there.
 # OPTIONS
 
 *-e*, *--event* _SPEC_
-	Only these events; see *v4l2ev-watch*(1). For its effect with *--to*, see
-	*What is compared*.
+	Only these events; see *v4l2ev*(1). For its effect with *--to*, see *What is
+	compared*.
 
 *--speed* _X_|*max*
 	Run at _X_ times the recorded pace, from the first event on. The default is
@@ -53,8 +53,8 @@ there.
 	them every _D_ of recorded time.
 
 *--depth* _N_
-	Each subscription's queue holds _N_ events. The default is 1, which is what
-	the kernel gives controls and source changes.
+	With *--drain-every*, each subscription's queue holds _N_ events. The default
+	is 1, which is what the kernel gives controls and source changes.
 
 A full queue drops its oldest event and merges *changes* into the next.
 *sequence*, *pending* and the previous values are worked out anew. The *lost*
@@ -111,7 +111,7 @@ put back.
 
 ## What is put back
 
-Afterwards, and on SIGINT, SIGTERM, SIGHUP or a closed pipe, *replay* undoes what
+Afterwards, also when a signal or a closed pipe ends it, *replay* undoes what
 it changed, side effects included: controls, the input and output, the standard,
 timings, the audio input and output, capture, output, sliced VBI and pad
 formats, crop and compose rectangles, and the frame rate. It does so for each
@@ -174,9 +174,10 @@ Controls that were set in one call are written one by one, so a source change
 too many is tolerated among writes less than 5 ms apart.
 
 A value that the device chooses is neither written nor compared: that of a
-volatile control, or of an inactive one that has a standard automatic mode, such
-as exposure, gain, white balance or focus. Nor is the value that it has on
-leaving that mode, unless it is not volatile and is recorded after the mode.
+volatile control, or of one such as exposure, gain, white balance or focus while
+its automatic mode makes it inactive. When that mode is switched off, the control
+keeps what the device chose last, so that value is passed over too. It counts
+only if the control is not volatile and the value was recorded after the switch.
 
 It is no difference if the device reports a value that it held already, or a
 motor reports places besides the recorded ones.
@@ -193,8 +194,8 @@ are written, apart from the starting values.
 
 Switching the input has no event of its own, so a switch in mid-recording is not
 in the file and cannot be replayed: its effects show as a difference. The same
-goes for setting a format or timings, streaming, and pulling a cable. A trace has all but
-the cable.
+goes for setting a format or timings, streaming, and pulling a cable. A trace has
+all but the cable.
 
 A replay ends where the recorded device went away.
 
@@ -217,7 +218,7 @@ STREAMON, and the frames are discarded. After STREAMOFF the buffers are freed
 before the first other call that did not fail with EBUSY. Output and codec
 queues need the frames' data, which a trace does not hold, and are refused.
 
-## What is compared
+## How calls are judged
 
 - Each call must succeed, or fail with the recorded *errno*. A failure that was
   due to a call which is not recorded, such as REQBUFS or S_PRIORITY, differs.
@@ -228,12 +229,18 @@ queues need the frames' data, which a trace does not hold, and are refused.
 - A DQEVENT must give the recorded type, id and sequence number. That is all
   that is compared of an event for one handle alone, such as a codec's.
 
-DQEVENT is made but not judged once a handle's queue cannot be the recorded one:
-it was open before the trace began, subscribed to frames, or read amid another
-program's call, or the device reports values that it chose. Those values, frame
-events and motors' further reports are left out as above. So is a read-only value
-that changes by itself once a stream has started, and a change by which flags
-that differed at the start become the same.
+A DQEVENT is made but not judged where its handle's queue cannot be the same as
+in the recording:
+
+- The handle was open before the trace began.
+- It subscribed to frame events.
+- It read in the middle of another program's call.
+- The device reports values that it chose by itself.
+
+As with a recording of *watch*, values that the device chooses, frame events and
+a motor's further reports are not compared. Nor is a read-only value that changes
+by itself once a stream has started. If a control's flags differed from the
+recorded ones at the start, the event that makes them equal is no difference.
 
 A trace does not hold the format that the node had at its start. Where that
 matters, set it within the trace.

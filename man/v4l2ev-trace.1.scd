@@ -52,8 +52,8 @@ It needs root, and Linux 6.1 or later with CONFIG_KPROBE_EVENTS and not in
 	As in *watch*. Calls are left out, unless _TEMPLATE_ names *{call}*.
 
 *--keep* _N_
-	As in *watch*, with the calls between the events: about 10,000 more than
-	twice _N_ at most.
+	As in *watch*. The calls between those events are kept too, up to about
+	2 _N_ + 10,000 of them.
 
 *-n*, *--count* _N_, *--until* _NAME_*=*_VALUE_, *--exec* _SHELL-COMMAND_
 	As in *watch*. They see events, not calls.
@@ -109,12 +109,12 @@ loss. From the ninth process of one name on, they share a line.
 
 # LOSSES
 
-Each CPU has a buffer of up to 8 MiB in the kernel, and 128 MiB lie between those
-and the output: about 300,000 changes of a control. When they are full, the
+Each time the kernel passes one of the probes, it stores a _hit_. A call makes two
+or three. Each CPU has a buffer of up to 8 MiB for them, and 128 MiB lie between
+those and the output: about 300,000 changes of a control. When they are full, the
 oldest hits in the kernel are lost. Without CONFIG_FPROBE_EVENTS, which Linux 6.1
 lacks, an event is also missed if its interrupt lands in the few microseconds of
-another probe. A *lost* line counts such hits. A call is two or three, so that is
-no count of events.
+another probe. A *lost* line counts hits, and so not events.
 
 # WHAT IT CHANGES
 

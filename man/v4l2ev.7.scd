@@ -105,7 +105,7 @@ The program wrote the value itself.
 
 Nothing is streaming.
 	*vsync*, *frame_sync* and *motion_det* usually need a running capture,
-	which *v4l2ev* never starts.
+	which *watch* and *trace* never start.
 
 It is a decoder or an encoder.
 	A mem2mem node raises events on the handle that does the work. Another

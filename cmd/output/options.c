@@ -23,7 +23,7 @@ static const struct argp_option argp_options[] = {
 	  "The time in text: mono (the default), wall, relative or delta" },
 	{ "exec", OPTION_EXEC, "SHELL-COMMAND", 0,
 	  "Run it for each event, with the fields in $V4L2EV_NAME, $V4L2EV_VALUE and so on" },
-	{ "quiet", 'q', NULL, 0, "Print no ready line and no summary" },
+	{ "quiet", 'q', NULL, 0, "Print no summary and no notes of progress" },
 	{ NULL, 0, NULL, 0, "Stopping:" },
 	{ "count", 'n', "N", 0, "Stop after N events" },
 	{ "until", OPTION_UNTIL, "NAME=VALUE", 0,

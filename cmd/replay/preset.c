@@ -161,7 +161,7 @@ int preset_apply(struct preset *preset, const struct v4l2ev_node *node,
 			v4l2ev_node_find_control(node, entry->id);
 
 		if (control && differs(entry, device))
-			report("%s: cannot set %s as it was recorded: %s",
+			report("%s: cannot give %s its starting value: %s; going on without",
 			       v4l2ev_node_get_info(node)->name, control->name,
 			       entry->refusal ? strerror(-entry->refusal) :
 						"the driver does not keep it");
