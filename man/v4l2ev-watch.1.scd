@@ -127,27 +127,32 @@ wants its log. It is an error if no node is left, or if a _SPEC_ names a control
 *--while* _NAME_*=*_VALUE_, *--while* _NAME_*!=*_VALUE_
 	Run _COMMAND_ whenever the condition holds, from the start if it does
 	already, and stop it when it ceases to. The condition is as for *--until*.
-	It holds if it does on any node, and not on one that is unplugged.
+	It holds if it does on any node, and not on one that is unplugged. If it
+	ceases on the node that _COMMAND_ was started for and holds on another,
+	_COMMAND_ is started again for that one.
 
 *--restart*
 	Stop _COMMAND_ at each watched event, and start it again once 0.4 s have
 	passed without one. So a burst is one restart, and events that never pause,
-	such as *vsync*, keep it stopped: choose with *-e*. With *--while*, it
-	starts only if the condition holds.
+	such as *vsync*, keep it stopped: choose with *-e*. Events that _COMMAND_
+	causes count too, except that a control is grabbed or released. With
+	*--while*, it starts only if the condition holds.
 
 # A COMMAND AS A SERVICE
 
 Under *--while* or *--restart*, _COMMAND_ leads a session of its own, with
 _/dev/null_ as its standard input. Stopping it is SIGTERM to its process group,
 and SIGKILL two seconds later. The next start waits until the whole group has
-ended. The end of the run stops it at once.
+ended, and comes no sooner than 0.5 s after the last. The end of the run stops it
+at once. If *watch* itself gets SIGKILL, _COMMAND_ lives on, unless a service
+manager ends it.
 
 A _COMMAND_ that ends by itself is noted, and does not end the run. It starts
 again at the next occasion: an event that says that the condition holds, a
 replug, or under *--restart* any event. An occasion that came while it ran counts
 too, since a player dies of a new format only after the event. That start comes
-no sooner than a second after its end. A _COMMAND_ that cannot be started at all
-ends the run with status 2.
+no sooner than a second after its end. A _COMMAND_ that does not exist, or cannot
+be started, ends the run with status 2.
 
 _COMMAND_ gets these variables, spelled as under *FIELDS IN SCRIPTS*:
 
@@ -175,7 +180,7 @@ media graph, in square brackets.
 43.500000120 video0 lost 17 events in the kernel's queue
 ```
 
-Sequence numbers do not start at 0, since the initial events use up the first.
+Where controls are watched, their initial events use up the first sequence numbers.
 *changed* stands for a value that is not known. *flags=* gives a control's flags
 as they are, where their change cannot be told. Arrays are cut to 8 elements and
 data to 32 bytes, and a payload loses its trailing zeros. All other forms of
@@ -222,9 +227,10 @@ pipe or a slow *--exec* loses nothing until it is full. Then the subscription
 that is flooding it loses its oldest events.
 
 The recording, a dump for SIGUSR1, *--while* and *--restart* do not wait for
-lines or for *--exec*, so SIGKILL loses only the last moment of a recording. If
-the lines fall so far behind that they lose events, only they get a *lost*
-record: the recording and the summary still have those events.
+lines, messages or *--exec*, so SIGKILL loses only the last moment of a recording.
+If the lines fall so far behind that they lose events, only they get a *lost*
+record: the recording and the summary still have those events. A recording that
+itself goes to a stalled pipe, as with *-o -*, does hold up the others.
 
 # UNPLUGGING
 

@@ -8,7 +8,7 @@ v4l2ev - watch, trace, record, replay and test V4L2 events
 
 *v4l2ev* _COMMAND_ [_OPTION_...] [_ARGUMENT_...]
 
-*v4l2ev* *--help* | *--version*
+*v4l2ev* [_COMMAND_] *--help* | *--usage* | *-V* | *--version*
 
 # COMMANDS
 
@@ -124,9 +124,9 @@ file, are printed as *\\n*, *\\x1b* and so on.
 
 # SIGNALS
 
-On SIGINT, SIGTERM, SIGHUP or a closed pipe, *v4l2ev* writes out what it holds,
-restores what it changed, and dies by that signal. After a second SIGINT or
-SIGTERM it does not wait for an output that has stalled.
+On SIGINT, SIGTERM, SIGQUIT, SIGHUP or a closed pipe, *v4l2ev* writes out what it
+holds, restores what it changed, and dies by that signal. After a second one of
+the first three it does not wait for an output that has stalled.
 
 # ENVIRONMENT
 

@@ -237,6 +237,12 @@ pause() {
 	wait_for threads_are T "$PID"
 }
 
+# fill_pipe FIFO: in whole pages, and then the last one byte by byte.
+fill_pipe() {
+	dd if=/dev/zero of="$1" bs=4096 oflag=nonblock 2>/dev/null || true
+	dd if=/dev/zero of="$1" bs=1 oflag=nonblock 2>/dev/null || true
+}
+
 #
 # Looking at processes
 #

@@ -15,13 +15,27 @@
 /* How much may be held without a flush. */
 #define HELD_MAX (64 * 1024)
 
+bool lines_may_stall(int fd)
+{
+	struct stat status;
+
+	return !fstat(fd, &status) && !S_ISREG(status.st_mode);
+}
+
+bool lines_has_room(int fd)
+{
+	struct pollfd room = { .fd = fd, .events = POLLOUT };
+
+	return poll(&room, 1, 0) != 0;
+}
+
 static int write_all(int fd, const char *data, size_t size)
 {
 	while (size) {
 		struct pollfd room = { .fd = fd, .events = POLLOUT };
 		ssize_t written;
 
-		if (signals_impatient() && poll(&room, 1, 0) == 0)
+		if (signals_impatient() && !lines_has_room(fd))
 			return -EINTR;
 
 		written = write(fd, data, size);
@@ -44,9 +58,7 @@ static int write_all(int fd, const char *data, size_t size)
  */
 int write_lines(int fd, const char *text, size_t size)
 {
-	struct stat status;
-
-	if (size <= PIPE_BUF || fstat(fd, &status) || S_ISREG(status.st_mode))
+	if (size <= PIPE_BUF || !lines_may_stall(fd))
 		return write_all(fd, text, size);
 
 	while (size > PIPE_BUF) {

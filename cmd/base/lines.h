@@ -33,6 +33,10 @@ int lines_flush(struct lines *lines, int fd);
 /* Take what is held instead, until the next print. NULL if memory ran out. */
 const char *lines_take(struct lines *lines, size_t *size);
 
+/* Whether a reader can hold up writes to @fd, and whether none does now. */
+bool lines_may_stall(int fd);
+bool lines_has_room(int fd);
+
 /*
  * Write all of @text, through signals, partial writes and a descriptor that
  * does not block. -EINTR if @fd is stalled and a second signal has come.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <stdarg.h>
+#include <stdatomic.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +9,8 @@
 #include "base/progress.h"
 #include "base/report.h"
 #include "common/chars.h"
+
+static report_sink_fn *_Atomic diverted_to;
 
 /* Whether a terminal shows @code as a character, rather than obeying it. */
 static bool is_harmless(uint32_t code)
@@ -58,6 +61,22 @@ void print_escaped(FILE *stream, const char *text, bool quoted)
 		fputc('"', stream);
 }
 
+void report_divert(report_sink_fn *sink)
+{
+	atomic_store(&diverted_to, sink);
+}
+
+static void put_line(const char *line)
+{
+	report_sink_fn *sink = atomic_load(&diverted_to);
+
+	progress_erase();
+	if (sink)
+		sink(line, strlen(line));
+	else
+		fputs(line, stderr);
+}
+
 void vreport(const char *format, va_list arguments)
 {
 	char *message, *line = NULL;
@@ -74,8 +93,7 @@ void vreport(const char *format, va_list arguments)
 		fputc('\n', stream);
 		fclose(stream);
 	}
-	progress_erase();
-	fputs(line ? line : "v4l2ev: out of memory\n", stderr);
+	put_line(line ? line : "v4l2ev: out of memory\n");
 	free(line);
 	free(message);
 }

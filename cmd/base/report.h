@@ -16,6 +16,10 @@ void report(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void vreport(const char *format, va_list arguments)
 	__attribute__((format(printf, 1, 0)));
 
+/* Hand those lines to @sink instead, until it is NULL again. */
+typedef void report_sink_fn(const char *line, size_t size);
+void report_divert(report_sink_fn *sink);
+
 /*
  * Write @text with control characters and bytes that are not UTF-8 as \n, \x1b
  * and so on. If @quoted, also put it in double quotes and escape " and \.

@@ -54,7 +54,7 @@ static void on_stop(int number)
 	const int saved_errno = errno;
 
 	signals_note(number);
-	if ((number == SIGINT || number == SIGTERM) &&
+	if (number != SIGHUP && number != SIGPIPE &&
 	    atomic_fetch_add(&requests, 1) == 1)
 		setitimer(ITIMER_REAL, &patience, NULL);
 	errno = saved_errno;
@@ -104,10 +104,16 @@ static void handle(int number, void (*handler)(int))
 	pthread_sigmask(SIG_UNBLOCK, &set, NULL);
 }
 
+static void stop_unless_ignored(int number)
+{
+	struct sigaction action;
+
+	if (!sigaction(number, NULL, &action) && action.sa_handler != SIG_IGN)
+		handle(number, on_stop);
+}
+
 int signals_catch(void)
 {
-	struct sigaction hangup;
-
 	if (caught_fd >= 0)
 		return 0;
 
@@ -128,9 +134,8 @@ int signals_catch(void)
 	handle(SIGXFSZ, on_wake);
 
 	/* Leave nohup(1) its effect. */
-	if (sigaction(SIGHUP, NULL, &hangup) == 0 &&
-	    hangup.sa_handler != SIG_IGN)
-		handle(SIGHUP, on_stop);
+	stop_unless_ignored(SIGHUP);
+	stop_unless_ignored(SIGQUIT);
 	return 0;
 }
 

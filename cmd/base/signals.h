@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Ending tidily on SIGINT, SIGTERM, SIGHUP and a closed pipe. */
+/* Ending tidily on SIGINT, SIGTERM, SIGQUIT, SIGHUP and a closed pipe. */
 #ifndef CMD_BASE_SIGNALS_H
 #define CMD_BASE_SIGNALS_H
 
@@ -10,8 +10,8 @@
 
 /*
  * From now on these signals are only noted, and interrupt system calls. A
- * second SIGINT or SIGTERM also abandons output that is stalled. Returns 0, or
- * a negative errno that has been reported.
+ * second one of the first three also abandons output that is stalled. Returns
+ * 0, or a negative errno that has been reported.
  */
 int signals_catch(void);
 

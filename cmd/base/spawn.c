@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: MIT
 #include "base/spawn.h"
 
+#include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
@@ -65,6 +68,34 @@ int spawn_start(const char *const *argv, char *const *environment,
 	posix_spawn_file_actions_destroy(&actions);
 	posix_spawnattr_destroy(&attributes);
 	return -err;
+}
+
+static int check_program(const char *path)
+{
+	return access(path, X_OK) ? -errno : 0;
+}
+
+int spawn_check(const char *name)
+{
+	const char *directory = getenv("PATH");
+	char path[PATH_MAX];
+
+	if (strchr(name, '/'))
+		return check_program(name);
+
+	/* With no PATH, it is up to the C library where to look. */
+	while (directory) {
+		const int length = (int)strcspn(directory, ":");
+
+		snprintf(path, sizeof(path), "%.*s%s%s", length, directory,
+			 length ? "/" : "", name);
+		if (!check_program(path))
+			break;
+		if (!directory[length])
+			return -ENOENT;
+		directory += length + 1;
+	}
+	return 0;
 }
 
 /* Negative before Linux 5.3. */

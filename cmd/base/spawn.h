@@ -21,6 +21,9 @@ enum spawn_flags {
 int spawn_start(const char *const *argv, char *const *environment,
 		unsigned int flags, pid_t *pid);
 
+/* 0 if there is a program @name to start, or else a negative errno. */
+int spawn_check(const char *name);
+
 /*
  * Collect @pid, with its wait status. False if it still runs at @deadline, once
  * signals_impatient(), or, if @heed_signal, once signals_caught().

@@ -6,7 +6,6 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/report.h"
@@ -73,13 +72,12 @@ static void check(void *output, int err)
 /* Whether something must keep pace while lines or hooks could hold it up. */
 static bool needs_spool(const struct output_options *options)
 {
-	struct stat out;
-
 	if (!options->record && !options->keeps_pace)
 		return false;
 	return options->exec ||
+	       (options->format && lines_may_stall(STDERR_FILENO)) ||
 	       (!output_records_to_stdout(options) &&
-		!(fstat(STDOUT_FILENO, &out) == 0 && S_ISREG(out.st_mode)));
+		lines_may_stall(STDOUT_FILENO));
 }
 
 static int open_parts(struct output *output)

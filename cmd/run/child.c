@@ -15,6 +15,18 @@
 /* Nothing tells of the end of a process group, so it is looked at. */
 #define GLANCE (20 * NSEC_PER_MSEC)
 
+static bool can_run(const char *name, int err)
+{
+	if (err)
+		report("cannot run %s: %s", name, strerror(-err));
+	return !err;
+}
+
+bool child_exists(char *const *argv)
+{
+	return can_run(argv[0], spawn_check(argv[0]));
+}
+
 void child_start(struct child *child, char *const *argv,
 		 char *const *environment, unsigned int flags)
 {
@@ -22,8 +34,7 @@ void child_start(struct child *child, char *const *argv,
 				    flags, &child->pid);
 
 	child->name = argv[0];
-	if (err) {
-		report("cannot run %s: %s", child->name, strerror(-err));
+	if (!can_run(child->name, err)) {
 		child->pid = 0;
 		child->failed = true;
 		return;

@@ -25,6 +25,9 @@ struct child {
 	bool failed;
 };
 
+/* Whether there is such a program. */
+bool child_exists(char *const *argv);
+
 /* @flags are those of spawn_start(). */
 void child_start(struct child *child, char *const *argv,
 		 char *const *environment, unsigned int flags);

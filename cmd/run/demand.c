@@ -27,6 +27,7 @@ struct demand {
 	pthread_mutex_t lock;
 	struct demand_status status;
 	const struct demand_node *latest; /* one that holds, if any does */
+	const struct demand_node *served; /* the one that COMMAND was told of */
 	struct demand_node nodes[];
 };
 
@@ -79,7 +80,7 @@ static void conclude(struct demand *demand, const struct demand_node *node,
 		     bool occasion)
 {
 	struct demand_status *status = &demand->status;
-	const bool held = status->holds;
+	const bool lapses = node == demand->served && !node->holds;
 
 	if (node->holds || !demand->latest)
 		demand->latest = node;
@@ -89,10 +90,10 @@ static void conclude(struct demand *demand, const struct demand_node *node,
 
 	status->holds = demand->latest->holds;
 	status->occasions += occasion;
-	if ((held && !status->holds) ||
-	    (occasion && demand->run->options->restart))
-		status->breaks++;
-	if (occasion || held != status->holds)
+	status->breaks += lapses || (occasion && demand->run->options->restart);
+	if (lapses)
+		demand->served = NULL;
+	if (occasion || lapses)
 		eventfd_write(demand->run->attention_fd, 1);
 }
 
@@ -216,6 +217,17 @@ static struct demand_node *find_node(struct demand *demand, const char *name)
 	return NULL;
 }
 
+/* A streamer causes these itself, and would be restarted for ever. */
+static bool is_only_grab(const struct v4l2ev_record *record)
+{
+	const int64_t flags = field_integer(record, "flags", 0);
+
+	return field_integer(record, "changes", 0) ==
+		       V4L2_EVENT_CTRL_CH_FLAGS &&
+	       (flags ^ field_integer(record, "previous_flags", flags)) ==
+		       V4L2_CTRL_FLAG_GRABBED;
+}
+
 int demand_add_record(struct demand *demand, const struct v4l2ev_record *record)
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
@@ -225,6 +237,7 @@ int demand_add_record(struct demand *demand, const struct v4l2ev_record *record)
 	int err = 0;
 
 	if (!node || field_integer(record, "initial", false) ||
+	    is_only_grab(record) ||
 	    (kind != V4L2EV_RECORD_EVENT && kind != V4L2EV_RECORD_GONE))
 		return 0;
 
@@ -268,8 +281,10 @@ int demand_get(struct demand *demand, struct demand_status *status,
 
 	pthread_mutex_lock(&demand->lock);
 	*status = demand->status;
-	if (variables && status->holds)
-		err = pack_state(demand->latest, variables);
+	if (variables && status->holds) {
+		demand->served = demand->latest;
+		err = pack_state(demand->served, variables);
+	}
 	pthread_mutex_unlock(&demand->lock);
 	return err;
 }

@@ -33,8 +33,8 @@ int demand_add_record(struct demand *demand,
 		      const struct v4l2ev_record *record);
 
 /*
- * For the main thread. Unless @variables is NULL, it gets the state of that
- * same moment, as environment_pack() gives it.
+ * For the main thread. Unless @variables is NULL, COMMAND is about to start,
+ * and it gets the state of that same moment, as environment_pack() gives it.
  */
 int demand_get(struct demand *demand, struct demand_status *status,
 	       struct variables *variables);

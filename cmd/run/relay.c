@@ -20,10 +20,10 @@ static bool succeeded(struct run *run, int err)
 
 void relay_put(struct run *run, const struct v4l2ev_record *record, int err)
 {
-	if (!err && run->demand)
-		err = demand_add_record(run->demand, record);
-	if (succeeded(run, err))
-		output_put(run->output, NULL, record);
+	/* The record that ends the run is no reason to start COMMAND. */
+	if (succeeded(run, err) &&
+	    output_put(run->output, NULL, record) == OUTPUT_OPEN && run->demand)
+		succeeded(run, demand_add_record(run->demand, record));
 }
 
 static void show_header(struct run *run)

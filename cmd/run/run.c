@@ -9,6 +9,7 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "run/messages.h"
 #include "run/relay.h"
 #include "run/startup.h"
 #include "run/supervise.h"
@@ -220,9 +221,14 @@ enum status run_main(struct run *run)
 	enum status status = STATUS_TROUBLE;
 	struct supervisor supervisor;
 
+	/* A service may not be due for hours, when nobody is looking. */
+	if (run_is_service(run->options) &&
+	    !child_exists(run->options->command))
+		return STATUS_TROUBLE;
 	if (signals_catch() || output_new(&run->options->output, &run->output))
 		return STATUS_TROUBLE;
 
+	messages_begin();
 	if (!supervisor_init(&supervisor, run))
 		status = await_and_run(&supervisor);
 
@@ -232,5 +238,6 @@ enum status run_main(struct run *run)
 	demand_free(run->demand);
 	free(run->nodes);
 	output_free(run->output);
+	messages_end();
 	return status;
 }

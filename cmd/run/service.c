@@ -12,6 +12,9 @@
 /* After COMMAND has ended by itself, which it may do again at once. */
 #define PAUSE NSEC_PER_SEC
 
+/* From one start to the next, since COMMAND itself may flip the condition. */
+#define SPACING (500 * NSEC_PER_MSEC)
+
 static void start(struct service *service, struct run *run, struct child *child)
 {
 	struct variables variables = { 0 };
@@ -26,6 +29,7 @@ static void start(struct service *service, struct run *run, struct child *child)
 		if (!run->options->output.quiet)
 			report("starting %s", run->options->command[0]);
 		service->gave_up = false;
+		service->not_before = clock_now() + SPACING;
 		child_start(child, run->options->command, environment,
 			    SPAWN_APART | SPAWN_SESSION);
 	}

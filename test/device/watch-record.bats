@@ -9,9 +9,7 @@ start_stalled() {
 	mkfifo pipe
 	exec 7<>pipe
 	OUT=pipe start_watch "$@"
-	# Fill it in whole pages, and then the last one byte by byte.
-	dd if=/dev/zero of=pipe bs=4096 oflag=nonblock 2>/dev/null || true
-	dd if=/dev/zero of=pipe bs=1 oflag=nonblock 2>/dev/null || true
+	fill_pipe pipe
 }
 
 # End that watch, and only then read the pipe into "out".

@@ -166,6 +166,68 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 	assert_equal "$(grep -c 'sh failed with status 3; it starts again' err)" 3
 }
 
+@test "while: COMMAND moves on from a node that ceases to hold, and SIGQUIT ends it" {
+	replug vivid
+	serve 'echo "$V4L2EV_DEVICE" >>states' "$BRIDGE" "$VIVID" -e ctrl=hue --while hue=5
+	evtest bridge set hue 5
+	started 1
+	set_ctrl "$VIVID" hue=5
+	wait_for file_has_lines out 2
+	evtest bridge set hue 6
+	started 2
+	stop QUIT
+	has_ended "$(tail -n 1 pids)"
+	assert_lines states "${BRIDGE##*/}" "${VIVID##*/}"
+}
+
+@test "while: a COMMAND that flips the condition is paced, and the last event starts none" {
+	local times
+
+	start_watch "$BRIDGE" -e ctrl=hue --while hue=0 -n 6 -- bash -c '
+		read -r now _ </proc/uptime; echo "${now%.*}${now#*.}" >>starts
+		trap "echo set hue 0 >$0; exit" TERM
+		echo set hue 1 >"$0"; sleep 1000 & wait' /sys/kernel/debug/evtest/bridge
+	finish
+	mapfile -t times <starts
+	assert_equal "$(grep -c 'starting bash' err)" 3
+	# The first ran before the second began, and the third waited for 0.5 s more.
+	((times[2] - times[0] >= 50))
+}
+
+@test "restart: a streamer is not restarted for grabbing a control" {
+	start_watch "$BRIDGE" -e ctrl --restart -- v4l2-ctl -d "$BRIDGE" --stream-mmap
+	wait_for file_has out +grabbed
+	# Longer than a restart takes.
+	run -0 v4l2-ctl -d "$CODEC" --sleep 1
+	stop
+	assert_lacks "$(<err)" stopping
+}
+
+@test "while: COMMAND and the recording go on while standard error is stalled" {
+	mkfifo pipe
+	exec 7<>pipe
+	fill_pipe pipe
+	start sh -c 'exec "$@" 2>pipe' - "$V4L2EV" watch "$BRIDGE" --while hue=0 --reconnect \
+		--format '{name}' -o recording -- sh -c 'echo $$ >>pids; exec sleep 1000'
+	started 1
+	evtest bridge signal no_signal
+	wait_for file_has recording no_signal
+	unplug evtest
+	stopped
+	plug evtest
+	started 2
+	evtest bridge set hue 7
+	stopped
+	wait_for file_has recording '"value":7,'
+
+	kill -TERM "$PID"
+	exec 8<pipe 7>&-
+	timeout "$PATIENCE" tr -d '\0' <&8 >err
+	finish 143
+	assert_equal "$(grep -oE 'watching|starting|stopping|meanwhile' err | paste -sd ' ')" \
+		'watching starting stopping meanwhile starting stopping'
+}
+
 @test "while: bad use is refused" {
 	run -2 v4l2ev watch "$BRIDGE" --while signal=ok
 	assert_contains "$output" '--while needs a COMMAND'
@@ -173,8 +235,10 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 	assert_contains "$output" '--restart needs a COMMAND'
 	run -2 v4l2ev watch "$BRIDGE" --while 'menu!=Thre' -- true
 	assert_contains "$output" '--while' 'did you mean Three'
-	run -2 v4l2ev watch "$BRIDGE" --while signal=ok -- ./missing
-	assert_contains "$output" 'cannot run ./missing'
+	run -2 v4l2ev watch "$BRIDGE" --while signal=no_lock -t 1 -- missing
+	assert_contains "$output" 'cannot run missing'
+	run -2 v4l2ev watch "$BRIDGE" --while signal=ok -- "$PWD"
+	assert_contains "$output" "cannot run $PWD"
 }
 
 @test "webcam: COMMAND runs while the shutter is open, and a motor's event comes at its end" {
