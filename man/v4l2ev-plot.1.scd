@@ -36,10 +36,11 @@ mark shows its line as *replay* prints it.
 	From 400 to 10000; the default is 1200. The lanes decide the height.
 
 *-o*, *--output* _FILE.svg_
-	Write the picture there.
+	Write the picture to this file. It is SVG whatever its name;
+	*rsvg-convert*(1) makes a PNG of it.
 
 *--force*
-	Let *-o* overwrite a file.
+	Let *-o* overwrite a file, but never the recording itself.
 
 # LANES
 
@@ -75,7 +76,9 @@ out.
 # PROGRAMS
 
 In a trace each program has a lane, a colour and a shape. Processes of one name
-share these, as _runs_, unless they have handles open at the same time.
+that follow each other count as one program: a script that calls *v4l2-ctl* five
+times gets one lane, "v4l2-ctl, 5 runs". A process that starts while another of
+its name has a handle open gets a lane of its own.
 
 [[ *Drawn as*
 :[ *Is*
@@ -107,7 +110,9 @@ much. *-e* chooses what to keep.
 Events with no times at all are drawn in order. Joined recordings follow each
 other, even if their clocks overlap. With no events, the picture says so.
 
-On SIGINT, SIGTERM or SIGHUP, what has been read is drawn, with a note.
+On SIGINT, SIGTERM or SIGHUP, what has been read is drawn, with a note. The
+heading also says if a recording is cut short: its last record breaks off, or it
+has a *header* and no *end*.
 
 # EXIT STATUS
 

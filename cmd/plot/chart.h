@@ -54,6 +54,7 @@ struct chart {
 	int64_t first, last; /* of what is shown; first > last if nothing is */
 	unsigned int recordings;
 	bool interrupted;
+	bool cut_short;
 
 	uint64_t totals[LANE_PROGRAM + 1];
 	uint64_t failed_calls;

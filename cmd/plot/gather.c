@@ -17,6 +17,7 @@ struct gathering {
 	const struct specs *specs;
 	bool begun;
 	bool past_preamble;
+	bool awaits_end; /* a header has had no "end" yet */
 	uint64_t base; /* the time in the file that stands for 0 */
 	char kernel[LABEL_SIZE];
 };
@@ -78,6 +79,8 @@ static void take_header(struct gathering *gathering,
 	struct chart *chart = gathering->chart;
 
 	/* The one before may have had no end. */
+	chart->cut_short |= gathering->awaits_end;
+	gathering->awaits_end = true;
 	forget(chart, NULL);
 	note_time(gathering, record);
 	chart->recordings++;
@@ -232,6 +235,7 @@ static int take(struct gathering *gathering, const struct v4l2ev_record *record)
 			   1);
 		break;
 	default:
+		gathering->awaits_end = false;
 		forget(chart, NULL);
 		break;
 	}
@@ -243,20 +247,27 @@ int gather(struct chart *chart, struct infile *infile,
 {
 	struct gathering gathering = { chart, infile, specs };
 	struct v4l2ev_record *record;
+	uint64_t line = infile_get_line(infile);
 	int result = 0;
 
 	infile_show_progress(infile, true);
 	while (result >= 0 && (result = infile_next(infile, &record))) {
-		if (result > 0)
+		if (result > 0) {
+			line = infile_get_line(infile);
 			result = take(&gathering, record);
-		else if (result == -EAGAIN)
+		} else if (result == -EAGAIN) {
 			result = infile_wait(infile);
+		}
 	}
 	infile_show_progress(infile, false);
 
 	chart->interrupted = result == -EINTR;
 	if (result && !chart->interrupted)
 		return result;
+	/* Only a record that broke off takes the line past the last whole one.
+	 */
+	chart->cut_short |=
+		gathering.awaits_end || infile_get_line(infile) != line;
 	chart_finish(chart);
 	return end_preamble(&gathering);
 }

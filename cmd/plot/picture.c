@@ -154,6 +154,8 @@ static void compose_heading(struct picture *picture)
 	add_line(picture, "bad");
 	if (chart->interrupted)
 		fputs("interrupted before the end of the input", stream);
+	else if (chart->cut_short)
+		fputs("incomplete: the recording is cut short", stream);
 	add_line(picture, "bad");
 }
 

@@ -9,8 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/histogram.h"
 #include "base/lines.h"
 #include "base/parse.h"
 #include "base/report.h"
@@ -44,7 +46,8 @@ static const struct argp_option argp_options[] = {
 	{ "end", OPTION_END, "DURATION", 0,
 	  "End this long after the recording begins" },
 	{ "width", OPTION_WIDTH, "PIXELS", 0, "The picture's width (1200)" },
-	{ "output", 'o', "FILE.svg", 0, "Write it there" },
+	{ "output", 'o', "FILE.svg", 0,
+	  "Write the picture to this file, not to standard output" },
 	{ "force", OPTION_FORCE, NULL, 0, "Let -o overwrite a file" },
 	{ 0 },
 };
@@ -55,6 +58,23 @@ static int64_t option_time(const struct argp_state *state, const char *option,
 	const uint64_t time = option_duration(state, option, text);
 
 	return (int64_t)MIN(time, (uint64_t)TIME_LIMIT - 1);
+}
+
+/* "-" stands for @fd. */
+static bool stat_regular(const char *path, int fd, struct stat *file)
+{
+	return !(strcmp(path, "-") ? stat(path, file) : fstat(fd, file)) &&
+	       S_ISREG(file->st_mode);
+}
+
+static bool writes_to_input(const struct options *options)
+{
+	struct stat in, out;
+
+	return stat_regular(options->path, STDIN_FILENO, &in) &&
+	       stat_regular(options->output ? options->output : "-",
+			    STDOUT_FILENO, &out) &&
+	       in.st_dev == out.st_dev && in.st_ino == out.st_ino;
 }
 
 static void check_options(const struct argp_state *state,
@@ -70,6 +90,10 @@ static void check_options(const struct argp_state *state,
 		usage_error(
 			state,
 			"a picture is no use on a terminal; add -o FILE.svg");
+	if (writes_to_input(options))
+		usage_error(
+			state,
+			"the output is the recording itself; name another file with -o");
 }
 
 static error_t parse_option(int key, char *argument, struct argp_state *state)
@@ -138,17 +162,29 @@ static int write_picture(struct chart *chart, int width,
 	return err;
 }
 
-static void report_gaps(const struct chart *chart,
-			const struct options *options, const char *name)
+static void report_caveats(const struct chart *chart,
+			   const struct options *options, const char *name)
 {
-	const bool chosen = options->specs.count ||
-			    options->start > -TIME_LIMIT ||
-			    options->end < TIME_LIMIT;
-	char text[128];
+	const bool is_part =
+		options->start > -TIME_LIMIT || options->end < TIME_LIMIT;
+	const char *suffix =
+		options->output ? strrchr(options->output, '.') : NULL;
+	char text[128] = "", length[DURATION_SIZE];
 
+	if (suffix && !strchr(suffix, '/') && strcasecmp(suffix, ".svg"))
+		report("%s holds SVG, whatever its name; rsvg-convert makes a PNG of it",
+		       options->output);
+	if (is_part && chart->timed)
+		snprintf(
+			text, sizeof(text),
+			"; it lasts %s, and --start and --end count from its beginning",
+			format_duration(chart->latest, length));
 	if (!chart->shown_count)
-		report("%s has no events%s", name,
-		       chosen ? " that -e, --start and --end let through" : "");
+		report("%s has no events%s%s", name,
+		       is_part || options->specs.count ?
+			       " that -e, --start and --end let through" :
+			       "",
+		       text);
 	if (picture_describe_left_out(chart, text, sizeof(text)))
 		report("%s", text);
 }
@@ -165,7 +201,7 @@ static int plot(const struct options *options, struct outfile *outfile)
 	if (!err)
 		err = write_picture(chart, options->width, outfile);
 	if (!err)
-		report_gaps(chart, options, infile_get_name(infile));
+		report_caveats(chart, options, infile_get_name(infile));
 	infile_close(infile);
 	chart_free(chart);
 	return err;

@@ -380,6 +380,57 @@ scramble() {
 	assert_contains "$output" 'add -o FILE.svg'
 }
 
+@test "plot: the picture never replaces its recording" {
+	controls
+	cp in kept
+	ln in hard
+	ln -s in soft
+	for command in '-o in in' '--force -o in in' '--force -o hard in' '--force -o soft in' \
+		'--force -o in - <in' 'in >>in'; do
+		run -2 bash -c "'$V4L2EV' plot $command"
+		assert_contains "$output" 'is the recording itself'
+		cmp in kept
+	done
+	run -0 v4l2ev plot --force -o /dev/null /dev/null
+}
+
+@test "plot: a name that promises another format gets a note" {
+	controls
+	run -0 v4l2ev plot -o x.png in
+	assert_equal "$output" 'v4l2ev: x.png holds SVG, whatever its name; rsvg-convert makes a PNG of it'
+	for name in x.SVG ./plain; do
+		run -0 v4l2ev plot -o "$name" in
+		assert_equal "$output" ''
+	done
+}
+
+@test "plot: a part with no events is told how long the recording is" {
+	controls
+	plot --start 101 --end 102 in
+	assert_contains "$(<err)" 'it lasts 10.0s, and --start and --end count from its beginning'
+	plot -e vsync in
+	assert_lines err 'v4l2ev: in has no events that -e, --start and --end let through'
+}
+
+@test "plot: a recording that is cut short says so in the picture" {
+	local note='|incomplete: the recording is cut short|'
+
+	controls
+	plot - < <(head -c -9 in)
+	assert_contains "$(texts -)" "$note"
+	plot - < <(head -n -1 in)
+	assert_contains "$(texts -)" "$note"
+	plot - < <(head -n -1 in && cat in)
+	assert_contains "$(texts -)" "$note"
+	plot - < <(grep '"event"' in | head -c -9)
+	assert_contains "$(texts -)" "$note"
+
+	plot - < <(cat in in && printf '\n\n')
+	run -1 grep incomplete seen
+	plot - < <(echo '```' && grep '"event"' in && printf '```\n\n')
+	run -1 grep incomplete seen
+}
+
 @test "plot: progress on a terminal, and a signal draws what has come" {
 	mkfifo pipe
 	exec 7<>pipe
