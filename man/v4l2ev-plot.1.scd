@@ -57,10 +57,16 @@ The signal
 
 vsync, frame_sync
 	For each event, a stem from the usual interval to its own, so that jitter
-	shows. A red flag marks a skipped _frame_sequence_, an interval over one
-	and a half times the usual, and a timestamp that goes back. Stems stop at
-	three times the usual. No interval is drawn across a loss, unless
-	_frame_sequence_ shows that no frame was among it.
+	shows. The usual one is the median of the whole recording, whatever part
+	is drawn, and of a random sample if there are more than 255. A red flag
+	marks a skipped _frame_sequence_, an interval over one and a half times
+	the usual, and a timestamp that goes back. The heading counts the skipped
+	frames. Stems stop at three times the usual.
+
+	No interval is drawn across a loss, unless _frame_sequence_ shows that no
+	frame was among it. Nor is one drawn from one stream to the next: across
+	a traced STREAMON or STREAMOFF of the same node, or where _frame_sequence_
+	goes back.
 
 Losses, unplugs, kernel warnings
 	Red lanes at the top of their node, whose marks cross all its other lanes.

@@ -19,8 +19,6 @@
 /* The lines for hovering that all lanes share. No picture has room for more. */
 #define LINE_BUDGET 20000
 
-#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
-
 struct chart *chart_new(int64_t start, int64_t end, unsigned int width)
 {
 	struct chart *chart = calloc(1, sizeof(*chart));
@@ -128,6 +126,7 @@ struct lane *chart_find_lane(struct chart *chart, const struct lane_key *key)
 {
 	struct lane **found = tfind(key, &chart->lane_tree, compare_keys);
 	const bool is_reserved = key->kind <= LAST_ALARM && !key->group->name;
+	const size_t samples = key->kind == LANE_FRAMES ? INTERVAL_SAMPLES : 0;
 	struct lane *lane;
 
 	if (found)
@@ -135,7 +134,7 @@ struct lane *chart_find_lane(struct chart *chart, const struct lane_key *key)
 	if (!is_reserved && chart->lane_count + LAST_ALARM + 1 >= MAX_LANES)
 		return NULL;
 
-	lane = calloc(1, sizeof(*lane));
+	lane = calloc(1, sizeof(*lane) + samples * sizeof(*lane->intervals));
 	if (lane)
 		lane->key = *key;
 	if (!lane || !tsearch(lane, &chart->lane_tree, compare_keys)) {

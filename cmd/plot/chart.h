@@ -9,6 +9,7 @@
 #include <stdio.h>
 
 #include "base/color.h"
+#include "output/gaps.h"
 #include "plot/lane.h"
 
 #define MAX_SHOWN_LANES 200
@@ -58,6 +59,7 @@ struct chart {
 
 	uint64_t totals[LANE_PROGRAM + 1];
 	uint64_t failed_calls;
+	uint64_t skipped_frames;
 	size_t left_out_lanes;
 	uint64_t left_out_records;
 
@@ -71,6 +73,7 @@ struct chart {
 	size_t program_count;
 	struct open_handle handles[MAX_HANDLES];
 	size_t handle_count;
+	struct gaps gaps;
 
 	size_t memory;
 	unsigned int additions;

@@ -220,25 +220,30 @@ static void take_control(struct chart *chart, struct lane *lane,
 }
 
 /* After a loss, the time since the last event need not be that of one frame. */
-static void take_frame(const struct chart *chart, struct lane *lane,
+static void take_frame(struct chart *chart, struct lane *lane,
 		       const struct v4l2ev_record *record)
 {
 	const int64_t sequence = field_integer(record, "frame_sequence", -1);
 	const uint64_t losses = lane->key.group->losses + chart->groups->losses;
-	const bool follows = lane->frame_time != TIME_LIMIT;
-	const bool counted =
-		follows && sequence >= 0 && lane->frame_sequence >= 0;
-	const int32_t advance = (int32_t)(sequence - lane->frame_sequence);
-	const bool whole =
-		losses == lane->frame_losses || (counted && advance == 1);
+	const uint32_t skipped = gaps_add(&chart->gaps, record);
+	const int32_t advance =
+		sequence >= 0 && lane->frame_sequence >= 0 ?
+			(int32_t)(sequence - lane->frame_sequence) :
+			0;
+	/* A count that goes back belongs to a new stream. */
+	const bool follows = lane->frame_time != TIME_LIMIT && advance >= 0;
+	const bool whole = losses == lane->frame_losses || advance == 1;
 
 	lane->state = follows && whole && chart->timed ? CELL_KNOWN : 0;
 	lane->value = chart->now - lane->frame_time;
+	if (lane->state)
+		lane_sample_interval(lane, lane->value);
 	*lane->label = '\0';
-	if (counted && whole && advance > 1) {
+	if (follows && skipped) {
 		lane->state |= CELL_FAULT;
 		snprintf(lane->label, sizeof(lane->label),
-			 "%" PRId32 " skipped", advance - 1);
+			 "%" PRIu32 " skipped", skipped);
+		chart->skipped_frames += chart_in_window(chart) ? skipped : 0;
 	}
 	lane->frame_time = chart->now;
 	lane->frame_sequence = sequence;

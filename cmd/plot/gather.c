@@ -167,6 +167,7 @@ static void take_lost(struct chart *chart, struct group *group,
 	const int64_t count = field_integer(record, "count", 1);
 
 	group->losses++;
+	gaps_add(&chart->gaps, record);
 	if (hits)
 		put_notice(chart, group, LANE_GAP, record, hits);
 	else

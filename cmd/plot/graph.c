@@ -6,7 +6,6 @@
 
 #include "base/histogram.h"
 #include "common/chars.h"
-#include "common/util.h"
 
 /* The rows between which values are drawn. */
 #define VALUE_TOP 19
@@ -19,6 +18,7 @@
 
 struct scale {
 	int64_t low, high; /* low > high if there is no value */
+	int64_t usual; /* of intervals */
 };
 
 static struct scale find_scale(const struct lane *lane)
@@ -33,6 +33,14 @@ static struct scale find_scale(const struct lane *lane)
 			scale.high = MAX(scale.high, cell->high.value);
 		}
 	}
+	if (!lane->interval_count || scale.low > scale.high)
+		return scale;
+
+	scale.usual = lane_get_usual_interval(lane);
+	scale.low = MIN(scale.low, scale.usual);
+	scale.high = MAX(scale.high, scale.usual);
+	if (scale.usual > 0 && scale.high / INTERVALS_SHOWN > scale.usual)
+		scale.high = scale.usual * INTERVALS_SHOWN;
 	return scale;
 }
 
@@ -207,70 +215,61 @@ void graph_draw_steps(struct strip *strip)
 	label_steps(strip, &scale);
 }
 
-static int compare_values(const void *left, const void *right)
+/* Whether it skips a frame, goes back, or is half as long again as usual. */
+static bool is_odd(const struct cell *cell, int64_t usual)
 {
-	const int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;
-
-	return (a > b) - (a < b);
+	return cell->seen & CELL_FAULT ||
+	       (cell->seen & CELL_KNOWN &&
+		(cell->low.value < 0 || cell->high.value > usual + usual / 2));
 }
 
-/* The median of a sample of the lane's values, or 0. */
-static int64_t find_usual(const struct lane *lane)
-{
-	int64_t values[1024];
-	const size_t stride = lane->cell_count / ARRAY_SIZE(values) + 1;
-	size_t count = 0;
-
-	for (size_t i = 0; i < lane->cell_count; i += stride)
-		if (lane->cells[i].state & CELL_KNOWN)
-			values[count++] = lane->cells[i].last.value;
-	qsort(values, count, sizeof(*values), compare_values);
-	return count ? values[(count - 1) / 2] : 0;
-}
-
-/* Flag the intervals that skip a frame, or are half as long again as usual. */
-static void flag_intervals(struct strip *strip, int64_t usual, bool skips)
+static void flag_intervals(struct strip *strip, int64_t usual)
 {
 	char text[NUMBER_SIZE + LABEL_SIZE], value[NUMBER_SIZE];
 	int flagged = -TALL_LANE;
 
 	for (size_t i = 0; i < strip->count; i++) {
 		const struct column *column = &strip->columns[i];
-		const struct cell *cell = &column->cell;
-		const bool skipped = cell->seen & CELL_FAULT;
 
-		if (skipped != skips || !(cell->seen & CELL_KNOWN) ||
-		    (!skipped && cell->low.value >= 0 &&
-		     cell->high.value <= usual + usual / 2))
+		if (is_odd(&column->cell, usual) &&
+		    column->x - flagged > 3 * strip->column_width) {
+			strip_draw_flag(strip, column->x, TOP_TEXT + 10);
+			flagged = column->x;
+		}
+	}
+
+	strip_rank(strip);
+	for (size_t i = 0; i < strip->count; i++) {
+		const struct cell *cell = &strip->ranked[i]->cell;
+		const bool skipped = cell->seen & CELL_FAULT;
+		const bool known = cell->seen & CELL_KNOWN;
+
+		if (!is_odd(cell, usual))
 			continue;
 		format_value(strip->lane,
 			     cell->low.value < 0 ? cell->low.value :
 						   cell->high.value,
 			     value);
-		snprintf(text, sizeof(text), "%s%s%s", value,
-			 skipped ? ", " : "", skipped ? cell->label : "");
-		if (column->x - flagged > 3 * strip->column_width) {
-			strip_draw_flag(strip, column->x, TOP_TEXT + 10);
-			flagged = column->x;
-		}
-		svg_label(strip->stream, &strip->labels, "bad", column->x - 5,
-			  TOP_TEXT, text);
+		snprintf(text, sizeof(text), "%s%s%s", known ? value : "",
+			 known && skipped ? ", " : "",
+			 skipped ? cell->label : "");
+		svg_label(strip->stream, &strip->labels, "bad",
+			  strip->ranked[i]->x - 5, TOP_TEXT, text);
 	}
 }
 
 void graph_draw_intervals(struct strip *strip)
 {
-	const int64_t usual = find_usual(strip->lane);
-	struct scale scale = find_scale(strip->lane);
+	const struct scale scale = find_scale(strip->lane);
+	const int64_t usual = scale.usual;
 	char text[NUMBER_SIZE + 16], value[NUMBER_SIZE];
 
 	strip_draw_ticks(strip, "f0", 0, TALL_LANE - 3, 3);
 	if (scale.low > scale.high) {
 		mark_without_values(strip);
+		flag_intervals(strip, usual);
 		return;
 	}
-	if (usual > 0 && scale.high / INTERVALS_SHOWN > usual)
-		scale.high = usual * INTERVALS_SHOWN;
 	draw_scale(strip, &scale);
 
 	fprintf(strip->stream,
@@ -288,8 +287,7 @@ void graph_draw_intervals(struct strip *strip)
 	}
 	fputs("\"/>\n", strip->stream);
 
-	flag_intervals(strip, usual, true);
-	flag_intervals(strip, usual, false);
+	flag_intervals(strip, usual);
 	snprintf(text, sizeof(text), "usually %s",
 		 format_value(strip->lane, usual, value));
 	svg_text(strip->stream, "note", -strip->name_room, TALL_LANE / 2 + 18,

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 /* What malloc() adds to a block. */
 #define BLOCK_OVERHEAD 24
@@ -159,6 +160,32 @@ void lane_reduce(struct lane *lane, size_t limit, int64_t line_gap)
 		if (cell->line)
 			lined = cell;
 	}
+}
+
+/* At random, since every nth could fall in step with a pattern of drops. */
+void lane_sample_interval(struct lane *lane, int64_t interval)
+{
+	uint64_t slot = lane->interval_count++;
+
+	if (slot >= INTERVAL_SAMPLES)
+		slot = (uint64_t)nrand48(lane->random) % lane->interval_count;
+	if (slot < INTERVAL_SAMPLES)
+		lane->intervals[slot] = interval;
+}
+
+static int compare_intervals(const void *left, const void *right)
+{
+	return ORDER(*(const int64_t *)left, *(const int64_t *)right);
+}
+
+int64_t lane_get_usual_interval(const struct lane *lane)
+{
+	const size_t count = MIN(lane->interval_count, INTERVAL_SAMPLES);
+	int64_t sorted[INTERVAL_SAMPLES];
+
+	memcpy(sorted, lane->intervals, count * sizeof(*sorted));
+	qsort(sorted, count, sizeof(*sorted), compare_intervals);
+	return sorted[(count - 1) / 2];
 }
 
 /* Text weighs more, since it lies scattered and keeps whole pages in use. */

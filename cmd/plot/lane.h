@@ -11,6 +11,8 @@
 /* Far enough from overflow that any two times can be subtracted. */
 #define TIME_LIMIT (INT64_C(1) << 61)
 
+#define ORDER(a, b) (((a) > (b)) - ((a) < (b)))
+
 /* In the order in which a node's lanes are drawn. */
 enum lane_kind {
 	LANE_WARNING,
@@ -74,6 +76,7 @@ struct lane_key {
 };
 
 #define LABEL_SIZE 96
+#define INTERVAL_SAMPLES 255
 
 struct lane {
 	struct lane_key key;
@@ -98,9 +101,13 @@ struct lane {
 	size_t cell_count;
 	size_t capacity;
 	size_t text_size;
-	unsigned int
-		grain; /* cells merge if their times agree above this bit */
+	unsigned int grain; /* times that agree above this bit merge */
 	int64_t line_time; /* of the last cell that got a line */
+
+	/* For frames only: a fair sample of the whole recording's intervals. */
+	uint64_t interval_count;
+	unsigned short random[3];
+	int64_t intervals[];
 };
 
 /* Let @cell also stand for the @later one. It may then borrow that one's text.
@@ -115,6 +122,11 @@ int lane_add(struct lane *lane, const struct cell *cell);
 
 /* Keep at most @limit cells, and lines at least @line_gap apart. */
 void lane_reduce(struct lane *lane, size_t limit, int64_t line_gap);
+
+void lane_sample_interval(struct lane *lane, int64_t interval);
+
+/* The median of the sample, which must not be empty. */
+int64_t lane_get_usual_interval(const struct lane *lane);
 
 size_t lane_get_memory(const struct lane *lane);
 void lane_clear(struct lane *lane);

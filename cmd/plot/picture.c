@@ -146,6 +146,7 @@ static void compose_heading(struct picture *picture)
 	print_count(stream, chart->totals[LANE_PLUG], "unplug", "");
 	print_count(stream, chart->totals[LANE_LOST], "event", " lost");
 	print_count(stream, chart->totals[LANE_GAP], "probe hit", " lost");
+	print_count(stream, chart->skipped_frames, "frame", " skipped");
 	print_count(stream, chart->failed_calls, "call", " failed");
 	add_line(picture, "bad");
 

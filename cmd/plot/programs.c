@@ -154,6 +154,17 @@ static void describe_call(struct chart *chart, struct lane *lane,
 	chart_take_text(chart, lane->label, sizeof(lane->label));
 }
 
+/* The pause between two streams is not the interval of a frame. */
+static void part_streams(struct chart *chart, const struct group *group,
+			 const char *call)
+{
+	if (strcasecmp(call, "STREAMON") && strcasecmp(call, "STREAMOFF"))
+		return;
+	for (size_t i = 0; i < chart->lane_count; i++)
+		if (chart->lanes[i]->key.group == group)
+			chart->lanes[i]->frame_time = TIME_LIMIT;
+}
+
 void programs_take(struct chart *chart, struct group *group,
 		   const struct v4l2ev_record *record, bool wanted)
 {
@@ -166,6 +177,8 @@ void programs_take(struct chart *chart, struct group *group,
 	struct lane *owner =
 		follow_handle(chart, lane, record, call ? call : "", err);
 
+	if (call && !err)
+		part_streams(chart, group, call);
 	/* A child may close what its parent opened. */
 	if (owner && (owner != lane || !wanted)) {
 		restate(chart, owner);

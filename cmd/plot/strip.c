@@ -2,6 +2,7 @@
 #include "plot/strip.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -40,6 +41,29 @@ void strip_load(struct strip *strip, const struct lane *lane)
 		column = &strip->columns[strip->count++];
 		*column = (struct column){ x, *cell };
 	}
+}
+
+static int64_t get_rank(const struct column *column)
+{
+	return column->cell.seen & CELL_KNOWN ? column->cell.high.value :
+						INT64_MIN;
+}
+
+static int compare_ranks(const void *left, const void *right)
+{
+	const struct column *a = *(const struct column *const *)left;
+	const struct column *b = *(const struct column *const *)right;
+	const int order = ORDER(get_rank(b), get_rank(a));
+
+	return order ? order : ORDER(a->x, b->x);
+}
+
+void strip_rank(struct strip *strip)
+{
+	for (size_t i = 0; i < strip->count; i++)
+		strip->ranked[i] = &strip->columns[i];
+	qsort(strip->ranked, strip->count, sizeof(const struct column *),
+	      compare_ranks);
 }
 
 int strip_edge(const struct strip *strip, size_t index)

@@ -32,11 +32,15 @@ struct strip {
 	const struct lane *lane;
 	int end; /* where the last state ends */
 	struct column columns[MAX_WIDTH + 1];
+	const struct column *ranked[MAX_WIDTH + 1];
 	size_t count;
 	struct label_row labels;
 };
 
 void strip_load(struct strip *strip, const struct lane *lane);
+
+/* Fill @ranked, the highest value first, so that an outlier gets its label. */
+void strip_rank(struct strip *strip);
 
 /* Where the state of column @index - 1 ends. */
 int strip_edge(const struct strip *strip, size_t index);

@@ -195,6 +195,69 @@ controls() {
 	assert_match "$(lanes)" '\|recorder\[[0-9]+\]\|monitor\[[0-9]+\]\|v4l2-ctl, 5 runs\|exposured, 4 runs$'
 }
 
+# frames FIRST LAST: a vsync every 20 ms between these times.
+frames() {
+	local time
+
+	for ((time = $1; time <= $2; time += 20)); do
+		at "$time" event '"type":"vsync"'
+	done
+}
+
+@test "plot: the usual interval is that of the whole recording" {
+	frames 0 1000
+	frames 1500 2000
+	plot --start 1.1 --end 1.51 in
+	assert_contains "$(texts vsync)" '|500ms|usually 20.0ms|'
+	assert_drawn vsync flag 1.5
+	assert_drawn vsync interval '1.5 1.5 .02 .06'
+
+	# More than are sampled, and the first of them at another rate.
+	awk 'BEGIN { for (i = 0; i < 9000; i++) {
+		time += i < 2000 ? 10 : 40
+		printf "{\"kind\":\"event\",\"type\":\"vsync\",\"sec\":%d,\"nsec\":%d}\n", time / 1000, time % 1000 * 1e6
+	} }' >in
+	plot --end 1 in
+	assert_contains "$(texts vsync)" '|usually 40.0ms|'
+}
+
+@test "plot: no interval is measured across a restart of the stream" {
+	frames 0 200
+	call 210 7 STREAMOFF
+	call 990 7 STREAMON
+	frames 1000 1200
+	call 1500 8 STREAMON '"errno":"EBUSY"'
+	at 1600 call '"call":"STREAMOFF"'
+	sed -i '$s/video0/video1/' in
+	frames 2000 2200
+	plot in
+	assert_drawn vsync flag 2
+	plot -e vsync in
+	assert_drawn vsync flag 2
+
+	# With no calls to go by, the count begins again.
+	rm in
+	for frame in 0:0 20:1 40:2 1000:0 1020:1 1040:2; do
+		at "${frame%:*}" event "\"type\":\"frame_sync\",\"frame_sequence\":${frame#*:}"
+	done
+	plot in
+	assert_drawn frame_sync flag
+}
+
+@test "plot: the heading counts skipped frames as the summary does" {
+	for frame in 0 1 2 5 6 7 11 12; do
+		((frame != 11)) || at 400 lost '"where":"kernel","count":1'
+		at $((frame * 40)) event "\"type\":\"frame_sync\",\"frame_sequence\":$frame"
+	done
+	plot in
+	assert_contains "$(v4l2ev replay in 2>&1)" '4 frames skipped'
+	assert_contains "$(texts -)" '|1 event lost, 4 frames skipped|'
+	assert_drawn frame_sync flag .2 .44
+	assert_contains "$(texts frame_sync)" '|120ms, 2 skipped|' '|2 skipped|'
+	plot --end 0.3 in
+	assert_contains "$(texts -)" '|2 frames skipped|'
+}
+
 @test "plot: hovering at a record's time shows its line" {
 	controls
 	plot in
