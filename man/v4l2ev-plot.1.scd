@@ -29,8 +29,10 @@ mark shows its line as *replay* prints it.
 
 *--start* _DURATION_, *--end* _DURATION_
 	Draw only this part, counted from the start of the recording. Each lane
-	begins in the state that it had by then. Without *--start*, a wait before
-	the first event is cut short if it is longer than all that follows.
+	begins in the state that it had by then, and an open handle, an unplug or
+	a lost signal that lasts into the part is drawn even with no event.
+	Without *--start*, a wait before the first event is cut short if it is
+	longer than all that follows.
 
 *--width* _PIXELS_
 	From 400 to 10000; the default is 1200. The lanes decide the height.
@@ -53,7 +55,9 @@ Any other control
 	drifts with no event, and the line shows only the last one seen.
 
 The signal
-	A band with the timings, or hatched in red with the reason for none.
+	A band with the timings, or hatched in red with the reason for none. A
+	reason that does not fit stands below the band. The heading counts the
+	losses of signal that begin in the picture.
 
 vsync, frame_sync
 	For each event, a stem from the usual interval to its own, so that jitter
@@ -70,14 +74,15 @@ vsync, frame_sync
 
 Losses, unplugs, kernel warnings
 	Red lanes at the top of their node, whose marks cross all its other lanes.
-	The heading counts them. Losses that lie close together share one label.
+	The heading counts them. A label such as "20 lost" counts the losses
+	beneath it.
 
 Other events, and the kernel's log
 	Marks.
 
 An initial event sets a lane's state, but makes no lane and no mark. A lane is
 empty while its state is not known. A label that has no room is shortened or left
-out.
+out; failed calls, then the longest waits and intervals, get the room first.
 
 # PROGRAMS
 

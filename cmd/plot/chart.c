@@ -220,11 +220,13 @@ bool chart_admit(struct chart *chart, struct lane *lane)
 	return false;
 }
 
-/* An open handle or an unplug matters to a picture that begins after it. */
+/* An open handle, an unplug or a lost signal matters to a later picture too. */
 static void admit_if_lasting(struct chart *chart, struct lane *lane)
 {
-	if ((lane->key.kind == LANE_PROGRAM || lane->key.kind == LANE_PLUG) &&
-	    lane->cell_count && lane->cells->state &&
+	const uint16_t lasting =
+		lane->key.kind == LANE_PROGRAM ? UINT16_MAX : CELL_DOWN;
+
+	if (lane->cell_count && lane->cells->state & lasting &&
 	    chart->latest > chart->start)
 		chart_admit(chart, lane);
 }

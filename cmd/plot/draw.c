@@ -5,12 +5,17 @@
 #include <string.h>
 #include <sys/param.h>
 
+#include "base/histogram.h"
 #include "common/chars.h"
 #include "plot/graph.h"
+#include "record/value-text.h"
 
 #define LOW_LANE 26
 #define PROGRAM_LANE 44
-#define ALARM_SPACING 80
+#define SIGNAL_LANE 39
+
+/* An alarm's marks begin below its label. */
+#define ALARM_TOP (TOP_TEXT + 4)
 
 static void draw_spans(struct strip *strip)
 {
@@ -45,25 +50,62 @@ static void draw_spans(struct strip *strip)
 	strip_draw_ticks(strip, "bad", CELL_DOWN, 0, LOW_LANE);
 }
 
+/* Between the ticks of columns @first to @end: the first gap of @width, or the
+ * widest. */
+static int find_room(const struct strip *strip, size_t first, size_t end,
+		     int width, int *left)
+{
+	int room = 0;
+
+	for (size_t i = first; i < end && room < width; i++) {
+		const int from = strip->columns[i].x + 7;
+
+		while (i + 1 < end && !strip->columns[i + 1].cell.count)
+			i++;
+		if (strip_edge(strip, i + 1) - 5 - from > room) {
+			room = strip_edge(strip, i + 1) - 5 - from;
+			*left = from;
+		}
+	}
+	return MIN(room, width);
+}
+
+/* Below the band, since a loss of signal matters however short it is. */
+static void label_short_loss(struct strip *strip, const struct column *column)
+{
+	const struct v4l2ev_signal signal = { .state =
+						      column->cell.high.value };
+	char text[LABEL_SIZE] = "";
+	FILE *stream = fmemopen(text, sizeof(text), "w");
+
+	if (!stream)
+		return;
+	show_signal(stream, &signal);
+	fclose(stream);
+	svg_label(strip->stream, &strip->labels, "bad", column->x - 2,
+		  SIGNAL_LANE - 4, text);
+}
+
 static void label_spans(struct strip *strip)
 {
 	for (size_t i = 0, next; i < strip->count; i = next) {
-		const struct column *column = &strip->columns[i];
-		const struct cell *cell = &column->cell;
+		const struct cell *cell = &strip->columns[i].cell;
 		const bool known = cell->state & CELL_KNOWN;
-		const int left = column->x + 7;
-		int room;
+		const bool down = cell->state & CELL_DOWN;
+		const char *label = known && cell->label ? cell->label : "";
+		const int width = svg_text_width(label);
+		int left = 0, room;
 
 		next = known ? strip_find_change(strip, i) : i + 1;
-		if (!known || !cell->label)
+		room = find_room(strip, i, next, width, &left);
+		if (down ? room < width : cell->seen & CELL_DOWN)
+			label_short_loss(strip, &strip->columns[i]);
+		if (down && room < width)
 			continue;
-		room = MIN(strip_edge(strip, next) - 5 - left,
-			   svg_text_width(cell->label));
-		if (room <= 0)
-			continue;
-		memset(&strip->labels.taken[left], true, (size_t)room);
-		svg_text(strip->stream, cell->state & CELL_DOWN ? "bad" : NULL,
-			 left, MIDDLE_TEXT, room, cell->label);
+		if (strip->lane->key.kind != LANE_SIGNAL)
+			memset(&strip->labels.taken[left], true, (size_t)room);
+		svg_text(strip->stream, down ? "bad" : NULL, left, MIDDLE_TEXT,
+			 room, label);
 	}
 }
 
@@ -79,43 +121,44 @@ static void draw_authors(const struct strip *strip)
 	}
 }
 
-static int get_wait_x(const struct strip *strip, const struct cell *cell)
-{
-	return axis_x(&strip->axis,
-		      cell->time - MIN(cell->high.value, TIME_LIMIT));
-}
-
-/* Where there is no room for all labels, the higher rank wins. */
-static int rank_call(const struct strip *strip, const struct column *column)
-{
-	const struct cell *cell = &column->cell;
-
-	if (cell->seen & CELL_FAULT)
-		return 2;
-	return cell->seen & CELL_KNOWN &&
-	       column->x - get_wait_x(strip, cell) > 4;
-}
-
-static void label_calls(struct strip *strip, int rank)
+static void mark_failures(struct strip *strip)
 {
 	int crossed = -PROGRAM_LANE;
 
 	for (size_t i = 0; i < strip->count; i++) {
 		const struct column *column = &strip->columns[i];
-		const struct cell *cell = &column->cell;
-		const bool failed = cell->seen & CELL_FAULT;
 
-		if (!cell->count || !cell->label ||
-		    rank_call(strip, column) != rank)
+		if (!(column->cell.seen & CELL_FAULT) || !column->cell.label)
 			continue;
-		if (failed && column->x - crossed > 12 * strip->column_width) {
+		if (column->x - crossed > 12 * strip->column_width) {
 			fprintf(strip->stream,
 				"<path class=\"cross\" d=\"M%d 17l10 10m0-10l-10 10\"/>\n",
 				column->x - 5);
 			crossed = column->x;
 		}
-		svg_label(strip->stream, &strip->labels, failed ? "bad" : NULL,
-			  column->x - 2, TOP_TEXT, cell->label);
+		svg_label(strip->stream, &strip->labels, "bad", column->x - 2,
+			  TOP_TEXT, column->cell.label);
+	}
+}
+
+/* A column's longest wait speaks for it, whichever call came last. */
+static void label_calls(struct strip *strip)
+{
+	char text[LABEL_SIZE], wait[DURATION_SIZE];
+
+	strip_rank(strip);
+	for (size_t i = 0; i < strip->count; i++) {
+		const struct cell *cell = &strip->ranked[i]->cell;
+		const bool waited = cell->seen & CELL_KNOWN;
+
+		if (!cell->count || !cell->label || cell->seen & CELL_FAULT)
+			continue;
+		if (waited)
+			snprintf(text, sizeof(text), "DQEVENT after %s",
+				 format_duration(cell->high.value, wait));
+		svg_label(strip->stream, &strip->labels, NULL,
+			  strip->ranked[i]->x - 2, TOP_TEXT,
+			  waited ? text : cell->label);
 	}
 }
 
@@ -132,7 +175,9 @@ static void draw_waits(const struct strip *strip)
 			continue;
 		fprintf(strip->stream, "%sM%d 15L%d 27",
 			first ? "<path class=\"wait\" d=\"" : "",
-			get_wait_x(strip, cell), column->x);
+			axis_x(&strip->axis,
+			       cell->time - MIN(cell->high.value, TIME_LIMIT)),
+			column->x);
 		first = false;
 	}
 	if (!first)
@@ -155,28 +200,42 @@ static void draw_program(struct strip *strip)
 				     6);
 	}
 	strip_draw_ticks(strip, "bad", CELL_FAULT, 14, 16);
-	for (int rank = 2; rank >= 0; rank--)
-		label_calls(strip, rank);
+	mark_failures(strip);
+	label_calls(strip);
 	strip_label_stretches(strip, CELL_STREAMING * ((1 << HANDLE_ROWS) - 1),
 			      22, "streaming");
 }
 
-/* Losses that are too close for a label each share one. */
+/* No count of the lane's losses takes more room than this. */
+static int measure_count(const struct strip *strip)
+{
+	char text[NUMBER_SIZE];
+	uint64_t total = 0;
+
+	for (size_t i = 0; i < strip->count; i++)
+		total += strip->columns[i].cell.count;
+	snprintf(text, sizeof(text), "%" PRIu64 " lost", total);
+	return svg_text_width(text) + 10;
+}
+
+/* A label counts the losses beneath it, and the last one those up to the edge.
+ */
 static void draw_alarms(struct strip *strip)
 {
 	const bool counts = strip->lane->key.kind >= LANE_LOST;
+	const int reach =
+		counts ? measure_count(strip) : 4 * strip->column_width;
 	const struct column *columns = strip->columns;
 	char text[NUMBER_SIZE];
 
-	strip_draw_ticks(strip, "bad", 0, TOP_TEXT + 4,
-			 LOW_LANE - TOP_TEXT - 4);
+	strip_draw_ticks(strip, "bad", 0, ALARM_TOP, LOW_LANE - ALARM_TOP);
 	for (size_t i = 0, next; i < strip->count; i = next) {
-		const int near =
-			counts ? ALARM_SPACING : 4 * strip->column_width;
 		uint64_t count = columns[i].cell.count;
 
-		for (next = i + 1; count && next < strip->count &&
-				   columns[next].x - columns[next - 1].x < near;
+		for (next = i + 1;
+		     count && next < strip->count &&
+		     MIN(columns[next].x, strip->axis.width - reach) <
+			     columns[i].x + reach;
 		     next++)
 			count += columns[next].cell.count;
 		if (!count)
@@ -191,14 +250,17 @@ static void draw_alarms(struct strip *strip)
 
 void draw_alarm_lines(struct strip *strip, int height)
 {
-	strip_draw_stretches(strip, "down", CELL_DOWN, 0, height);
-	strip_draw_ticks(strip, "alarm", 0, 0, height);
+	strip_draw_stretches(strip, "down", CELL_DOWN, ALARM_TOP,
+			     height - ALARM_TOP);
+	strip_draw_ticks(strip, "alarm", 0, ALARM_TOP, height - ALARM_TOP);
 }
 
 int draw_get_height(const struct lane *lane)
 {
 	if (lane->key.kind == LANE_PROGRAM)
 		return PROGRAM_LANE;
+	if (lane->key.kind == LANE_SIGNAL)
+		return SIGNAL_LANE;
 	return lane->shape == SHAPE_STEPS || lane->key.kind == LANE_FRAMES ?
 		       TALL_LANE :
 		       LOW_LANE;

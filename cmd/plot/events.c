@@ -58,6 +58,8 @@ static void set_signal(struct chart *chart, struct lane *lane,
 		lane->state |= CELL_OFF;
 	else if (signal->state != V4L2EV_SIGNAL_OK)
 		lane->state |= CELL_DOWN;
+	/* As the highest value, a reason outlasts the merging of cells. */
+	lane->value = lane->state & CELL_DOWN ? signal->state : 0;
 	show_signal(chart->scratch.stream, signal);
 	chart_take_text(chart, lane->label, sizeof(lane->label));
 }
@@ -274,9 +276,13 @@ void events_take(struct chart *chart, struct group *group,
 	} else if (lane && lane->key.kind == LANE_FRAMES) {
 		take_frame(chart, lane, record);
 	} else if (lane && lane->key.kind == LANE_SIGNAL) {
+		const bool was_down = lane->state & CELL_DOWN;
+
 		if (!field_signal(record, &signal))
 			signal = (struct v4l2ev_signal){ 0 };
 		set_signal(chart, lane, &signal);
+		if (!was_down && lane->state & CELL_DOWN)
+			chart->signal_losses += chart_in_window(chart);
 	}
 
 	if (!is_state) {

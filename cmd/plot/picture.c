@@ -100,10 +100,12 @@ static void add_line(struct picture *picture, const char *class)
 static void print_count(FILE *stream, uint64_t count, const char *noun,
 			const char *rest)
 {
+	const char *plural = noun[strlen(noun) - 1] == 's' ? "es" : "s";
+
 	if (count)
 		fprintf(stream, "%s%" PRIu64 " %s%s%s",
 			ftell(stream) ? ", " : "", count, noun,
-			count == 1 ? "" : "s", rest);
+			count == 1 ? "" : plural, rest);
 }
 
 bool picture_describe_left_out(const struct chart *chart, char *text,
@@ -144,6 +146,7 @@ static void compose_heading(struct picture *picture)
 
 	print_count(stream, chart->totals[LANE_WARNING], "kernel warning", "");
 	print_count(stream, chart->totals[LANE_PLUG], "unplug", "");
+	print_count(stream, chart->signal_losses, "signal loss", "");
 	print_count(stream, chart->totals[LANE_LOST], "event", " lost");
 	print_count(stream, chart->totals[LANE_GAP], "probe hit", " lost");
 	print_count(stream, chart->skipped_frames, "frame", " skipped");

@@ -3,7 +3,6 @@
 
 #include <string.h>
 
-#include "base/histogram.h"
 #include "base/report.h"
 #include "record/call.h"
 #include "record/field.h"
@@ -133,7 +132,6 @@ static void describe_call(struct chart *chart, struct lane *lane,
 			  bool failed)
 {
 	FILE *stream = chart->scratch.stream;
-	char wait[DURATION_SIZE];
 
 	/* The handle's line says that much. */
 	if (!failed &&
@@ -148,8 +146,6 @@ static void describe_call(struct chart *chart, struct lane *lane,
 		print_escaped(stream, field_text(record, "errno"), false);
 	} else if (lane->value >= 0) {
 		lane->state |= CELL_KNOWN;
-		fprintf(stream, " after %s",
-			format_duration(lane->value, wait));
 	}
 	chart_take_text(chart, lane->label, sizeof(lane->label));
 }

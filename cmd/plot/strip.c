@@ -157,10 +157,16 @@ void strip_label_stretches(struct strip *strip, uint16_t flags, int y,
 	const int width = svg_text_width(label) + 12;
 	int left, right;
 
-	for (size_t i = 0; next_stretch(strip, flags, &i, &left, &right);)
+	for (size_t i = 0; next_stretch(strip, flags, &i, &left, &right);) {
+		/* Step back from ticks; a step line has none. */
+		for (size_t j = i;
+		     strip->lane->shape != SHAPE_STEPS && j-- &&
+		     strip->columns[j].x > MAX(left, right - width);)
+			right = strip->columns[j].x;
 		if (right - left >= width)
 			svg_label(strip->stream, &strip->labels, "note",
 				  right - width + 6, y, label);
+	}
 }
 
 void strip_draw_ticks(const struct strip *strip, const char *class,

@@ -62,7 +62,7 @@ controls() {
 	controls
 	plot in
 	assert_equal "$(lanes)" 'signal: input 0|gain|mode|mute|reset|eos'
-	assert_contains "$(texts -)" '9 events in 10.0s|0s|1s|2s|' '|video0, driver cam, Linux 6.1.0-test|'
+	assert_contains "$(texts -)" '9 events in 10.0s|1 signal loss|0s|1s|2s|' '|video0, driver cam, Linux 6.1.0-test|'
 
 	assert_drawn gain 'step s0' '0 2 10 10' '2 3 10 10' '3 3 10 100' '3 6 100 100' \
 		'6 6 100 40' '6 10 40 40'
@@ -154,8 +154,8 @@ controls() {
 	assert_drawn 'kernel warning' alarm 3
 	assert_contains "$(texts 'kernel warning')" 'WARNING: CPU: 0 at cam.c:7'
 	assert_drawn hue 'step s0' '0 1 0 0' '1 1 0 5' '1 6 5 5' '8 10 0 0'
-	# The stretch reaches from its own lane down through the other three.
-	assert_drawn unplugged down '6 8 0 134'
+	# The stretch reaches from below its own labels down through the other three.
+	assert_drawn unplugged down '6 8 15 134'
 }
 
 @test "plot: a trace has handles, streaming, failures, waits and authors" {
@@ -256,6 +256,83 @@ frames() {
 	assert_contains "$(texts frame_sync)" '|120ms, 2 skipped|' '|2 skipped|'
 	plot --end 0.3 in
 	assert_contains "$(texts -)" '|2 frames skipped|'
+}
+
+@test "plot: the longest wait and the longest interval win the room for a label" {
+	frames 0 1000
+	frames 1040 1040
+	frames 1140 1300
+	call 2000 7 DQEVENT '"waited":200000'
+	call 2100 7 DQEVENT '"waited":6070000'
+	call 2100 7 DQEVENT '"waited":100000'
+	call 2100 7 S_CTRL
+	at 10000 end
+	plot in
+	assert_equal "$(texts 'app[7]')" 'app[7]|DQEVENT after 6.07ms|'
+	assert_contains "$(texts vsync)" '|100ms|'
+}
+
+# signal MILLISECONDS STATE
+signal() {
+	local timings=
+
+	[[ $2 != ok ]] || timings=',"width":1920,"height":1080,"fps":60'
+	at "$1" event "\"type\":\"source_change\",\"id\":0,\"signal\":\"$2\"$timings"
+}
+
+@test "plot: a loss of signal has words however short it is, and is counted" {
+	begin
+	signal 2000 no_lock
+	signal 2001 ok
+	signal 4000 no_signal
+	signal 6000 out_of_range
+	signal 6500 ok
+	signal 9900 no_signal
+	signal 9950 ok
+	at 10000 end
+	plot in
+	assert_contains "$(texts -)" '|3 signal losses|'
+	assert_equal "$(texts 'signal: input 0' | sed 's/1920x1080p60|//g')" \
+		'signal: input 0|no lock|no signal|out of range|no signal|'
+
+	plot --start 4.5 --end 5 in
+	assert_drawn 'signal: input 0' down '4.5 5'
+	assert_equal "$(texts 'signal: input 0')" 'signal: input 0|no signal|'
+	plot --start 7 --end 8 in
+	assert_equal "$(lanes)" ''
+}
+
+# assert_text_at LANE TEXT FROM TO: it is there once, and begins between these times.
+assert_text_at() {
+	awk -F '\t' -v lane="$1" -v text="$2" -v from="$3" -v to="$4" '
+		$1 == lane && $2 == "text" && $5 == text { print; n++; good = from < $3 && $3 < to }
+		END { exit n != 1 || !good }' seen
+}
+
+@test "plot: a label steps aside for the ticks within its span" {
+	begin
+	ctrl 200 mode '"flags":["grabbed"]'
+	signal 300 ok
+	ctrl 9700 mode '"value":0'
+	at 10000 end
+	plot in
+	assert_text_at 'signal: input 0' 1920x1080p60 0.3 0.4
+	assert_text_at mode Auto 0.2 0.3
+	assert_text_at mode grabbed 9 9.25
+}
+
+@test "plot: a label counts the losses beneath it" {
+	local time
+
+	begin
+	at 1000 lost '"where":"kernel","count":5000'
+	for ((time = 1750; time < 10000; time += 50)); do
+		at "$time" lost '"where":"kernel","count":1'
+	done
+	at 10000 end
+	plot in
+	assert_text_at 'lost events' '5000 lost' 0.9 1
+	assert_equal "$(awk -F '\t' '$1 == "lost events" && $2 == "text" { sum += $5 } END { print sum }' seen)" 5165
 }
 
 @test "plot: hovering at a record's time shows its line" {
