@@ -122,8 +122,8 @@ Events with no times at all are drawn in order. Joined recordings follow each
 other, even if their clocks overlap. With no events, the picture says so.
 
 On SIGINT, SIGTERM or SIGHUP, what has been read is drawn, with a note. The
-heading also says if a recording is cut short: its last record breaks off, or it
-has a *header* and no *end*.
+heading also says if a recording is cut short, so that it has a *header* and no
+*end*.
 
 # EXIT STATUS
 

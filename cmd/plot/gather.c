@@ -248,27 +248,21 @@ int gather(struct chart *chart, struct infile *infile,
 {
 	struct gathering gathering = { chart, infile, specs };
 	struct v4l2ev_record *record;
-	uint64_t line = infile_get_line(infile);
 	int result = 0;
 
 	infile_show_progress(infile, true);
 	while (result >= 0 && (result = infile_next(infile, &record))) {
-		if (result > 0) {
-			line = infile_get_line(infile);
+		if (result > 0)
 			result = take(&gathering, record);
-		} else if (result == -EAGAIN) {
+		else if (result == -EAGAIN)
 			result = infile_wait(infile);
-		}
 	}
 	infile_show_progress(infile, false);
 
 	chart->interrupted = result == -EINTR;
 	if (result && !chart->interrupted)
 		return result;
-	/* Only a record that broke off takes the line past the last whole one.
-	 */
-	chart->cut_short |=
-		gathering.awaits_end || infile_get_line(infile) != line;
+	chart->cut_short |= gathering.awaits_end;
 	chart_finish(chart);
 	return end_preamble(&gathering);
 }

@@ -562,12 +562,10 @@ scramble() {
 	assert_contains "$(texts -)" "$note"
 	plot - < <(head -n -1 in && cat in)
 	assert_contains "$(texts -)" "$note"
-	plot - < <(grep '"event"' in | head -c -9)
-	assert_contains "$(texts -)" "$note"
 
 	plot - < <(cat in in && printf '\n\n')
 	run -1 grep incomplete seen
-	plot - < <(echo '```' && grep '"event"' in && printf '```\n\n')
+	plot - < <(grep '"event"' in && echo '{"kind":"future"}')
 	run -1 grep incomplete seen
 }
 
