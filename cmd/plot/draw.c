@@ -29,7 +29,7 @@ static void draw_spans(struct strip *strip)
 		char class[24];
 		int width;
 
-		next = known ? strip_find_change(strip, i) : i + 1;
+		next = strip_find_change(strip, i);
 		width = strip_edge(strip, next) - column->x;
 		if (!known || width <= 2 * strip->column_width)
 			continue;
@@ -96,7 +96,7 @@ static void label_spans(struct strip *strip)
 		const int width = svg_text_width(label);
 		int left = 0, room;
 
-		next = known ? strip_find_change(strip, i) : i + 1;
+		next = strip_find_change(strip, i);
 		room = find_room(strip, i, next, width, &left);
 		if (down ? room < width : cell->seen & CELL_DOWN)
 			label_short_loss(strip, &strip->columns[i]);

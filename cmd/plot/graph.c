@@ -189,9 +189,7 @@ static void label_steps(struct strip *strip, const struct scale *scale)
 		const struct column *column = &strip->columns[i];
 		const int64_t value = column->cell.last.value;
 
-		next = column->cell.state & CELL_KNOWN ?
-			       strip_find_change(strip, i) :
-			       i + 1;
+		next = strip_find_change(strip, i);
 		format_value(strip->lane, value, text);
 		if (column->cell.state & CELL_KNOWN &&
 		    strip_edge(strip, next) - column->x >=

@@ -87,7 +87,7 @@ size_t strip_find_change(const struct strip *strip, size_t index)
 {
 	const struct cell *from = &strip->columns[index].cell;
 
-	while (++index < strip->count) {
+	while (++index < strip->count && from->state & CELL_KNOWN) {
 		const struct cell *cell = &strip->columns[index].cell;
 
 		if (!(cell->state & CELL_KNOWN) ||

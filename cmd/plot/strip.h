@@ -48,7 +48,7 @@ int strip_edge(const struct strip *strip, size_t index);
 /* Whether column @index is one of many that are close together. */
 bool strip_is_crowded(const struct strip *strip, size_t index);
 
-/* The first column after @index that changes the value or the label. */
+/* The column that ends the value of column @index; the next if it has none. */
 size_t strip_find_change(const struct strip *strip, size_t index);
 
 /* A red triangle that points down at (@x, @y). */
