@@ -75,7 +75,8 @@ vsync, frame_sync
 Losses, unplugs, kernel warnings
 	Red lanes at the top of their node, whose marks cross all its other lanes.
 	The heading counts them. A label such as "20 lost" counts the losses
-	beneath it.
+	beneath it. Only *watch --debug* records the kernel's warnings, so any other
+	picture says nothing about them.
 
 Other events, and the kernel's log
 	Marks.
@@ -121,9 +122,9 @@ much. *-e* chooses what to keep.
 Events with no times at all are drawn in order. Joined recordings follow each
 other, even if their clocks overlap. With no events, the picture says so.
 
-On SIGINT, SIGTERM or SIGHUP, what has been read is drawn, with a note. The
-heading also says if a recording is cut short, so that it has a *header* and no
-*end*.
+When a signal ends *plot*, what has been read is drawn, with a note. The heading
+also says if a recording is cut short: if it has a *header* and no *end*, or its
+last record breaks off.
 
 # EXIT STATUS
 

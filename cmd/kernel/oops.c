@@ -26,7 +26,7 @@ static bool starts_with(const char *text, const char *start)
 	return strncmp(text, start, strlen(start)) == 0;
 }
 
-bool oops_is_opening(const char *text)
+static bool is_opening(const char *text)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(openings); i++)
 		if (starts_with(text, openings[i]))
@@ -37,14 +37,14 @@ bool oops_is_opening(const char *text)
 /* A warning's "cut here" line is followed by another opening. */
 bool oops_is_headline(const char *text)
 {
-	return *text != '-' && oops_is_opening(text);
+	return *text != '-' && is_opening(text);
 }
 
 void oops_add(struct oops *oops, const struct kmsg_line *line)
 {
 	oops->missed += line->missed;
 	if (!line->from_kernel || oops->complete ||
-	    (!oops->count && !oops_is_opening(line->text)))
+	    (!oops->count && !is_opening(line->text)))
 		return;
 
 	snprintf(oops->lines[oops->count++], OOPS_LINE_SIZE, "%s", line->text);

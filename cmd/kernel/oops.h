@@ -16,10 +16,7 @@ struct oops {
 	uint64_t missed; /* lines that were overwritten before they were read */
 };
 
-/* Whether @text is a line that a warning, a BUG or an Oops begins with. */
-bool oops_is_opening(const char *text);
-
-/* Whether it is the one such line that says what happened. */
+/* Whether @text is the line of a warning, a BUG or an Oops that names it. */
 bool oops_is_headline(const char *text);
 
 void oops_add(struct oops *oops, const struct kmsg_line *line);

@@ -174,12 +174,11 @@ static void take_lost(struct chart *chart, struct group *group,
 		put_notice(chart, group, LANE_LOST, record, MAX(count, 1));
 }
 
-/* A warning's "cut here" line is followed by another opening. */
 static bool is_warning(const struct v4l2ev_record *record)
 {
 	const char *message = field_text(record, "message");
 
-	return message && *message != '-' && oops_is_opening(message);
+	return message && oops_is_headline(message);
 }
 
 static int take(struct gathering *gathering, const struct v4l2ev_record *record)
@@ -262,7 +261,7 @@ int gather(struct chart *chart, struct infile *infile,
 	chart->interrupted = result == -EINTR;
 	if (result && !chart->interrupted)
 		return result;
-	chart->cut_short |= gathering.awaits_end;
+	chart->cut_short |= gathering.awaits_end || infile_is_cut_short(infile);
 	chart_finish(chart);
 	return end_preamble(&gathering);
 }

@@ -24,6 +24,7 @@ struct infile {
 	bool may_block;
 	bool starved; /* the last read gave EAGAIN */
 	bool flushed;
+	bool cut_short;
 	off_t start;
 	off_t size; /* 0 if it is not known */
 	struct v4l2ev_reader *reader;
@@ -280,6 +281,7 @@ int infile_next(struct infile *infile, struct v4l2ev_record **record)
 		return result;
 
 	if (result == -ENODATA) {
+		infile->cut_short = true;
 		infile_reject(
 			infile,
 			"warning: the last record is cut short and is left out");
@@ -288,6 +290,11 @@ int infile_next(struct infile *infile, struct v4l2ev_record **record)
 	cause = v4l2ev_reader_get_error(infile->reader);
 	return infile_reject(infile, "%s",
 			     cause && *cause ? cause : strerror(-result));
+}
+
+bool infile_is_cut_short(const struct infile *infile)
+{
+	return infile->cut_short;
 }
 
 const struct v4l2ev_node *infile_get_node(const struct infile *infile)

@@ -24,6 +24,9 @@ int infile_rewind(struct infile *infile);
 int infile_next(struct infile *infile, struct v4l2ev_record **record);
 int infile_wait(struct infile *infile);
 
+/* Whether the file has ended in the middle of a record. */
+bool infile_is_cut_short(const struct infile *infile);
+
 /* The node of the last "device" record. */
 const struct v4l2ev_node *infile_get_node(const struct infile *infile);
 const char *infile_get_name(const struct infile *infile);

@@ -563,6 +563,9 @@ scramble() {
 	plot - < <(head -n -1 in && cat in)
 	assert_contains "$(texts -)" "$note"
 
+	plot - < <(grep '"event"' in | head -c -9)
+	assert_contains "$(texts -)" "$note"
+
 	plot - < <(cat in in && printf '\n\n')
 	run -1 grep incomplete seen
 	plot - < <(grep '"event"' in && echo '{"kind":"future"}')
