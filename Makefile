@@ -39,13 +39,14 @@ endif
 
 CMD_PACKAGES := libtracefs libtraceevent
 
-# Without pkg-config, the packages must be on the compiler's paths.
+# Without pkg-config, the packages must be on the compiler's paths. It is asked
+# only when a recipe runs: in `make deps check` they are not there before.
 libs_of = $(shell $(PKG_CONFIG) --libs $(1) 2>/dev/null || \
 	echo $(addprefix -l,$(1:lib%=%)))
-PACKAGE_CFLAGS := $(patsubst -I%,-isystem %,\
+PACKAGE_CFLAGS = $(patsubst -I%,-isystem %,\
 	$(shell $(PKG_CONFIG) --cflags $(PACKAGES) $(CMD_PACKAGES) 2>/dev/null))
-LIB_LDLIBS := $(call libs_of,$(PACKAGES)) -lm $(LDLIBS)
-CMD_LDLIBS := $(call libs_of,$(CMD_PACKAGES))
+LIB_LDLIBS = $(call libs_of,$(PACKAGES)) -lm $(LDLIBS)
+CMD_LDLIBS = $(call libs_of,$(CMD_PACKAGES))
 
 WARNINGS := -Wall -Wextra -Wformat=2 -Wmissing-prototypes -Wpointer-arith \
 	-Wshadow -Wstrict-prototypes -Wundef -Wvla -Wwrite-strings \
