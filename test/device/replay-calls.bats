@@ -120,9 +120,10 @@ new_devices() {
 	new_devices
 	replays_and_undoes VIVID '-S -V --get-selection target=crop' -s ntsc \
 		--set-selection target=crop,left=16,top=8,width=320,height=240
-	assert_contains "$(<out)" S_STD S_SELECTION
+	# A space in front, since SUBDEV_S_STD is the same request by another name.
+	assert_contains "$(<out)" ' 'S_{STD,SELECTION}
 	replays_and_undoes VIVID_OUT '-O -X' -o 1 --set-dv-bt-timings index=0
-	assert_contains "$(<out)" S_OUTPUT S_DV_TIMINGS
+	assert_contains "$(<out)" ' 'S_{OUTPUT,DV_TIMINGS}
 	replays_and_undoes CAMERA '--get-subdev-fmt --get-subdev-selection pad=0 --get-subdev-fps' \
 		--set-subdev-fmt pad=0,width=640,height=480 --set-subdev-fps pad=0,fps=15 \
 		--set-subdev-selection pad=0,target=crop,left=8,top=2,width=320,height=240
