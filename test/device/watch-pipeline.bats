@@ -178,7 +178,9 @@ heap_kib() {
 	cycles=$(repetitions 50 12)
 	replug vivid
 	set_ctrl "$VIVID" hue=1
-	start_watch "$VIVID" --reconnect --until hue=2
+	# malloc's cache takes a hundred cycles to fill, and would pass for a leak.
+	GLIBC_TUNABLES=glibc.malloc.tcache_count=0 \
+		start_watch "$VIVID" --reconnect --until hue=2
 	for i in 1 2 3 4; do
 		cycle_vivid "$i"
 	done

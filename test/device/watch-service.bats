@@ -224,8 +224,10 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 	exec 8<pipe 7>&-
 	timeout "$PATIENCE" tr -d '\0' <&8 >err
 	finish 143
-	assert_equal "$(grep -oE 'watching|starting|stopping|meanwhile' err | paste -sd ' ')" \
-		'watching starting stopping meanwhile starting stopping'
+	assert_equal "$(grep -oE 'watching|starting|stopping' err | paste -sd ' ')" \
+		'watching starting stopping starting stopping'
+	# Another thread says this, just before or after the second start.
+	assert_contains "$(<err)" 'the signal changed meanwhile from no_signal to ok'
 }
 
 @test "while: bad use is refused" {
