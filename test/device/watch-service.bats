@@ -227,6 +227,8 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 	assert_equal "$(grep -oE 'watching|starting|stopping' err | paste -sd ' ')" \
 		'watching starting stopping starting stopping'
 	# Another thread says this, just before or after the second start.
+	assert_equal "$(grep -oE 'stopping|meanwhile' err | paste -sd ' ')" \
+		'stopping meanwhile stopping'
 	assert_contains "$(<err)" 'the signal changed meanwhile from no_signal to ok'
 }
 
