@@ -8,7 +8,7 @@
 
 #include "common/util.h"
 #include "node/batch.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 
 #define ITEM(title, request, ...)                           \
 	((struct snapshot_item){ .name = title,             \
@@ -170,7 +170,7 @@ int snapshot_item_read(const struct snapshot_item *item,
 
 	*flags = query.flags;
 	*value = NULL;
-	if (err || !habit_keeps_value(query.flags))
+	if (err || !ctrl_keeps_value(query.flags))
 		return err;
 	return item->id ? v4l2ev_device_get_control(device, item->id, value) :
 			  v4l2ev_value_copy(&bytes, value);

@@ -13,7 +13,7 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "node/batch.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 
 struct snapshot_item *snapshot_find(const struct snapshot *snapshot,
 				    uint32_t id)
@@ -129,7 +129,7 @@ static int save(struct snapshot_setting *setting, bool theirs)
 
 static bool is_the_devices(const struct snapshot_item *item, uint32_t flags)
 {
-	return !habit_keeps_value(flags) || habit_is_automatic(item->id, flags);
+	return !ctrl_keeps_value(flags) || ctrl_is_automatic(item->id, flags);
 }
 
 /* Decide whose doing it is that @setting is no longer as it was @before. */
@@ -177,7 +177,7 @@ static void check_motion(struct snapshot_item *item,
 			item->motion = MOTION_NONE;
 	} else if (item->motion && clock_now() >= item->deadline) {
 		item->silent = there;
-		if (there || !habit_position(item->id))
+		if (there || !ctrl_position(item->id))
 			item->motion = MOTION_NONE;
 	}
 }

@@ -5,7 +5,7 @@
 
 #include "base/report.h"
 #include "common/util.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "node/snapshot-look.h"
 #include "node/snapshot.h"
 
@@ -30,14 +30,14 @@ static bool needs_write(const struct snapshot *snapshot,
 		snapshot_setting(snapshot, item);
 
 	return is_displaced(item, setting) && setting->now &&
-	       !habit_is_automatic(item->id, setting->flags);
+	       !ctrl_is_automatic(item->id, setting->flags);
 }
 
 static int write_controls(struct snapshot *snapshot,
 			  const struct snapshot_item *item, int *refusal)
 {
 	const struct snapshot_item *both[] = {
-		item, snapshot_find(snapshot, habit_partner(item->id))
+		item, snapshot_find(snapshot, ctrl_partner(item->id))
 	};
 	const size_t count = both[1] && needs_write(snapshot, both[1]) ? 2 : 1;
 	struct v4l2ev_value *values[2] = { NULL };
@@ -77,7 +77,7 @@ static int make_manual(struct snapshot *snapshot, uint32_t master)
 {
 	const struct v4l2ev_value manual = {
 		.kind = V4L2EV_VALUE_INTEGER,
-		.as.integer = habit_manual_value(master),
+		.as.integer = ctrl_manual_value(master),
 	};
 	const struct batch_item item = { master, &manual };
 	int refusal;
@@ -95,18 +95,18 @@ static int restore_slave(struct snapshot *snapshot,
 			 const struct snapshot_item *item)
 {
 	struct snapshot_setting *setting = snapshot_setting(snapshot, item);
-	const uint32_t master = habit_master(item->id);
+	const uint32_t master = ctrl_master(item->id);
 	int refusal, err = 0;
 
-	if (habit_keeps_value(setting->saved_flags) &&
-	    habit_is_automatic(item->id, setting->flags) &&
+	if (ctrl_keeps_value(setting->saved_flags) &&
+	    ctrl_is_automatic(item->id, setting->flags) &&
 	    is_displaced(item, setting) && snapshot_find(snapshot, master))
 		err = make_manual(snapshot, master);
 	if (!err && needs_write(snapshot, item))
 		err = put_back(snapshot, item, &refusal);
 	if (!err)
 		err = snapshot_wait(snapshot);
-	if (habit_is_automatic(item->id, setting->saved_flags))
+	if (ctrl_is_automatic(item->id, setting->saved_flags))
 		snapshot_setting(snapshot, item)->ours = false;
 	return err;
 }

@@ -12,7 +12,7 @@
 #include "base/report.h"
 #include "base/signals.h"
 #include "node/advice.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "node/snapshot-look.h"
 
 #define PAUSE_MS 50
@@ -26,12 +26,12 @@ const struct v4l2ev_control *snapshot_find_unreadable(
 	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++) {
 		/* An automatic mode would run over a manual value. */
 		const bool is_slave =
-			habit_master(control->id) == id &&
-			!habit_is_automatic(control->id, control->flags);
+			ctrl_master(control->id) == id &&
+			!ctrl_is_automatic(control->id, control->flags);
 
-		if ((control->id == id || control->id == habit_partner(id) ||
+		if ((control->id == id || control->id == ctrl_partner(id) ||
 		     is_slave) &&
-		    habit_keeps_value(control->flags) &&
+		    ctrl_keeps_value(control->flags) &&
 		    control->type != V4L2_CTRL_TYPE_BUTTON &&
 		    control->value.kind == V4L2EV_VALUE_NONE)
 			return control;
@@ -173,7 +173,7 @@ static void note_write(struct snapshot *snapshot, struct snapshot_item *item,
 		       const struct v4l2ev_value *value)
 {
 	struct snapshot_setting *setting = snapshot_setting(snapshot, item);
-	const bool is_motor = habit_position(item->id);
+	const bool is_motor = ctrl_position(item->id);
 
 	item->written = true;
 	item->motion = MOTION_NONE;
@@ -211,7 +211,7 @@ int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
 		const uint32_t id = items[i].id;
 		struct snapshot_item *item = snapshot_find(snapshot, id);
 		struct snapshot_item *position =
-			snapshot_find(snapshot, habit_position(id));
+			snapshot_find(snapshot, ctrl_position(id));
 
 		if (!item || !(item->signalled || snapshot->reports_all))
 			scope = LOOK_AT_ALL;
@@ -279,7 +279,7 @@ static bool may_be_moving(const struct snapshot *snapshot,
 	uint32_t priority = V4L2_PRIORITY_UNSET;
 
 	batch_ioctl(snapshot->device, VIDIOC_G_PRIORITY, &priority);
-	return habit_position(item->id) && priority != V4L2_PRIORITY_RECORD &&
+	return ctrl_position(item->id) && priority != V4L2_PRIORITY_RECORD &&
 	       !(snapshot_setting(snapshot, item)->flags &
 		 V4L2_CTRL_FLAG_GRABBED);
 }

@@ -6,7 +6,7 @@
 #include <sys/param.h>
 
 #include "base/clock.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "record/field.h"
 
 static int differs(const struct call_round *round, const struct stage *stage,

@@ -7,7 +7,7 @@
 
 #include "base/clock.h"
 #include "base/signals.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "node/target.h"
 #include "record/field.h"
 #include "replay/call-effects.h"
@@ -64,7 +64,7 @@ static int await_dequeue(struct call_round *round,
 			 struct v4l2ev_event *event)
 {
 	const bool is_motor =
-		habit_position(field_integer(step->record, "id", 0));
+		ctrl_position(field_integer(step->record, "id", 0));
 	const uint64_t deadline = effects_due_time(round, step->time) +
 				  (is_motor ? MOVE_TIME : GRACE);
 	struct pollfd handle = { v4l2ev_device_get_fd(device),

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "record/field.h"
 
 #define CONTROL_PARTS (PART_BIT(PART_PAYLOAD) - 1)
@@ -82,18 +82,18 @@ bool compare_part_is_automatic(const struct v4l2ev_record *event)
 		flags |= field_integer(event, "previous_flags", 0);
 
 		/* uvcvideo states it again whenever its master is written. */
-		if (habit_master(id) && has_old_value(event) &&
+		if (ctrl_master(id) && has_old_value(event) &&
 		    !field_integer(event, "initial", false))
 			return true;
 	}
-	return habit_is_automatic(id, flags);
+	return ctrl_is_automatic(id, flags);
 }
 
 bool compare_part_is_repeat(const struct v4l2ev_record *event)
 {
 	return has_old_value(event) &&
 	       record_changes(event) == V4L2_EVENT_CTRL_CH_VALUE &&
-	       habit_keeps_value(field_integer(event, "flags", 0));
+	       ctrl_keeps_value(field_integer(event, "flags", 0));
 }
 
 static bool values_match(const struct v4l2ev_value *a,

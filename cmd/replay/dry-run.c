@@ -3,7 +3,7 @@
 
 #include <linux/videodev2.h>
 
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "record/field.h"
 #include "record/value-text.h"
 
@@ -30,7 +30,7 @@ static int put_write(const struct dry_run *dry_run, const struct stage *stage,
 						 .as.integer = 1 };
 	struct v4l2ev_record *record = dry_run->record;
 
-	if (value && habit_keeps_value(control->flags) &&
+	if (value && ctrl_keeps_value(control->flags) &&
 	    v4l2ev_value_equal(value, &control->value) &&
 	    !(step && compare_part_is_repeat(step->record)))
 		return 0;

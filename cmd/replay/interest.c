@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/report.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "record/field.h"
 #include "replay/compare-queue.h"
 
@@ -32,7 +32,7 @@ int interest_add(struct interest_list *list, const struct v4l2ev_node *node,
 	if (control && control->flags & (V4L2_CTRL_FLAG_WRITE_ONLY |
 					 V4L2_CTRL_FLAG_EXECUTE_ON_WRITE))
 		flags |= FOLLOW_MOMENTARY;
-	if (control && habit_position(id))
+	if (control && ctrl_position(id))
 		flags |= FOLLOW_MOTOR;
 
 	items = reallocarray(list->items, list->count + 1, sizeof(*items));
@@ -59,12 +59,12 @@ bool interest_is_bystander(const struct interest_list *list, uint32_t id)
 	/* Autofocus moves the lens. */
 	if (id == V4L2_CID_FOCUS_AUTO)
 		return !touch && !touch_of(list, V4L2_CID_FOCUS_ABSOLUTE);
-	if (id != V4L2_CID_PRIVACY && !habit_position(id))
+	if (id != V4L2_CID_PRIVACY && !ctrl_position(id))
 		return false;
 
 	/* A camera that has panned reports its tilt as well. */
 	return !touch || (touch == TOUCH_REPEATS &&
-			  touch_of(list, habit_partner(id)) == TOUCH_CHANGES);
+			  touch_of(list, ctrl_partner(id)) == TOUCH_CHANGES);
 }
 
 /*
@@ -77,11 +77,11 @@ void interest_track_mode(struct interest_list *list,
 	const uint32_t id = field_integer(event, "id", 0);
 	struct interest *own = interest_find(list, V4L2_EVENT_CTRL, id);
 	const struct interest *master =
-		interest_find(list, V4L2_EVENT_CTRL, habit_master(id));
+		interest_find(list, V4L2_EVENT_CTRL, ctrl_master(id));
 
 	if (own)
 		own->made_manual = field_integer(event, "value", -1) ==
-				   habit_manual_value(id);
+				   ctrl_manual_value(id);
 	if (master && master->made_manual &&
 	    !(field_integer(event, "previous_flags", 0) &
 	      V4L2_CTRL_FLAG_VOLATILE))

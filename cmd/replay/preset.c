@@ -9,7 +9,7 @@
 #include "base/report.h"
 #include "base/signals.h"
 #include "common/kernel.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 
 /* One write can unlock, clamp or reset another, in any order of ids. */
 #define MAX_PASSES 4
@@ -38,9 +38,9 @@ int preset_add(struct preset *preset, const struct v4l2ev_node *node,
 
 	/* It is automatic by the recorded values, not by today's. */
 	if (!control || !value || value->kind == V4L2EV_VALUE_NONE ||
-	    habit_is_automatic(id, flags) ||
-	    !habit_keeps_value(flags |
-			       (control->flags & ~V4L2_CTRL_FLAG_VOLATILE)))
+	    ctrl_is_automatic(id, flags) ||
+	    !ctrl_keeps_value(flags |
+			      (control->flags & ~V4L2_CTRL_FLAG_VOLATILE)))
 		return 0;
 
 	if (!entry) {
@@ -122,7 +122,7 @@ static int apply_pass(struct preset *preset, struct snapshot *snapshot,
 	for (size_t i = 0; !err && i < preset->count; i++) {
 		struct preset_value *entry = &preset->values[i];
 		const struct preset_value *partner =
-			find(preset, habit_partner(entry->id));
+			find(preset, ctrl_partner(entry->id));
 		struct batch_item items[2] = { { entry->id, entry->value } };
 
 		if (signals_caught())

@@ -2,7 +2,7 @@
 #include "replay/round.h"
 
 #include "base/clock.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "record/field.h"
 #include "replay/difference.h"
 
@@ -78,7 +78,7 @@ static int make_call(struct round *round)
 	round->count = 0;
 	err = snapshot_write(target->snapshot, stage_get_hand(target),
 			     round->items, count, &refusal);
-	if (!err && habit_position(round->items[0].id))
+	if (!err && ctrl_position(round->items[0].id))
 		err = monitor_flush(round->monitor);
 	if (!err)
 		err = snapshot_wait(target->snapshot);
@@ -97,7 +97,7 @@ static int add_write(struct round *round, const struct script_step *step)
 {
 	const struct v4l2ev_value *value = record_value(step->record);
 	const uint32_t id = step->writable->id;
-	const bool waits = !round->count && habit_partner(id) && value &&
+	const bool waits = !round->count && ctrl_partner(id) && value &&
 			   value->kind == V4L2EV_VALUE_INTEGER;
 
 	if (waits) {
@@ -115,7 +115,7 @@ static bool joins_call(const struct round *round,
 		       const struct script_step *step)
 {
 	return round->count && step->stage == round->stage && step->writable &&
-	       step->writable->id == habit_partner(round->items[0].id) &&
+	       step->writable->id == ctrl_partner(round->items[0].id) &&
 	       step->time - round->time < BURST_TIME;
 }
 

@@ -189,7 +189,7 @@ static struct v4l2ev_location *search(const struct watched *watched,
 bool plug_reconnect(struct watched *watched)
 {
 	struct v4l2ev_location *location = search(watched, NULL);
-	struct arrival *arrival;
+	struct initial_state *init_state;
 
 	if (!location && watched->link)
 		location = search(watched, watched->link);
@@ -198,17 +198,17 @@ bool plug_reconnect(struct watched *watched)
 
 	v4l2ev_location_free(watched->location);
 	watched->location = location;
-	if (watched_attach(watched, &arrival))
+	if (watched_attach(watched, &init_state))
 		return false;
 
 	/* The driver may not have finished setting up its controls. */
-	if (watched->subscriptions && !arrival->accepted) {
-		arrival_free(arrival);
+	if (watched->subscriptions && !init_state->accepted) {
+		initial_state_free(init_state);
 		watched_detach(watched);
 		return false;
 	}
 
-	if (watched_start(watched, arrival, true) == 0)
+	if (watched_start(watched, init_state, true) == 0)
 		return true;
 
 	watched_lose(watched);

@@ -9,8 +9,8 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "run/emit.h"
 #include "run/messages.h"
-#include "run/relay.h"
 #include "run/startup.h"
 #include "run/supervise.h"
 #include "run/watched.h"
@@ -41,7 +41,8 @@ static int make_nodes(struct run *run)
 	return 0;
 }
 
-static void report_ready(const struct run *run, struct arrival *const *arrivals)
+static void report_ready(const struct run *run,
+			 struct initial_state *const *init_states)
 {
 	const char *separator = "";
 	size_t subscriptions = 0, size;
@@ -51,14 +52,14 @@ static void report_ready(const struct run *run, struct arrival *const *arrivals)
 	for (size_t i = 0; stream && i < run->node_count; i++) {
 		const struct v4l2ev_node_info *info;
 
-		if (!arrivals[i])
+		if (!init_states[i])
 			continue;
 
 		info = v4l2ev_node_get_info(run->nodes[i].node);
 		fprintf(stream, "%s%s (%s)", separator, info->name,
 			info->entity ? info->entity : info->card);
 		separator = ", ";
-		subscriptions += arrivals[i]->accepted;
+		subscriptions += init_states[i]->accepted;
 	}
 	if (stream)
 		fclose(stream);
@@ -68,12 +69,13 @@ static void report_ready(const struct run *run, struct arrival *const *arrivals)
 	free(names);
 }
 
-static bool start_nodes(struct run *run, struct arrival *const *arrivals)
+static bool start_nodes(struct run *run,
+			struct initial_state *const *init_states)
 {
 	for (size_t i = 0; i < run->node_count; i++) {
-		run->nodes[i].wanted = arrivals[i] != NULL;
-		if (arrivals[i] &&
-		    watched_start(&run->nodes[i], arrivals[i], false))
+		run->nodes[i].wanted = init_states[i] != NULL;
+		if (init_states[i] &&
+		    watched_start(&run->nodes[i], init_states[i], false))
 			return false;
 	}
 	return true;
@@ -82,24 +84,25 @@ static bool start_nodes(struct run *run, struct arrival *const *arrivals)
 /* Everything up to the ready line. Nodes may be started even if false. */
 static bool get_ready(struct run *run)
 {
-	struct arrival **arrivals = check_memory(
-		calloc(run->node_count + 1, sizeof(struct arrival *)));
+	struct initial_state **init_states = check_memory(
+		calloc(run->node_count + 1, sizeof(struct initial_state *)));
 	bool ready;
 
-	if (!arrivals)
+	if (!init_states)
 		return false;
 
-	ready = startup_open_nodes(run, arrivals) && start_nodes(run, arrivals);
+	ready = startup_open_nodes(run, init_states) &&
+		start_nodes(run, init_states);
 	if (ready) {
-		relay_start(run, arrivals);
+		emit_start(run, init_states);
 		ready = output_get_state(run->output) != OUTPUT_FAILED;
 	}
 	if (ready && !run->options->output.quiet)
-		report_ready(run, arrivals);
+		report_ready(run, init_states);
 
 	for (size_t i = 0; i < run->node_count; i++)
-		arrival_free(arrivals[i]);
-	free(arrivals);
+		initial_state_free(init_states[i]);
+	free(init_states);
 	return ready;
 }
 
@@ -157,7 +160,7 @@ static enum status follow(struct supervisor *supervisor, pthread_t printer)
 
 	if (supervisor->deadline == CLOCK_NEVER)
 		start_timeout(supervisor);
-	if (run->options->command && !run->demand && !signals_caught())
+	if (run->options->command && !run->run_cond && !signals_caught())
 		child_start(&supervisor->child, run->options->command, environ,
 			    0);
 
@@ -184,8 +187,8 @@ static enum status start_and_run(struct supervisor *supervisor)
 	if (make_nodes(run))
 		return STATUS_TROUBLE;
 	if (run_is_service(run->options)) {
-		run->demand = demand_new(run);
-		if (!run->demand)
+		run->run_cond = run_condition_new(run);
+		if (!run->run_cond)
 			return STATUS_TROUBLE;
 	}
 	if (run->ops->prepare(run))
@@ -235,7 +238,7 @@ enum status run_main(struct run *run)
 	for (size_t i = 0; i < run->node_count; i++)
 		watched_clear(&run->nodes[i]);
 	supervisor_clear(&supervisor);
-	demand_free(run->demand);
+	run_condition_free(run->run_cond);
 	free(run->nodes);
 	output_free(run->output);
 	messages_end();

@@ -4,7 +4,7 @@
  * thread finds and opens the nodes, prints the ready line, starts COMMAND,
  * looks after replugs and signals, and gives the exit status. The command
  * supplies one thread, the printer, which makes records and hands them to the
- * output through run/relay.h.
+ * output through run/emit.h.
  */
 #ifndef CMD_RUN_RUN_H
 #define CMD_RUN_RUN_H
@@ -52,7 +52,8 @@ struct notice {
 	enum notice_kind kind;
 	uint64_t time;
 	struct watched *watched; /* NULL for a dump */
-	struct arrival *arrival; /* NOTICE_BACK; relay_notice() frees it */
+	struct initial_state
+		*init_state; /* NOTICE_BACK; emit_notice() frees it */
 };
 
 /*
@@ -82,7 +83,7 @@ struct run_ops {
 	/* It is about to be closed, whether or not it was started. */
 	void (*stop_node)(struct watched *watched);
 
-	/* Have the printer call relay_notice() on a copy. Must not wait. */
+	/* Have the printer call emit_notice() on a copy. Must not wait. */
 	void (*post)(struct run *run, const struct notice *notice);
 
 	/* The printer. It starts after the output has begun. */
@@ -113,7 +114,7 @@ struct run {
 	struct watched *nodes;
 	size_t node_count;
 	struct output *output;
-	struct demand *demand; /* NULL without --while and --restart */
+	struct run_condition *run_cond; /* NULL without --while and --restart */
 	int attention_fd; /* an eventfd: a thread has news for the main one */
 	bool failed; /* a node did, other than by an unplug */
 };

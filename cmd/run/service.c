@@ -20,7 +20,7 @@ static void start(struct service *service, struct run *run, struct child *child)
 	struct variables variables = { 0 };
 	char **environment = NULL;
 
-	if (!demand_get(run->demand, &service->at_start, &variables))
+	if (!run_condition_get(run->run_cond, &service->at_start, &variables))
 		environment = environment_new(&variables);
 
 	if (!check_memory(environment)) {
@@ -38,7 +38,8 @@ static void start(struct service *service, struct run *run, struct child *child)
 }
 
 static void look_after(struct service *service, const struct run *run,
-		       struct child *child, const struct demand_status *demand)
+		       struct child *child,
+		       const struct run_condition_status *run_cond)
 {
 	char text[SPAWN_TEXT_SIZE];
 
@@ -50,7 +51,7 @@ static void look_after(struct service *service, const struct run *run,
 
 		/* What it left behind would stand in the way of the next. */
 		child_stop(child);
-	} else if (demand->breaks != service->at_start.breaks) {
+	} else if (run_cond->breaks != service->at_start.breaks) {
 		child_stop(child);
 		if (!run->options->output.quiet)
 			report("stopping %s", child->name);
@@ -60,12 +61,12 @@ static void look_after(struct service *service, const struct run *run,
 uint64_t service_step(struct service *service, struct run *run,
 		      struct child *child)
 {
-	struct demand_status demand;
+	struct run_condition_status run_cond;
 	uint64_t due;
 
-	demand_get(run->demand, &demand, NULL);
+	run_condition_get(run->run_cond, &run_cond, NULL);
 	if (child->phase == CHILD_RUNNING)
-		look_after(service, run, child, &demand);
+		look_after(service, run, child, &run_cond);
 
 	due = child_advance(child);
 	if (child->phase != CHILD_ABSENT)
@@ -75,12 +76,12 @@ uint64_t service_step(struct service *service, struct run *run,
 	 * Any occasion since its start counts, even one before its end: a
 	 * player dies of a new format only after the event that told of it.
 	 */
-	if (!demand.holds || signals_caught() ||
+	if (!run_cond.holds || signals_caught() ||
 	    (service->gave_up &&
-	     demand.occasions == service->at_start.occasions))
+	     run_cond.occasions == service->at_start.occasions))
 		return CLOCK_NEVER;
 
-	due = MAX(service->not_before, demand.settled_at);
+	due = MAX(service->not_before, run_cond.settled_at);
 	if (clock_now() < due)
 		return due;
 

@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: MIT */
-/* --while and --restart: starting and stopping COMMAND as the demand says. */
+/* --while and --restart: starting and stopping COMMAND as the condition says.
+ */
 #ifndef CMD_RUN_SERVICE_H
 #define CMD_RUN_SERVICE_H
 
 #include "run/child.h"
-#include "run/demand.h"
+#include "run/run-condition.h"
 
-/* Zeroed, COMMAND is due as soon as the demand holds. */
+/* Zeroed, COMMAND is due as soon as the condition holds. */
 struct service {
-	struct demand_status at_start; /* of the last start */
+	struct run_condition_status at_start; /* of the last start */
 	bool gave_up; /* it has ended by itself since */
 	uint64_t not_before;
 };

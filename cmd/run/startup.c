@@ -13,11 +13,11 @@
 #include "run/startup.h"
 #include "run/watched.h"
 
-static bool open_nodes(struct run *run, struct arrival **arrivals)
+static bool open_nodes(struct run *run, struct initial_state **init_states)
 {
 	for (size_t i = 0; i < run->node_count; i++) {
 		struct watched *watched = &run->nodes[i];
-		const int err = watched_attach(watched, &arrivals[i]);
+		const int err = watched_attach(watched, &init_states[i]);
 
 		if (err)
 			target_report(watched->location->path, err);
@@ -27,26 +27,26 @@ static bool open_nodes(struct run *run, struct arrival **arrivals)
 	return true;
 }
 
-static const char *choice_type_name(const struct arrival *arrival,
+static const char *choice_type_name(const struct initial_state *init_state,
 				    const struct choice *choice,
 				    char buffer[V4L2EV_NAME_SIZE])
 {
 	const struct v4l2ev_type *known = v4l2ev_type_find(
-		choice->type, v4l2ev_node_get_info(arrival->node)->driver);
+		choice->type, v4l2ev_node_get_info(init_state->node)->driver);
 
 	return known ? known->name : v4l2ev_type_format(choice->type, buffer);
 }
 
-static void report_refusal(const struct arrival *arrival, size_t index,
+static void report_refusal(const struct initial_state *init_state, size_t index,
 			   const char *outcome)
 {
-	const struct choice *choice = &arrival->selection.choices[index];
+	const struct choice *choice = &init_state->selection.choices[index];
 	const struct v4l2ev_control *control =
-		v4l2ev_node_find_control(arrival->node, choice->id);
-	const char *node = v4l2ev_node_get_info(arrival->node)->name;
+		v4l2ev_node_find_control(init_state->node, choice->id);
+	const char *node = v4l2ev_node_get_info(init_state->node)->name;
 	const char *reason = advice_refusal(choice->refusal, choice->type);
 	char buffer[V4L2EV_NAME_SIZE];
-	const char *type = choice_type_name(arrival, choice, buffer);
+	const char *type = choice_type_name(init_state, choice, buffer);
 
 	if (!choice->exact)
 		report("%s: %s: %s; %s", node, type, reason, outcome);
@@ -59,10 +59,11 @@ static void report_refusal(const struct arrival *arrival, size_t index,
 }
 
 /* One line on why nothing was accepted. */
-static void report_silence(const struct arrival *arrival, const char *outcome)
+static void report_silence(const struct initial_state *init_state,
+			   const char *outcome)
 {
-	const struct selection *selection = &arrival->selection;
-	const char *node = v4l2ev_node_get_info(arrival->node)->name;
+	const struct selection *selection = &init_state->selection;
+	const char *node = v4l2ev_node_get_info(init_state->node)->name;
 
 	if (!selection->count)
 		report("%s: %s; %s", node,
@@ -72,7 +73,7 @@ static void report_silence(const struct arrival *arrival, const char *outcome)
 	else if (selection->choices[0].refusal == -ENOTTY)
 		report("%s: %s; %s", node, advice_refusal(-ENOTTY, 0), outcome);
 	else if (selection->choices[0].named)
-		report_refusal(arrival, 0, outcome);
+		report_refusal(init_state, 0, outcome);
 	else
 		report("%s: this driver sends no standard event; %s", node,
 		       outcome);
@@ -80,20 +81,21 @@ static void report_silence(const struct arrival *arrival, const char *outcome)
 
 /* Say what the node will not send, and return whether it is of any use. */
 static bool explain(const struct watched *watched,
-		    const struct arrival *arrival)
+		    const struct initial_state *init_state)
 {
 	const struct run *run = watched->run;
 	const bool in_group = watched->location->expanded;
 	const char *outcome = "skipped";
 
-	if (arrival->accepted || run->ops->overhears) {
+	if (init_state->accepted || run->ops->overhears) {
 		if (!run->ops->overhears)
-			advice_note_mem2mem(arrival->node);
-		advice_note_unqueried(arrival->node);
-		for (size_t i = 0; !in_group && i < arrival->selection.count;
+			advice_note_mem2mem(init_state->node);
+		advice_note_unqueried(init_state->node);
+		for (size_t i = 0; !in_group && i < init_state->selection.count;
 		     i++)
-			if (selection_lacks(&arrival->selection, i))
-				report_refusal(arrival, i, "watching the rest");
+			if (selection_lacks(&init_state->selection, i))
+				report_refusal(init_state, i,
+					       "watching the rest");
 		return true;
 	}
 
@@ -104,25 +106,26 @@ static bool explain(const struct watched *watched,
 			"nothing to watch ('v4l2ev subscribe' shows what a node sends)";
 
 	if (run->node_count == 1 || !in_group || !run->options->output.quiet)
-		report_silence(arrival, outcome);
+		report_silence(init_state, outcome);
 	return run->keeps_silent_nodes;
 }
 
-/* Fill @nodes from the arrivals that there are, and return how many. */
-static size_t list_nodes(const struct run *run, struct arrival *const *arrivals,
+/* Fill @nodes from the initial states that there are, and return how many. */
+static size_t list_nodes(const struct run *run,
+			 struct initial_state *const *init_states,
 			 const struct v4l2ev_node **nodes)
 {
 	size_t count = 0;
 
 	for (size_t i = 0; i < run->node_count; i++)
-		if (arrivals[i])
-			nodes[count++] = arrivals[i]->node;
+		if (init_states[i])
+			nodes[count++] = init_states[i]->node;
 	return count;
 }
 
 /* Only a node that sends events can tell when a condition comes to hold. */
 static bool check_conditions(const struct run *run,
-			     struct arrival *const *arrivals,
+			     struct initial_state *const *init_states,
 			     const struct v4l2ev_node **nodes)
 {
 	const struct run_options *options = run->options;
@@ -131,9 +134,9 @@ static bool check_conditions(const struct run *run,
 	size_t count = 0;
 
 	for (size_t i = 0; i < run->node_count; i++)
-		if (arrivals[i] &&
-		    v4l2ev_node_get_subscription(arrivals[i]->node, 0))
-			nodes[count++] = arrivals[i]->node;
+		if (init_states[i] &&
+		    v4l2ev_node_get_subscription(init_states[i]->node, 0))
+			nodes[count++] = init_states[i]->node;
 
 	if (option && !count) {
 		report("%s needs a node that sends events", option);
@@ -143,35 +146,35 @@ static bool check_conditions(const struct run *run,
 	       condition_check(&options->condition, NULL, nodes, count);
 }
 
-static bool judge_nodes(struct run *run, struct arrival **arrivals,
+static bool judge_nodes(struct run *run, struct initial_state **init_states,
 			const struct v4l2ev_node **nodes)
 {
-	size_t count = list_nodes(run, arrivals, nodes);
+	size_t count = list_nodes(run, init_states, nodes);
 
 	if (!count || !specs_check(&run->options->specs, nodes, count))
 		return false;
 
 	for (size_t i = 0; i < run->node_count; i++) {
-		if (!arrivals[i] || explain(&run->nodes[i], arrivals[i]))
+		if (!init_states[i] || explain(&run->nodes[i], init_states[i]))
 			continue;
 
 		watched_detach(&run->nodes[i]);
-		arrival_free(arrivals[i]);
-		arrivals[i] = NULL;
+		initial_state_free(init_states[i]);
+		init_states[i] = NULL;
 	}
 
-	count = list_nodes(run, arrivals, nodes);
+	count = list_nodes(run, init_states, nodes);
 	if (!count && run->node_count > 1)
 		report("nothing to watch: none of the nodes sends these events");
-	return count && check_conditions(run, arrivals, nodes);
+	return count && check_conditions(run, init_states, nodes);
 }
 
-bool startup_open_nodes(struct run *run, struct arrival **arrivals)
+bool startup_open_nodes(struct run *run, struct initial_state **init_states)
 {
 	const struct v4l2ev_node **nodes = check_memory(
 		calloc(run->node_count, sizeof(struct v4l2ev_node *)));
-	const bool usable = nodes && open_nodes(run, arrivals) &&
-			    judge_nodes(run, arrivals, nodes);
+	const bool usable = nodes && open_nodes(run, init_states) &&
+			    judge_nodes(run, init_states, nodes);
 
 	free(nodes);
 	return usable;

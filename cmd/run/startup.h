@@ -3,12 +3,12 @@
 #ifndef CMD_RUN_STARTUP_H
 #define CMD_RUN_STARTUP_H
 
-#include "run/arrival.h"
+#include "run/initial-state.h"
 
 /*
- * Open every node, and leave its arrival in @arrivals, or NULL if it is
- * skipped. False, with the reason reported, if watching should not start.
+ * Open every node, and leave its initial state in @init_states, or NULL if it
+ * is skipped. False, with the reason reported, if watching should not start.
  */
-bool startup_open_nodes(struct run *run, struct arrival **arrivals);
+bool startup_open_nodes(struct run *run, struct initial_state **init_states);
 
 #endif

@@ -164,7 +164,7 @@ static void take_signals(struct supervisor *supervisor)
 	struct signalfd_siginfo info;
 
 	while (read(supervisor->signal_fd, &info, sizeof(info)) > 0) {
-		if (info.ssi_signo == SIGCHLD && !run->demand)
+		if (info.ssi_signo == SIGCHLD && !run->run_cond)
 			child_check(&supervisor->child);
 		if (info.ssi_signo == SIGUSR1 && run->options->output.keep)
 			run->ops->post(run, &dump);
@@ -208,7 +208,7 @@ static enum ending check_ending(const struct supervisor *supervisor)
 {
 	const struct run *run = supervisor->run;
 	const struct output_options *output = &run->options->output;
-	const bool ends_with_child = run->options->command && !run->demand &&
+	const bool ends_with_child = run->options->command && !run->run_cond &&
 				     !output_has_goal(output) &&
 				     !output->has_timeout;
 
@@ -236,7 +236,7 @@ static uint64_t keep_time(struct supervisor *supervisor)
 		yield_nodes(supervisor);
 	wake = MIN(wake, supervisor->next_yield);
 
-	if (run->demand) {
+	if (run->run_cond) {
 		const uint64_t due = service_step(&supervisor->service, run,
 						  &supervisor->child);
 

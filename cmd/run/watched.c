@@ -32,7 +32,7 @@ void watched_clear(struct watched *watched)
 	free(watched->link);
 }
 
-int watched_attach(struct watched *watched, struct arrival **arrival)
+int watched_attach(struct watched *watched, struct initial_state **init_state)
 {
 	const struct run *run = watched->run;
 	int err =
@@ -45,23 +45,24 @@ int watched_attach(struct watched *watched, struct arrival **arrival)
 	atomic_store(&watched->error, 0);
 	if (run->ops->opened)
 		run->ops->opened(watched);
-	err = arrival_new(watched, arrival);
+	err = initial_state_new(watched, init_state);
 	if (err)
 		watched_detach(watched);
 	return err;
 }
 
-int watched_start(struct watched *watched, struct arrival *arrival, bool back)
+int watched_start(struct watched *watched, struct initial_state *init_state,
+		  bool back)
 {
-	const struct early_events early = arrival->early;
+	const struct early_events early = init_state->early;
 	const struct notice notice = { NOTICE_BACK, early.since, watched,
-				       arrival };
+				       init_state };
 	struct run *run = watched->run;
 	int err;
 
-	/* The printer may free the arrival as soon as it has the notice. */
-	watched->subscriptions = arrival->accepted;
-	arrival->early.events = NULL;
+	/* The printer may free the state as soon as it has the notice. */
+	watched->subscriptions = init_state->accepted;
+	init_state->early.events = NULL;
 	if (back)
 		run->ops->post(run, &notice);
 

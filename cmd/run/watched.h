@@ -3,7 +3,7 @@
 #ifndef CMD_RUN_WATCHED_H
 #define CMD_RUN_WATCHED_H
 
-#include "run/arrival.h"
+#include "run/initial-state.h"
 
 /* Takes over @location. */
 void watched_init(struct watched *watched, struct run *run, uint32_t number,
@@ -11,13 +11,14 @@ void watched_init(struct watched *watched, struct run *run, uint32_t number,
 void watched_clear(struct watched *watched);
 
 /* Open and subscribe. A failure is not reported. */
-int watched_attach(struct watched *watched, struct arrival **arrival);
+int watched_attach(struct watched *watched, struct initial_state **init_state);
 
 /*
  * Have the command follow it. With @back, the printer is told and takes over
- * @arrival, whatever the result. Reports a failure.
+ * @init_state, whatever the result. Reports a failure.
  */
-int watched_start(struct watched *watched, struct arrival *arrival, bool back);
+int watched_start(struct watched *watched, struct initial_state *init_state,
+		  bool back);
 
 /* The descriptor that gives EPOLLHUP after an unplug. */
 int watched_get_hangup_fd(const struct watched *watched);

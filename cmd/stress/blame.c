@@ -7,43 +7,44 @@
 /* How long to keep still and see whether a control moves by itself. */
 #define STILL_NAPS 150
 
-int64_t knob_read(struct trial *trial, int fd, const struct knob *knob)
+int64_t test_ctrl_read(struct trial *trial, int fd,
+		       const struct test_ctrl *ctrl)
 {
 	int64_t value;
-	int err = handle_get(trial, fd, knob->control, &value);
+	int err = handle_get(trial, fd, ctrl->control, &value);
 
 	if (err)
-		skip(trial, "cannot read %s: %s", knob->control->name,
+		skip(trial, "cannot read %s: %s", ctrl->control->name,
 		     strerror(-err));
 	return value;
 }
 
-void knob_verify(struct trial *trial, int fd, struct knob *knob)
+void test_ctrl_verify(struct trial *trial, int fd, struct test_ctrl *ctrl)
 {
-	int64_t left = knob->held;
-	bool unsure = knob->unsure;
+	int64_t left = ctrl->held;
+	bool unsure = ctrl->unsure;
 	int64_t value;
 
-	if (control_is_button(knob->control))
+	if (control_is_button(ctrl->control))
 		return;
-	value = knob_read(trial, fd, knob);
-	subject_note_foreign(trial->subject, knob, value);
-	knob->held = value;
-	knob->unsure = false;
+	value = test_ctrl_read(trial, fd, ctrl);
+	subject_note_foreign(trial->subject, ctrl, value);
+	ctrl->held = value;
+	ctrl->unsure = false;
 	if (value == left || unsure)
 		return;
-	knob->contested = true;
+	ctrl->contested = true;
 	conclude(trial, VERDICT_DISTURBED,
 		 "something else changed %s from %" PRId64 " to %" PRId64,
-		 knob->control->name, left, knob->held);
+		 ctrl->control->name, left, ctrl->held);
 }
 
 void blame_another(struct trial *trial, const struct v4l2ev_control *control)
 {
-	struct knob *knob = subject_find_knob(trial->subject, control->id);
+	struct test_ctrl *ctrl = subject_find_ctrl(trial->subject, control->id);
 
-	if (knob)
-		knob->contested = true;
+	if (ctrl)
+		ctrl->contested = true;
 	conclude(trial, VERDICT_DISTURBED, "something else is changing %s",
 		 control->name);
 }
@@ -54,13 +55,13 @@ static void expect_still(struct trial *trial, int fd,
 			 const struct v4l2_event *event)
 {
 	const struct v4l2ev_control *control = watched->control;
-	struct knob *knob = subject_find_knob(trial->subject, control->id);
+	struct test_ctrl *ctrl = subject_find_ctrl(trial->subject, control->id);
 	int64_t expected = watched->value;
 	int64_t value;
 
-	if (knob) {
-		knob_verify(trial, fd, knob);
-		expected = knob->held;
+	if (ctrl) {
+		test_ctrl_verify(trial, fd, ctrl);
+		expected = ctrl->held;
 	} else if (watched->steady && !handle_get(trial, fd, control, &value) &&
 		   value != expected) {
 		blame_another(trial, control);

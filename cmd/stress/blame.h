@@ -19,10 +19,11 @@ _Noreturn void blame_driver(struct trial *trial, const char *expected,
 _Noreturn void blame_another(struct trial *trial,
 			     const struct v4l2ev_control *control);
 
-/* The value that the knob holds; skip if it cannot be read. */
-int64_t knob_read(struct trial *trial, int fd, const struct knob *knob);
+/* The value that the control holds; skip if it cannot be read. */
+int64_t test_ctrl_read(struct trial *trial, int fd,
+		       const struct test_ctrl *ctrl);
 
-/* End the trial as disturbed if the knob is no longer as it was left. */
-void knob_verify(struct trial *trial, int fd, struct knob *knob);
+/* End the trial as disturbed if the control is no longer as it was left. */
+void test_ctrl_verify(struct trial *trial, int fd, struct test_ctrl *ctrl);
 
 #endif

@@ -124,10 +124,10 @@ void check_initial_class(struct trial *trial)
 }
 
 /*
- * Run @judge on every knob, since drivers treat their controls differently.
+ * Run @judge on every control, since drivers treat their controls differently.
  * Returns how many there were.
  */
-static unsigned int try_each_knob(struct trial *trial,
+static unsigned int try_each_ctrl(struct trial *trial,
 				  void (*judge)(struct writer *writer))
 {
 	unsigned int judged = 0;
@@ -141,9 +141,9 @@ static unsigned int try_each_knob(struct trial *trial,
 	return judged;
 }
 
-static void each_knob(struct trial *trial, void (*judge)(struct writer *writer))
+static void each_ctrl(struct trial *trial, void (*judge)(struct writer *writer))
 {
-	if (!try_each_knob(trial, judge))
+	if (!try_each_ctrl(trial, judge))
 		skip_without_writer(trial);
 }
 
@@ -156,13 +156,13 @@ static void judge_change(struct writer *writer)
 void check_change(struct trial *trial)
 {
 	const struct subject *subject = trial->subject;
-	unsigned int judged = try_each_knob(trial, judge_change);
+	unsigned int judged = try_each_ctrl(trial, judge_change);
 
-	for (size_t i = 0; i < subject->knob_count; i++)
-		if (subject->knobs[i].silent)
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+		if (subject->ctrls[i].silent)
 			fail(trial, "an event on another handle",
 			     "none after %s changed",
-			     subject->knobs[i].control->name);
+			     subject->ctrls[i].control->name);
 	if (!judged)
 		skip_without_writer(trial);
 	add_figure(trial, "controls", judged);
@@ -191,7 +191,7 @@ static void judge_every_handle(struct writer *writer)
 
 void check_every_handle(struct trial *trial)
 {
-	each_knob(trial, judge_every_handle);
+	each_ctrl(trial, judge_every_handle);
 }
 
 static void judge_payload(struct writer *writer)
@@ -203,7 +203,7 @@ static void judge_payload(struct writer *writer)
 	for (int n = 0; n < CHANGES; n++) {
 		writer_deliver(writer, fd, &event);
 		expect_value(trial, writer->control, &event,
-			     writer->knob->held);
+			     writer->ctrl->held);
 		expect_description(trial, fd, writer->control, &event);
 	}
 	handle_close(trial, fd);
@@ -211,7 +211,7 @@ static void judge_payload(struct writer *writer)
 
 void check_payload(struct trial *trial)
 {
-	each_knob(trial, judge_payload);
+	each_ctrl(trial, judge_payload);
 }
 
 static void judge_once(struct writer *writer)
@@ -234,7 +234,7 @@ static void judge_once(struct writer *writer)
 
 void check_once(struct trial *trial)
 {
-	each_knob(trial, judge_once);
+	each_ctrl(trial, judge_once);
 }
 
 void check_no_change(struct trial *trial)
@@ -252,10 +252,10 @@ void check_no_change(struct trial *trial)
 
 	writer_change(&writer);
 	handle_drain(trial, writer.witness, NULL);
-	value = writer.knob->held;
+	value = writer.ctrl->held;
 	err = handle_set(trial, writer.fd, writer.control, &value);
 	if (err)
-		skip_refused(trial, writer.knob, err);
+		skip_refused(trial, writer.ctrl, err);
 	for (int naps = 0; naps < QUIET_NAPS; naps++)
 		nap(trial);
 	if (handle_take(trial, writer.witness, NULL))
@@ -281,7 +281,7 @@ static void judge_no_echo(struct writer *writer)
 
 void check_no_echo(struct trial *trial)
 {
-	each_knob(trial, judge_no_echo);
+	each_ctrl(trial, judge_no_echo);
 }
 
 static void judge_feedback(struct writer *writer)
@@ -298,10 +298,10 @@ static void judge_feedback(struct writer *writer)
 
 void check_feedback(struct trial *trial)
 {
-	each_knob(trial, judge_feedback);
+	each_ctrl(trial, judge_feedback);
 }
 
-/* The first control's initial event, then changes if a knob allows them. */
+/* The first control's initial event, then changes if a control allows them. */
 static size_t sample_events(struct trial *trial,
 			    struct v4l2_event events[1 + CHANGES])
 {

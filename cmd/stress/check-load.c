@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * A thread a knob writes as fast as the driver allows, other threads churn
+ * A thread a control writes as fast as the driver allows, other threads churn
  * handles, and one steady listener measures what an application would get.
  */
 #include <errno.h>
@@ -28,7 +28,7 @@ struct journal_entry {
 	int64_t value;
 };
 
-/* A knob, its writing thread, and what the listener has heard of it. */
+/* A control, its writing thread, and what the listener has heard of it. */
 struct pump {
 	struct load *load;
 	struct writer writer;
@@ -57,12 +57,12 @@ static void *pump_thread(void *data)
 {
 	struct pump *pump = data;
 	struct writer *writer = &pump->writer;
-	const struct knob *knob = writer->knob;
-	size_t count = knob->palette_size;
+	const struct test_ctrl *ctrl = writer->ctrl;
+	size_t count = ctrl->palette_size;
 	size_t index = 0;
 
 	/* Start from the value held, so that every write changes it. */
-	while (index + 1 < count && knob->palette[index] != knob->held)
+	while (index + 1 < count && ctrl->palette[index] != ctrl->held)
 		index++;
 
 	while (!pump->load->stop) {
@@ -73,7 +73,7 @@ static void *pump_thread(void *data)
 			index = (index + 1 +
 				 random_below(&pump->random, count - 1)) %
 				count;
-		value = knob->palette[index];
+		value = ctrl->palette[index];
 
 		pthread_mutex_lock(&pump->lock);
 		pump->journal[pump->writes++ % JOURNAL_SIZE] =
@@ -86,7 +86,7 @@ static void *pump_thread(void *data)
 		if (!err)
 			continue;
 		if (err != -EBUSY)
-			skip_refused(writer->trial, knob, err);
+			skip_refused(writer->trial, ctrl, err);
 
 		pthread_mutex_lock(&pump->lock);
 		pump->writes--;
@@ -124,7 +124,7 @@ static void hear(struct pump *pump, const struct v4l2_event *event,
 
 	if (start)
 		histogram_add(&trial->outcome->latency, now - start);
-	else if (subject_note_foreign(trial->subject, pump->writer.knob,
+	else if (subject_note_foreign(trial->subject, pump->writer.ctrl,
 				      event_value(event)))
 		format_text(trial->outcome->interference,
 			    "something else set %s to %" PRId64,
@@ -160,15 +160,15 @@ static void expect_final_value(struct load_listener *listener,
 			       struct pump *pump)
 {
 	struct trial *trial = listener->trial;
-	struct knob *knob = pump->writer.knob;
+	struct test_ctrl *ctrl = pump->writer.ctrl;
 
-	for (int naps = 0; naps < knob_patience(knob); naps++) {
+	for (int naps = 0; naps < test_ctrl_patience(ctrl); naps++) {
 		for (int n = 0; n < JOURNAL_SIZE && listen_once(listener);)
 			n++;
-		if (!control_is_scalar(knob->control) ||
-		    handle_get(trial, listener->fd, knob->control, &knob->held))
+		if (!control_is_scalar(ctrl->control) ||
+		    handle_get(trial, listener->fd, ctrl->control, &ctrl->held))
 			return;
-		if (pump->heard && event_value(&pump->last) == knob->held)
+		if (pump->heard && event_value(&pump->last) == ctrl->held)
 			return;
 		nap(trial);
 	}
@@ -213,7 +213,7 @@ static unsigned int prepare_pumps(struct load *load,
 				  unsigned int spare)
 {
 	struct trial *trial = load->trial;
-	size_t count = trial->subject->knob_count;
+	size_t count = trial->subject->test_ctrl_count;
 
 	listener->pumps = allocate(trial, count + 1, sizeof(struct pump));
 	if (spare < 3)
@@ -223,11 +223,11 @@ static unsigned int prepare_pumps(struct load *load,
 
 	/* A writer takes two handles to start, and keeps one. */
 	for (size_t i = 0; i < count && spare >= 2; i++) {
-		struct knob *knob = &trial->subject->knobs[i];
+		struct test_ctrl *ctrl = &trial->subject->ctrls[i];
 		struct pump *pump = &listener->pumps[listener->pump_count];
 
 		/* Interference is noted, and does not spoil the verdict. */
-		knob->unsure = true;
+		ctrl->unsure = true;
 		if (!writer_start(trial, i, &pump->writer))
 			continue;
 		handle_close(trial, pump->writer.witness);
@@ -317,7 +317,7 @@ void check_load(struct trial *trial)
 	allow_descriptors();
 	find_accepted(&load);
 	spare = count_handles(trial,
-			      subject->handles + subject->knob_count + 1);
+			      subject->handles + subject->test_ctrl_count + 1);
 	spare = prepare_pumps(&load, &listener, spare);
 	load.handles = MIN(spare, subject->handles);
 	threads = MIN(load.handles, CHURN_THREADS);

@@ -48,12 +48,12 @@ static struct harvest flood_new_handle(struct writer *writer,
 	return found;
 }
 
-/* A number of changes that is sure to overflow the knob's queue. */
+/* A number of changes that is sure to overflow the control's queue. */
 static unsigned int too_many(struct writer *writer)
 {
-	struct knob *knob = writer->knob;
+	struct test_ctrl *ctrl = writer->ctrl;
 
-	for (unsigned int changes = 2; !knob->depth; changes *= 2) {
+	for (unsigned int changes = 2; !ctrl->depth; changes *= 2) {
 		struct harvest found = flood_new_handle(writer, changes);
 
 		if (!found.received)
@@ -61,12 +61,12 @@ static unsigned int too_many(struct writer *writer)
 			     "changes of %s reached only some",
 			     writer->control->name);
 		if (found.received < changes)
-			knob->depth = found.received;
+			ctrl->depth = found.received;
 		else if (changes > MAX_DEPTH)
 			skip(writer->trial, "the queue is more than %d deep",
 			     MAX_DEPTH);
 	}
-	return knob->depth + 2 +
+	return ctrl->depth + 2 +
 	       (unsigned int)random_below(&writer->trial->random, 4);
 }
 
@@ -76,8 +76,8 @@ void check_depth(struct trial *trial)
 	unsigned int changes = too_many(&writer);
 	struct harvest found = flood_new_handle(&writer, changes);
 
-	if (found.received != writer.knob->depth)
-		fail(trial, TEXT("%u kept, as before", writer.knob->depth),
+	if (found.received != writer.ctrl->depth)
+		fail(trial, TEXT("%u kept, as before", writer.ctrl->depth),
 		     "%u kept of %u changes of %s", found.received, changes,
 		     writer.control->name);
 	add_figure(trial, "depth", found.received);

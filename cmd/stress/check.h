@@ -3,7 +3,7 @@
 #ifndef CMD_STRESS_CHECK_H
 #define CMD_STRESS_CHECK_H
 
-#include "stress/knob.h"
+#include "stress/test-ctrl.h"
 #include "stress/waiter.h"
 
 typedef void check_function(struct trial *trial);

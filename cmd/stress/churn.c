@@ -22,18 +22,19 @@ struct churn {
 	struct churn_member members[];
 };
 
-/* Half of the time a knob, since those are where the writers are. */
+/* Half of the time a control, since those are where the writers are. */
 static size_t pick_event(struct churn *churn)
 {
 	const struct subject *subject = churn->trial->subject;
 	const struct load *load = churn->load;
 
-	if (subject->knob_count && random_below(&churn->random, 2)) {
-		size_t knob = random_below(&churn->random, subject->knob_count);
+	if (subject->test_ctrl_count && random_below(&churn->random, 2)) {
+		size_t ctrl =
+			random_below(&churn->random, subject->test_ctrl_count);
 
 		for (size_t i = 0; i < load->accepted_count; i++)
 			if (load->accepted[i].type == V4L2_EVENT_CTRL &&
-			    load->accepted[i].id == subject->knobs[knob].id)
+			    load->accepted[i].id == subject->ctrls[ctrl].id)
 				return i;
 	}
 	return random_below(&churn->random, load->accepted_count);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Learning what else a write of a named knob changes, so that the restorer puts
- * back that and leaves the rest to other programs. A knob takes only the values
- * that it was first tried with, so only those writes are observed.
+ * Learning what else a write of a named control changes, so that the restorer
+ * puts back that and leaves the rest to other programs. A control takes only
+ * the values that it was first tried with, so only those writes are observed.
  */
 #ifndef CMD_STRESS_EFFECTS_H
 #define CMD_STRESS_EFFECTS_H

@@ -3,7 +3,7 @@
 #ifndef CMD_STRESS_LOAD_H
 #define CMD_STRESS_LOAD_H
 
-#include "stress/knob.h"
+#include "stress/test-ctrl.h"
 
 struct load {
 	struct trial *trial;

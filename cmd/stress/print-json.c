@@ -43,8 +43,8 @@ static void print_begin(const struct subject *subject,
 	emit_integer(&line, "checks", totals->planned);
 	emit_integer(&line, "seed", subject->seed);
 	emit_open(&line, "may_write", '[');
-	for (size_t i = 0; i < subject->knob_count; i++)
-		emit_text(&line, NULL, subject->knobs[i].control->name);
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+		emit_text(&line, NULL, subject->ctrls[i].control->name);
 	emit_close(&line, ']');
 	emit_boolean(&line, "kernel_log", totals->kernel_log);
 	json_line_print(&line);

@@ -28,9 +28,9 @@ static void print_begin(const struct subject *subject,
 {
 	printf("TAP version 13\n1..%u\n# %s, seed %" PRIu64, totals->planned,
 	       subject->location->name, subject->seed);
-	for (size_t i = 0; i < subject->knob_count; i++)
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
 		printf("%s %s", i ? "," : ", may write",
-		       subject->knobs[i].control->name);
+		       subject->ctrls[i].control->name);
 	putchar('\n');
 	if (!totals->kernel_log)
 		puts("# the kernel log cannot be read, so its warnings go unseen");

@@ -14,9 +14,9 @@
 #include "base/progress.h"
 #include "base/report.h"
 #include "common/util.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "node/target.h"
-#include "stress/knob.h"
+#include "stress/test-ctrl.h"
 
 #define PROGRESS_DELAY (300 * NSEC_PER_MSEC)
 
@@ -74,69 +74,70 @@ static int receive_node(int fd, struct v4l2ev_node **node)
 }
 
 /* A motor may read as at home while it is still on its way there, or away. */
-static void await_arrival(struct trial *trial, int fd, const struct knob *knob,
-			  int64_t home)
+static void await_arrival(struct trial *trial, int fd,
+			  const struct test_ctrl *ctrl, int64_t home)
 {
 	struct v4l2_event event;
 
 	while (handle_await(trial, fd, MOTOR_NAPS, &event) &&
-	       (event.id != knob->id || event_value(&event) != home))
+	       (event.id != ctrl->id || event_value(&event) != home))
 		continue;
 }
 
 /* Returns 0 or a negative errno. */
-static int restore_knob(struct trial *trial, int fd, struct knob *knob)
+static int restore_ctrl(struct trial *trial, int fd, struct test_ctrl *ctrl)
 {
-	bool moves = habit_position(knob->id) && !knob->prompt && !knob->silent;
+	bool moves = ctrl_position(ctrl->id) && !ctrl->prompt && !ctrl->silent;
 	int64_t value, home;
 	int err;
 
-	if (!handle_get(trial, fd, knob->control, &value) &&
-	    subject_note_foreign(trial->subject, knob, value))
+	if (!handle_get(trial, fd, ctrl->control, &value) &&
+	    subject_note_foreign(trial->subject, ctrl, value))
 		return 0;
-	moves = moves && !handle_subscribe(trial, fd, V4L2_EVENT_CTRL, knob->id,
+	moves = moves && !handle_subscribe(trial, fd, V4L2_EVENT_CTRL, ctrl->id,
 					   V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
 
 	/* Write even if it reads right: a late write may still be under way. */
-	home = knob->home;
-	err = knob_write(trial, fd, knob, &home);
+	home = ctrl->home;
+	err = test_ctrl_write(trial, fd, ctrl, &home);
 	if (!err && moves)
-		await_arrival(trial, fd, knob, home);
+		await_arrival(trial, fd, ctrl, home);
 
 	/* What another program then makes of it is not ours to undo. */
-	if (knob->contested)
+	if (ctrl->contested)
 		return err;
-	for (int naps = err ? 0 : knob_patience(knob);; naps--) {
-		if (!handle_get(trial, fd, knob->control, &value) &&
-		    value == knob->home)
+	for (int naps = err ? 0 : test_ctrl_patience(ctrl);; naps--) {
+		if (!handle_get(trial, fd, ctrl->control, &value) &&
+		    value == ctrl->home)
 			return 0;
-		if (!naps || home != knob->home)
+		if (!naps || home != ctrl->home)
 			return err ?: -ERANGE;
 		nap(trial);
 	}
 }
 
-static void restore_knobs(struct trial *trial, const struct v4l2ev_node *node)
+static void restore_ctrls(struct trial *trial, const struct v4l2ev_node *node)
 {
 	struct subject *subject = trial->subject;
 	int fd = handle_open(trial);
 
-	for (size_t i = 0; i < subject->knob_count; i++) {
-		struct knob knob = subject->knobs[i];
+	for (size_t i = 0; i < subject->test_ctrl_count; i++) {
+		struct test_ctrl ctrl = subject->ctrls[i];
 
-		/* The knob points into the parent's copy of the node. */
-		knob.control = v4l2ev_node_find_control(node, knob.id);
-		subject->knobs[i].refusal =
-			knob.written && !control_is_button(knob.control) ?
-				restore_knob(trial, fd, &knob) :
+		/* The control points into the parent's copy of the node. */
+		ctrl.control = v4l2ev_node_find_control(node, ctrl.id);
+		subject->ctrls[i].refusal =
+			ctrl.written && !control_is_button(ctrl.control) ?
+				restore_ctrl(trial, fd, &ctrl) :
 				0;
-		subject->knobs[i].written = subject->knobs[i].refusal;
-		subject->knobs[i].contested = knob.contested;
+		subject->ctrls[i].written = subject->ctrls[i].refusal;
+		subject->ctrls[i].contested = ctrl.contested;
 	}
 	handle_close(trial, fd);
 }
 
-/* This also brings back a knob that had to wait for another, such as its mode.
+/* This also brings back a control that had to wait for another, such as its
+ * mode.
  */
 static void undo_effects(struct trial *trial, struct v4l2ev_device *device,
 			 struct snapshot *snapshot)
@@ -147,14 +148,14 @@ static void undo_effects(struct trial *trial, struct v4l2ev_device *device,
 	if (!subject->effects_unknown)
 		snapshot_remove_unmarked(snapshot, &subject->effects);
 	snapshot_remove(snapshot, V4L2_CID_PRIVACY);
-	for (size_t i = 0; i < subject->knob_count; i++)
-		if (subject->knobs[i].contested)
-			snapshot_remove(snapshot, subject->knobs[i].id);
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+		if (subject->ctrls[i].contested)
+			snapshot_remove(snapshot, subject->ctrls[i].id);
 
 	err = snapshot_apply(snapshot, device, subject->location->name);
-	for (size_t i = 0; i < subject->knob_count; i++)
-		if (subject->knobs[i].named && !subject->knobs[i].contested)
-			subject->knobs[i].written = false;
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+		if (subject->ctrls[i].named && !subject->ctrls[i].contested)
+			subject->ctrls[i].written = false;
 	if (err)
 		give_up(trial, err);
 }
@@ -166,9 +167,9 @@ static void restore(struct trial *trial, const struct v4l2ev_node *node,
 	struct v4l2ev_device *device;
 	bool named = false;
 
-	for (size_t i = 0; i < subject->knob_count; i++)
-		named |= subject->knobs[i].named && subject->knobs[i].written;
-	restore_knobs(trial, node);
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+		named |= subject->ctrls[i].named && subject->ctrls[i].written;
+	restore_ctrls(trial, node);
 
 	/* Closing it drops what initial events have left in uvcvideo's cache.
 	 */
@@ -275,15 +276,15 @@ enum verdict restorer_finish(struct restorer *restorer)
 	verdict = outcome->verdict;
 	if (verdict == VERDICT_GONE || subject->gone)
 		return VERDICT_GONE;
-	for (size_t i = 0; i < subject->knob_count; i++) {
-		const struct knob *knob = &subject->knobs[i];
+	for (size_t i = 0; i < subject->test_ctrl_count; i++) {
+		const struct test_ctrl *ctrl = &subject->ctrls[i];
 
-		if (!knob->written || control_is_button(knob->control))
+		if (!ctrl->written || control_is_button(ctrl->control))
 			continue;
 		report("%s: cannot restore %s=%" PRId64 ": %s",
-		       subject->location->name, knob->control->name, knob->home,
+		       subject->location->name, ctrl->control->name, ctrl->home,
 		       outcome->reason[0] ? outcome->reason :
-					    strerror(-knob->refusal));
+					    strerror(-ctrl->refusal));
 		verdict = VERDICT_TROUBLE;
 	}
 	if (verdict == VERDICT_TIMEOUT)

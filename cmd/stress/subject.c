@@ -8,10 +8,10 @@
 #include "common/kernel.h"
 #include "common/util.h"
 #include "node/advice.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 #include "node/stream.h"
 
-#define MAX_PLAIN_KNOBS 3
+#define MAX_PLAIN_CTRLS 3
 
 /* Controls that change the picture and nothing else, best first. */
 static const uint32_t plain_controls[] = {
@@ -35,7 +35,7 @@ bool control_is_button(const struct v4l2ev_control *control)
 
 bool control_is_steady(uint32_t id, uint32_t flags)
 {
-	return !habit_is_automatic(id, flags) && !control_read_has_effect(id);
+	return !ctrl_is_automatic(id, flags) && !control_read_has_effect(id);
 }
 
 /* Why writing @control would prove nothing or could not be undone, or NULL. */
@@ -66,21 +66,21 @@ static const char *obstacle(const struct v4l2ev_node *node,
 	return NULL;
 }
 
-static void add_knob(struct subject *subject,
+static void add_ctrl(struct subject *subject,
 		     const struct v4l2ev_control *control, bool named)
 {
 	const char *why = obstacle(subject->node, control);
 
-	if (!why && subject->knob_count == MAX_KNOBS)
+	if (!why && subject->test_ctrl_count == MAX_CTRLS)
 		why = "too many controls are named";
-	/* Its side effects on other knobs would look like interference. */
-	if (!why && subject->knob_count &&
-	    (control->flags | subject->knobs[0].control->flags) &
+	/* Its side effects on other controls would look like interference. */
+	if (!why && subject->test_ctrl_count &&
+	    (control->flags | subject->ctrls[0].control->flags) &
 		    V4L2_CTRL_FLAG_UPDATE)
 		why = "a control that affects others must be named alone";
 
 	if (!why)
-		subject->knobs[subject->knob_count++] = (struct knob){
+		subject->ctrls[subject->test_ctrl_count++] = (struct test_ctrl){
 			.control = control,
 			.id = control->id,
 			.named = named,
@@ -92,7 +92,7 @@ static void add_knob(struct subject *subject,
 		       control->name, why);
 }
 
-static void choose_knobs(struct subject *subject)
+static void choose_ctrls(struct subject *subject)
 {
 	const struct selection *selection = &subject->selection;
 
@@ -102,7 +102,7 @@ static void choose_knobs(struct subject *subject)
 			v4l2ev_node_find_control(subject->node, choice->id);
 
 		if (choice->type == V4L2_EVENT_CTRL && choice->exact && control)
-			add_knob(subject, control, true);
+			add_ctrl(subject, control, true);
 	}
 
 	for (size_t plain = 0; plain < ARRAY_SIZE(plain_controls); plain++) {
@@ -114,8 +114,8 @@ static void choose_knobs(struct subject *subject)
 
 			if (choice->type == V4L2_EVENT_CTRL &&
 			    choice->id == control->id && !choice->exact &&
-			    subject->knob_count < MAX_PLAIN_KNOBS)
-				add_knob(subject, control, false);
+			    subject->test_ctrl_count < MAX_PLAIN_CTRLS)
+				add_ctrl(subject, control, false);
 		}
 	}
 }
@@ -158,7 +158,7 @@ int subject_select(struct subject *subject, const struct specs *specs)
 
 	drop_intrusive(subject);
 	if (!node_is_mem2mem(subject->node))
-		choose_knobs(subject);
+		choose_ctrls(subject);
 	return 0;
 }
 
@@ -178,31 +178,31 @@ const struct v4l2ev_control *subject_get_control(const struct subject *subject,
 	return NULL;
 }
 
-struct knob *subject_find_knob(struct subject *subject, uint32_t id)
+struct test_ctrl *subject_find_ctrl(struct subject *subject, uint32_t id)
 {
-	for (size_t i = 0; i < subject->knob_count; i++)
-		if (subject->knobs[i].id == id)
-			return &subject->knobs[i];
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+		if (subject->ctrls[i].id == id)
+			return &subject->ctrls[i];
 	return NULL;
 }
 
-bool subject_note_foreign(const struct subject *subject, struct knob *knob,
+bool subject_note_foreign(const struct subject *subject, struct test_ctrl *ctrl,
 			  int64_t value)
 {
 	/* A driver that sends stale values starts with the one it held. */
-	if (!control_is_scalar(knob->control) || value == knob->held ||
-	    value == knob->home)
+	if (!control_is_scalar(ctrl->control) || value == ctrl->held ||
+	    value == ctrl->home)
 		return false;
-	/* Named knobs come first, and may move the others. */
-	if (subject->knob_count > 1 && subject->knobs[0].named)
+	/* Named controls come first, and may move the others. */
+	if (subject->test_ctrl_count > 1 && subject->ctrls[0].named)
 		return false;
 	/* A motor passes other values on its way. */
-	if (knob->written && (!knob->calibrated || habit_position(knob->id)))
+	if (ctrl->written && (!ctrl->calibrated || ctrl_position(ctrl->id)))
 		return false;
-	for (size_t i = 0; i < knob->palette_size; i++)
-		if (knob->palette[i] == value)
+	for (size_t i = 0; i < ctrl->palette_size; i++)
+		if (ctrl->palette[i] == value)
 			return false;
-	knob->home = value;
-	knob->contested = true;
+	ctrl->home = value;
+	ctrl->contested = true;
 	return true;
 }

@@ -9,11 +9,11 @@
 #include "node/snapshot.h"
 #include "node/spec.h"
 
-#define MAX_KNOBS 16
+#define MAX_CTRLS 16
 #define PALETTE_SIZE 8
 
 /* A control that may be written, and what trials have learnt about it. */
-struct knob {
+struct test_ctrl {
 	const struct v4l2ev_control *control;
 	uint32_t id;
 	bool named; /* by the user, so it may have side effects */
@@ -44,10 +44,10 @@ struct subject {
 	const struct v4l2ev_location *location;
 	struct v4l2ev_node *node; /* as it was before the first check */
 	struct selection selection;
-	struct knob knobs[MAX_KNOBS];
-	size_t knob_count;
+	struct test_ctrl ctrls[MAX_CTRLS];
+	size_t test_ctrl_count;
 
-	/* What writing the named knobs has been seen to change. */
+	/* What writing the named controls has been seen to change. */
 	struct snapshot_marks effects;
 	bool effects_unknown; /* a write went unobserved, so it may be anything
 			       */
@@ -60,18 +60,18 @@ struct subject {
 	bool stream;
 };
 
-/* Fill the selection and the knobs. A failure is reported. */
+/* Fill the selection and the controls. A failure is reported. */
 int subject_select(struct subject *subject, const struct specs *specs);
 
 /* The @index-th selected control, or NULL. */
 const struct v4l2ev_control *subject_get_control(const struct subject *subject,
 						 size_t index);
 
-/* The knob for control @id, or NULL. */
-struct knob *subject_find_knob(struct subject *subject, uint32_t id);
+/* The control for control @id, or NULL. */
+struct test_ctrl *subject_find_ctrl(struct subject *subject, uint32_t id);
 
-/* If @value is surely not of our making, keep it as the knob's home. */
-bool subject_note_foreign(const struct subject *subject, struct knob *knob,
+/* If @value is surely not of our making, keep it as the control's home. */
+bool subject_note_foreign(const struct subject *subject, struct test_ctrl *ctrl,
 			  int64_t value);
 
 /* Whether the control's events carry its value. */

@@ -5,7 +5,8 @@
  * and threads. A check that returns has passed.
  *
  * On this stand, each using only those before it: handle.h, the calls into the
- * driver; blame.h, failing; expect.h, calls that fail or skip; knob.h, writing.
+ * driver; blame.h, failing; expect.h, calls that fail or skip; test-ctrl.h,
+ * writing.
  */
 #ifndef CMD_STRESS_TRIAL_H
 #define CMD_STRESS_TRIAL_H

@@ -33,7 +33,7 @@ static void let_step_go(struct open_calls *calls, struct open_call *call,
 	if (!step)
 		return;
 	if (call->handle)
-		step->handle = ledger_name_handle(calls->ledger, call->handle);
+		step->handle = table_name_handle(calls->table, call->handle);
 	step->call.unfinished = unfinished;
 	step->open = false;
 	call->step = NULL;
@@ -52,9 +52,9 @@ void calls_abandon_one(struct open_calls *calls, struct open_call *call)
 	const uint32_t request = call->request;
 
 	if (request == VIDIOC_DQEVENT)
-		mirror_end_read(&call->handle->mirror, EINTR, 0);
+		shadow_end_read(&call->handle->shadow, EINTR, 0);
 	if (request == VIDIOC_DQEVENT || changes_subscriptions(request))
-		mirror_clear(&call->handle->mirror);
+		shadow_clear(&call->handle->shadow);
 	let_step_go(calls, call, true);
 	remove_call(calls, call);
 }
@@ -78,7 +78,7 @@ void calls_remove_handle(struct open_calls *calls, struct traced_handle *handle)
 	if (!handle)
 		return;
 	calls_abandon(calls, NULL, handle);
-	ledger_remove_handle(calls->ledger, handle);
+	table_remove_handle(calls->table, handle);
 }
 
 static struct open_call *begin(struct open_calls *calls, const struct hit *hit,
@@ -88,7 +88,7 @@ static struct open_call *begin(struct open_calls *calls, const struct hit *hit,
 	struct open_call *call = malloc(sizeof(*call));
 
 	if (!call) {
-		calls->ledger->err = -ENOMEM;
+		calls->table->err = -ENOMEM;
 		return NULL;
 	}
 	*call = (struct open_call){ .tid = hit->tid,
@@ -105,8 +105,8 @@ void calls_begin_open(struct open_calls *calls, const struct hit *hit,
 	struct open_call *call = begin(calls, hit, program, node);
 
 	if (call)
-		call->step = ledger_add_call(calls->ledger, STEP_OPEN, node,
-					     NULL, program);
+		call->step = table_add_call(calls->table, STEP_OPEN, node, NULL,
+					    program);
 	if (call && call->step)
 		call->step->open = true;
 }
@@ -115,7 +115,7 @@ void calls_begin_ioctl(struct open_calls *calls, const struct hit *hit,
 		       const struct program *program,
 		       struct traced_handle *handle)
 {
-	struct traced_node *node = ledger_find_node(calls->ledger, hit->vdev);
+	struct traced_node *node = table_find_node(calls->table, hit->vdev);
 	const size_t size =
 		hit->size < STEP_HEAD_SIZE ? hit->size : STEP_HEAD_SIZE;
 	struct open_call *call = begin(calls, hit, program, node);
@@ -132,14 +132,14 @@ void calls_begin_ioctl(struct open_calls *calls, const struct hit *hit,
 
 	/* Of two at once, either may come first. */
 	if (changes_subscriptions(hit->number) && handle->subscribing++)
-		mirror_clear(&handle->mirror);
+		shadow_clear(&handle->shadow);
 
 	/* It may wait for hours, so its step comes when it has its event. */
 	if (hit->number == VIDIOC_DQEVENT)
-		mirror_begin_read(&handle->mirror);
+		shadow_begin_read(&handle->shadow);
 	else if (calls->all || call_find_request(hit->number, false))
-		call->step = ledger_add_call(calls->ledger, STEP_IOCTL, node,
-					     handle, &call->program);
+		call->step = table_add_call(calls->table, STEP_IOCTL, node,
+					    handle, &call->program);
 	if (!call->step)
 		return;
 
@@ -148,20 +148,20 @@ void calls_begin_ioctl(struct open_calls *calls, const struct hit *hit,
 	call->step->call.head_size = (uint8_t)size;
 	memcpy(call->step->call.head, hit->data, size);
 	if (size < hit->size && hit->number != VIDIOC_S_EXT_CTRLS)
-		ledger_attach(calls->ledger, call->step, hit->data, hit->size);
+		table_attach(calls->table, call->step, hit->data, hit->size);
 }
 
 static void take_subscribe(struct open_calls *calls, struct open_call *call,
 			   const struct hit *hit)
 {
-	struct mirror *mirror = &call->handle->mirror;
+	struct shadow_queue *shadow = &call->handle->shadow;
 	const struct v4l2ev_event *event = &hit->event;
 	int depth;
 
-	call->subscribed = !mirror_has(mirror, event->type, event->id);
-	depth = mirror_subscribe(mirror, event->type, event->id, hit->number);
+	call->subscribed = !shadow_has(shadow, event->type, event->id);
+	depth = shadow_subscribe(shadow, event->type, event->id, hit->number);
 	if (depth < 0)
-		calls->ledger->err = depth;
+		calls->table->err = depth;
 	else if (call->step)
 		call->step->call.depth = depth;
 }
@@ -174,8 +174,8 @@ static void end_dequeue(struct open_calls *calls, struct open_call *call,
 	struct step *step;
 
 	if (handle->subscribing)
-		mirror_doubt(&handle->mirror);
-	taken = mirror_end_read(&handle->mirror, error, calls->ledger->time);
+		shadow_doubt(&handle->shadow);
+	taken = shadow_end_read(&handle->shadow, error, calls->table->time);
 	if (error == ENOENT) {
 		handle->empty++;
 		return;
@@ -183,12 +183,12 @@ static void end_dequeue(struct open_calls *calls, struct open_call *call,
 
 	if (!error && call->taken.has_type) {
 		taken = call->taken;
-		if (mirror_subscribe(&handle->mirror, taken.type, taken.id, 1) <
+		if (shadow_subscribe(&handle->shadow, taken.type, taken.id, 1) <
 		    0)
-			calls->ledger->err = -ENOMEM;
+			calls->table->err = -ENOMEM;
 	}
-	step = ledger_add_call(calls->ledger, STEP_DEQUEUE, call->node, handle,
-			       &call->program);
+	step = table_add_call(calls->table, STEP_DEQUEUE, call->node, handle,
+			      &call->program);
 	if (step) {
 		step->call.error = error;
 		step->call.taken = taken;
@@ -201,17 +201,17 @@ static void take_return(struct open_calls *calls, struct open_call *call,
 	const int error = result >= 0		 ? 0 :
 			  result == -ENOIOCTLCMD ? ENOTTY :
 						   -result;
-	struct traced_handle *stillborn =
+	struct traced_handle *failed_open =
 		!call->request && error ? call->handle : NULL;
 
 	if (call->request == VIDIOC_DQEVENT)
 		end_dequeue(calls, call, error);
 	if (error ? call->subscribed :
 		    call->request == VIDIOC_UNSUBSCRIBE_EVENT)
-		mirror_unsubscribe(&call->handle->mirror,
+		shadow_unsubscribe(&call->handle->shadow,
 				   call->subscription.type,
 				   call->subscription.id);
-	if (stillborn)
+	if (failed_open)
 		call->handle = NULL;
 	if (call->step && error) {
 		call->step->call.error = error;
@@ -220,7 +220,7 @@ static void take_return(struct open_calls *calls, struct open_call *call,
 
 	let_step_go(calls, call, false);
 	remove_call(calls, call);
-	calls_remove_handle(calls, stillborn);
+	calls_remove_handle(calls, failed_open);
 }
 
 void calls_take_within(struct open_calls *calls, struct open_call *call,
@@ -244,7 +244,7 @@ void calls_take_within(struct open_calls *calls, struct open_call *call,
 	} else if (call->step && !call->step->extra && hit->size &&
 		   (hit->kind == HIT_CONTROLS) ==
 			   (call->request == VIDIOC_S_EXT_CTRLS)) {
-		ledger_attach(calls->ledger, call->step, hit->data, hit->size);
+		table_attach(calls->table, call->step, hit->data, hit->size);
 	}
 }
 

@@ -3,7 +3,7 @@
 #ifndef CMD_TRACE_CALLS_H
 #define CMD_TRACE_CALLS_H
 
-#include "trace/ledger.h"
+#include "trace/handle-table.h"
 
 /* A thread inside an ioctl, or an open of a traced node. */
 struct open_call {
@@ -22,7 +22,7 @@ struct open_call {
 
 /* Set the first two, and zero the list. */
 struct open_calls {
-	struct ledger *ledger;
+	struct handle_table *table;
 	bool all; /* every ioctl gets a step */
 	SLIST_HEAD(, open_call) list;
 };
@@ -48,7 +48,7 @@ void calls_abandon_one(struct open_calls *calls, struct open_call *call);
 void calls_abandon(struct open_calls *calls, const struct traced_node *node,
 		   const struct traced_handle *handle);
 
-/* Take @handle, which may be NULL, out of the ledger, and its calls with it. */
+/* Take @handle, which may be NULL, out of the table, and its calls with it. */
 void calls_remove_handle(struct open_calls *calls,
 			 struct traced_handle *handle);
 

@@ -28,7 +28,7 @@ static bool was_queued(const struct step *step,
 	return false;
 }
 
-static void add_queued(struct ledger *ledger, struct step *step,
+static void add_queued(struct handle_table *table, struct step *step,
 		       struct traced_handle *handle)
 {
 	struct step_event *raised = &step->raised;
@@ -36,28 +36,28 @@ static void add_queued(struct ledger *ledger, struct step *step,
 		raised->queued, raised->queued_count + 1, sizeof(*queued));
 
 	if (!queued) {
-		ledger->err = -ENOMEM;
+		table->err = -ENOMEM;
 		return;
 	}
-	queued[raised->queued_count++] = ledger_name_handle(ledger, handle);
+	queued[raised->queued_count++] = table_name_handle(table, handle);
 	raised->queued = queued;
 }
 
 /* With @certain, the hit itself shows that the handle has subscribed. */
-static void deliver(struct ledger *ledger, struct step *step,
+static void deliver(struct handle_table *table, struct step *step,
 		    struct traced_handle *handle, bool certain)
 {
-	const int queued = mirror_push(&handle->mirror, &step->raised.event);
+	const int queued = shadow_push(&handle->shadow, &step->raised.event);
 
 	if (queued < 0)
-		ledger->err = queued;
+		table->err = queued;
 	if (queued > 0 || certain)
-		add_queued(ledger, step, handle);
+		add_queued(table, step, handle);
 
 	/* The subscription may take effect a moment after it was seen. */
 	if (queued > 0 && !certain && handle->subscribing &&
 	    !(step->raised.event.flags & V4L2EV_EVENT_INITIAL))
-		mirror_doubt(&handle->mirror);
+		shadow_doubt(&handle->shadow);
 }
 
 static bool concerns(const struct step *step, uint64_t vdev,
@@ -70,7 +70,7 @@ static bool concerns(const struct step *step, uint64_t vdev,
 static bool has_subscribed(const struct step *step,
 			   const struct traced_handle *handle)
 {
-	return mirror_has(&handle->mirror, step->raised.event.type,
+	return shadow_has(&handle->shadow, step->raised.event.type,
 			  step->raised.event.id);
 }
 
@@ -85,39 +85,40 @@ static void unqueue(struct step_event *raised, uint32_t number)
 }
 
 /* Count the subscribers, and leave out what is not about a wanted program. */
-static void conclude(struct ledger *ledger, struct step *step, uint64_t vdev)
+static void conclude(struct handle_table *table, struct step *step,
+		     uint64_t vdev)
 {
-	bool certain = step->handle || ledger->nodes[step->node].complete;
+	bool certain = step->handle || table->nodes[step->node].complete;
 	struct step_event *raised = &step->raised;
 	const struct traced_handle *handle;
 
 	raised->subscribers = (int32_t)raised->queued_count;
-	TAILQ_FOREACH(handle, &ledger->handles, link) {
+	TAILQ_FOREACH(handle, &table->handles, link) {
 		if (!concerns(step, vdev, handle))
 			continue;
 
 		/* A writer is not told of its own write. */
 		if (!was_queued(step, handle) && has_subscribed(step, handle))
 			raised->subscribers++;
-		else if (!was_queued(step, handle) && !handle->mirror.whole)
+		else if (!was_queued(step, handle) && !handle->shadow.whole)
 			certain = false;
-		if (!ledger_wants(ledger, &handle->owner))
+		if (!table_wants(table, &handle->owner))
 			unqueue(raised, handle->number);
 	}
 
 	if (!certain)
 		raised->subscribers = -1;
-	if (step->program.pid ? ledger_wants(ledger, &step->program) :
+	if (step->program.pid ? table_wants(table, &step->program) :
 				!step->handle)
 		raised->hidden = false;
 	else if (step->handle)
-		raised->hidden = !ledger_wants(ledger, &raised->owner);
+		raised->hidden = !table_wants(table, &raised->owner);
 	else
 		raised->hidden = !raised->queued_count;
 	step->open = false;
 }
 
-static void close_raise(struct raises *raises, struct ledger *ledger,
+static void close_raise(struct raises *raises, struct handle_table *table,
 			struct open_raise *raise)
 {
 	struct step *step = raise->step;
@@ -126,16 +127,16 @@ static void close_raise(struct raises *raises, struct ledger *ledger,
 		step->handle = step->raised.queued[0];
 		step->raised.owner = raise->owner;
 	}
-	conclude(ledger, step, raise->vdev);
+	conclude(table, step, raise->vdev);
 	SLIST_REMOVE(raises, raise, open_raise, link);
 	free(raise);
 }
 
-static struct step *start_step(struct ledger *ledger, const struct hit *hit,
-			       const struct cause *cause)
+static struct step *start_step(struct handle_table *table,
+			       const struct hit *hit, const struct cause *cause)
 {
-	struct step *step = ledger_add_step(
-		ledger, STEP_EVENT, ledger_find_node(ledger, hit->vdev));
+	struct step *step = table_add_step(table, STEP_EVENT,
+					   table_find_node(table, hit->vdev));
 
 	if (!step)
 		return NULL;
@@ -158,7 +159,7 @@ static bool continues(const struct open_raise *raise, const struct hit *hit,
 }
 
 static struct open_raise *get_raise(struct raises *raises,
-				    struct ledger *ledger,
+				    struct handle_table *table,
 				    const struct hit *hit,
 				    const struct traced_handle *handle,
 				    const struct cause *cause)
@@ -173,12 +174,12 @@ static struct open_raise *get_raise(struct raises *raises,
 	if (raise && continues(raise, hit, handle))
 		return raise;
 	if (raise)
-		close_raise(raises, ledger, raise);
+		close_raise(raises, table, raise);
 
 	raise = malloc(sizeof(*raise));
-	step = raise ? start_step(ledger, hit, cause) : NULL;
+	step = raise ? start_step(table, hit, cause) : NULL;
 	if (!step) {
-		ledger->err = -ENOMEM;
+		table->err = -ENOMEM;
 		free(raise);
 		return NULL;
 	}
@@ -193,66 +194,65 @@ static struct open_raise *get_raise(struct raises *raises,
 	return raise;
 }
 
-static bool has_reached_all(const struct ledger *ledger,
+static bool has_reached_all(const struct handle_table *table,
 			    const struct open_raise *raise)
 {
 	const struct traced_handle *handle;
 
-	TAILQ_FOREACH(handle, &ledger->handles, link)
+	TAILQ_FOREACH(handle, &table->handles, link)
 		if (concerns(raise->step, raise->vdev, handle) &&
-		    (!handle->mirror.whole ||
+		    (!handle->shadow.whole ||
 		     has_subscribed(raise->step, handle)) &&
 		    !was_queued(raise->step, handle))
 			return false;
-	return raise->heard && ledger->nodes[raise->step->node].complete;
+	return raise->heard && table->nodes[raise->step->node].complete;
 }
 
-static void take_control(struct raises *raises, struct ledger *ledger,
+static void take_control(struct raises *raises, struct handle_table *table,
 			 const struct hit *hit, struct traced_handle *handle,
 			 const struct cause *cause)
 {
-	struct open_raise *raise =
-		get_raise(raises, ledger, hit, handle, cause);
+	struct open_raise *raise = get_raise(raises, table, hit, handle, cause);
 
 	if (!raise)
 		return;
 	if (handle->own)
 		raise->heard = true;
 	else
-		deliver(ledger, raise->step, handle, true);
+		deliver(table, raise->step, handle, true);
 
 	/* In an ioctl, the next hit soon tells. */
-	if (!cause->program && has_reached_all(ledger, raise))
-		close_raise(raises, ledger, raise);
+	if (!cause->program && has_reached_all(table, raise))
+		close_raise(raises, table, raise);
 }
 
-void raises_take(struct raises *raises, struct ledger *ledger,
+void raises_take(struct raises *raises, struct handle_table *table,
 		 const struct hit *hit, struct traced_handle *handle,
 		 const struct cause *cause)
 {
 	struct step *step;
 
 	if (handle && hit->event.type == V4L2_EVENT_CTRL && !cause->initial) {
-		take_control(raises, ledger, hit, handle, cause);
+		take_control(raises, table, hit, handle, cause);
 		return;
 	}
 
-	step = start_step(ledger, hit, cause);
+	step = start_step(table, hit, cause);
 	if (!step)
 		return;
 	if (!handle) {
-		TAILQ_FOREACH(handle, &ledger->handles, link)
+		TAILQ_FOREACH(handle, &table->handles, link)
 			if (concerns(step, hit->vdev, handle))
-				deliver(ledger, step, handle, false);
+				deliver(table, step, handle, false);
 	} else if (!handle->own) {
-		step->handle = ledger_name_handle(ledger, handle);
+		step->handle = table_name_handle(table, handle);
 		step->raised.owner = handle->owner;
-		deliver(ledger, step, handle, false);
+		deliver(table, step, handle, false);
 	}
-	conclude(ledger, step, hit->vdev);
+	conclude(table, step, hit->vdev);
 }
 
-void raises_end_thread(struct raises *raises, struct ledger *ledger,
+void raises_end_thread(struct raises *raises, struct handle_table *table,
 		       const struct hit *hit)
 {
 	struct open_raise *next;
@@ -261,11 +261,11 @@ void raises_end_thread(struct raises *raises, struct ledger *ledger,
 	     raise = next) {
 		next = SLIST_NEXT(raise, link);
 		if (raise->tid == hit->tid && raise->context == hit->context)
-			close_raise(raises, ledger, raise);
+			close_raise(raises, table, raise);
 	}
 }
 
-uint64_t raises_expire(struct raises *raises, struct ledger *ledger,
+uint64_t raises_expire(struct raises *raises, struct handle_table *table,
 		       uint64_t now)
 {
 	uint64_t first = UINT64_MAX;
@@ -280,7 +280,7 @@ uint64_t raises_expire(struct raises *raises, struct ledger *ledger,
 
 		next = SLIST_NEXT(raise, link);
 		if (due <= now)
-			close_raise(raises, ledger, raise);
+			close_raise(raises, table, raise);
 		else if (due < first)
 			first = due;
 	}

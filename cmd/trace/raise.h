@@ -7,7 +7,7 @@
 #ifndef CMD_TRACE_RAISE_H
 #define CMD_TRACE_RAISE_H
 
-#include "trace/ledger.h"
+#include "trace/handle-table.h"
 
 /* Those that are open. Zeroed, there are none. */
 SLIST_HEAD(raises, open_raise);
@@ -18,17 +18,17 @@ struct cause {
 };
 
 /* Take a HIT_QUEUE, or a HIT_QUEUE_FH with its @handle. */
-void raises_take(struct raises *raises, struct ledger *ledger,
+void raises_take(struct raises *raises, struct handle_table *table,
 		 const struct hit *hit, struct traced_handle *handle,
 		 const struct cause *cause);
 
 /* Close those of the thread that has gone on to @hit. */
-void raises_end_thread(struct raises *raises, struct ledger *ledger,
+void raises_end_thread(struct raises *raises, struct handle_table *table,
 		       const struct hit *hit);
 
 /* Close those that were due by @now. Returns when the next is, or UINT64_MAX.
  */
-uint64_t raises_expire(struct raises *raises, struct ledger *ledger,
+uint64_t raises_expire(struct raises *raises, struct handle_table *table,
 		       uint64_t now);
 
 #endif

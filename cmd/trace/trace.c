@@ -7,7 +7,7 @@
 #include "base/parse.h"
 #include "base/report.h"
 #include "node/target.h"
-#include "run/relay.h"
+#include "run/emit.h"
 #include "trace/collector.h"
 #include "trace/proc.h"
 #include "trace/step-record.h"
@@ -166,7 +166,7 @@ static void print_step(struct trace *trace, const struct step *step)
 
 	if (step->kind == STEP_NOTICE) {
 		if (step->extra)
-			relay_notice(run, step->extra, trace->record);
+			emit_notice(run, step->extra, trace->record);
 		return;
 	}
 	if (output_get_state(run->output) != OUTPUT_OPEN)
@@ -175,7 +175,7 @@ static void print_step(struct trace *trace, const struct step *step)
 	err = step_to_record(step, node, trace->record);
 	if (err || (!(step->kind == STEP_EVENT && step->raised.hidden) &&
 		    specs_match(&trace->options.specs, node, trace->record)))
-		relay_put(run, trace->record, err);
+		emit_record(run, trace->record, err);
 }
 
 static void print(struct run *run)

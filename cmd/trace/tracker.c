@@ -11,7 +11,7 @@
 
 struct tracker {
 	struct tracker_setup setup;
-	struct ledger ledger;
+	struct handle_table table;
 	struct raises raises;
 	struct open_calls calls;
 	uint64_t blind_until;
@@ -23,12 +23,12 @@ struct tracker *tracker_new(const struct tracker_setup *setup)
 	struct tracker *tracker = calloc(1, sizeof(*tracker));
 
 	if (!tracker ||
-	    ledger_init(&tracker->ledger, setup->node_count, &setup->filter)) {
+	    table_init(&tracker->table, setup->node_count, &setup->filter)) {
 		free(tracker);
 		return NULL;
 	}
 	tracker->setup = *setup;
-	tracker->calls.ledger = &tracker->ledger;
+	tracker->calls.table = &tracker->table;
 	tracker->calls.all = setup->all_calls;
 	tracker->tasks.lookup = setup->lookup;
 	return tracker;
@@ -38,19 +38,19 @@ struct tracker *tracker_new(const struct tracker_setup *setup)
 static struct traced_handle *get_handle(struct tracker *tracker,
 					const struct hit *hit)
 {
-	struct ledger *ledger = &tracker->ledger;
-	struct traced_handle *handle = ledger_find_handle(ledger, hit->fh);
+	struct handle_table *table = &tracker->table;
+	struct traced_handle *handle = table_find_handle(table, hit->fh);
 
 	if (handle && handle->vdev == hit->vdev && hit->kind != HIT_JOIN)
 		return handle;
 	calls_remove_handle(&tracker->calls, handle);
 
-	TAILQ_FOREACH(handle, &ledger->handles, link)
-		if (ledger->handle_count < HANDLES_MAX || !handle->own)
+	TAILQ_FOREACH(handle, &table->handles, link)
+		if (table->handle_count < HANDLES_MAX || !handle->own)
 			break;
-	if (ledger->handle_count >= HANDLES_MAX)
+	if (table->handle_count >= HANDLES_MAX)
 		calls_remove_handle(&tracker->calls, handle);
-	return ledger_add_handle(ledger, hit->fh, hit->vdev);
+	return table_add_handle(table, hit->fh, hit->vdev);
 }
 
 static struct program find_program(struct tracker *tracker,
@@ -61,8 +61,8 @@ static struct program find_program(struct tracker *tracker,
 
 static void take_open(struct tracker *tracker, const struct hit *hit)
 {
-	for (size_t i = 0; i < tracker->ledger.node_count; i++) {
-		struct traced_node *node = &tracker->ledger.nodes[i];
+	for (size_t i = 0; i < tracker->table.node_count; i++) {
+		struct traced_node *node = &tracker->table.nodes[i];
 
 		if (node->vdev && node->device_number == hit->number) {
 			const struct program program =
@@ -80,13 +80,13 @@ static void take_join(struct tracker *tracker, const struct hit *hit)
 	struct traced_handle *handle = NULL;
 	struct open_call *call;
 
-	if (own || ledger_find_node(&tracker->ledger, hit->vdev))
+	if (own || table_find_node(&tracker->table, hit->vdev))
 		handle = get_handle(tracker, hit);
 	if (!handle)
 		return;
 
 	handle->own = own;
-	handle->mirror.whole = true;
+	handle->shadow.whole = true;
 	call = calls_find(&tracker->calls, hit->tid);
 	if (call && !call->request) {
 		call->handle = handle;
@@ -97,19 +97,19 @@ static void take_join(struct tracker *tracker, const struct hit *hit)
 static void take_release(struct tracker *tracker, const struct hit *hit)
 {
 	const struct traced_node *node =
-		ledger_find_node(&tracker->ledger, hit->vdev);
+		table_find_node(&tracker->table, hit->vdev);
 	const bool own = hit->tid == tracker->setup.own_tid;
 	struct traced_handle *handle =
 		node && !own ? get_handle(tracker, hit) :
-			       ledger_find_handle(&tracker->ledger, hit->fh);
+			       table_find_handle(&tracker->table, hit->fh);
 
 	if (node && handle && !handle->own) {
 		/* We may be the last to hold a handle that we were marking. */
 		const struct program program =
 			own ? handle->owner : find_program(tracker, hit);
 
-		ledger_add_call(&tracker->ledger, STEP_CLOSE, node, handle,
-				&program);
+		table_add_call(&tracker->table, STEP_CLOSE, node, handle,
+			       &program);
 	}
 	calls_remove_handle(&tracker->calls, handle);
 }
@@ -118,16 +118,16 @@ static void take_holder(struct tracker *tracker, const struct traced_node *node,
 			struct traced_handle *handle, uint32_t pid)
 {
 	const struct program program =
-		tasks_find(&tracker->tasks, pid, "", tracker->ledger.time);
+		tasks_find(&tracker->tasks, pid, "", tracker->table.time);
 	struct step *step;
 
 	/* It may have been opened meanwhile, or have several descriptors. */
-	if (!handle->own && (handle->mirror.whole || handle->holder == pid))
+	if (!handle->own && (handle->shadow.whole || handle->holder == pid))
 		return;
 	handle->holder = pid;
 	handle->owner = program;
-	step = ledger_add_call(&tracker->ledger, STEP_HELD, node,
-			       handle->own ? NULL : handle, &program);
+	step = table_add_call(&tracker->table, STEP_HELD, node,
+			      handle->own ? NULL : handle, &program);
 	if (step)
 		step->call.initial = true;
 }
@@ -141,13 +141,13 @@ static void take_mark(struct tracker *tracker, const struct hit *hit)
 	if (hit->number != MARK_REQUEST || hit->size < sizeof(mark))
 		return;
 	memcpy(&mark, hit->data, sizeof(mark));
-	handle = mark.node < tracker->ledger.node_count ?
+	handle = mark.node < tracker->table.node_count ?
 			 get_handle(tracker, hit) :
 			 NULL;
 	if (!handle)
 		return;
 
-	node = &tracker->ledger.nodes[mark.node];
+	node = &tracker->table.nodes[mark.node];
 	if (mark.kind == MARK_OWN) {
 		*node = (struct traced_node){ hit->vdev, hit->fh, mark.number };
 		handle->own = true;
@@ -163,7 +163,7 @@ static void take_ioctl(struct tracker *tracker, const struct hit *hit)
 	struct traced_handle *handle = NULL;
 	struct program program;
 
-	if (ledger_find_node(&tracker->ledger, hit->vdev))
+	if (table_find_node(&tracker->table, hit->vdev))
 		handle = get_handle(tracker, hit);
 	if (handle && handle->own)
 		return;
@@ -175,7 +175,7 @@ static void take_ioctl(struct tracker *tracker, const struct hit *hit)
 static void take_queue(struct tracker *tracker, const struct hit *hit)
 {
 	const struct traced_node *node =
-		ledger_find_node(&tracker->ledger, hit->vdev);
+		table_find_node(&tracker->table, hit->vdev);
 	struct traced_handle *handle = NULL;
 	const struct open_call *call;
 	struct cause cause = { 0 };
@@ -195,31 +195,31 @@ static void take_queue(struct tracker *tracker, const struct hit *hit)
 				call->subscription.type == hit->event.type &&
 				call->subscription.id == hit->event.id;
 	}
-	raises_take(&tracker->raises, &tracker->ledger, hit, handle, &cause);
+	raises_take(&tracker->raises, &tracker->table, hit, handle, &cause);
 }
 
 /* Whatever was lost may have been a return, a subscription or an open. */
 static void distrust(struct tracker *tracker, bool calls_too)
 {
-	struct ledger *ledger = &tracker->ledger;
+	struct handle_table *table = &tracker->table;
 	struct traced_handle *handle;
 
 	if (calls_too)
 		calls_abandon(&tracker->calls, NULL, NULL);
-	TAILQ_FOREACH(handle, &ledger->handles, link)
+	TAILQ_FOREACH(handle, &table->handles, link)
 		if (calls_too)
-			mirror_clear(&handle->mirror);
+			shadow_clear(&handle->shadow);
 		else
-			mirror_doubt(&handle->mirror);
-	for (size_t i = 0; calls_too && i < ledger->node_count; i++)
-		ledger->nodes[i].complete = false;
+			shadow_doubt(&handle->shadow);
+	for (size_t i = 0; calls_too && i < table->node_count; i++)
+		table->nodes[i].complete = false;
 }
 
 static void take_gap(struct tracker *tracker, const struct gap *gap)
 {
 	struct step *step =
 		gap->overrun || gap->missed ?
-			ledger_add_step(&tracker->ledger, STEP_GAP, NULL) :
+			table_add_step(&tracker->table, STEP_GAP, NULL) :
 			NULL;
 
 	if (step)
@@ -247,13 +247,13 @@ static void take_entry(struct tracker *tracker, struct open_call *last,
 
 void tracker_put(struct tracker *tracker, const struct hit *hit)
 {
-	struct ledger *ledger = &tracker->ledger;
+	struct handle_table *table = &tracker->table;
 	struct open_call *call = calls_find(&tracker->calls, hit->tid);
 
-	if (hit->time > ledger->time)
-		ledger->time = hit->time;
+	if (hit->time > table->time)
+		table->time = hit->time;
 	if (hit->kind != HIT_QUEUE_FH && hit->kind != HIT_GAP)
-		raises_end_thread(&tracker->raises, ledger, hit);
+		raises_end_thread(&tracker->raises, table, hit);
 
 	switch (hit->kind) {
 	case HIT_OPEN:
@@ -285,28 +285,27 @@ void tracker_put(struct tracker *tracker, const struct hit *hit)
 void tracker_put_notice(struct tracker *tracker, const void *notice,
 			size_t size)
 {
-	struct step *step =
-		ledger_add_step(&tracker->ledger, STEP_NOTICE, NULL);
+	struct step *step = table_add_step(&tracker->table, STEP_NOTICE, NULL);
 
 	if (step)
-		ledger_attach(&tracker->ledger, step, notice, size);
+		table_attach(&tracker->table, step, notice, size);
 }
 
 void tracker_forget_node(struct tracker *tracker, uint32_t number)
 {
-	struct traced_node *node = &tracker->ledger.nodes[number];
+	struct traced_node *node = &tracker->table.nodes[number];
 	struct traced_handle *next;
 
 	calls_abandon(&tracker->calls, node, NULL);
 	for (struct traced_handle *handle =
-		     TAILQ_FIRST(&tracker->ledger.handles);
+		     TAILQ_FIRST(&tracker->table.handles);
 	     handle; handle = next) {
 		next = TAILQ_NEXT(handle, link);
 		if (handle->vdev != node->vdev)
 			continue;
 		if (handle->empty)
-			ledger_add_call(&tracker->ledger, STEP_HELD, node,
-					handle, &handle->owner);
+			table_add_call(&tracker->table, STEP_HELD, node, handle,
+				       &handle->owner);
 		calls_remove_handle(&tracker->calls, handle);
 	}
 	*node = (struct traced_node){ 0 };
@@ -315,7 +314,7 @@ void tracker_forget_node(struct tracker *tracker, uint32_t number)
 uint64_t tracker_advance(struct tracker *tracker, uint64_t now)
 {
 	const uint64_t raise =
-		raises_expire(&tracker->raises, &tracker->ledger, now);
+		raises_expire(&tracker->raises, &tracker->table, now);
 	const uint64_t call = calls_expire(&tracker->calls, now);
 
 	return raise < call ? raise : call;
@@ -324,30 +323,30 @@ uint64_t tracker_advance(struct tracker *tracker, uint64_t now)
 void tracker_finish(struct tracker *tracker)
 {
 	tracker_advance(tracker, UINT64_MAX);
-	for (uint32_t i = 0; i < tracker->ledger.node_count; i++)
+	for (uint32_t i = 0; i < tracker->table.node_count; i++)
 		tracker_forget_node(tracker, i);
 }
 
 struct step *tracker_take(struct tracker *tracker)
 {
-	struct step *step = STAILQ_FIRST(&tracker->ledger.steps);
+	struct step *step = STAILQ_FIRST(&tracker->table.steps);
 
 	if (!step || step->open)
 		return NULL;
-	STAILQ_REMOVE_HEAD(&tracker->ledger.steps, link);
-	tracker->ledger.step_count--;
+	STAILQ_REMOVE_HEAD(&tracker->table.steps, link);
+	tracker->table.step_count--;
 	return step;
 }
 
 const struct steps *tracker_peek(const struct tracker *tracker, size_t *count)
 {
-	*count = tracker->ledger.step_count;
-	return &tracker->ledger.steps;
+	*count = tracker->table.step_count;
+	return &tracker->table.steps;
 }
 
 int tracker_get_error(const struct tracker *tracker)
 {
-	return tracker->ledger.err;
+	return tracker->table.err;
 }
 
 void tracker_free(struct tracker *tracker)
@@ -355,6 +354,6 @@ void tracker_free(struct tracker *tracker)
 	if (!tracker)
 		return;
 	tracker_finish(tracker);
-	ledger_clear(&tracker->ledger);
+	table_clear(&tracker->table);
 	free(tracker);
 }

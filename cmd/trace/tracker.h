@@ -6,7 +6,7 @@
 #ifndef CMD_TRACE_TRACKER_H
 #define CMD_TRACE_TRACKER_H
 
-#include "trace/ledger.h"
+#include "trace/handle-table.h"
 
 struct tracker_setup {
 	size_t node_count;

@@ -5,7 +5,7 @@
 
 #include "kernel/debug-log.h"
 #include "record/field.h"
-#include "run/relay.h"
+#include "run/emit.h"
 #include "watch/feed.h"
 #include "watch/to-record.h"
 
@@ -22,7 +22,7 @@ static void show_log(struct run *run, uint64_t time, const char *device,
 		    strcmp(v4l2ev_node_get_info(node)->name, device) != 0)
 			node = NULL;
 	}
-	relay_put(run, record, debug_log_to_record(&line, node, record));
+	emit_record(run, record, debug_log_to_record(&line, node, record));
 }
 
 static void show_losses(struct run *run, const struct v4l2ev_ring_entry *entry,
@@ -43,13 +43,13 @@ static void show_losses(struct run *run, const struct v4l2ev_ring_entry *entry,
 
 	node = run->nodes[entry->source].node;
 	if (entry->event.lost)
-		relay_put(run, record,
-			  field_start_lost(record, node, time, "kernel",
-					   entry->event.lost));
+		emit_record(run, record,
+			    field_start_lost(record, node, time, "kernel",
+					     entry->event.lost));
 	if (entry->dropped)
-		relay_put(run, record,
-			  field_start_lost(record, node, time, "ring",
-					   entry->dropped));
+		emit_record(run, record,
+			    field_start_lost(record, node, time, "ring",
+					     entry->dropped));
 }
 
 void to_record_entry(struct run *run, const struct v4l2ev_ring_entry *entry,
@@ -62,13 +62,13 @@ void to_record_entry(struct run *run, const struct v4l2ev_ring_entry *entry,
 		show_losses(run, entry, record);
 
 	if (mark && mark->kind == MARK_NOTICE)
-		relay_notice(run, &mark->notice, record);
+		emit_notice(run, &mark->notice, record);
 	else if (open && mark && mark->kind == MARK_LOG)
 		show_log(run, entry->event.timestamp, mark->device,
 			 mark->message, record);
 	else if (open && !mark)
-		relay_put(run, record,
-			  v4l2ev_node_decode(run->nodes[entry->source].node,
-					     &entry->event, entry->attachment,
-					     entry->size, record));
+		emit_record(run, record,
+			    v4l2ev_node_decode(run->nodes[entry->source].node,
+					       &entry->event, entry->attachment,
+					       entry->size, record));
 }

@@ -7,7 +7,7 @@
 #include "base/report.h"
 #include "base/signals.h"
 #include "node/target.h"
-#include "run/arrival.h"
+#include "run/initial-state.h"
 #include "watch/dequeue.h"
 #include "watch/drain.h"
 #include "watch/feed.h"
@@ -128,7 +128,7 @@ static void post(struct run *run, const struct notice *notice)
 
 	if (feed_put_mark(watch->feed, (uint32_t)source, notice->time, 0, &mark,
 			  sizeof(mark)))
-		arrival_free(notice->arrival);
+		initial_state_free(notice->init_state);
 }
 
 static void take_news(struct run *run)

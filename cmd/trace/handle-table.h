@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: MIT */
 /* What is known of the traced nodes and their handles, and the steps so far. */
-#ifndef CMD_TRACE_LEDGER_H
-#define CMD_TRACE_LEDGER_H
+#ifndef CMD_TRACE_HANDLE_TABLE_H
+#define CMD_TRACE_HANDLE_TABLE_H
 
 #include "common/util.h"
-#include "trace/mirror.h"
+#include "trace/shadow-queue.h"
 
 /* How long a call that has not returned holds back what follows it. */
 #define CALL_PATIENCE (3 * NSEC_PER_SEC)
@@ -19,7 +19,7 @@ struct traced_node {
 	uint64_t vdev; /* 0 while it is away */
 	uint64_t listener; /* the fh with our own subscriptions */
 	uint32_t device_number;
-	bool complete; /* it has no handle that the ledger lacks */
+	bool complete; /* it has no handle that the table lacks */
 };
 
 struct traced_handle {
@@ -32,10 +32,10 @@ struct traced_handle {
 	struct program owner; /* the last to use it */
 	uint32_t holder; /* the last pid found to have had it from before */
 	uint64_t empty; /* reads that found nothing, not yet told */
-	struct mirror mirror;
+	struct shadow_queue shadow;
 };
 
-struct ledger {
+struct handle_table {
 	struct program_filter filter;
 	struct traced_node *nodes;
 	size_t node_count;
@@ -48,40 +48,42 @@ struct ledger {
 	int err; /* -ENOMEM once something had to be left out */
 };
 
-int ledger_init(struct ledger *ledger, size_t node_count,
-		const struct program_filter *filter);
-void ledger_clear(struct ledger *ledger);
+int table_init(struct handle_table *table, size_t node_count,
+	       const struct program_filter *filter);
+void table_clear(struct handle_table *table);
 
-bool ledger_wants(const struct ledger *ledger, const struct program *program);
+bool table_wants(const struct handle_table *table,
+		 const struct program *program);
 
 /* NULL unless @vdev is traced. */
-struct traced_node *ledger_find_node(const struct ledger *ledger,
-				     uint64_t vdev);
+struct traced_node *table_find_node(const struct handle_table *table,
+				    uint64_t vdev);
 
-struct traced_handle *ledger_find_handle(const struct ledger *ledger,
-					 uint64_t fh);
+struct traced_handle *table_find_handle(const struct handle_table *table,
+					uint64_t fh);
 
 /* These two return NULL if memory ran out. A new handle's past is not known. */
-struct traced_handle *ledger_add_handle(struct ledger *ledger, uint64_t fh,
-					uint64_t vdev);
-struct step *ledger_add_step(struct ledger *ledger, enum step_kind kind,
-			     const struct traced_node *node);
+struct traced_handle *table_add_handle(struct handle_table *table, uint64_t fh,
+				       uint64_t vdev);
+struct step *table_add_step(struct handle_table *table, enum step_kind kind,
+			    const struct traced_node *node);
 
-void ledger_remove_handle(struct ledger *ledger, struct traced_handle *handle);
+void table_remove_handle(struct handle_table *table,
+			 struct traced_handle *handle);
 
 /* A step of @program on @handle, which may be NULL; none if it is not wanted.
  */
-struct step *ledger_add_call(struct ledger *ledger, enum step_kind kind,
-			     const struct traced_node *node,
-			     struct traced_handle *handle,
-			     const struct program *program);
+struct step *table_add_call(struct handle_table *table, enum step_kind kind,
+			    const struct traced_node *node,
+			    struct traced_handle *handle,
+			    const struct program *program);
 
 /* Give @step a copy of @data as its extra. */
-void ledger_attach(struct ledger *ledger, struct step *step, const void *data,
-		   size_t size);
+void table_attach(struct handle_table *table, struct step *step,
+		  const void *data, size_t size);
 
 /* The number by which records know @handle. */
-uint32_t ledger_name_handle(struct ledger *ledger,
-			    struct traced_handle *handle);
+uint32_t table_name_handle(struct handle_table *table,
+			   struct traced_handle *handle);
 
 #endif

@@ -3,8 +3,8 @@
  * What the standard controls mean for one who writes them, beyond what their
  * flags say. A function that gives a control's id gives 0 for none.
  */
-#ifndef CMD_NODE_HABIT_H
-#define CMD_NODE_HABIT_H
+#ifndef CMD_NODE_CTRL_TRAITS_H
+#define CMD_NODE_CTRL_TRAITS_H
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -15,22 +15,22 @@
 #define MOVE_TIME (10 * NSEC_PER_SEC)
 
 /* Whether a control with these flags keeps the value that is written to it. */
-bool habit_keeps_value(uint32_t flags);
+bool ctrl_keeps_value(uint32_t flags);
 
 /*
  * Whether the device chooses the value at present. Being inactive does not tell
  * by itself: a control that is merely not in use is inactive too.
  */
-bool habit_is_automatic(uint32_t id, uint32_t flags);
+bool ctrl_is_automatic(uint32_t id, uint32_t flags);
 
 /* The switch of the automatic mode for @id, and the value that turns it off. */
-uint32_t habit_master(uint32_t id);
-int32_t habit_manual_value(uint32_t master);
+uint32_t ctrl_master(uint32_t id);
+int32_t ctrl_manual_value(uint32_t master);
 
 /* The control that a camera takes and reports together with @id. */
-uint32_t habit_partner(uint32_t id);
+uint32_t ctrl_partner(uint32_t id);
 
 /* If writing @id runs a motor, the control that holds its position. */
-uint32_t habit_position(uint32_t id);
+uint32_t ctrl_position(uint32_t id);
 
 #endif

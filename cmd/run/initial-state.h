@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* Subscribing to a node that has just been opened, and what that found. */
-#ifndef CMD_RUN_ARRIVAL_H
-#define CMD_RUN_ARRIVAL_H
+#ifndef CMD_RUN_INITIAL_STATE_H
+#define CMD_RUN_INITIAL_STATE_H
 
 #include "run/run.h"
 
-struct arrival {
+struct initial_state {
 	struct v4l2ev_node *node; /* as it was when the subscriptions stood */
 	struct selection selection;
 	size_t accepted;
@@ -18,7 +18,8 @@ struct arrival {
 };
 
 /* Reports nothing but the warning about an intrusive event. */
-int arrival_new(const struct watched *watched, struct arrival **arrival);
-void arrival_free(struct arrival *arrival);
+int initial_state_new(const struct watched *watched,
+		      struct initial_state **init_state);
+void initial_state_free(struct initial_state *init_state);
 
 #endif

@@ -1,28 +1,28 @@
 // SPDX-License-Identifier: MIT
-#include "stress/knob.h"
+#include "stress/test-ctrl.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
 
 #include "node/advice.h"
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 
 #define CALIBRATION_WRITES (2 * PALETTE_SIZE)
 #define MAX_IGNORED_WRITES 2
 
-int knob_patience(const struct knob *knob)
+int test_ctrl_patience(const struct test_ctrl *ctrl)
 {
-	return habit_position(knob->id) ? MOTOR_NAPS : PATIENCE_NAPS;
+	return ctrl_position(ctrl->id) ? MOTOR_NAPS : PATIENCE_NAPS;
 }
 
-int knob_write(struct trial *trial, int fd, const struct knob *knob,
-	       int64_t *value)
+int test_ctrl_write(struct trial *trial, int fd, const struct test_ctrl *ctrl,
+		    int64_t *value)
 {
 	for (int naps = 0;; naps++) {
-		int err = handle_set(trial, fd, knob->control, value);
+		int err = handle_set(trial, fd, ctrl->control, value);
 
-		if (err != -EBUSY || naps == knob_patience(knob))
+		if (err != -EBUSY || naps == test_ctrl_patience(ctrl))
 			return err;
 		nap(trial);
 	}
@@ -32,21 +32,21 @@ int knob_write(struct trial *trial, int fd, const struct knob *knob,
 static int write_noted(struct writer *writer, int64_t *value)
 {
 	struct subject *subject = writer->trial->subject;
-	struct knob *knob = writer->knob;
-	bool written = knob->written;
+	struct test_ctrl *ctrl = writer->ctrl;
+	bool written = ctrl->written;
 	int err;
 
-	for (size_t i = 0; knob->named && i < subject->knob_count; i++)
-		if (&subject->knobs[i] != knob)
-			subject->knobs[i].unsure = true;
+	for (size_t i = 0; ctrl->named && i < subject->test_ctrl_count; i++)
+		if (&subject->ctrls[i] != ctrl)
+			subject->ctrls[i].unsure = true;
 
 	/* Set first: the trial may be killed at any point. */
-	knob->written = true;
+	ctrl->written = true;
 	effects_before(&writer->effects);
-	err = knob_write(writer->trial, writer->fd, knob, value);
-	effects_after(&writer->effects, knob->id, *value, err);
+	err = test_ctrl_write(writer->trial, writer->fd, ctrl, value);
+	effects_after(&writer->effects, ctrl->id, *value, err);
 	if (err == -EBUSY || err == -EACCES)
-		knob->written = written;
+		ctrl->written = written;
 	return err;
 }
 
@@ -68,22 +68,22 @@ static int64_t random_value(uint64_t *random,
 			 random_below(random, steps) * step);
 }
 
-static void add_to_palette(struct knob *knob, int64_t value)
+static void add_to_palette(struct test_ctrl *ctrl, int64_t value)
 {
-	for (size_t i = 0; i < knob->palette_size; i++)
-		if (knob->palette[i] == value)
+	for (size_t i = 0; i < ctrl->palette_size; i++)
+		if (ctrl->palette[i] == value)
 			return;
-	knob->palette[knob->palette_size++] = value;
+	ctrl->palette[ctrl->palette_size++] = value;
 }
 
-/* Read the knob, giving a late control the time to leave @before. */
+/* Read the control, giving a late control the time to leave @before. */
 static int64_t await_other_value(struct writer *writer, int64_t before)
 {
 	for (int naps = 0;; naps++) {
 		int64_t value =
-			knob_read(writer->trial, writer->fd, writer->knob);
+			test_ctrl_read(writer->trial, writer->fd, writer->ctrl);
 
-		if (value != before || naps == knob_patience(writer->knob))
+		if (value != before || naps == test_ctrl_patience(writer->ctrl))
 			return value;
 		nap(writer->trial);
 	}
@@ -94,16 +94,16 @@ static void calibrate(struct writer *writer,
 		      const struct v4l2ev_control *control)
 {
 	struct trial *trial = writer->trial;
-	struct knob *knob = writer->knob;
-	uint64_t random = trial->subject->seed ^ knob->id;
+	struct test_ctrl *ctrl = writer->ctrl;
+	uint64_t random = trial->subject->seed ^ ctrl->id;
 	unsigned int ignored = 0, changes = 0, events = 0;
 
-	knob->palette_size = 0;
+	ctrl->palette_size = 0;
 	for (int i = 0;
 	     i < CALIBRATION_WRITES && ignored < MAX_IGNORED_WRITES &&
-	     knob->palette_size < PALETTE_SIZE;
+	     ctrl->palette_size < PALETTE_SIZE;
 	     i++) {
-		int64_t before = knob->held;
+		int64_t before = ctrl->held;
 		int64_t value = before;
 		int err;
 
@@ -111,27 +111,27 @@ static void calibrate(struct writer *writer,
 			value = random_value(&random, control);
 		handle_drain(trial, writer->witness, NULL);
 		err = write_noted(writer, &value);
-		knob->refusal = changes ? 0 : err;
+		ctrl->refusal = changes ? 0 : err;
 		if (err == -EBUSY)
 			break;
 		if (err || value == before)
 			continue;
 
 		/* Wait in vain only once for a control that sends nothing. */
-		knob->prompt = handle_take(trial, writer->witness, NULL);
-		events += knob->prompt ||
+		ctrl->prompt = handle_take(trial, writer->witness, NULL);
+		events += ctrl->prompt ||
 			  ((events || !changes) &&
 			   handle_await(trial, writer->witness,
-					knob_patience(knob), NULL));
-		knob->held = await_other_value(writer, before);
-		changes += knob->held != before;
-		ignored += knob->held == before;
-		add_to_palette(knob, knob->held);
+					test_ctrl_patience(ctrl), NULL));
+		ctrl->held = await_other_value(writer, before);
+		changes += ctrl->held != before;
+		ignored += ctrl->held == before;
+		add_to_palette(ctrl, ctrl->held);
 	}
-	knob->silent = changes && !events;
+	ctrl->silent = changes && !events;
 }
 
-/* Another knob may have moved the range, as blanking does an exposure's. */
+/* Another control may have moved the range, as blanking does an exposure's. */
 static struct v4l2ev_control present_range(struct writer *writer)
 {
 	struct v4l2ev_control control = *writer->control;
@@ -146,36 +146,36 @@ static struct v4l2ev_control present_range(struct writer *writer)
 
 bool writer_start(struct trial *trial, size_t index, struct writer *writer)
 {
-	struct knob *knob = &trial->subject->knobs[index];
-	bool button = control_is_button(knob->control);
+	struct test_ctrl *ctrl = &trial->subject->ctrls[index];
+	bool button = control_is_button(ctrl->control);
 	struct v4l2ev_control control;
 
 	*writer = (struct writer){
 		.trial = trial,
-		.knob = knob,
-		.control = knob->control,
-		.witness = handle_open_listening(trial, knob->id, 0),
+		.ctrl = ctrl,
+		.control = ctrl->control,
+		.witness = handle_open_listening(trial, ctrl->id, 0),
 	};
 	writer->fd = handle_open(trial);
 
-	knob_verify(trial, writer->fd, knob);
+	test_ctrl_verify(trial, writer->fd, ctrl);
 	control = present_range(writer);
-	if (control.minimum != knob->minimum ||
-	    control.maximum != knob->maximum)
-		knob->calibrated = false;
-	knob->minimum = control.minimum;
-	knob->maximum = control.maximum;
+	if (control.minimum != ctrl->minimum ||
+	    control.maximum != ctrl->maximum)
+		ctrl->calibrated = false;
+	ctrl->minimum = control.minimum;
+	ctrl->maximum = control.maximum;
 
-	if (!knob->calibrated && knob->named)
+	if (!ctrl->calibrated && ctrl->named)
 		effects_start(&writer->effects, trial);
-	if (!knob->calibrated && button)
-		knob->silent = !writer_try_change(writer);
-	else if (!knob->calibrated)
+	if (!ctrl->calibrated && button)
+		ctrl->silent = !writer_try_change(writer);
+	else if (!ctrl->calibrated)
 		calibrate(writer, &control);
-	knob->calibrated = true;
+	ctrl->calibrated = true;
 	effects_stop(&writer->effects);
 
-	if (!knob->silent && (button || knob->palette_size >= 2))
+	if (!ctrl->silent && (button || ctrl->palette_size >= 2))
 		return true;
 	writer_stop(writer);
 	return false;
@@ -192,14 +192,14 @@ bool writer_next(struct trial *trial, size_t *index, struct writer *writer)
 	const struct subject *subject = trial->subject;
 	bool all_contested = true;
 
-	for (size_t i = 0; i < subject->knob_count; i++)
-		all_contested = all_contested && subject->knobs[i].contested;
+	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+		all_contested = all_contested && subject->ctrls[i].contested;
 
-	while (*index < subject->knob_count) {
+	while (*index < subject->test_ctrl_count) {
 		size_t next =
-			(subject->seed + (*index)++) % subject->knob_count;
+			(subject->seed + (*index)++) % subject->test_ctrl_count;
 
-		if ((all_contested || !subject->knobs[next].contested) &&
+		if ((all_contested || !subject->ctrls[next].contested) &&
 		    writer_start(trial, next, writer))
 			return true;
 	}
@@ -213,9 +213,9 @@ bool writer_find(struct trial *trial, struct writer *writer)
 	return writer_next(trial, &index, writer);
 }
 
-void skip_refused(struct trial *trial, const struct knob *knob, int err)
+void skip_refused(struct trial *trial, const struct test_ctrl *ctrl, int err)
 {
-	skip(trial, "cannot write %s: %s%s", knob->control->name,
+	skip(trial, "cannot write %s: %s%s", ctrl->control->name,
 	     ERRNO_TEXT(err),
 	     err == -EBUSY ?
 		     "; another program has a higher priority, or a stream holds the control" :
@@ -228,12 +228,12 @@ void skip_without_writer(struct trial *trial)
 	if (node_is_mem2mem(trial->subject->node))
 		skip(trial,
 		     "each handle of a mem2mem node has its own controls");
-	if (!trial->subject->knob_count)
+	if (!trial->subject->test_ctrl_count)
 		skip(trial, "no control is safe to write; name one with -e");
-	for (size_t i = 0; i < trial->subject->knob_count; i++)
-		if (trial->subject->knobs[i].refusal)
-			skip_refused(trial, &trial->subject->knobs[i],
-				     trial->subject->knobs[i].refusal);
+	for (size_t i = 0; i < trial->subject->test_ctrl_count; i++)
+		if (trial->subject->ctrls[i].refusal)
+			skip_refused(trial, &trial->subject->ctrls[i],
+				     trial->subject->ctrls[i].refusal);
 	skip(trial, "no control could be made to raise an event");
 }
 
@@ -248,26 +248,26 @@ struct writer need_writer(struct trial *trial)
 
 static int64_t another_value(struct writer *writer)
 {
-	const struct knob *knob = writer->knob;
-	size_t index = random_below(&writer->trial->random, knob->palette_size);
+	const struct test_ctrl *ctrl = writer->ctrl;
+	size_t index = random_below(&writer->trial->random, ctrl->palette_size);
 
-	if (knob->palette[index] == knob->held)
-		index = (index + 1) % knob->palette_size;
-	return knob->palette[index];
+	if (ctrl->palette[index] == ctrl->held)
+		index = (index + 1) % ctrl->palette_size;
+	return ctrl->palette[index];
 }
 
 bool writer_try_change(struct writer *writer)
 {
 	struct trial *trial = writer->trial;
-	struct knob *knob = writer->knob;
-	bool button = control_is_button(knob->control);
+	struct test_ctrl *ctrl = writer->ctrl;
+	bool button = control_is_button(ctrl->control);
 	int64_t before, value = 0;
 	bool raised;
 	int err;
 
 	handle_drain(trial, writer->witness, NULL);
-	knob_verify(trial, writer->fd, knob);
-	before = knob->held;
+	test_ctrl_verify(trial, writer->fd, ctrl);
+	before = ctrl->held;
 
 	/* A write that the driver turns into the value held is no change. */
 	for (int tries = 0; tries == 0 || (value == before && !button);
@@ -275,15 +275,15 @@ bool writer_try_change(struct writer *writer)
 		if (tries == CALIBRATION_WRITES)
 			skip(trial,
 			     "%s stays at %" PRId64 " whatever is written",
-			     knob->control->name, before);
+			     ctrl->control->name, before);
 		value = button ? 0 : another_value(writer);
 		err = write_noted(writer, &value);
 		if (err)
-			skip_refused(trial, knob, err);
+			skip_refused(trial, ctrl, err);
 	}
-	knob->held = value;
-	raised =
-		handle_await(trial, writer->witness, knob_patience(knob), NULL);
+	ctrl->held = value;
+	raised = handle_await(trial, writer->witness, test_ctrl_patience(ctrl),
+			      NULL);
 	if (button)
 		return raised;
 
@@ -292,7 +292,7 @@ bool writer_try_change(struct writer *writer)
 	 * every other handle has its event too.
 	 */
 	await_other_value(writer, before);
-	knob_verify(trial, writer->fd, knob);
+	test_ctrl_verify(trial, writer->fd, ctrl);
 	return raised;
 }
 
@@ -346,7 +346,7 @@ void trigger_raise(struct trigger *trigger, int fd)
 void expect_last_value(const struct writer *writer,
 		       const struct v4l2_event *last)
 {
-	int64_t held = writer->knob->held;
+	int64_t held = writer->ctrl->held;
 
 	if (!last || event_value(last) != held)
 		fail(writer->trial,

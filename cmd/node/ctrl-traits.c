@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "node/habit.h"
+#include "node/ctrl-traits.h"
 
 #include "common/kernel.h"
 #include "common/util.h"
@@ -53,35 +53,35 @@ static const struct habit *find(uint32_t id)
 	return &none;
 }
 
-bool habit_keeps_value(uint32_t flags)
+bool ctrl_keeps_value(uint32_t flags)
 {
 	return !(flags & (V4L2_CTRL_FLAG_DISABLED | V4L2_CTRL_FLAG_READ_ONLY |
 			  V4L2_CTRL_FLAG_WRITE_ONLY | V4L2_CTRL_FLAG_VOLATILE |
 			  V4L2_CTRL_FLAG_EXECUTE_ON_WRITE));
 }
 
-bool habit_is_automatic(uint32_t id, uint32_t flags)
+bool ctrl_is_automatic(uint32_t id, uint32_t flags)
 {
 	return flags & V4L2_CTRL_FLAG_VOLATILE ||
 	       (flags & V4L2_CTRL_FLAG_INACTIVE && find(id)->master);
 }
 
-uint32_t habit_master(uint32_t id)
+uint32_t ctrl_master(uint32_t id)
 {
 	return find(id)->master;
 }
 
-int32_t habit_manual_value(uint32_t master)
+int32_t ctrl_manual_value(uint32_t master)
 {
 	return master == V4L2_CID_EXPOSURE_AUTO ? V4L2_EXPOSURE_MANUAL : 0;
 }
 
-uint32_t habit_partner(uint32_t id)
+uint32_t ctrl_partner(uint32_t id)
 {
 	return find(id)->partner;
 }
 
-uint32_t habit_position(uint32_t id)
+uint32_t ctrl_position(uint32_t id)
 {
 	return find(id)->position;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "run/demand.h"
+#include "run/run-condition.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -13,7 +13,7 @@
 /* Events closer together than this are one burst, and one restart. */
 #define SETTLE_TIME (400 * NSEC_PER_MSEC)
 
-struct demand_node {
+struct run_condition_node {
 	bool present;
 	bool holds;
 	int64_t port; /* the input or pad whose signal was last known */
@@ -21,47 +21,50 @@ struct demand_node {
 	struct v4l2ev_record *cause; /* the last event that asked for COMMAND */
 };
 
-struct demand {
+struct run_condition {
 	struct run *run;
 	const struct condition *condition;
 	pthread_mutex_t lock;
-	struct demand_status status;
-	const struct demand_node *latest; /* one that holds, if any does */
-	const struct demand_node *served; /* the one that COMMAND was told of */
-	struct demand_node nodes[];
+	struct run_condition_status status;
+	const struct run_condition_node
+		*latest; /* one that holds, if any does */
+	const struct run_condition_node
+		*served; /* the one that COMMAND was told of */
+	struct run_condition_node nodes[];
 };
 
-struct demand *demand_new(struct run *run)
+struct run_condition *run_condition_new(struct run *run)
 {
-	struct demand *demand = check_memory(calloc(
-		1, sizeof(*demand) +
-			   run->node_count * sizeof(struct demand_node)));
+	struct run_condition *run_cond = check_memory(
+		calloc(1, sizeof(*run_cond) +
+				  run->node_count *
+					  sizeof(struct run_condition_node)));
 
-	if (!demand)
+	if (!run_cond)
 		return NULL;
 
-	demand->run = run;
-	demand->condition = &run->options->condition;
-	pthread_mutex_init(&demand->lock, NULL);
-	return demand;
+	run_cond->run = run;
+	run_cond->condition = &run->options->condition;
+	pthread_mutex_init(&run_cond->lock, NULL);
+	return run_cond;
 }
 
-static void forget(struct demand_node *node)
+static void forget(struct run_condition_node *node)
 {
 	v4l2ev_record_free(node->signal);
 	v4l2ev_record_free(node->cause);
-	*node = (struct demand_node){ 0 };
+	*node = (struct run_condition_node){ 0 };
 }
 
-void demand_free(struct demand *demand)
+void run_condition_free(struct run_condition *run_cond)
 {
-	if (!demand)
+	if (!run_cond)
 		return;
 
-	for (size_t i = 0; i < demand->run->node_count; i++)
-		forget(&demand->nodes[i]);
-	pthread_mutex_destroy(&demand->lock);
-	free(demand);
+	for (size_t i = 0; i < run_cond->run->node_count; i++)
+		forget(&run_cond->nodes[i]);
+	pthread_mutex_destroy(&run_cond->lock);
+	free(run_cond);
 }
 
 static int replace(struct v4l2ev_record **place,
@@ -76,29 +79,30 @@ static int replace(struct v4l2ev_record **place,
 }
 
 /* Draw the conclusion from a change to @node, which may be an @occasion. */
-static void conclude(struct demand *demand, const struct demand_node *node,
-		     bool occasion)
+static void conclude(struct run_condition *run_cond,
+		     const struct run_condition_node *node, bool occasion)
 {
-	struct demand_status *status = &demand->status;
-	const bool lapses = node == demand->served && !node->holds;
+	struct run_condition_status *status = &run_cond->status;
+	const bool lapses = node == run_cond->served && !node->holds;
 
-	if (node->holds || !demand->latest)
-		demand->latest = node;
+	if (node->holds || !run_cond->latest)
+		run_cond->latest = node;
 	for (size_t i = 0;
-	     !demand->latest->holds && i < demand->run->node_count; i++)
-		demand->latest = &demand->nodes[i];
+	     !run_cond->latest->holds && i < run_cond->run->node_count; i++)
+		run_cond->latest = &run_cond->nodes[i];
 
-	status->holds = demand->latest->holds;
+	status->holds = run_cond->latest->holds;
 	status->occasions += occasion;
-	status->breaks += lapses || (occasion && demand->run->options->restart);
+	status->breaks +=
+		lapses || (occasion && run_cond->run->options->restart);
 	if (lapses)
-		demand->served = NULL;
+		run_cond->served = NULL;
 	if (occasion || lapses)
-		eventfd_write(demand->run->attention_fd, 1);
+		eventfd_write(run_cond->run->attention_fd, 1);
 }
 
 /* Keeps @record if it is about the signal of the port in use. */
-static int follow_signal(struct demand_node *node,
+static int follow_signal(struct run_condition_node *node,
 			 const struct v4l2ev_record *record, bool *other_port)
 {
 	const char *state = field_text(record, "signal");
@@ -112,10 +116,11 @@ static int follow_signal(struct demand_node *node,
 	return state && !*other_port ? replace(&node->signal, record) : 0;
 }
 
-static int take_event(struct demand *demand, struct demand_node *node,
+static int take_event(struct run_condition *run_cond,
+		      struct run_condition_node *node,
 		      const struct v4l2ev_record *record, bool *occasion)
 {
-	const struct condition *condition = demand->condition;
+	const struct condition *condition = run_cond->condition;
 	enum truth truth = condition_of_event(condition, NULL, record);
 	bool other_port;
 	const int err = follow_signal(node, record, &other_port);
@@ -152,7 +157,8 @@ static int set_signal(struct v4l2ev_record *record,
 	return err;
 }
 
-static int take_node(struct demand *demand, struct demand_node *node,
+static int take_node(struct run_condition *run_cond,
+		     struct run_condition_node *node,
 		     const struct v4l2ev_node *described, uint64_t time)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(described);
@@ -168,10 +174,10 @@ static int take_node(struct demand *demand, struct demand_node *node,
 	forget(node);
 	node->present = true;
 	node->port = info->input < 0 ? 0 : info->input;
-	node->holds = !demand->condition->option ||
-		      (condition_of_node(demand->condition, described) ==
+	node->holds = !run_cond->condition->option ||
+		      (condition_of_node(run_cond->condition, described) ==
 			       TRUTH_TRUE &&
-		       (follows_signal || !demand->condition->signal));
+		       (follows_signal || !run_cond->condition->signal));
 
 	err = v4l2ev_record_new(&node->cause);
 	if (!err)
@@ -185,35 +191,38 @@ static int take_node(struct demand *demand, struct demand_node *node,
 	return err ? err : set_signal(node->signal, &info->signal);
 }
 
-int demand_add_node(struct demand *demand, const struct watched *watched,
-		    const struct arrival *arrival)
+int run_condition_add_node(struct run_condition *run_cond,
+			   const struct watched *watched,
+			   const struct initial_state *init_state)
 {
-	struct demand_node *node = &demand->nodes[watched->number];
+	struct run_condition_node *node = &run_cond->nodes[watched->number];
 	bool occasion;
 	int err;
 
-	pthread_mutex_lock(&demand->lock);
-	err = take_node(demand, node, watched->node, arrival->early.since);
-	for (size_t i = 0;
-	     !err && demand->condition->option && i < arrival->initial_count;
+	pthread_mutex_lock(&run_cond->lock);
+	err = take_node(run_cond, node, watched->node, init_state->early.since);
+	for (size_t i = 0; !err && run_cond->condition->option &&
+			   i < init_state->initial_count;
 	     i++)
-		err = take_event(demand, node, arrival->initials[i], &occasion);
+		err = take_event(run_cond, node, init_state->initials[i],
+				 &occasion);
 
 	node->holds &= !err;
-	conclude(demand, node, node->holds);
-	pthread_mutex_unlock(&demand->lock);
+	conclude(run_cond, node, node->holds);
+	pthread_mutex_unlock(&run_cond->lock);
 	return err;
 }
 
-static struct demand_node *find_node(struct demand *demand, const char *name)
+static struct run_condition_node *find_node(struct run_condition *run_cond,
+					    const char *name)
 {
-	const struct run *run = demand->run;
+	const struct run *run = run_cond->run;
 
 	for (size_t i = 0; name && i < run->node_count; i++)
-		if (demand->nodes[i].present &&
+		if (run_cond->nodes[i].present &&
 		    !strcmp(v4l2ev_node_get_info(run->nodes[i].node)->name,
 			    name))
-			return &demand->nodes[i];
+			return &run_cond->nodes[i];
 	return NULL;
 }
 
@@ -228,11 +237,12 @@ static bool is_only_grab(const struct v4l2ev_record *record)
 		       V4L2_CTRL_FLAG_GRABBED;
 }
 
-int demand_add_record(struct demand *demand, const struct v4l2ev_record *record)
+int run_condition_add_record(struct run_condition *run_cond,
+			     const struct v4l2ev_record *record)
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-	struct demand_node *node =
-		find_node(demand, field_text(record, "device"));
+	struct run_condition_node *node =
+		find_node(run_cond, field_text(record, "device"));
 	bool occasion = false;
 	int err = 0;
 
@@ -241,22 +251,22 @@ int demand_add_record(struct demand *demand, const struct v4l2ev_record *record)
 	    (kind != V4L2EV_RECORD_EVENT && kind != V4L2EV_RECORD_GONE))
 		return 0;
 
-	pthread_mutex_lock(&demand->lock);
+	pthread_mutex_lock(&run_cond->lock);
 	if (kind == V4L2EV_RECORD_GONE)
 		forget(node);
 	else
-		err = take_event(demand, node, record, &occasion);
+		err = take_event(run_cond, node, record, &occasion);
 
-	if (kind == V4L2EV_RECORD_EVENT && demand->run->options->restart) {
+	if (kind == V4L2EV_RECORD_EVENT && run_cond->run->options->restart) {
 		occasion = true;
-		demand->status.settled_at = clock_now() + SETTLE_TIME;
+		run_cond->status.settled_at = clock_now() + SETTLE_TIME;
 	}
-	conclude(demand, node, occasion);
-	pthread_mutex_unlock(&demand->lock);
+	conclude(run_cond, node, occasion);
+	pthread_mutex_unlock(&run_cond->lock);
 	return err;
 }
 
-static int pack_state(const struct demand_node *node,
+static int pack_state(const struct run_condition_node *node,
 		      struct variables *variables)
 {
 	static const char *const fields[] = { "signal", "width", "height",
@@ -274,17 +284,18 @@ static int pack_state(const struct demand_node *node,
 	return err;
 }
 
-int demand_get(struct demand *demand, struct demand_status *status,
-	       struct variables *variables)
+int run_condition_get(struct run_condition *run_cond,
+		      struct run_condition_status *status,
+		      struct variables *variables)
 {
 	int err = 0;
 
-	pthread_mutex_lock(&demand->lock);
-	*status = demand->status;
+	pthread_mutex_lock(&run_cond->lock);
+	*status = run_cond->status;
 	if (variables && status->holds) {
-		demand->served = demand->latest;
-		err = pack_state(demand->served, variables);
+		run_cond->served = run_cond->latest;
+		err = pack_state(run_cond->served, variables);
 	}
-	pthread_mutex_unlock(&demand->lock);
+	pthread_mutex_unlock(&run_cond->lock);
 	return err;
 }

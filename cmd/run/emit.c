@@ -6,8 +6,8 @@
 
 #include "base/report.h"
 #include "record/field.h"
-#include "run/demand.h"
-#include "run/relay.h"
+#include "run/emit.h"
+#include "run/run-condition.h"
 
 static bool succeeded(struct run *run, int err)
 {
@@ -18,12 +18,13 @@ static bool succeeded(struct run *run, int err)
 	return !err;
 }
 
-void relay_put(struct run *run, const struct v4l2ev_record *record, int err)
+void emit_record(struct run *run, const struct v4l2ev_record *record, int err)
 {
 	/* The record that ends the run is no reason to start COMMAND. */
 	if (succeeded(run, err) &&
-	    output_put(run->output, NULL, record) == OUTPUT_OPEN && run->demand)
-		succeeded(run, demand_add_record(run->demand, record));
+	    output_put(run->output, NULL, record) == OUTPUT_OPEN &&
+	    run->run_cond)
+		succeeded(run, run_condition_add_record(run->run_cond, record));
 }
 
 static void show_header(struct run *run)
@@ -36,31 +37,33 @@ static void show_header(struct run *run)
 	v4l2ev_record_free(header);
 }
 
-static void adopt_node(struct watched *watched, struct arrival *arrival)
+static void adopt_node(struct watched *watched,
+		       struct initial_state *init_state)
 {
 	struct run *run = watched->run;
 
 	v4l2ev_node_free(watched->node);
-	watched->node = arrival->node;
-	arrival->node = NULL;
+	watched->node = init_state->node;
+	init_state->node = NULL;
 	output_add_node(run->output, watched->node);
-	for (size_t i = 0; i < arrival->initial_count; i++)
-		output_judge(run->output, arrival->initials[i]);
-	if (run->demand)
-		succeeded(run, demand_add_node(run->demand, watched, arrival));
+	for (size_t i = 0; i < init_state->initial_count; i++)
+		output_judge(run->output, init_state->initials[i]);
+	if (run->run_cond)
+		succeeded(run, run_condition_add_node(run->run_cond, watched,
+						      init_state));
 }
 
-void relay_start(struct run *run, struct arrival *const *arrivals)
+void emit_start(struct run *run, struct initial_state *const *init_states)
 {
 	show_header(run);
 	for (size_t i = 0; i < run->node_count; i++)
-		if (arrivals[i])
-			adopt_node(&run->nodes[i], arrivals[i]);
+		if (init_states[i])
+			adopt_node(&run->nodes[i], init_states[i]);
 
 	for (size_t i = 0; run->options->initial && i < run->node_count; i++)
 		for (size_t j = 0;
-		     arrivals[i] && j < arrivals[i]->initial_count; j++)
-			relay_put(run, arrivals[i]->initials[j], 0);
+		     init_states[i] && j < init_states[i]->initial_count; j++)
+			emit_record(run, init_states[i]->initials[j], 0);
 
 	output_flush(run->output);
 }
@@ -128,46 +131,47 @@ static void report_differences(const struct v4l2ev_node_info *before,
 		       v4l2ev_signal_name(after->signal.state));
 }
 
-static void show_back(struct watched *watched, struct arrival *arrival,
+static void show_back(struct watched *watched, struct initial_state *init_state,
 		      struct v4l2ev_record *record)
 {
 	struct run *run = watched->run;
 	struct v4l2ev_node *old = watched->node;
 
-	relay_put(run, record,
-		  field_start(record, V4L2EV_RECORD_BACK, arrival->node,
-			      arrival->early.since));
+	emit_record(run, record,
+		    field_start(record, V4L2EV_RECORD_BACK, init_state->node,
+				init_state->early.since));
 	watched->node = NULL;
-	adopt_node(watched, arrival);
+	adopt_node(watched, init_state);
 	report_differences(v4l2ev_node_get_info(old),
 			   v4l2ev_node_get_info(watched->node));
 
-	for (size_t i = 0; i < arrival->initial_count; i++) {
-		struct v4l2ev_record *initial = arrival->initials[i];
+	for (size_t i = 0; i < init_state->initial_count; i++) {
+		struct v4l2ev_record *initial = init_state->initials[i];
 		const uint32_t changes =
 			changes_between(old, watched->node, initial);
 
 		if (changes)
-			relay_put(run, initial, relate(initial, changes, old));
+			emit_record(run, initial,
+				    relate(initial, changes, old));
 		else if (run->options->initial)
-			relay_put(run, initial, 0);
+			emit_record(run, initial, 0);
 	}
 
 	v4l2ev_node_free(old);
 }
 
-void relay_notice(struct run *run, const struct notice *notice,
-		  struct v4l2ev_record *record)
+void emit_notice(struct run *run, const struct notice *notice,
+		 struct v4l2ev_record *record)
 {
 	const bool open = output_get_state(run->output) == OUTPUT_OPEN;
 
 	if (open && notice->kind == NOTICE_GONE)
-		relay_put(run, record,
-			  field_start(record, V4L2EV_RECORD_GONE,
-				      notice->watched->node, notice->time));
+		emit_record(run, record,
+			    field_start(record, V4L2EV_RECORD_GONE,
+					notice->watched->node, notice->time));
 	else if (open && notice->kind == NOTICE_BACK)
-		show_back(notice->watched, notice->arrival, record);
+		show_back(notice->watched, notice->init_state, record);
 	else if (open)
 		output_dump(run->output);
-	arrival_free(notice->arrival);
+	initial_state_free(notice->init_state);
 }

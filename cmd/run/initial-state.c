@@ -8,13 +8,13 @@
 #include "base/report.h"
 #include "node/advice.h"
 #include "node/listen.h"
-#include "run/arrival.h"
+#include "run/initial-state.h"
 
 struct setup {
 	struct v4l2ev_device *device;
 	const struct run_options *options;
 	bool overhears;
-	struct arrival *arrival;
+	struct initial_state *init_state;
 	const struct choice *choice; /* the one being subscribed to */
 	struct v4l2ev_record *record;
 };
@@ -42,26 +42,28 @@ static bool has_condition(const struct run_options *options)
 static int take_event(void *context, const struct v4l2ev_event *event)
 {
 	struct setup *setup = context;
-	struct arrival *arrival = setup->arrival;
+	struct initial_state *init_state = setup->init_state;
 	int err;
 
 	if (!(event->flags & V4L2EV_EVENT_INITIAL))
-		return keep_early(&arrival->early, event);
+		return keep_early(&init_state->early, event);
 
-	arrival->early.lost += event->lost;
-	err = listen_decode(setup->device, arrival->node, event, setup->record);
+	init_state->early.lost += event->lost;
+	err = listen_decode(setup->device, init_state->node, event,
+			    setup->record);
 	if (!err)
-		err = listen_read_named(setup->device, arrival->node,
+		err = listen_read_named(setup->device, init_state->node,
 					setup->choice, setup->record);
 
 	if (err || !(setup->options->initial || setup->options->reconnect ||
 		     has_condition(setup->options)))
 		return err;
 
-	err = v4l2ev_record_copy(setup->record,
-				 &arrival->initials[arrival->initial_count]);
+	err = v4l2ev_record_copy(
+		setup->record,
+		&init_state->initials[init_state->initial_count]);
 	if (!err)
-		arrival->initial_count++;
+		init_state->initial_count++;
 	return err;
 }
 
@@ -79,7 +81,7 @@ static void warn_if_intrusive(const struct v4l2ev_node *node, uint32_t type)
 static bool wants_initial(const struct setup *setup, uint32_t type)
 {
 	const struct run_options *options = setup->options;
-	const struct v4l2ev_node *node = setup->arrival->node;
+	const struct v4l2ev_node *node = setup->init_state->node;
 
 	if (type < V4L2_EVENT_PRIVATE_START)
 		return type == V4L2_EVENT_CTRL;
@@ -90,15 +92,15 @@ static bool wants_initial(const struct setup *setup, uint32_t type)
 
 static int subscribe(struct setup *setup, struct choice *choice)
 {
-	struct arrival *arrival = setup->arrival;
+	struct initial_state *init_state = setup->init_state;
 	const bool initial = wants_initial(setup, choice->type);
 	int err;
 
 	if (setup->overhears && choice->type != V4L2_EVENT_CTRL)
-		return v4l2ev_node_add_subscription(arrival->node, choice->type,
-						    choice->id);
+		return v4l2ev_node_add_subscription(init_state->node,
+						    choice->type, choice->id);
 
-	warn_if_intrusive(arrival->node, choice->type);
+	warn_if_intrusive(init_state->node, choice->type);
 	setup->choice = choice;
 	err = listen_subscribe(setup->device, choice->type, choice->id,
 			       initial ? take_event : NULL, setup,
@@ -106,8 +108,8 @@ static int subscribe(struct setup *setup, struct choice *choice)
 	if (err || choice->refusal)
 		return err;
 
-	arrival->accepted++;
-	return v4l2ev_node_add_subscription(arrival->node, choice->type,
+	init_state->accepted++;
+	return v4l2ev_node_add_subscription(init_state->node, choice->type,
 					    choice->id);
 }
 
@@ -115,7 +117,7 @@ static int subscribe(struct setup *setup, struct choice *choice)
 static int ask_signal(const struct setup *setup)
 {
 	const struct run_options *options = setup->options;
-	struct v4l2ev_node *node = setup->arrival->node;
+	struct v4l2ev_node *node = setup->init_state->node;
 	const int32_t input = v4l2ev_node_get_info(node)->input;
 	struct v4l2ev_signal signal;
 	int err;
@@ -133,63 +135,65 @@ static int ask_signal(const struct setup *setup)
 
 static int set_up(struct setup *setup)
 {
-	struct arrival *arrival = setup->arrival;
-	const struct selection *selection = &arrival->selection;
-	int err = v4l2ev_device_describe(setup->device, &arrival->node);
+	struct initial_state *init_state = setup->init_state;
+	const struct selection *selection = &init_state->selection;
+	int err = v4l2ev_device_describe(setup->device, &init_state->node);
 
 	if (!err)
-		err = specs_select(&setup->options->specs, arrival->node,
-				   &arrival->selection);
+		err = specs_select(&setup->options->specs, init_state->node,
+				   &init_state->selection);
 	if (err)
 		return err;
 
-	arrival->initials =
+	init_state->initials =
 		calloc(selection->count + 1, sizeof(struct v4l2ev_record *));
-	if (!arrival->initials)
+	if (!init_state->initials)
 		return -ENOMEM;
 
 	for (size_t i = 0; i < selection->count && !err; i++)
 		err = subscribe(setup, &selection->choices[i]);
 
-	if (err || !v4l2ev_node_get_subscription(arrival->node, 0))
+	if (err || !v4l2ev_node_get_subscription(init_state->node, 0))
 		return err;
 	return ask_signal(setup);
 }
 
-int arrival_new(const struct watched *watched, struct arrival **arrival)
+int initial_state_new(const struct watched *watched,
+		      struct initial_state **init_state)
 {
 	struct setup setup = { .device = watched->device,
 			       .options = watched->run->options,
 			       .overhears = watched->run->ops->overhears,
-			       .arrival = calloc(1, sizeof(struct arrival)) };
+			       .init_state = calloc(
+				       1, sizeof(struct initial_state)) };
 	int err;
 
-	if (!setup.arrival)
+	if (!setup.init_state)
 		return -ENOMEM;
 
-	setup.arrival->early.since = clock_now();
+	setup.init_state->early.since = clock_now();
 	err = v4l2ev_record_new(&setup.record);
 	if (!err)
 		err = set_up(&setup);
 	v4l2ev_record_free(setup.record);
 
 	if (err)
-		arrival_free(setup.arrival);
+		initial_state_free(setup.init_state);
 	else
-		*arrival = setup.arrival;
+		*init_state = setup.init_state;
 	return err;
 }
 
-void arrival_free(struct arrival *arrival)
+void initial_state_free(struct initial_state *init_state)
 {
-	if (!arrival)
+	if (!init_state)
 		return;
 
-	for (size_t i = 0; i < arrival->initial_count; i++)
-		v4l2ev_record_free(arrival->initials[i]);
-	free(arrival->initials);
-	free(arrival->early.events);
-	selection_clear(&arrival->selection);
-	v4l2ev_node_free(arrival->node);
-	free(arrival);
+	for (size_t i = 0; i < init_state->initial_count; i++)
+		v4l2ev_record_free(init_state->initials[i]);
+	free(init_state->initials);
+	free(init_state->early.events);
+	selection_clear(&init_state->selection);
+	v4l2ev_node_free(init_state->node);
+	free(init_state);
 }
