@@ -187,8 +187,8 @@ int debug_log_to_record(const struct debug_log_line *line,
 	int err = field_start(record, V4L2EV_RECORD_LOG, node, line->time);
 
 	if (!err)
-		err = field_set_text(record, "device", line->device);
-	return err ? err : field_set_text(record, "message", line->message);
+		err = field_set_text(record, FIELD_device, line->device);
+	return err ? err : field_set_text(record, FIELD_message, line->message);
 }
 
 /* In whole lines, since other processes share the stream. */

@@ -4,6 +4,7 @@
 #include <sys/ioctl.h>
 
 #include "base/clock.h"
+#include "common/fields.h"
 #include "common/kernel.h"
 #include "node/listen.h"
 
@@ -88,7 +89,7 @@ int listen_read_named(struct v4l2ev_device *device, struct v4l2ev_node *node,
 	if (err)
 		return err == -ENODEV ? err : 0;
 
-	err = v4l2ev_record_set(record, "value", value);
+	err = field_set(record, FIELD_value, value);
 	free(value);
 	return err ? err : v4l2ev_node_update(node, record);
 }

@@ -274,7 +274,7 @@ static bool matches_private(const struct spec_term *term, uint32_t type,
 			    const struct v4l2ev_node *node,
 			    const struct v4l2ev_record *record)
 {
-	const char *name = field_text(record, "name");
+	const char *name = field_text(record, FIELD_name);
 
 	if (type < V4L2_EVENT_PRIVATE_START)
 		return false;
@@ -299,7 +299,7 @@ static bool matches(const struct spec_term *term, uint32_t type,
 		return spec_term_fit(term,
 				     field_control(record, node, &bare)) !=
 		       SPEC_FIT_NONE;
-	return !term->has_id || field_integer(record, "id", 0) == term->id;
+	return !term->has_id || field_integer(record, FIELD_id, 0) == term->id;
 }
 
 static bool any_matches(const struct specs *specs, uint32_t type,

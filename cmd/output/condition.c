@@ -116,7 +116,7 @@ const struct v4l2ev_control *condition_find_control(
 static bool is_about_payload(const struct condition *condition, uint32_t type)
 {
 	return type >= V4L2_EVENT_PRIVATE_START &&
-	       field_is_payload(condition->name);
+	       field_is_payload(schema_find_field(condition->name));
 }
 
 /* Only its decoder knows an event's fields, so it is given an empty one. */

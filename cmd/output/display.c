@@ -48,8 +48,8 @@ enum display_place display_get_place(const struct display *display,
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 
 	if (kind == V4L2EV_RECORD_HELD)
-		return !options->quiet &&
-				       field_integer(record, "initial", false) ?
+		return !options->quiet && field_integer(record, FIELD_initial,
+							false) ?
 			       DISPLAY_STDERR :
 			       DISPLAY_NOWHERE;
 	if (output_records_to_stdout(options))
@@ -72,8 +72,9 @@ static void print_text(struct display *display, const struct pen *pen,
 			display->skipped, display->skipped == 1 ? "" : "s");
 		pen_color(pen, COLOR_PLAIN);
 	}
-	pen_end_line(pen, display->with_entity ? field_text(record, "entity") :
-						 NULL);
+	pen_end_line(pen, display->with_entity ?
+				  field_text(record, FIELD_entity) :
+				  NULL);
 }
 
 static int print(struct display *display, enum display_place place,

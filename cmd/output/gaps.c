@@ -53,7 +53,8 @@ static uint32_t add_frame(struct frame_stream *stream, uint32_t sequence)
 uint32_t gaps_add(struct gaps *gaps, const struct v4l2ev_record *record)
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-	const int64_t sequence = field_integer(record, "frame_sequence", -1);
+	const int64_t sequence =
+		field_integer(record, FIELD_frame_sequence, -1);
 	struct frame_stream *stream;
 	const char *device;
 	uint32_t type;
@@ -62,12 +63,13 @@ uint32_t gaps_add(struct gaps *gaps, const struct v4l2ev_record *record)
 	    kind != V4L2EV_RECORD_GONE)
 		return 0;
 
-	device = field_text(record, "device");
+	device = field_text(record, FIELD_device);
 	if (sequence < 0) {
 		for (size_t i = 0; i < gaps->count; i++)
 			if (!device || is_of(&gaps->streams[i], device))
 				gaps->streams[i].lost +=
-					(uint64_t)field_integer(record, "count",
+					(uint64_t)field_integer(record,
+								FIELD_count,
 								ANY_NUMBER);
 		return 0;
 	}
@@ -76,7 +78,7 @@ uint32_t gaps_add(struct gaps *gaps, const struct v4l2ev_record *record)
 	if (!field_type(record, &type) || type != V4L2_EVENT_FRAME_SYNC)
 		return 0;
 	stream = find_stream(gaps, device ? device : "",
-			     field_integer(record, "id", 0));
+			     field_integer(record, FIELD_id, 0));
 	return stream ? add_frame(stream, (uint32_t)sequence) : 0;
 }
 

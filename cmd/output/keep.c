@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/queue.h>
 
+#include "common/fields.h"
 #include "output/keep.h"
 
 /* Log lines, calls and replugs can go on all night without a single event. */
@@ -85,7 +86,7 @@ static const char *get_device(const struct item *item)
 	if (item->node)
 		return v4l2ev_node_get_info(item->node)->name;
 
-	device = v4l2ev_record_get(item->record, "device");
+	device = field_get(item->record, FIELD_device);
 	return device ? device->as.text : "";
 }
 

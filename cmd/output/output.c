@@ -229,7 +229,7 @@ enum output_state output_put(struct output *output,
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 	bool event = kind == V4L2EV_RECORD_EVENT;
-	bool initial = event && field_integer(record, "initial", false);
+	bool initial = event && field_integer(record, FIELD_initial, false);
 
 	if (atomic_load(&output->goal_met) && !initial)
 		return output_get_state(output);

@@ -88,8 +88,8 @@ static void add_to_totals(struct recorder_totals *totals,
 	if (kind != V4L2EV_RECORD_LOST)
 		return;
 
-	where = v4l2ev_record_get(record, "where");
-	count = v4l2ev_record_get(record, "count");
+	where = field_get(record, FIELD_where);
+	count = field_get(record, FIELD_count);
 	if (count && where && !strcmp(where->as.text, "ring"))
 		totals->lost_ring += count->as.integer;
 	else if (count)
@@ -119,12 +119,13 @@ static int write_end(struct recorder *recorder)
 
 	err = field_start(end, V4L2EV_RECORD_END, NULL, clock_now());
 	if (!err)
-		err = field_set_integer(end, "events", totals->events);
+		err = field_set_integer(end, FIELD_events, totals->events);
 	if (!err)
-		err = field_set_integer(end, "lost_kernel",
+		err = field_set_integer(end, FIELD_lost_kernel,
 					totals->lost_kernel);
 	if (!err)
-		err = field_set_integer(end, "lost_ring", totals->lost_ring);
+		err = field_set_integer(end, FIELD_lost_ring,
+					totals->lost_ring);
 	if (!err)
 		err = write_one(recorder, NULL, end);
 	v4l2ev_record_free(end);

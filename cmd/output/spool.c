@@ -57,7 +57,7 @@ static void tell_loss(struct spool *spool,
 	if (v4l2ev_record_new(&record) ||
 	    field_start_lost(record, NULL, entry->event.timestamp, "ring",
 			     entry->event.lost - item->events) ||
-	    field_set_text(record, "device", item->device))
+	    field_set_text(record, FIELD_device, item->device))
 		spool->fail(spool->context, out_of_memory());
 	else
 		display_put(&spool->display, record);
@@ -178,10 +178,10 @@ static struct v4l2ev_event classify(const struct v4l2ev_record *record)
 	field_time(record, &event.timestamp);
 	if (kind == V4L2EV_RECORD_EVENT) {
 		field_type(record, &event.type);
-		event.id = (uint32_t)field_integer(record, "id", 0);
+		event.id = (uint32_t)field_integer(record, FIELD_id, 0);
 		event.lost = 1;
 	} else if (kind == V4L2EV_RECORD_LOST) {
-		event.lost = (uint32_t)field_integer(record, "count", 0);
+		event.lost = (uint32_t)field_integer(record, FIELD_count, 0);
 	}
 	return event;
 }
@@ -208,7 +208,7 @@ int spool_put(struct spool *spool, struct display *display,
 	      const struct variables *variables)
 {
 	const struct v4l2ev_event event = classify(record);
-	const char *device = field_text(record, "device");
+	const char *device = field_text(record, FIELD_device);
 	struct spool_item head = {
 		.events = event.lost,
 		.place = display_get_place(display, record),

@@ -58,7 +58,7 @@ static struct tally *get_tally(struct trace_summary *summary,
 			       const struct v4l2ev_record *record,
 			       const char *comm, int64_t pid)
 {
-	const char *device = field_text(record, "device");
+	const char *device = field_text(record, FIELD_device);
 
 	return tallies_get(&summary->tallies, device ? device : "",
 			   comm ? comm : "", pid);
@@ -136,7 +136,8 @@ static void add_queue(struct tallied_handle *handle, struct tallied_queue queue)
 static void add_unqueued(struct trace_summary *summary,
 			 const struct v4l2ev_record *record, uint32_t type)
 {
-	const int64_t subscribers = field_integer(record, "subscribers", -1);
+	const int64_t subscribers =
+		field_integer(record, FIELD_subscribers, -1);
 	enum deed_kind kind = subscribers ? DEED_UNSEEN : DEED_UNHEARD;
 	char text[CALL_SUBJECT_SIZE];
 
@@ -153,7 +154,7 @@ static void add_event(struct trace_summary *summary,
 		      const struct v4l2ev_record *record,
 		      const struct v4l2ev_value *queued)
 {
-	const uint32_t id = (uint32_t)field_integer(record, "id", 0);
+	const uint32_t id = (uint32_t)field_integer(record, FIELD_id, 0);
 	uint32_t type;
 
 	if (!field_type(record, &type))
@@ -183,7 +184,7 @@ static void add_read(struct tallied_handle *handle,
 		     struct tallied_queue taken)
 {
 	struct tallied_queue *queue = find_queue(handle, taken.type, taken.id);
-	const int64_t waited = field_integer(record, "waited", -1);
+	const int64_t waited = field_integer(record, FIELD_waited, -1);
 	struct tally *tally = handle->tally;
 
 	for (size_t i = 0; !taken.type && !queue && i < handle->count; i++)
@@ -206,14 +207,14 @@ static void add_writes(struct tallies *tallies, const struct tally *tally,
 
 	for (size_t i = 0; (control = v4l2ev_record_get_control(record, i));
 	     i++) {
-		const char *name = field_text(control, "name");
+		const char *name = field_text(control, FIELD_name);
 		char text[V4L2EV_NAME_SIZE];
 
 		if (name)
 			snprintf(text, sizeof(text), "%s", name);
 		else
 			snprintf(text, sizeof(text), "0x%08" PRIx64,
-				 field_integer(control, "id", 0));
+				 field_integer(control, FIELD_id, 0));
 		tallies_add_deed(tallies, tally, DEED_WROTE, text);
 	}
 }
@@ -226,8 +227,8 @@ static void add_success(struct trace_summary *summary,
 	char text[CALL_SUBJECT_SIZE];
 
 	if (field_type(record, &queue.type)) {
-		queue.id = (uint32_t)field_integer(record, "id", 0);
-		queue.depth = (uint32_t)field_integer(record, "depth", 0);
+		queue.id = (uint32_t)field_integer(record, FIELD_id, 0);
+		queue.depth = (uint32_t)field_integer(record, FIELD_depth, 0);
 	}
 
 	if (!strcmp(call, "DQEVENT")) {
@@ -275,9 +276,9 @@ static struct tally *get_caller(struct trace_summary *summary,
 				const struct v4l2ev_record *record,
 				int64_t number)
 {
-	const int64_t pid = field_integer(record, "pid", TALLY_UNKNOWN);
+	const int64_t pid = field_integer(record, FIELD_pid, TALLY_UNKNOWN);
 	const struct tallied_handle *handle = find_handle(summary, number);
-	const char *comm = field_text(record, "comm");
+	const char *comm = field_text(record, FIELD_comm);
 
 	if (!handle || pid < 0 || handle->tally->pid != pid)
 		return get_tally(summary, record, comm, pid);
@@ -290,16 +291,16 @@ static struct tally *get_caller(struct trace_summary *summary,
 static void add_call(struct trace_summary *summary,
 		     const struct v4l2ev_record *record)
 {
-	const int64_t number = field_integer(record, "handle", 0);
+	const int64_t number = field_integer(record, FIELD_handle, 0);
 	struct tally *tally = get_caller(summary, record, number);
-	const char *failure = field_text(record, "errno");
-	const char *call = field_text(record, "call");
+	const char *failure = field_text(record, FIELD_errno);
+	const char *call = field_text(record, FIELD_call);
 	char subject[CALL_SUBJECT_SIZE], text[2 * CALL_SUBJECT_SIZE];
 	struct tallied_handle *handle = NULL;
 
 	tally->calls += call != NULL;
-	tally->empty += field_integer(record, "empty", 0);
-	tally->held |= field_integer(record, "initial", false);
+	tally->empty += field_integer(record, FIELD_empty, 0);
+	tally->held |= field_integer(record, FIELD_initial, false);
 	if (number || !failure)
 		handle = use_handle(summary, number, tally, call ? call : "");
 
@@ -318,7 +319,7 @@ void trace_summary_add(struct trace_summary *summary,
 		       const struct v4l2ev_record *record)
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-	const struct v4l2ev_value *queued = v4l2ev_record_get(record, "queued");
+	const struct v4l2ev_value *queued = field_get(record, FIELD_queued);
 
 	if (kind == V4L2EV_RECORD_CALL || kind == V4L2EV_RECORD_HELD)
 		add_call(summary, record);

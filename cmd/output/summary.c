@@ -133,7 +133,7 @@ static void add_time(struct summary_row *row, uint64_t time)
 }
 
 static const char *key_text(const struct v4l2ev_record *record,
-			    const char *field)
+			    enum field field)
 {
 	const char *text = field_text(record, field);
 
@@ -146,13 +146,13 @@ static void add_to_row(struct summary *summary,
 	bool lost = v4l2ev_record_get_kind(record) == V4L2EV_RECORD_LOST;
 	const struct summary_key key = {
 		.lost = lost,
-		.id = field_integer(record, "id", 0),
-		.device = key_text(record, "device"),
-		.type = lost ? text_place(field_text(record, "where")) :
-			       key_text(record, "type"),
-		.name = key_text(record, "name"),
+		.id = field_integer(record, FIELD_id, 0),
+		.device = key_text(record, FIELD_device),
+		.type = lost ? text_place(field_text(record, FIELD_where)) :
+			       key_text(record, FIELD_type),
+		.name = key_text(record, FIELD_name),
 	};
-	uint64_t count = lost ? field_integer(record, "count", 0) : 1;
+	uint64_t count = lost ? field_integer(record, FIELD_count, 0) : 1;
 	struct summary_row *row = find_row(summary, &key);
 	uint64_t time;
 
@@ -172,17 +172,17 @@ void summary_add(struct summary *summary, const struct v4l2ev_record *record)
 
 	trace_summary_add(summary->trace, record);
 	if (kind == V4L2EV_RECORD_EVENT &&
-	    !field_integer(record, "initial", false))
+	    !field_integer(record, FIELD_initial, false))
 		add_to_row(summary, record);
 	if (kind != V4L2EV_RECORD_LOST)
 		return;
 
-	summary->hits += field_integer(record, "hits", 0);
-	summary->missed += field_integer(record, "missed", 0);
-	if (field_integer(record, "hits", 0) ||
-	    field_integer(record, "missed", 0))
+	summary->hits += field_integer(record, FIELD_hits, 0);
+	summary->missed += field_integer(record, FIELD_missed, 0);
+	if (field_integer(record, FIELD_hits, 0) ||
+	    field_integer(record, FIELD_missed, 0))
 		return;
-	summary->merged |= !strcmp(key_text(record, "where"), "kernel");
+	summary->merged |= !strcmp(key_text(record, FIELD_where), "kernel");
 	add_to_row(summary, record);
 }
 

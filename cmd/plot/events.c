@@ -102,7 +102,7 @@ static bool has_type(const struct v4l2ev_record *record,
 		     const struct v4l2ev_control *control, const char *name,
 		     uint32_t type)
 {
-	const char *stated = field_text(record, "ctrl_type");
+	const char *stated = field_text(record, FIELD_ctrl_type);
 
 	return stated ? !strcasecmp(stated, name) : control->type == type;
 }
@@ -112,7 +112,7 @@ static void shape_control(struct lane *lane, const struct v4l2ev_record *record,
 {
 	const struct v4l2ev_value *value = record_value(record);
 	const bool is_menu =
-		control->menu_count || v4l2ev_record_get(record, "label");
+		control->menu_count || field_get(record, FIELD_label);
 
 	if (!value && control->value.kind != V4L2EV_VALUE_NONE)
 		value = &control->value;
@@ -133,19 +133,20 @@ static void shape_control(struct lane *lane, const struct v4l2ev_record *record,
 static void print_title(FILE *stream, const struct lane_key *key,
 			const struct v4l2ev_record *record)
 {
-	const char *name = field_text(record, "name");
+	const char *name = field_text(record, FIELD_name);
 	char type[V4L2EV_NAME_SIZE];
 
 	if (key->kind == LANE_CONTROL && !*key->name) {
 		fprintf(stream, "ctrl 0x%08" PRIx32, key->id);
 	} else if (key->kind == LANE_CONTROL) {
 		print_escaped(stream, key->name, false);
-	} else if (key->kind == LANE_SIGNAL && field_text(record, "input")) {
+	} else if (key->kind == LANE_SIGNAL &&
+		   field_text(record, FIELD_input)) {
 		fputs("signal: ", stream);
-		print_escaped(stream, field_text(record, "input"), false);
+		print_escaped(stream, field_text(record, FIELD_input), false);
 	} else if (key->kind == LANE_SIGNAL) {
 		fprintf(stream, "signal: %s %" PRIu32,
-			v4l2ev_record_get(record, "pad") ? "pad" : "input",
+			field_get(record, FIELD_pad) ? "pad" : "input",
 			key->id);
 	} else {
 		print_escaped(stream,
@@ -165,8 +166,8 @@ static struct lane *find_lane(struct chart *chart, struct group *group,
 	struct lane_key key = {
 		.group = group,
 		.kind = LANE_EVENT,
-		.id = (uint32_t)field_integer(record, "id", 0),
-		.handle = (uint32_t)field_integer(record, "handle", 0),
+		.id = (uint32_t)field_integer(record, FIELD_id, 0),
+		.handle = (uint32_t)field_integer(record, FIELD_handle, 0),
 	};
 	struct lane *lane;
 
@@ -201,17 +202,17 @@ static void take_control(struct chart *chart, struct lane *lane,
 			 const struct v4l2ev_control *control)
 {
 	const struct v4l2ev_value *value = record_value(record);
-	const struct v4l2ev_value *previous =
-		v4l2ev_record_get(record, "previous");
-	const int64_t flags = field_integer(record, "flags", -1);
-	const char *label = field_text(record, "label");
+	const struct v4l2ev_value *previous = field_get(record, FIELD_previous);
+	const int64_t flags = field_integer(record, FIELD_flags, -1);
+	const char *label = field_text(record, FIELD_label);
 
 	/* Lines cut from a recording have no "device" record to start from. */
 	if (!lane->cell_count && previous) {
 		set_value(chart, lane, previous,
-			  field_text(record, "previous_label"));
-		set_control_flags(lane, field_integer(record, "previous_flags",
-						      flags < 0 ? 0 : flags));
+			  field_text(record, FIELD_previous_label));
+		set_control_flags(lane,
+				  field_integer(record, FIELD_previous_flags,
+						flags < 0 ? 0 : flags));
 		chart_put_state(chart, lane, lane->key.group->described);
 	}
 	if (value || record_changes(record) & V4L2_EVENT_CTRL_CH_VALUE)
@@ -225,7 +226,8 @@ static void take_control(struct chart *chart, struct lane *lane,
 static void take_frame(struct chart *chart, struct lane *lane,
 		       const struct v4l2ev_record *record)
 {
-	const int64_t sequence = field_integer(record, "frame_sequence", -1);
+	const int64_t sequence =
+		field_integer(record, FIELD_frame_sequence, -1);
 	const uint64_t losses = lane->key.group->losses + chart->groups->losses;
 	const uint32_t skipped = gaps_add(&chart->gaps, record);
 	const int32_t advance =
@@ -256,16 +258,16 @@ void events_take(struct chart *chart, struct group *group,
 		 const struct v4l2ev_record *record)
 {
 	/* After a replug, an initial event may tell of a change. */
-	const bool is_state = field_integer(record, "initial", false) &&
-			      !v4l2ev_record_get(record, "previous") &&
-			      !v4l2ev_record_get(record, "previous_flags");
+	const bool is_state = field_integer(record, FIELD_initial, false) &&
+			      !field_get(record, FIELD_previous) &&
+			      !field_get(record, FIELD_previous_flags);
 	const struct v4l2ev_control *control = NULL;
 	struct v4l2ev_signal signal;
 	struct bare_control bare;
 	struct lane *lane;
 	uint32_t type;
 
-	if (is_state && v4l2ev_record_get(record, "handle"))
+	if (is_state && field_get(record, FIELD_handle))
 		return;
 	if (field_type(record, &type) && type == V4L2_EVENT_CTRL)
 		control = field_control(record, group->node, &bare);

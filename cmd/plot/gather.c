@@ -75,7 +75,7 @@ static void forget(struct chart *chart, const struct group *group)
 static void take_header(struct gathering *gathering,
 			const struct v4l2ev_record *record)
 {
-	const char *kernel = field_text(record, "kernel");
+	const char *kernel = field_text(record, FIELD_kernel);
 	struct chart *chart = gathering->chart;
 
 	/* The one before may have had no end. */
@@ -149,8 +149,9 @@ static void put_notice(struct chart *chart, struct group *group,
 	if (lane && (kind == LANE_PLUG || kind == LANE_WARNING)) {
 		lane->state = what == V4L2EV_RECORD_GONE ? CELL_DOWN : 0;
 		print_escaped(chart->scratch.stream,
-			      field_text(record, kind == LANE_PLUG ? "kind" :
-								     "message"),
+			      field_text(record, kind == LANE_PLUG ?
+							 FIELD_kind :
+							 FIELD_message),
 			      false);
 		chart_take_text(chart, lane->label, sizeof(lane->label));
 	}
@@ -162,9 +163,9 @@ static void put_notice(struct chart *chart, struct group *group,
 static void take_lost(struct chart *chart, struct group *group,
 		      const struct v4l2ev_record *record)
 {
-	const uint64_t hits = (uint64_t)field_integer(record, "hits", 0) +
-			      (uint64_t)field_integer(record, "missed", 0);
-	const int64_t count = field_integer(record, "count", 1);
+	const uint64_t hits = (uint64_t)field_integer(record, FIELD_hits, 0) +
+			      (uint64_t)field_integer(record, FIELD_missed, 0);
+	const int64_t count = field_integer(record, FIELD_count, 1);
 
 	group->losses++;
 	gaps_add(&chart->gaps, record);
@@ -176,7 +177,7 @@ static void take_lost(struct chart *chart, struct group *group,
 
 static bool is_warning(const struct v4l2ev_record *record)
 {
-	const char *message = field_text(record, "message");
+	const char *message = field_text(record, FIELD_message);
 
 	return message && oops_is_headline(message);
 }
@@ -196,7 +197,7 @@ static int take(struct gathering *gathering, const struct v4l2ev_record *record)
 	group = chart_find_group(chart,
 				 kind == V4L2EV_RECORD_DEVICE ?
 					 v4l2ev_node_get_info(node)->name :
-					 field_text(record, "device"));
+					 field_text(record, FIELD_device));
 	if (!group && chart->out_of_memory)
 		return out_of_memory();
 	if (!group)

@@ -12,8 +12,8 @@
 static uint16_t find_program(struct chart *chart,
 			     const struct v4l2ev_record *record)
 {
-	const int64_t pid = field_integer(record, "pid", -1);
-	const char *comm = field_text(record, "comm");
+	const int64_t pid = field_integer(record, FIELD_pid, -1);
+	const char *comm = field_text(record, FIELD_comm);
 	struct plot_program *program;
 	size_t heir = 0;
 
@@ -99,7 +99,7 @@ static void restate(const struct chart *chart, struct lane *lane)
 /* A bit for each queue that one handle can stream at once. */
 static unsigned int get_queue_bit(const struct v4l2ev_record *record)
 {
-	const char *queue = field_text(record, "queue");
+	const char *queue = field_text(record, FIELD_queue);
 
 	return queue && strcasestr(queue, "output") ? 2 : 1;
 }
@@ -109,7 +109,7 @@ static struct lane *follow_handle(struct chart *chart, struct lane *lane,
 				  const struct v4l2ev_record *record,
 				  const char *call, bool failed)
 {
-	const int64_t number = field_integer(record, "handle", 0);
+	const int64_t number = field_integer(record, FIELD_handle, 0);
 	struct open_handle *handle = find_handle(chart, number);
 
 	if (!handle && number)
@@ -139,11 +139,11 @@ static void describe_call(struct chart *chart, struct lane *lane,
 		return;
 
 	print_escaped(stream, call, false);
-	lane->value = field_integer(record, "waited", -1);
+	lane->value = field_integer(record, FIELD_waited, -1);
 	if (failed) {
 		lane->state |= CELL_FAULT;
 		fputc(' ', stream);
-		print_escaped(stream, field_text(record, "errno"), false);
+		print_escaped(stream, field_text(record, FIELD_errno), false);
 	} else if (lane->value >= 0) {
 		lane->state |= CELL_KNOWN;
 	}
@@ -166,7 +166,7 @@ void programs_take(struct chart *chart, struct group *group,
 {
 	const uint16_t program = find_program(chart, record);
 	const struct lane_key key = { group, LANE_PROGRAM, .id = program };
-	const char *call = field_text(record, "call");
+	const char *call = field_text(record, FIELD_call);
 	const int err = call_get_errno(record);
 	const bool failed = err && err != CALL_RESTARTED;
 	struct lane *lane = chart_find_lane(chart, &key);

@@ -16,39 +16,46 @@
 	MEMBER(field, member, PRESENT_UNLESS_0, __VA_ARGS__)
 #define NUMBER(field, member) OPTIONAL(field, member, FORM_UNSIGNED)
 #define USUAL(field, member) MEMBER(field, member, PRESENT_OR_0, FORM_UNSIGNED)
-#define QUEUE(member) NEEDED("queue", member, FORM_WORD, queue_name)
+#define QUEUE(member) NEEDED(FIELD_queue, member, FORM_WORD, queue_name)
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): offsetof() takes none. */
-#define IMAGE(image)                                                         \
-	NEEDED("width", image.width, FORM_UNSIGNED),                         \
-		NEEDED("height", image.height, FORM_UNSIGNED),               \
-		OPTIONAL("field", image.field, FORM_WORD, field_order_name), \
-		NUMBER("colorspace", image.colorspace),                      \
-		NUMBER("ycbcr_enc", image.ycbcr_enc),                        \
-		NUMBER("quantization", image.quantization),                  \
-		NUMBER("xfer_func", image.xfer_func),                        \
-		OPTIONAL("flags", image.flags, FORM_BITS)
+#define IMAGE(image)                                               \
+	NEEDED(FIELD_width, image.width, FORM_UNSIGNED),           \
+		NEEDED(FIELD_height, image.height, FORM_UNSIGNED), \
+		OPTIONAL(FIELD_field, image.field, FORM_WORD,      \
+			 field_order_name),                        \
+		NUMBER(FIELD_colorspace, image.colorspace),        \
+		NUMBER(FIELD_ycbcr_enc, image.ycbcr_enc),          \
+		NUMBER(FIELD_quantization, image.quantization),    \
+		NUMBER(FIELD_xfer_func, image.xfer_func),          \
+		OPTIONAL(FIELD_flags, image.flags, FORM_BITS)
 
-#define SELECTION(selection)                                                 \
-	NEEDED("target", selection.target, FORM_WORD, target_name),          \
-		OPTIONAL("flags", selection.flags, FORM_BITS),               \
-		MEMBER("left", selection.r.left, PRESENT_OR_0, FORM_SIGNED), \
-		MEMBER("top", selection.r.top, PRESENT_OR_0, FORM_SIGNED),   \
-		NEEDED("width", selection.r.width, FORM_UNSIGNED),           \
-		NEEDED("height", selection.r.height, FORM_UNSIGNED)
+#define SELECTION(selection)                                                   \
+	NEEDED(FIELD_target, selection.target, FORM_WORD, target_name),        \
+		OPTIONAL(FIELD_flags, selection.flags, FORM_BITS),             \
+		MEMBER(FIELD_left, selection.r.left, PRESENT_OR_0,             \
+		       FORM_SIGNED),                                           \
+		MEMBER(FIELD_top, selection.r.top, PRESENT_OR_0, FORM_SIGNED), \
+		NEEDED(FIELD_width, selection.r.width, FORM_UNSIGNED),         \
+		NEEDED(FIELD_height, selection.r.height, FORM_UNSIGNED)
 
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Older headers count the stream, which follows @last, among the reserved. */
 #define STREAM_AFTER(last)                                                \
 	{                                                                 \
-		"stream",                                                 \
+		FIELD_stream,                                             \
 			offsetof(union call_argument, last) +             \
 				sizeof(((union call_argument *)0)->last), \
 			sizeof(uint32_t)                                  \
 	}
 
-#define TIMING(member) NUMBER(#member, timings.bt.member)
+#define END                 \
+	{                   \
+		FIELD_COUNT \
+	}
+
+#define TIMING(member) NUMBER(FIELD_##member, timings.bt.member)
 
 static const char *queue_name(uint32_t queue)
 {
@@ -96,47 +103,48 @@ static const char *command_name(uint32_t command)
 	return command < ARRAY_SIZE(names) ? names[command] : NULL;
 }
 
-static const struct call_member nothing[] = { { NULL } };
+static const struct call_member nothing[] = { END };
 static const struct call_member port[] = {
-	NEEDED("index", number, FORM_UNSIGNED), { NULL }
+	NEEDED(FIELD_index, number, FORM_UNSIGNED), END
 };
-static const struct call_member queue[] = { QUEUE(number), { NULL } };
+static const struct call_member queue[] = { QUEUE(number), END };
 static const struct call_member standard[] = {
-	NEEDED("std", std, FORM_UNSIGNED), { NULL }
+	NEEDED(FIELD_std, std, FORM_UNSIGNED), END
 };
-static const struct call_member controls[] = { NUMBER("which", controls.which),
-					       { NULL } };
+static const struct call_member controls[] = {
+	NUMBER(FIELD_which, controls.which), END
+};
 
 static const struct call_member subscription[] = {
-	NEEDED("type", subscription.type, FORM_EVENT_TYPE),
-	USUAL("id", subscription.id),
-	OPTIONAL("flags", subscription.flags, FORM_BITS),
-	{ NULL },
+	NEEDED(FIELD_type, subscription.type, FORM_EVENT_TYPE),
+	USUAL(FIELD_id, subscription.id),
+	OPTIONAL(FIELD_flags, subscription.flags, FORM_BITS),
+	END,
 };
 
 static const struct call_member single_planar[] = {
 	IMAGE(format.fmt.pix),
-	NEEDED("pixelformat", format.fmt.pix.pixelformat, FORM_FOURCC),
-	OPTIONAL("bytesperline", format.fmt.pix.bytesperline, FORM_PLANE),
-	OPTIONAL("sizeimage", format.fmt.pix.sizeimage, FORM_PLANE),
-	{ NULL },
+	NEEDED(FIELD_pixelformat, format.fmt.pix.pixelformat, FORM_FOURCC),
+	OPTIONAL(FIELD_bytesperline, format.fmt.pix.bytesperline, FORM_PLANE),
+	OPTIONAL(FIELD_sizeimage, format.fmt.pix.sizeimage, FORM_PLANE),
+	END,
 };
 
 static const struct call_member multi_planar[] = {
 	IMAGE(format.fmt.pix_mp),
-	NEEDED("pixelformat", format.fmt.pix_mp.pixelformat, FORM_FOURCC),
-	OPTIONAL("bytesperline", format.fmt.pix_mp.plane_fmt[0].bytesperline,
+	NEEDED(FIELD_pixelformat, format.fmt.pix_mp.pixelformat, FORM_FOURCC),
+	OPTIONAL(FIELD_bytesperline,
+		 format.fmt.pix_mp.plane_fmt[0].bytesperline, FORM_PLANES),
+	OPTIONAL(FIELD_sizeimage, format.fmt.pix_mp.plane_fmt[0].sizeimage,
 		 FORM_PLANES),
-	OPTIONAL("sizeimage", format.fmt.pix_mp.plane_fmt[0].sizeimage,
-		 FORM_PLANES),
-	{ NULL },
+	END,
 };
 
 /* Radio samples are described in the same way. */
 static const struct call_member metadata[] = {
-	NEEDED("pixelformat", format.fmt.meta.dataformat, FORM_FOURCC),
-	OPTIONAL("sizeimage", format.fmt.meta.buffersize, FORM_PLANE),
-	{ NULL },
+	NEEDED(FIELD_pixelformat, format.fmt.meta.dataformat, FORM_FOURCC),
+	OPTIONAL(FIELD_sizeimage, format.fmt.meta.buffersize, FORM_PLANE),
+	END,
 };
 
 static const struct call_member *more_format(
@@ -163,30 +171,30 @@ static const struct call_member *more_format(
 static const struct call_member selection[] = {
 	QUEUE(selection.type),
 	SELECTION(selection),
-	{ NULL },
+	END,
 };
 
 /* Those of an output lie in the same places. */
 static const struct call_member parameters[] = {
 	QUEUE(parm.type),
-	NEEDED("numerator", parm.parm.capture.timeperframe.numerator,
+	NEEDED(FIELD_numerator, parm.parm.capture.timeperframe.numerator,
 	       FORM_UNSIGNED),
-	NEEDED("denominator", parm.parm.capture.timeperframe.denominator,
+	NEEDED(FIELD_denominator, parm.parm.capture.timeperframe.denominator,
 	       FORM_UNSIGNED),
-	NUMBER("mode", parm.parm.capture.capturemode),
-	NUMBER("extended_mode", parm.parm.capture.extendedmode),
-	NUMBER("buffers", parm.parm.capture.readbuffers),
-	{ NULL },
+	NUMBER(FIELD_mode, parm.parm.capture.capturemode),
+	NUMBER(FIELD_extended_mode, parm.parm.capture.extendedmode),
+	NUMBER(FIELD_buffers, parm.parm.capture.readbuffers),
+	END,
 };
 
 static const struct call_member bt_timings[] = {
-	NEEDED("width", timings.bt.width, FORM_UNSIGNED),
-	NEEDED("height", timings.bt.height, FORM_UNSIGNED),
-	NEEDED("pixelclock", timings.bt.pixelclock, FORM_UNSIGNED),
-	OPTIONAL("interlaced", timings.bt.interlaced, FORM_BOOLEAN),
-	OPTIONAL("flags", timings.bt.flags, FORM_BITS),
-	NUMBER("numerator", timings.bt.picture_aspect.numerator),
-	NUMBER("denominator", timings.bt.picture_aspect.denominator),
+	NEEDED(FIELD_width, timings.bt.width, FORM_UNSIGNED),
+	NEEDED(FIELD_height, timings.bt.height, FORM_UNSIGNED),
+	NEEDED(FIELD_pixelclock, timings.bt.pixelclock, FORM_UNSIGNED),
+	OPTIONAL(FIELD_interlaced, timings.bt.interlaced, FORM_BOOLEAN),
+	OPTIONAL(FIELD_flags, timings.bt.flags, FORM_BITS),
+	NUMBER(FIELD_numerator, timings.bt.picture_aspect.numerator),
+	NUMBER(FIELD_denominator, timings.bt.picture_aspect.denominator),
 	TIMING(polarities),
 	TIMING(hfrontporch),
 	TIMING(hsync),
@@ -200,7 +208,7 @@ static const struct call_member bt_timings[] = {
 	TIMING(standards),
 	TIMING(cea861_vic),
 	TIMING(hdmi_vic),
-	{ NULL },
+	END,
 };
 
 static const struct call_member *more_timings(
@@ -212,22 +220,22 @@ static const struct call_member *more_timings(
 
 /* An encoder's command starts in the same way. */
 static const struct call_member command[] = {
-	NEEDED("command", decoder.cmd, FORM_WORD, command_name),
-	OPTIONAL("flags", decoder.flags, FORM_BITS),
-	{ NULL },
+	NEEDED(FIELD_command, decoder.cmd, FORM_WORD, command_name),
+	OPTIONAL(FIELD_flags, decoder.flags, FORM_BITS),
+	END,
 };
 
 static const struct call_member *more_decoder(
 	const union call_argument *argument)
 {
 	static const struct call_member start[] = {
-		OPTIONAL("start_speed", decoder.start.speed, FORM_SIGNED),
-		NUMBER("start_format", decoder.start.format),
-		{ NULL },
+		OPTIONAL(FIELD_start_speed, decoder.start.speed, FORM_SIGNED),
+		NUMBER(FIELD_start_format, decoder.start.format),
+		END,
 	};
 	static const struct call_member stop[] = {
-		NUMBER("pts", decoder.stop.pts),
-		{ NULL },
+		NUMBER(FIELD_pts, decoder.stop.pts),
+		END,
 	};
 
 	if (argument->decoder.cmd == V4L2_DEC_CMD_START)
@@ -236,28 +244,29 @@ static const struct call_member *more_decoder(
 }
 
 static const struct call_member pad_format[] = {
-	MEMBER("which", pad_format.which, PRESENT_OR_1, FORM_UNSIGNED),
-	USUAL("pad", pad_format.pad),
+	MEMBER(FIELD_which, pad_format.which, PRESENT_OR_1, FORM_UNSIGNED),
+	USUAL(FIELD_pad, pad_format.pad),
 	STREAM_AFTER(pad_format.format),
-	NEEDED("code", pad_format.format.code, FORM_UNSIGNED),
+	NEEDED(FIELD_code, pad_format.format.code, FORM_UNSIGNED),
 	IMAGE(pad_format.format),
-	{ NULL },
+	END,
 };
 
 static const struct call_member pad_selection[] = {
-	MEMBER("which", pad_selection.which, PRESENT_OR_1, FORM_UNSIGNED),
-	USUAL("pad", pad_selection.pad),
+	MEMBER(FIELD_which, pad_selection.which, PRESENT_OR_1, FORM_UNSIGNED),
+	USUAL(FIELD_pad, pad_selection.pad),
 	STREAM_AFTER(pad_selection.r),
 	SELECTION(pad_selection),
-	{ NULL },
+	END,
 };
 
 static const struct call_member pad_interval[] = {
-	USUAL("pad", pad_interval.pad),
+	USUAL(FIELD_pad, pad_interval.pad),
 	STREAM_AFTER(pad_interval.interval),
-	NEEDED("numerator", pad_interval.interval.numerator, FORM_UNSIGNED),
-	NEEDED("denominator", pad_interval.interval.denominator, FORM_UNSIGNED),
-	{ NULL },
+	NEEDED(FIELD_numerator, pad_interval.interval.numerator, FORM_UNSIGNED),
+	NEEDED(FIELD_denominator, pad_interval.interval.denominator,
+	       FORM_UNSIGNED),
+	END,
 };
 
 #define CALL(name, ...)                           \

@@ -3,6 +3,7 @@
 #ifndef CMD_RECORD_CALL_TABLE_H
 #define CMD_RECORD_CALL_TABLE_H
 
+#include "common/fields.h"
 #include "record/call.h"
 
 enum member_form {
@@ -24,9 +25,9 @@ enum member_presence {
 	PRESENT_ALWAYS,
 };
 
-/* A list of these ends with a NULL field. */
+/* A list of these ends with FIELD_COUNT. */
 struct call_member {
-	const char *field;
+	enum field field;
 	size_t offset;
 	size_t size;
 	enum member_presence presence;

@@ -173,19 +173,19 @@ static int put_member(const struct call_member *member,
 			record, member->field,
 			format_word(member, (uint32_t)number, text));
 	}
-	return v4l2ev_record_set(record, member->field, &value);
+	return field_set(record, member->field, &value);
 }
 
 static int put_members(const struct call_member *member,
 		       const union call_argument *argument,
 		       struct v4l2ev_record *record)
 {
-	int err = member ? 0 : field_set_flag(record, "truncated", true);
+	int err = member ? 0 : field_set_flag(record, FIELD_truncated, true);
 
-	for (; !err && member && member->field; member++) {
+	for (; !err && member && member->field != FIELD_COUNT; member++) {
 		err = put_member(member, argument, record);
 		if (err == -EINVAL)
-			err = field_set_flag(record, "truncated", true);
+			err = field_set_flag(record, FIELD_truncated, true);
 	}
 	return err;
 }
@@ -252,14 +252,14 @@ static int take_members(const struct call_type *type,
 			const struct v4l2ev_record *record,
 			union call_argument *argument, char why[CALL_WHY_SIZE])
 {
-	for (; member->field; member++) {
+	for (; member->field != FIELD_COUNT; member++) {
 		const struct v4l2ev_value *value =
-			v4l2ev_record_get(record, member->field);
+			field_get(record, member->field);
 		char shown[V4L2EV_NAME_SIZE];
 
 		if (!value && member->presence == PRESENT_ALWAYS) {
 			snprintf(why, CALL_WHY_SIZE, "%s needs \"%s\"",
-				 type->name, member->field);
+				 type->name, field_name(member->field));
 			return -EINVAL;
 		}
 		if (!value && member->presence == PRESENT_OR_1)
@@ -268,7 +268,7 @@ static int take_members(const struct call_type *type,
 			v4l2ev_value_format(value, shown, sizeof(shown));
 			snprintf(why, CALL_WHY_SIZE,
 				 "%s cannot take '%s' as its \"%s\"",
-				 type->name, shown, member->field);
+				 type->name, shown, field_name(member->field));
 			return -EINVAL;
 		}
 	}
@@ -282,8 +282,8 @@ static const char *find_fault_in_controls(const struct call_type *type,
 	size_t count = 0;
 
 	for (; (control = v4l2ev_record_get_control(record, count)); count++)
-		if (!v4l2ev_record_get(control, "id") &&
-		    !field_text(control, "name"))
+		if (!field_get(control, FIELD_id) &&
+		    !field_text(control, FIELD_name))
 			return "an \"id\" or a \"name\" in each of its \"controls\"";
 
 	/* An empty S_EXT_CTRLS asks whether the class exists. */
@@ -333,7 +333,7 @@ const char *call_errno_name(int number, char name[V4L2EV_NAME_SIZE])
 
 int call_get_errno(const struct v4l2ev_record *record)
 {
-	const char *stated = field_text(record, "errno");
+	const char *stated = field_text(record, FIELD_errno);
 	char name[V4L2EV_NAME_SIZE];
 
 	for (int number = 1; stated && number <= ERRNO_MAX; number++)

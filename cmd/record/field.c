@@ -5,10 +5,10 @@
 #include <math.h>
 #include <string.h>
 
-int64_t field_integer(const struct v4l2ev_record *record, const char *field,
+int64_t field_integer(const struct v4l2ev_record *record, enum field field,
 		      int64_t fallback)
 {
-	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
+	const struct v4l2ev_value *value = field_get(record, field);
 
 	switch (value ? value->kind : V4L2EV_VALUE_NONE) {
 	case V4L2EV_VALUE_BOOLEAN:
@@ -21,9 +21,9 @@ int64_t field_integer(const struct v4l2ev_record *record, const char *field,
 	}
 }
 
-const char *field_text(const struct v4l2ev_record *record, const char *field)
+const char *field_text(const struct v4l2ev_record *record, enum field field)
 {
-	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
+	const struct v4l2ev_value *value = field_get(record, field);
 
 	return value && value->kind == V4L2EV_VALUE_TEXT ? value->as.text :
 							   NULL;
@@ -31,8 +31,8 @@ const char *field_text(const struct v4l2ev_record *record, const char *field)
 
 bool field_time(const struct v4l2ev_record *record, uint64_t *time)
 {
-	const int64_t sec = field_integer(record, "sec", -1);
-	const int64_t nsec = field_integer(record, "nsec", -1);
+	const int64_t sec = field_integer(record, FIELD_sec, -1);
+	const int64_t nsec = field_integer(record, FIELD_nsec, -1);
 
 	if (sec < 0 && nsec < 0)
 		return false;
@@ -45,17 +45,17 @@ bool field_time(const struct v4l2ev_record *record, uint64_t *time)
 
 bool field_type(const struct v4l2ev_record *record, uint32_t *type)
 {
-	const char *name = field_text(record, "type");
+	const char *name = field_text(record, FIELD_type);
 
 	return name && v4l2ev_type_parse(name, type) == 0;
 }
 
 static uint32_t millihertz(const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *fps = v4l2ev_record_get(record, "fps");
+	const struct v4l2ev_value *fps = field_get(record, FIELD_fps);
 	double rate = fps && fps->kind == V4L2EV_VALUE_REAL ?
 			      fps->as.real :
-			      (double)field_integer(record, "fps", 0);
+			      (double)field_integer(record, FIELD_fps, 0);
 
 	rate = round(rate * 1000);
 	return rate > 0 && rate <= UINT32_MAX ? (uint32_t)rate : 0;
@@ -64,13 +64,13 @@ static uint32_t millihertz(const struct v4l2ev_record *record)
 bool field_signal(const struct v4l2ev_record *record,
 		  struct v4l2ev_signal *signal)
 {
-	const char *stated = field_text(record, "signal"), *name;
+	const char *stated = field_text(record, FIELD_signal), *name;
 
 	*signal = (struct v4l2ev_signal){
-		.width = (uint32_t)field_integer(record, "width", 0),
-		.height = (uint32_t)field_integer(record, "height", 0),
+		.width = (uint32_t)field_integer(record, FIELD_width, 0),
+		.height = (uint32_t)field_integer(record, FIELD_height, 0),
 		.millihertz = millihertz(record),
-		.interlaced = field_integer(record, "interlaced", false),
+		.interlaced = field_integer(record, FIELD_interlaced, false),
 	};
 	for (; stated && (name = v4l2ev_signal_name(signal->state));
 	     signal->state++)
@@ -80,40 +80,40 @@ bool field_signal(const struct v4l2ev_record *record,
 	return false;
 }
 
-int field_set_integer(struct v4l2ev_record *record, const char *field,
+int field_set_integer(struct v4l2ev_record *record, enum field field,
 		      int64_t integer)
 {
 	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_INTEGER,
 					    .as.integer = integer };
 
-	return v4l2ev_record_set(record, field, &value);
+	return field_set(record, field, &value);
 }
 
-int field_set_flag(struct v4l2ev_record *record, const char *field, bool truth)
+int field_set_flag(struct v4l2ev_record *record, enum field field, bool truth)
 {
 	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_BOOLEAN,
 					    .as.integer = true };
 
-	return v4l2ev_record_set(record, field, truth ? &value : NULL);
+	return field_set(record, field, truth ? &value : NULL);
 }
 
-int field_set_text(struct v4l2ev_record *record, const char *field,
+int field_set_text(struct v4l2ev_record *record, enum field field,
 		   const char *text)
 {
 	const struct v4l2ev_value value = { .kind = V4L2EV_VALUE_TEXT,
 					    .as.text = text };
 
-	return v4l2ev_record_set(record, field, text ? &value : NULL);
+	return field_set(record, field, text ? &value : NULL);
 }
 
 int field_set_time(struct v4l2ev_record *record, uint64_t time)
 {
-	const int err = field_set_integer(record, "sec",
+	const int err = field_set_integer(record, FIELD_sec,
 					  (int64_t)(time / NSEC_PER_SEC));
 
 	if (err)
 		return err;
-	return field_set_integer(record, "nsec",
+	return field_set_integer(record, FIELD_nsec,
 				 (int64_t)(time % NSEC_PER_SEC));
 }
 
@@ -129,8 +129,8 @@ int field_start(struct v4l2ev_record *record, enum v4l2ev_record_kind kind,
 		return err;
 
 	info = v4l2ev_node_get_info(node);
-	err = field_set_text(record, "device", info->name);
-	return err ? err : field_set_text(record, "entity", info->entity);
+	err = field_set_text(record, FIELD_device, info->name);
+	return err ? err : field_set_text(record, FIELD_entity, info->entity);
 }
 
 int field_start_lost(struct v4l2ev_record *record,
@@ -140,9 +140,9 @@ int field_start_lost(struct v4l2ev_record *record,
 	int err = field_start(record, V4L2EV_RECORD_LOST, node, time);
 
 	if (!err)
-		err = field_set_text(record, "where", where);
+		err = field_set_text(record, FIELD_where, where);
 	if (!err)
-		err = field_set_integer(record, "count", (int64_t)count);
+		err = field_set_integer(record, FIELD_count, (int64_t)count);
 	return err;
 }
 
@@ -151,35 +151,38 @@ const struct v4l2ev_control *field_control(const struct v4l2ev_record *record,
 					   struct bare_control *bare)
 {
 	const struct v4l2ev_control *known = record_control(node, record);
-	const char *title = field_text(record, "name");
+	const char *title = field_text(record, FIELD_name);
 
 	if (known)
 		return known;
-	bare->item.index = (uint32_t)field_integer(record, "value", 0);
-	bare->item.label = field_text(record, "label");
+	bare->item.index = (uint32_t)field_integer(record, FIELD_value, 0);
+	bare->item.label = field_text(record, FIELD_label);
 	bare->control = (struct v4l2ev_control){
-		.id = (uint32_t)field_integer(record, "id", 0),
+		.id = (uint32_t)field_integer(record, FIELD_id, 0),
 		.name = v4l2ev_control_name(title ? title : "", bare->name),
 		.title = title ? title : "",
-		.minimum = field_integer(record, "minimum", INT64_MIN),
-		.maximum = field_integer(record, "maximum", INT64_MAX),
+		.minimum = field_integer(record, FIELD_minimum, INT64_MIN),
+		.maximum = field_integer(record, FIELD_maximum, INT64_MAX),
 		.menu = &bare->item,
 		.menu_count = bare->item.label != NULL,
 	};
 	return &bare->control;
 }
 
-bool field_is_payload(const char *field)
+bool field_is_payload(enum field field)
 {
-	static const char *const common[] = {
-		"kind",	     "device",	   "entity", "type",	    "id",
-		"sequence",  "pending",	   "sec",    "nsec",	    "initial",
-		"name",	     "data",	   "pid",    "comm",	    "handle",
-		"owner_pid", "owner_comm", "queued", "subscribers",
+	static const enum field common[] = {
+		FIELD_kind,	   FIELD_device,     FIELD_entity,
+		FIELD_type,	   FIELD_id,	     FIELD_sequence,
+		FIELD_pending,	   FIELD_sec,	     FIELD_nsec,
+		FIELD_initial,	   FIELD_name,	     FIELD_data,
+		FIELD_pid,	   FIELD_comm,	     FIELD_handle,
+		FIELD_owner_pid,   FIELD_owner_comm, FIELD_queued,
+		FIELD_subscribers,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(common); i++)
-		if (!strcmp(field, common[i]))
+		if (field == common[i])
 			return false;
-	return true;
+	return schema_has_field(V4L2EV_RECORD_EVENT, field);
 }

@@ -6,11 +6,11 @@
 #include "model/meaning.h"
 
 /* An integer, a boolean or a mask of bits; @fallback if absent or another. */
-int64_t field_integer(const struct v4l2ev_record *record, const char *field,
+int64_t field_integer(const struct v4l2ev_record *record, enum field field,
 		      int64_t fallback);
 
 /* NULL if the field is absent or is not text. */
-const char *field_text(const struct v4l2ev_record *record, const char *field);
+const char *field_text(const struct v4l2ev_record *record, enum field field);
 
 /* False if the record has no time, or no type. */
 bool field_time(const struct v4l2ev_record *record, uint64_t *time);
@@ -20,14 +20,14 @@ bool field_type(const struct v4l2ev_record *record, uint32_t *type);
 bool field_signal(const struct v4l2ev_record *record,
 		  struct v4l2ev_signal *signal);
 
-int field_set_integer(struct v4l2ev_record *record, const char *field,
+int field_set_integer(struct v4l2ev_record *record, enum field field,
 		      int64_t integer);
 
 /* A truth is stated, and otherwise the field is left out. */
-int field_set_flag(struct v4l2ev_record *record, const char *field, bool truth);
+int field_set_flag(struct v4l2ev_record *record, enum field field, bool truth);
 
 /* NULL removes the field. */
-int field_set_text(struct v4l2ev_record *record, const char *field,
+int field_set_text(struct v4l2ev_record *record, enum field field,
 		   const char *text);
 int field_set_time(struct v4l2ev_record *record, uint64_t time);
 
@@ -56,6 +56,6 @@ const struct v4l2ev_control *field_control(const struct v4l2ev_record *record,
 
 /* Whether @field is decoded from an event's payload, rather than common to all.
  */
-bool field_is_payload(const char *field);
+bool field_is_payload(enum field field);
 
 #endif

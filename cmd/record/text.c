@@ -15,7 +15,7 @@
 	(V4L2_EVENT_CTRL_CH_VALUE | V4L2_EVENT_CTRL_CH_FLAGS | \
 	 V4L2_EVENT_CTRL_CH_RANGE | V4L2_EVENT_CTRL_CH_DIMENSIONS)
 
-static bool field_is(const struct v4l2ev_record *record, const char *field,
+static bool field_is(const struct v4l2ev_record *record, enum field field,
 		     const char *text)
 {
 	const char *held = field_text(record, field);
@@ -27,13 +27,12 @@ static void print_ctrl_value(const struct pen *pen,
 			     const struct v4l2ev_record *record, bool bitmask)
 {
 	const struct v4l2ev_value *value = record_value(record);
-	const struct v4l2ev_value *previous =
-		v4l2ev_record_get(record, "previous");
+	const struct v4l2ev_value *previous = field_get(record, FIELD_previous);
 
 	if (!value) {
-		if (field_is(record, "ctrl_type", "button"))
+		if (field_is(record, FIELD_ctrl_type, "button"))
 			fputs(" pressed", pen->stream);
-		else if (v4l2ev_record_get(record, "changes"))
+		else if (field_get(record, FIELD_changes))
 			fputs(" changed", pen->stream);
 		return;
 	}
@@ -41,18 +40,19 @@ static void print_ctrl_value(const struct pen *pen,
 	fputc(' ', pen->stream);
 	if (previous) {
 		show_value(pen->stream, previous, bitmask,
-			   field_text(record, "previous_label"));
+			   field_text(record, FIELD_previous_label));
 		fputs(" -> ", pen->stream);
 	}
 	pen_color(pen, COLOR_GREEN);
-	show_value(pen->stream, value, bitmask, field_text(record, "label"));
+	show_value(pen->stream, value, bitmask,
+		   field_text(record, FIELD_label));
 	pen_color(pen, COLOR_PLAIN);
 }
 
 /* What came and went, or, where that cannot be told, the flags as they are. */
 static void print_ctrl_flags(FILE *stream, const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *flags = v4l2ev_record_get(record, "flags");
+	const struct v4l2ev_value *flags = field_get(record, FIELD_flags);
 	struct v4l2ev_value one;
 	uint32_t now, changed;
 
@@ -60,9 +60,11 @@ static void print_ctrl_flags(FILE *stream, const struct v4l2ev_record *record)
 	if (!flags)
 		return;
 	now = flags->as.bits.mask;
-	changed = now ^ (uint32_t)field_integer(record, "previous_flags", now);
+	changed = now ^
+		  (uint32_t)field_integer(record, FIELD_previous_flags, now);
 	if (!changed) {
-		show_field(stream, now ? "=" : "=none", record, "flags", false);
+		show_field(stream, now ? "=" : "=none", record, FIELD_flags,
+			   false);
 		return;
 	}
 
@@ -78,18 +80,18 @@ static void print_ctrl_range(FILE *stream, const struct v4l2ev_record *record,
 			     bool bitmask)
 {
 	fputs(" range", stream);
-	show_field(stream, " ", record, "minimum", bitmask);
-	show_field(stream, v4l2ev_record_get(record, "minimum") ? ".." : " ..",
-		   record, "maximum", bitmask);
+	show_field(stream, " ", record, FIELD_minimum, bitmask);
+	show_field(stream, field_get(record, FIELD_minimum) ? ".." : " ..",
+		   record, FIELD_maximum, bitmask);
 	if (!bitmask)
-		show_field(stream, " step ", record, "step", false);
-	show_field(stream, " default ", record, "default", bitmask);
+		show_field(stream, " step ", record, FIELD_step, false);
+	show_field(stream, " default ", record, FIELD_default, bitmask);
 }
 
 static void print_ctrl_dimensions(FILE *stream,
 				  const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *dims = v4l2ev_record_get(record, "dims");
+	const struct v4l2ev_value *dims = field_get(record, FIELD_dims);
 
 	fputs(" dimensions", stream);
 	for (size_t i = 0; dims && i < dims->as.array.count; i++)
@@ -100,20 +102,20 @@ static void print_ctrl_dimensions(FILE *stream,
 static void print_ctrl(const struct pen *pen,
 		       const struct v4l2ev_record *record, bool initial)
 {
-	bool bitmask = field_is(record, "ctrl_type", "bitmask");
-	const char *name = field_text(record, "name");
+	bool bitmask = field_is(record, FIELD_ctrl_type, "bitmask");
+	const char *name = field_text(record, FIELD_name);
 	uint32_t changes = record_changes(record);
 
 	if (name) {
 		fputc(' ', pen->stream);
 		pen_write(pen, COLOR_BOLD, name);
 	} else {
-		show_field(pen->stream, " ", record, "id", true);
+		show_field(pen->stream, " ", record, FIELD_id, true);
 	}
 
 	/* Every initial event claims a change of flags. */
-	if (initial && !field_integer(record, "flags", 0) &&
-	    !field_integer(record, "previous_flags", 0))
+	if (initial && !field_integer(record, FIELD_flags, 0) &&
+	    !field_integer(record, FIELD_previous_flags, 0))
 		changes &= ~V4L2_EVENT_CTRL_CH_FLAGS;
 
 	if (changes & V4L2_EVENT_CTRL_CH_VALUE)
@@ -125,7 +127,8 @@ static void print_ctrl(const struct pen *pen,
 	if (changes & V4L2_EVENT_CTRL_CH_DIMENSIONS)
 		print_ctrl_dimensions(pen->stream, record);
 	if (changes & ~KNOWN_CHANGES)
-		show_field(pen->stream, " changes=", record, "changes", false);
+		show_field(pen->stream, " changes=", record, FIELD_changes,
+			   false);
 }
 
 static void print_signal(const struct pen *pen,
@@ -134,7 +137,8 @@ static void print_signal(const struct pen *pen,
 	struct v4l2ev_signal signal;
 
 	if (!field_signal(record, &signal)) {
-		show_field(pen->stream, ": signal ", record, "signal", false);
+		show_field(pen->stream, ": signal ", record, FIELD_signal,
+			   false);
 		return;
 	}
 
@@ -149,18 +153,17 @@ static void print_source_change(const struct pen *pen,
 				const struct v4l2ev_record *record)
 {
 	/* A decoder's is about its stream, which has no input. */
-	if (!v4l2ev_record_get(record, "handle") ||
-	    field_integer(record, "id", 0))
+	if (!field_get(record, FIELD_handle) ||
+	    field_integer(record, FIELD_id, 0))
 		show_field(pen->stream,
-			   v4l2ev_record_get(record, "pad") ? " pad " :
-							      " input ",
-			   record, "id", false);
-	if (v4l2ev_record_get(record, "input")) {
-		show_field(pen->stream, " (", record, "input", false);
+			   field_get(record, FIELD_pad) ? " pad " : " input ",
+			   record, FIELD_id, false);
+	if (field_get(record, FIELD_input)) {
+		show_field(pen->stream, " (", record, FIELD_input, false);
 		fputc(')', pen->stream);
 	}
-	if (field_integer(record, "changes", 0))
-		show_field(pen->stream, " ", record, "changes", false);
+	if (field_integer(record, FIELD_changes, 0))
+		show_field(pen->stream, " ", record, FIELD_changes, false);
 	print_signal(pen, record);
 }
 
@@ -180,22 +183,21 @@ static void print_payload(FILE *stream, const struct v4l2ev_value *data)
 static void print_other(const struct pen *pen,
 			const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *data = v4l2ev_record_get(record, "data");
-	const char *name = field_text(record, "name"), *field;
+	const struct v4l2ev_value *data = field_get(record, FIELD_data);
+	const char *name = field_text(record, FIELD_name);
 
 	if (name) {
 		fputc(' ', pen->stream);
 		pen_write(pen, COLOR_BOLD, name);
 	}
-	if (field_integer(record, "id", 0))
-		show_field(pen->stream, " id=", record, "id", false);
-	for (size_t i = 0; (field = v4l2ev_record_get_field_name(i)); i++) {
-		if (!v4l2ev_record_get(record, field) ||
-		    !field_is_payload(field))
+	if (field_integer(record, FIELD_id, 0))
+		show_field(pen->stream, " id=", record, FIELD_id, false);
+	for (enum field field = 0; field < FIELD_COUNT; field++) {
+		if (!field_is_payload(field) || !field_get(record, field))
 			continue;
-		fprintf(pen->stream, " %s", field);
+		fprintf(pen->stream, " %s", field_name(field));
 		show_field(pen->stream, "=", record, field,
-			   !strcmp(field, "region_mask"));
+			   field == FIELD_region_mask);
 	}
 	if (data && !name)
 		print_payload(pen->stream, data);
@@ -204,9 +206,9 @@ static void print_other(const struct pen *pen,
 static void print_event(const struct pen *pen,
 			const struct v4l2ev_record *record)
 {
-	int64_t sequence = field_integer(record, "sequence", -1);
-	bool initial = field_integer(record, "initial", false);
-	const char *spelling = field_text(record, "type");
+	int64_t sequence = field_integer(record, FIELD_sequence, -1);
+	bool initial = field_integer(record, FIELD_initial, false);
+	const char *spelling = field_text(record, FIELD_type);
 	uint32_t type = V4L2_EVENT_ALL;
 
 	if (sequence >= 0)
@@ -246,8 +248,8 @@ void text_format_gap(uint64_t hits, uint64_t missed, char text[TEXT_GAP_SIZE])
 
 static bool print_gap(const struct pen *pen, const struct v4l2ev_record *record)
 {
-	const int64_t hits = field_integer(record, "hits", 0);
-	const int64_t missed = field_integer(record, "missed", 0);
+	const int64_t hits = field_integer(record, FIELD_hits, 0);
+	const int64_t missed = field_integer(record, FIELD_missed, 0);
 	char text[TEXT_GAP_SIZE];
 
 	if (!hits && !missed)
@@ -260,12 +262,12 @@ static bool print_gap(const struct pen *pen, const struct v4l2ev_record *record)
 static void print_lost(const struct pen *pen,
 		       const struct v4l2ev_record *record)
 {
-	const char *where = field_text(record, "where");
+	const char *where = field_text(record, FIELD_where);
 
 	pen_color(pen, COLOR_RED);
 	fputs("lost", pen->stream);
-	show_field(pen->stream, " ", record, "count", false);
-	fputs(field_integer(record, "count", 0) == 1 ? " event" : " events",
+	show_field(pen->stream, " ", record, FIELD_count, false);
+	fputs(field_integer(record, FIELD_count, 0) == 1 ? " event" : " events",
 	      pen->stream);
 	if (where) {
 		fputs(" in ", pen->stream);
@@ -277,7 +279,7 @@ static void print_lost(const struct pen *pen,
 void text_print_body(const struct pen *pen, struct timestamps *timestamps,
 		     const struct v4l2ev_record *record)
 {
-	const char *device = field_text(record, "device");
+	const char *device = field_text(record, FIELD_device);
 	uint64_t time;
 
 	if (field_time(record, &time)) {
@@ -310,8 +312,8 @@ void text_print_body(const struct pen *pen, struct timestamps *timestamps,
 		pen_write(pen, COLOR_GREEN, "back");
 		break;
 	default:
-		pen_write(pen, COLOR_DIM, field_text(record, "kind"));
-		show_field(pen->stream, " ", record, "message", false);
+		pen_write(pen, COLOR_DIM, field_text(record, FIELD_kind));
+		show_field(pen->stream, " ", record, FIELD_message, false);
 		break;
 	}
 }
@@ -320,5 +322,6 @@ void text_print(const struct pen *pen, struct timestamps *timestamps,
 		const struct v4l2ev_record *record, bool with_entity)
 {
 	text_print_body(pen, timestamps, record);
-	pen_end_line(pen, with_entity ? field_text(record, "entity") : NULL);
+	pen_end_line(pen,
+		     with_entity ? field_text(record, FIELD_entity) : NULL);
 }

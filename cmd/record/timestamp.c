@@ -12,15 +12,16 @@ void timestamps_begin(struct timestamps *timestamps,
 {
 	if (timestamps->clock != TIMESTAMP_WALL)
 		return;
-	if (!header || !v4l2ev_record_get(header, "wall_sec") ||
+	if (!header || !field_get(header, FIELD_wall_sec) ||
 	    !field_time(header, &timestamps->origin)) {
 		report("no header gives the wall-clock time; showing monotonic time");
 		timestamps->clock = TIMESTAMP_MONO;
 		return;
 	}
 	timestamps->wall_origin =
-		(uint64_t)field_integer(header, "wall_sec", 0) * NSEC_PER_SEC +
-		(uint64_t)field_integer(header, "wall_nsec", 0);
+		(uint64_t)field_integer(header, FIELD_wall_sec, 0) *
+			NSEC_PER_SEC +
+		(uint64_t)field_integer(header, FIELD_wall_nsec, 0);
 	tzset();
 }
 

@@ -90,10 +90,10 @@ void show_value(FILE *stream, const struct v4l2ev_value *value, bool bitmask,
 }
 
 void show_field(FILE *stream, const char *lead,
-		const struct v4l2ev_record *record, const char *field,
+		const struct v4l2ev_record *record, enum field field,
 		bool bitmask)
 {
-	const struct v4l2ev_value *value = v4l2ev_record_get(record, field);
+	const struct v4l2ev_value *value = field_get(record, field);
 
 	if (!value)
 		return;

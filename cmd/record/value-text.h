@@ -4,7 +4,8 @@
 #define CMD_RECORD_VALUE_TEXT_H
 
 #include <stdio.h>
-#include <v4l2ev.h>
+
+#include "common/fields.h"
 
 /*
  * Text in quotes, long arrays and data shortened, an integer in hexadecimal if
@@ -15,7 +16,7 @@ void show_value(FILE *stream, const struct v4l2ev_value *value, bool bitmask,
 
 /* Print @lead and the field, or nothing if it is absent. Text is not quoted. */
 void show_field(FILE *stream, const char *lead,
-		const struct v4l2ev_record *record, const char *field,
+		const struct v4l2ev_record *record, enum field field,
 		bool bitmask);
 
 /* "1920x1080p60", "signal ok", "no signal", "no lock" and so on. */

@@ -33,7 +33,7 @@ static bool stands_as_given(const struct checking *checking,
 {
 	const struct v4l2ev_value *value = record_value(given);
 
-	if (!checking->call->result || !v4l2ev_record_get(given, "id"))
+	if (!checking->call->result || !field_get(given, FIELD_id))
 		return false;
 	return !record_control(checking->node, given) ||
 	       (value && value->kind == V4L2EV_VALUE_INTEGER);
@@ -56,7 +56,7 @@ static int check_control(const struct checking *checking,
 					     "%s gives %s no \"value\"",
 					     checking->name, control->name);
 	}
-	item->id = field_integer(given, "id", 0);
+	item->id = field_integer(given, FIELD_id, 0);
 	item->value = record_value(given);
 	return 0;
 }
@@ -115,7 +115,7 @@ static int check_subscription(const struct checking *checking)
 		v4l2ev_node_get_info(checking->node);
 	const struct v4l2ev_type *known =
 		v4l2ev_type_find(subscription->type, info->driver);
-	const char *name = field_text(checking->record, "name");
+	const char *name = field_text(checking->record, FIELD_name);
 
 	if (subscription->type == V4L2_EVENT_CTRL && !subscription->id &&
 	    name) {
@@ -186,7 +186,7 @@ int call_check(struct infile *infile, const struct replay_options *options,
 	       const struct v4l2ev_node *node,
 	       const struct v4l2ev_record *record, struct checked_call *call)
 {
-	const char *name = field_text(record, "call");
+	const char *name = field_text(record, FIELD_call);
 	const struct checking checking = { infile, options, node,
 					   record, name,    call };
 	const struct call_type *type = name ? call_find(name) : NULL;
@@ -200,7 +200,7 @@ int call_check(struct infile *infile, const struct replay_options *options,
 		return infile_reject(
 			infile, "\"errno\" must be a name such as \"EBUSY\"");
 	call->result = -number;
-	call->result_is_known = !field_integer(record, "unfinished", false);
+	call->result_is_known = !field_integer(record, FIELD_unfinished, false);
 
 	if (!strcasecmp(name, "open"))
 		call->action = ACTION_OPEN;
@@ -211,7 +211,7 @@ int call_check(struct infile *infile, const struct replay_options *options,
 	 * retried. */
 	if (!type || number == CALL_RESTARTED || number == EINTR)
 		return 0;
-	if (!field_integer(record, "truncated", false))
+	if (!field_integer(record, FIELD_truncated, false))
 		return check_ioctl(&checking, type);
 
 	/* The core refused it unread, so it had no arguments to speak of. */

@@ -109,7 +109,7 @@ int sightings_merge(struct sightings *sightings,
 		    const struct sighting *sighting)
 {
 	const struct v4l2ev_value *stated =
-		v4l2ev_record_get(sighting->event, "changes");
+		field_get(sighting->event, FIELD_changes);
 	struct sighting *earlier;
 	int err = 0;
 
@@ -121,8 +121,8 @@ int sightings_merge(struct sightings *sightings,
 		struct v4l2ev_value changes = *stated;
 
 		changes.as.bits.mask |=
-			field_integer(earlier->event, "changes", 0);
-		err = v4l2ev_record_set(sighting->event, "changes", &changes);
+			field_integer(earlier->event, FIELD_changes, 0);
+		err = field_set(sighting->event, FIELD_changes, &changes);
 	}
 	if (!err)
 		err = append(sightings, sighting);
@@ -156,20 +156,20 @@ void call_compare_start(struct interest_list *interests,
 void call_compare_catch_up(struct interest *interest,
 			   struct v4l2ev_record *event, bool is_recorded)
 {
-	const struct v4l2ev_value *stated = v4l2ev_record_get(event, "changes");
+	const struct v4l2ev_value *stated = field_get(event, FIELD_changes);
 	struct v4l2ev_value changes;
 
 	if (!interest->lags || !stated ||
 	    !(stated->as.bits.mask & V4L2_EVENT_CTRL_CH_FLAGS))
 		return;
 	interest->lags = false;
-	if (field_integer(event, "flags", 0) !=
+	if (field_integer(event, FIELD_flags, 0) !=
 	    (is_recorded ? interest->own_flags : interest->recorded_flags))
 		return;
 
 	changes = *stated;
 	changes.as.bits.mask &= ~V4L2_EVENT_CTRL_CH_FLAGS;
-	v4l2ev_record_set(event, "changes", &changes);
+	field_set(event, FIELD_changes, &changes);
 }
 
 static enum compare_part first_part(uint32_t parts)
@@ -210,14 +210,14 @@ static bool are_equal(const struct sighting *expected,
 static void take(struct sightings *got, const struct sighting *partner)
 {
 	const struct interest *interest = partner->interest;
-	const int64_t id = field_integer(partner->event, "id", 0);
+	const int64_t id = field_integer(partner->event, FIELD_id, 0);
 	struct sighting *next;
 
 	for (struct sighting *each = TAILQ_FIRST(&got->list); each;
 	     each = next) {
 		next = each == partner ? NULL : TAILQ_NEXT(each, link);
 		if (each->interest == interest &&
-		    field_integer(each->event, "id", 0) == id)
+		    field_integer(each->event, FIELD_id, 0) == id)
 			sightings_drop(got, each);
 	}
 }

@@ -34,7 +34,7 @@ struct sighting effects_place(const struct script_step *step)
 				  .stage = step->stage,
 				  .line = step->line,
 				  .time = step->time,
-				  .pid = field_integer(step->record, "pid",
+				  .pid = field_integer(step->record, FIELD_pid,
 						       0) };
 }
 
@@ -48,8 +48,9 @@ static bool is_judged(struct call_round *round, struct sighting *sighting,
 	uint32_t type = 0;
 
 	field_type(event, &type);
-	interest = interest_find(interests, type,
-				 field_integer(event, "id", COMPARE_ANY_ID));
+	interest =
+		interest_find(interests, type,
+			      field_integer(event, FIELD_id, COMPARE_ANY_ID));
 	if (!interest)
 		interest = interest_find(interests, type, COMPARE_ANY_ID);
 	sighting->interest = interest;
@@ -59,7 +60,7 @@ static bool is_judged(struct call_round *round, struct sighting *sighting,
 	sighting->may_be_unasked =
 		round->has_streamed &&
 		compare_parts_of(event) == PART_BIT(PART_VALUE) &&
-		field_integer(event, "flags", 0) & V4L2_CTRL_FLAG_READ_ONLY;
+		field_integer(event, FIELD_flags, 0) & V4L2_CTRL_FLAG_READ_ONLY;
 	round->has_drift |= sighting->may_be_unasked;
 	if (call_compare_is_drift(event)) {
 		round->has_drift = true;
@@ -154,7 +155,7 @@ int effects_conclude(struct call_round *round, int64_t pid, bool end)
 int effects_expect(struct call_round *round, const struct script_step *step)
 {
 	struct sighting expected = effects_place(step);
-	const char *signal = field_text(step->record, "signal");
+	const char *signal = field_text(step->record, FIELD_signal);
 	int result;
 
 	if (!step->followed || !is_judged(round, &expected, true))
@@ -166,12 +167,12 @@ int effects_expect(struct call_round *round, const struct script_step *step)
 
 	/* A trace also has events that no handle can subscribe to. */
 	if (expected.interest->is_refused &&
-	    v4l2ev_record_get(step->record, "queued"))
+	    field_get(step->record, FIELD_queued))
 		return 0;
 
 	/* It was asked for too late, and says nothing. */
 	if (round->script->has_header && signal && !strcmp(signal, "unknown"))
-		field_set_text(step->record, "signal", NULL);
+		field_set_text(step->record, FIELD_signal, NULL);
 
 	if (!round->lost || !expected.pid)
 		return await_event(round, &expected);

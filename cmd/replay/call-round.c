@@ -24,9 +24,10 @@ static const char *word_result(int result, char words[TEXT_SIZE])
 static int finish_call(struct call_round *round, const struct script_step *step,
 		       int result)
 {
-	static const char *const theirs[] = { "pid",	   "comm",  "waited",
-					      "empty",	   "depth", "pending",
-					      "unfinished" };
+	static const enum field theirs[] = { FIELD_pid,	      FIELD_comm,
+					     FIELD_waited,    FIELD_empty,
+					     FIELD_depth,     FIELD_pending,
+					     FIELD_unfinished };
 	const struct checked_call *call = step->call;
 	const struct sighting place = effects_place(step);
 	struct v4l2ev_record *record = step->record;
@@ -37,12 +38,12 @@ static int finish_call(struct call_round *round, const struct script_step *step,
 		return monitor_check_gone(round->monitor, step->stage, result);
 
 	for (size_t i = 0; i < ARRAY_SIZE(theirs); i++)
-		v4l2ev_record_set(record, theirs[i], NULL);
-	if (field_set_text(record, "device", step->stage->location->name) ||
+		field_set(record, theirs[i], NULL);
+	if (field_set_text(record, FIELD_device, step->stage->location->name) ||
 	    field_set_time(record, call->request == VIDIOC_DQEVENT ?
 					   clock_now() :
 					   round->made_at) ||
-	    field_set_text(record, "errno",
+	    field_set_text(record, FIELD_errno,
 			   result ? word_result(result, name) : NULL))
 		return out_of_memory();
 	++*round->calls;
@@ -52,7 +53,7 @@ static int finish_call(struct call_round *round, const struct script_step *step,
 	if (err || result == call->result || !call->result_is_known)
 		return err;
 
-	snprintf(words, sizeof(words), "%s: %s", field_text(record, "call"),
+	snprintf(words, sizeof(words), "%s: %s", field_text(record, FIELD_call),
 		 word_result(call->result, name));
 	return effects_differ_in_words(round, &place, words,
 				       word_result(result, name));
@@ -64,7 +65,7 @@ static int await_dequeue(struct call_round *round,
 			 struct v4l2ev_event *event)
 {
 	const bool is_motor =
-		ctrl_position(field_integer(step->record, "id", 0));
+		ctrl_position(field_integer(step->record, FIELD_id, 0));
 	const uint64_t deadline = effects_due_time(round, step->time) +
 				  (is_motor ? MOVE_TIME : GRACE);
 	struct pollfd handle = { v4l2ev_device_get_fd(device),
@@ -97,7 +98,7 @@ static void word_dequeue(const struct v4l2ev_record *stated,
 	else
 		length += snprintf(words + length, TEXT_SIZE - length,
 				   "=%" PRIu32, event->id);
-	if (v4l2ev_record_get(stated, "sequence"))
+	if (field_get(stated, FIELD_sequence))
 		snprintf(words + length, TEXT_SIZE - length, " #%" PRIu32,
 			 event->sequence);
 }
@@ -112,10 +113,10 @@ static struct v4l2ev_event recorded_dequeue(const struct script_step *step,
 	struct v4l2ev_event event = *got;
 
 	field_type(step->record, &event.type);
-	event.id = field_integer(step->record, "id",
+	event.id = field_integer(step->record, FIELD_id,
 				 control ? control->id : event.id);
 	event.sequence =
-		field_integer(step->record, "sequence", event.sequence);
+		field_integer(step->record, FIELD_sequence, event.sequence);
 	return event;
 }
 
@@ -128,12 +129,12 @@ static int show_dequeue(const struct script_step *step,
 			NULL;
 	char type[V4L2EV_NAME_SIZE];
 
-	if (field_set_text(step->record, "type",
+	if (field_set_text(step->record, FIELD_type,
 			   v4l2ev_type_format(event->type, type)) ||
-	    field_set_integer(step->record, "id", event->id) ||
-	    field_set_text(step->record, "name",
+	    field_set_integer(step->record, FIELD_id, event->id) ||
+	    field_set_text(step->record, FIELD_name,
 			   control ? control->name : NULL) ||
-	    field_set_integer(step->record, "sequence", event->sequence))
+	    field_set_integer(step->record, FIELD_sequence, event->sequence))
 		return out_of_memory();
 	return 0;
 }
@@ -161,7 +162,8 @@ static int play_dequeue(struct call_round *round,
 	/* The program read amid a call, which we make whole. */
 	expected = recorded_dequeue(step, &got);
 	if (raced && (got.lost || got.pending) &&
-	    (int64_t)got.sequence > field_integer(step->record, "sequence", -1))
+	    (int64_t)got.sequence >
+		    field_integer(step->record, FIELD_sequence, -1))
 		handle->is_loose = true;
 
 	word_dequeue(step->record, step->stage->node, &expected, words[0]);
@@ -179,7 +181,7 @@ static int play_dequeue(struct call_round *round,
 static int get_handle(struct call_round *round, const struct script_step *step,
 		      struct call_handle **handle)
 {
-	const int64_t number = field_integer(step->record, "handle", 0);
+	const int64_t number = field_integer(step->record, FIELD_handle, 0);
 	int err;
 
 	*handle = call_handle_find(round->handles, step->stage, number);
@@ -199,7 +201,7 @@ static int play_open(struct call_round *round, const struct script_step *step)
 	struct call_handle *handle;
 	const int result = call_handle_open(
 		&round->handles, step->stage,
-		field_integer(step->record, "handle", 0), &handle);
+		field_integer(step->record, FIELD_handle, 0), &handle);
 
 	/* That is our limit, and no answer of the driver. */
 	if (result == -EMFILE || result == -ENOMEM) {

@@ -13,42 +13,48 @@
 /* Frame rates are known to a millihertz, and people type two decimals. */
 #define REAL_TOLERANCE 0.005
 
-static const char *const control_fields[][5] = {
-	[PART_VALUE] = { "value", "data" },
-	[PART_FLAGS] = { "flags" },
-	[PART_RANGE] = { "minimum", "maximum", "step", "default" },
-	[PART_DIMENSIONS] = { "dims" },
-};
-
 /* These say where and when, and differ between two runs of the same thing. */
-static bool is_circumstance(const char *field)
+static bool is_circumstance(enum field field)
 {
 	if (field_is_payload(field))
-		return !strcmp(field, "frame_sequence") ||
-		       !strcmp(field, "input");
-	return strcmp(field, "data");
+		return field == FIELD_frame_sequence || field == FIELD_input;
+	return field != FIELD_data;
 }
 
-/* The next field of @part from *@position on, which starts at 0; or NULL. */
-static const char *next_field(enum compare_part part, size_t *position)
+static bool is_in_part(enum field field, enum compare_part part)
 {
-	const char *field;
+	switch (part) {
+	case PART_VALUE:
+		return field == FIELD_value || field == FIELD_data;
+	case PART_FLAGS:
+		return field == FIELD_flags;
+	case PART_RANGE:
+		return field == FIELD_minimum || field == FIELD_maximum ||
+		       field == FIELD_step || field == FIELD_default;
+	case PART_DIMENSIONS:
+		return field == FIELD_dims;
+	default:
+		return !is_circumstance(field);
+	}
+}
 
-	if (part != PART_PAYLOAD)
-		return control_fields[part][(*position)++];
-	do
-		field = v4l2ev_record_get_field_name((*position)++);
-	while (field && is_circumstance(field));
+/* The first field of @part from @field on, or FIELD_COUNT. */
+static enum field next_field(enum compare_part part, enum field field)
+{
+	while (field < FIELD_COUNT && !is_in_part(field, part))
+		field++;
 	return field;
 }
+
+#define for_each_field(field, part)                                         \
+	for (enum field field = next_field(part, 0); (field) < FIELD_COUNT; \
+	     (field) = next_field(part, (field) + 1))
 
 bool compare_part_is_stated(const struct v4l2ev_record *event,
 			    enum compare_part part)
 {
-	const char *field;
-
-	for (size_t position = 0; (field = next_field(part, &position));)
-		if (v4l2ev_record_get(event, field))
+	for_each_field(field, part)
+		if (field_get(event, field))
 			return true;
 	return false;
 }
@@ -68,22 +74,22 @@ static bool has_old_value(const struct v4l2ev_record *event)
 	const struct v4l2ev_value *value = record_value(event);
 
 	return value && value->kind == V4L2EV_VALUE_INTEGER &&
-	       v4l2ev_record_get(event, "changes") &&
-	       !v4l2ev_record_get(event, "previous");
+	       field_get(event, FIELD_changes) &&
+	       !field_get(event, FIELD_previous);
 }
 
 bool compare_part_is_automatic(const struct v4l2ev_record *event)
 {
-	const uint32_t id = field_integer(event, "id", 0);
-	uint32_t flags = field_integer(event, "flags", 0);
+	const uint32_t id = field_integer(event, FIELD_id, 0);
+	uint32_t flags = field_integer(event, FIELD_flags, 0);
 
-	if (field_integer(event, "changes", 0) & V4L2_EVENT_CTRL_CH_FLAGS) {
+	if (field_integer(event, FIELD_changes, 0) & V4L2_EVENT_CTRL_CH_FLAGS) {
 		/* On leaving automatic mode a control keeps its last value. */
-		flags |= field_integer(event, "previous_flags", 0);
+		flags |= field_integer(event, FIELD_previous_flags, 0);
 
 		/* uvcvideo states it again whenever its master is written. */
 		if (ctrl_master(id) && has_old_value(event) &&
-		    !field_integer(event, "initial", false))
+		    !field_integer(event, FIELD_initial, false))
 			return true;
 	}
 	return ctrl_is_automatic(id, flags);
@@ -93,7 +99,7 @@ bool compare_part_is_repeat(const struct v4l2ev_record *event)
 {
 	return has_old_value(event) &&
 	       record_changes(event) == V4L2_EVENT_CTRL_CH_VALUE &&
-	       ctrl_keeps_value(field_integer(event, "flags", 0));
+	       ctrl_keeps_value(field_integer(event, FIELD_flags, 0));
 }
 
 static bool values_match(const struct v4l2ev_value *a,
@@ -108,12 +114,9 @@ bool compare_part_matches(const struct v4l2ev_record *expected,
 			  const struct v4l2ev_record *got,
 			  enum compare_part part)
 {
-	const char *field;
-
-	for (size_t position = 0; (field = next_field(part, &position));) {
-		const struct v4l2ev_value *a =
-			v4l2ev_record_get(expected, field);
-		const struct v4l2ev_value *b = v4l2ev_record_get(got, field);
+	for_each_field(field, part) {
+		const struct v4l2ev_value *a = field_get(expected, field);
+		const struct v4l2ev_value *b = field_get(got, field);
 
 		if (a && (!b || !values_match(a, b)))
 			return false;
@@ -121,16 +124,17 @@ bool compare_part_matches(const struct v4l2ev_record *expected,
 	return true;
 }
 
-static void print_field(FILE *stream, const char *field,
+static void print_field(FILE *stream, enum field field,
 			const struct v4l2ev_value *value)
 {
 	char text[129];
 	size_t length = v4l2ev_value_format(value, text, sizeof(text));
 
-	if (value->kind == V4L2EV_VALUE_TEXT && !strcmp(field, "value"))
-		fprintf(stream, " %s=\"%s\"", field, text);
+	if (value->kind == V4L2EV_VALUE_TEXT && field == FIELD_value)
+		fprintf(stream, " %s=\"%s\"", field_name(field), text);
 	else
-		fprintf(stream, " %s=%s", field, length ? text : "none");
+		fprintf(stream, " %s=%s", field_name(field),
+			length ? text : "none");
 	if (length >= sizeof(text))
 		fputs("...", stream);
 }
@@ -140,10 +144,9 @@ void compare_part_print(FILE *stream, const struct v4l2ev_record *event,
 {
 	static const char *const nouns[] = { "value", "flags", "range",
 					     "dimensions" };
-	const struct v4l2ev_value *id = v4l2ev_record_get(event, "id");
-	const char *name = field_text(event, "name");
+	const struct v4l2ev_value *id = field_get(event, FIELD_id);
+	const char *name = field_text(event, FIELD_name);
 	char type_name[V4L2EV_NAME_SIZE];
-	const char *field;
 	uint32_t type = 0;
 
 	field_type(event, &type);
@@ -151,13 +154,12 @@ void compare_part_print(FILE *stream, const struct v4l2ev_record *event,
 	if (name)
 		fprintf(stream, " %s", name);
 	else if (id)
-		print_field(stream, "id", id);
+		print_field(stream, FIELD_id, id);
 
 	if (part != PART_PAYLOAD && !compare_part_is_stated(event, part))
 		fprintf(stream, " changes=%s", nouns[part]);
-	for (size_t position = 0; (field = next_field(part, &position));) {
-		const struct v4l2ev_value *value =
-			v4l2ev_record_get(event, field);
+	for_each_field(field, part) {
+		const struct v4l2ev_value *value = field_get(event, field);
 
 		if (value)
 			print_field(stream, field, value);

@@ -103,7 +103,7 @@ static bool state_will_do(const struct compare *compare,
 	return compare_queue_holds(queue, fact) &&
 	       (!compare_queue_is_complete(queue) ||
 		queue->part == PART_VALUE || !compare->now.writes ||
-		!v4l2ev_record_get(fact->event, "changes"));
+		!field_get(fact->event, FIELD_changes));
 }
 
 /* Only a driver that reports equal writes can have put this in a file. */
@@ -222,12 +222,12 @@ static struct fact *new_fact(struct compare *compare,
 int compare_expect(struct compare *compare, const struct v4l2ev_record *event,
 		   uint64_t line, bool *lacking)
 {
-	uint32_t id = field_integer(event, "id", COMPARE_ANY_ID);
+	uint32_t id = field_integer(event, FIELD_id, COMPARE_ANY_ID);
 	uint32_t parts = compare_parts_of(event);
 	uint32_t type = 0;
 
 	field_type(event, &type);
-	compare->pending = field_integer(event, "pending", 0);
+	compare->pending = field_integer(event, FIELD_pending, 0);
 	*lacking = false;
 
 	for (size_t i = 0; i < compare->count; i++) {
@@ -253,7 +253,7 @@ int compare_expect(struct compare *compare, const struct v4l2ev_record *event,
 
 	/* A value that came with new limits is their effect, unless merged. */
 	if (compare->mode == BY_EVENT &&
-	    field_integer(event, "changes", 0) &
+	    field_integer(event, FIELD_changes, 0) &
 		    (PART_BIT(PART_RANGE) | PART_BIT(PART_DIMENSIONS)))
 		*lacking = false;
 	return 0;
@@ -261,9 +261,9 @@ int compare_expect(struct compare *compare, const struct v4l2ev_record *event,
 
 int compare_observe(struct compare *compare, const struct v4l2ev_record *event)
 {
-	bool initial = field_integer(event, "initial", false);
+	bool initial = field_integer(event, FIELD_initial, false);
 	uint32_t parts = initial ? UINT32_MAX : compare_parts_of(event);
-	uint32_t id = field_integer(event, "id", 0);
+	uint32_t id = field_integer(event, FIELD_id, 0);
 	uint32_t type = 0;
 
 	field_type(event, &type);
@@ -280,7 +280,7 @@ int compare_observe(struct compare *compare, const struct v4l2ev_record *event)
 			return -ENOMEM;
 		if (queue->part == PART_VALUE &&
 		    compare_part_is_automatic(event)) {
-			bool stale = field_integer(event, "flags", 0) &
+			bool stale = field_integer(event, FIELD_flags, 0) &
 				     V4L2_CTRL_FLAG_VOLATILE;
 
 			fact_assign(&queue->wanted, NULL);

@@ -37,14 +37,14 @@ static int put_write(const struct dry_run *dry_run, const struct stage *stage,
 
 	if (field_start(record, V4L2EV_RECORD_EVENT, stage->node,
 			step ? step->time : 0) ||
-	    field_set_text(record, "type", "ctrl") ||
-	    field_set_integer(record, "id", control->id) ||
-	    field_set_text(record, "name", control->name) ||
-	    v4l2ev_record_set(record, value_field(value), value) ||
-	    field_set_text(record, "ctrl_type", shown_type(control)) ||
-	    field_set_text(record, "label", value_label(control, value)) ||
+	    field_set_text(record, FIELD_type, "ctrl") ||
+	    field_set_integer(record, FIELD_id, control->id) ||
+	    field_set_text(record, FIELD_name, control->name) ||
+	    field_set(record, value_field(value), value) ||
+	    field_set_text(record, FIELD_ctrl_type, shown_type(control)) ||
+	    field_set_text(record, FIELD_label, value_label(control, value)) ||
 	    v4l2ev_node_update(stage->node, record) ||
-	    v4l2ev_record_set(record, "initial", step ? NULL : &yes))
+	    field_set(record, FIELD_initial, step ? NULL : &yes))
 		return out_of_memory();
 	return output_put(dry_run->output, NULL, record) == OUTPUT_FAILED ?
 		       -EIO :
@@ -74,7 +74,7 @@ static int put_step(const struct dry_run *dry_run,
 {
 	if (step->call) {
 		if (field_set_time(step->record, step->time) ||
-		    field_set_text(step->record, "device",
+		    field_set_text(step->record, FIELD_device,
 				   step->stage->location->name))
 			return out_of_memory();
 		return output_put(dry_run->output, NULL, step->record) ==

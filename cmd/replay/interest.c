@@ -74,18 +74,18 @@ bool interest_is_bystander(const struct interest_list *list, uint32_t id)
 void interest_track_mode(struct interest_list *list,
 			 struct v4l2ev_record *event)
 {
-	const uint32_t id = field_integer(event, "id", 0);
+	const uint32_t id = field_integer(event, FIELD_id, 0);
 	struct interest *own = interest_find(list, V4L2_EVENT_CTRL, id);
 	const struct interest *master =
 		interest_find(list, V4L2_EVENT_CTRL, ctrl_master(id));
 
 	if (own)
-		own->made_manual = field_integer(event, "value", -1) ==
+		own->made_manual = field_integer(event, FIELD_value, -1) ==
 				   ctrl_manual_value(id);
 	if (master && master->made_manual &&
-	    !(field_integer(event, "previous_flags", 0) &
+	    !(field_integer(event, FIELD_previous_flags, 0) &
 	      V4L2_CTRL_FLAG_VOLATILE))
-		v4l2ev_record_set(event, "previous_flags", NULL);
+		field_set(event, FIELD_previous_flags, NULL);
 }
 
 void interest_rewind(struct interest_list *list)

@@ -92,7 +92,7 @@ static int drain_stage(struct monitor *monitor, struct stage *stage)
 			result = monitor->observe(monitor->observer, stage,
 						  monitor->event, lost);
 		if (result || signals_caught() ||
-		    !field_integer(monitor->event, "pending", 0))
+		    !field_integer(monitor->event, FIELD_pending, 0))
 			break;
 	}
 	return monitor_check_gone(monitor, stage, result);

@@ -87,7 +87,7 @@ static int find_origin(struct playback *playback, const char *name,
 static void print(struct playback *playback, const struct v4l2ev_record *record)
 {
 	const struct origin *origin =
-		known_origin(playback, field_text(record, "device"));
+		known_origin(playback, field_text(record, FIELD_device));
 
 	playback->state = output_put(
 		playback->output, origin ? origin->handle.node : NULL, record);
@@ -165,7 +165,8 @@ static int put_last_loss(struct playback *playback, struct origin *origin)
 	err = v4l2ev_record_new(&record) ||
 	      field_start_lost(record, origin->handle.node, playback->now,
 			       "kernel", origin->handle.lost) ||
-	      (*origin->name && field_set_text(record, "device", origin->name));
+	      (*origin->name &&
+	       field_set_text(record, FIELD_device, origin->name));
 	if (!err)
 		put(playback, record, playback->now);
 	origin->handle.lost = 0;
@@ -231,9 +232,9 @@ static void note_time(struct playback *playback,
 /* In a trace, another program's initial event can come at any time. */
 static bool is_starting_state(const struct v4l2ev_record *record)
 {
-	return field_integer(record, "initial", false) &&
+	return field_integer(record, FIELD_initial, false) &&
 	       (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_HELD ||
-		!v4l2ev_record_get(record, "handle"));
+		!field_get(record, FIELD_handle));
 }
 
 static int take_happening(struct playback *playback,
@@ -241,7 +242,7 @@ static int take_happening(struct playback *playback,
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 	const struct specs *specs = &playback->options->specs;
-	const char *device = field_text(record, "device");
+	const char *device = field_text(record, FIELD_device);
 	struct origin *origin;
 	int err = end_preamble(playback);
 
@@ -250,7 +251,7 @@ static int take_happening(struct playback *playback,
 	note_time(playback, record);
 
 	/* A trace cannot tell what it lost, or of which node. */
-	if (kind == V4L2EV_RECORD_LOST && !v4l2ev_record_get(record, "count") &&
+	if (kind == V4L2EV_RECORD_LOST && !field_get(record, FIELD_count) &&
 	    !device) {
 		put(playback, record, playback->now);
 		return 0;
@@ -272,7 +273,7 @@ static int take_happening(struct playback *playback,
 	if (playback->slow_reader && kind == V4L2EV_RECORD_EVENT)
 		return hold(playback, origin, record);
 	if (playback->slow_reader && kind == V4L2EV_RECORD_LOST) {
-		origin->handle.lost += field_integer(record, "count", 0);
+		origin->handle.lost += field_integer(record, FIELD_count, 0);
 		return 0;
 	}
 
@@ -294,7 +295,7 @@ static void begin(struct playback *playback, const struct v4l2ev_record *header)
 		return;
 	playback->begun = true;
 	playback->state = output_begin(playback->output, header);
-	if (header && v4l2ev_record_get(header, "sec"))
+	if (header && field_get(header, FIELD_sec))
 		note_time(playback, header);
 }
 

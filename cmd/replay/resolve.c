@@ -15,8 +15,8 @@ static int reject_control(struct infile *infile, const struct v4l2ev_node *node,
 			  const struct v4l2ev_record *event)
 {
 	const char *device = v4l2ev_node_get_info(node)->name;
-	const char *name = field_text(event, "name");
-	int64_t id = field_integer(event, "id", -1);
+	const char *name = field_text(event, FIELD_name);
+	int64_t id = field_integer(event, FIELD_id, -1);
 	const struct v4l2ev_control *control;
 	char spelling[V4L2EV_NAME_SIZE];
 	struct nearest nearest = { .word = spelling };
@@ -77,17 +77,17 @@ static int resolve_value(struct infile *infile,
 			 struct v4l2ev_record *event)
 {
 	const struct v4l2ev_value *value = record_value(event);
-	const char *label = field_text(event, "label");
+	const char *label = field_text(event, FIELD_label);
 	int64_t integer;
 
 	if (control->type == V4L2_CTRL_TYPE_BUTTON)
-		return v4l2ev_record_set(event, "value", NULL);
+		return field_set(event, FIELD_value, NULL);
 	if (!value && label && value_find_label(control, label, &integer))
-		return field_set_integer(event, "value", integer) ?
+		return field_set_integer(event, FIELD_value, integer) ?
 			       out_of_memory() :
 			       0;
 	if (!value)
-		value = v4l2ev_record_get(event, "label");
+		value = field_get(event, FIELD_label);
 	if (!value || value->kind == kind_of(control))
 		return 0;
 
@@ -96,7 +96,7 @@ static int resolve_value(struct infile *infile,
 		char digits[sizeof("-9223372036854775808")];
 
 		v4l2ev_value_format(value, digits, sizeof(digits));
-		return field_set_text(event, "value", digits) ?
+		return field_set_text(event, FIELD_value, digits) ?
 			       out_of_memory() :
 			       0;
 	}
@@ -105,7 +105,9 @@ static int resolve_value(struct infile *infile,
 	    !value_parse(control, value->as.text, &integer))
 		return infile_reject(infile, "%s takes %s", control->name,
 				     noun_of(control));
-	return field_set_integer(event, "value", integer) ? out_of_memory() : 0;
+	return field_set_integer(event, FIELD_value, integer) ?
+		       out_of_memory() :
+		       0;
 }
 
 /* The range may change before the write, but the type cannot. */
@@ -141,8 +143,8 @@ int resolve_control(struct infile *infile, const struct v4l2ev_node *node,
 	if (!found)
 		return reject_control(infile, node, event);
 
-	if (field_set_integer(event, "id", found->id) ||
-	    field_set_text(event, "name", found->name))
+	if (field_set_integer(event, FIELD_id, found->id) ||
+	    field_set_text(event, FIELD_name, found->name))
 		return out_of_memory();
 	*control = found;
 	err = resolve_value(infile, found, event);

@@ -54,9 +54,9 @@ static int add_subscription(struct script *script, struct stage *stage,
 
 	stage->watched_controls += subscription->type == V4L2_EVENT_CTRL;
 	v4l2ev_record_reset(probe, V4L2EV_RECORD_EVENT);
-	if (field_set_text(probe, "type",
+	if (field_set_text(probe, FIELD_type,
 			   v4l2ev_type_format(subscription->type, type)) ||
-	    field_set_integer(probe, "id", subscription->id))
+	    field_set_integer(probe, FIELD_id, subscription->id))
 		return out_of_memory();
 
 	flags = choose_following(script, stage, probe, subscription->type);
@@ -114,7 +114,7 @@ static bool is_writable(const struct v4l2ev_control *control,
 {
 	return (compare_parts_of(event) & PART_BIT(PART_VALUE)) &&
 	       !compare_part_is_automatic(event) &&
-	       !(field_integer(event, "flags", control->flags) &
+	       !(field_integer(event, FIELD_flags, control->flags) &
 		 V4L2_CTRL_FLAG_READ_ONLY) &&
 	       (control->type == V4L2_CTRL_TYPE_BUTTON || record_value(event));
 }
@@ -145,15 +145,15 @@ static int survey_event(struct script *script, const struct script_step *step,
 			uint32_t type, uint32_t flags)
 {
 	const struct v4l2ev_record *event = step->record;
-	const uint32_t id = field_integer(event, "id", COMPARE_ANY_ID);
+	const uint32_t id = field_integer(event, FIELD_id, COMPARE_ANY_ID);
 	struct stage *stage = step->stage;
 	int err;
 
-	if (field_integer(event, "initial", false))
+	if (field_integer(event, FIELD_initial, false))
 		return type != V4L2_EVENT_CTRL ?
 			       0 :
 			       preset_add(&stage->start, stage->node, id,
-					  field_integer(event, "flags", 0),
+					  field_integer(event, FIELD_flags, 0),
 					  record_value(event));
 
 	script->judged += flags == FOLLOW_JUDGED;
@@ -164,7 +164,7 @@ static int survey_event(struct script *script, const struct script_step *step,
 	if (err)
 		return err;
 	interest_find(&stage->interests, type, id)->is_uncaused |=
-		!v4l2ev_record_get(event, "pid");
+		!field_get(event, FIELD_pid);
 	return step->writable ? survey_write(script, stage, id,
 					     compare_part_is_repeat(event)) :
 				0;
@@ -184,7 +184,7 @@ int script_record_event(struct script *script, struct script_step *step,
 	flags = choose_following(script, stage, event, type);
 
 	/* What was for one handle alone shows in that handle's dequeues. */
-	if (flags < 0 || v4l2ev_record_get(event, "handle"))
+	if (flags < 0 || field_get(event, FIELD_handle))
 		return 0;
 
 	if (type == V4L2_EVENT_CTRL) {
@@ -204,8 +204,7 @@ int script_record_event(struct script *script, struct script_step *step,
 	    !interest_is_bystander(&stage->interests, step->writable->id))
 		return 0;
 	step->writable = NULL;
-	return v4l2ev_record_set(event, "changes", &nothing) ? out_of_memory() :
-							       0;
+	return field_set(event, FIELD_changes, &nothing) ? out_of_memory() : 0;
 }
 
 int script_record_call(struct script *script, struct script_step *step,

@@ -68,7 +68,7 @@ static void note_end(struct script *script, const struct v4l2ev_record *end)
 static void note_start(struct stage *stage, const struct v4l2ev_record *event)
 {
 	if (!stage->has_events && stage->described &&
-	    (uint64_t)field_integer(event, "sequence", 0) >
+	    (uint64_t)field_integer(event, FIELD_sequence, 0) >
 		    stage->watched_controls)
 		stage->file = FILE_STARTS_LATE;
 	stage->has_events = true;
@@ -79,7 +79,7 @@ static int read_record(struct script *script, struct script_step *step,
 		       bool surveying)
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(step->record);
-	bool initial = field_integer(step->record, "initial", false);
+	bool initial = field_integer(step->record, FIELD_initial, false);
 	int err = 0;
 
 	if (kind == V4L2EV_RECORD_DEVICE && surveying)
@@ -116,7 +116,7 @@ static void check_totals(struct script *script,
 		script->events = 0;
 	script->events += kind == V4L2EV_RECORD_EVENT;
 	if (kind != V4L2EV_RECORD_END ||
-	    (uint64_t)field_integer(record, "events", 0) <= script->events)
+	    (uint64_t)field_integer(record, FIELD_events, 0) <= script->events)
 		return;
 
 	for (size_t i = 0; i < script->stage_count; i++)
@@ -131,7 +131,7 @@ static int next_step(struct script *script, struct script_step *step,
 
 	while ((result = infile_next(script->infile, &record)) > 0) {
 		enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-		const char *name = field_text(record, "device");
+		const char *name = field_text(record, FIELD_device);
 
 		*step = (struct script_step){ .record = record };
 		if (surveying)

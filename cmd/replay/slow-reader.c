@@ -101,13 +101,13 @@ static void sweep(struct slow_reader *slow_reader)
 static uint32_t queue_id(const struct slow_handle *handle, uint32_t type,
 			 const struct v4l2ev_record *event)
 {
-	const char *title = field_text(event, "name");
+	const char *title = field_text(event, FIELD_name);
 	const struct v4l2ev_control *control;
 	char name[V4L2EV_NAME_SIZE];
 	uint32_t hash = 0;
 
-	if (type != V4L2_EVENT_CTRL || !title || v4l2ev_record_get(event, "id"))
-		return field_integer(event, "id", 0);
+	if (type != V4L2_EVENT_CTRL || !title || field_get(event, FIELD_id))
+		return field_integer(event, FIELD_id, 0);
 	control = record_control(handle->node, event);
 	if (control)
 		return control->id;
@@ -124,7 +124,7 @@ static bool merges(uint32_t type)
 int slow_reader_add(struct slow_reader *slow_reader, struct slow_handle *handle,
 		    const struct v4l2ev_record *event)
 {
-	uint32_t changes = field_integer(event, "changes", 0);
+	uint32_t changes = field_integer(event, FIELD_changes, 0);
 	struct parcel *parcel = calloc(1, sizeof(*parcel));
 	struct v4l2ev_event raw = { .lost = handle->lost };
 	int err;
@@ -140,7 +140,8 @@ int slow_reader_add(struct slow_reader *slow_reader, struct slow_handle *handle,
 
 	if (!handle->started)
 		handle->sequence_base =
-			field_integer(event, "sequence", raw.lost) - raw.lost;
+			field_integer(event, FIELD_sequence, raw.lost) -
+			raw.lost;
 	handle->started = true;
 	handle->lost = 0;
 
@@ -162,12 +163,13 @@ int slow_reader_add(struct slow_reader *slow_reader, struct slow_handle *handle,
 static int derive_previous(struct slow_handle *handle,
 			   struct v4l2ev_record *event)
 {
-	static const char *const fields[] = { "previous", "previous_label",
-					      "previous_flags" };
+	static const enum field fields[] = { FIELD_previous,
+					     FIELD_previous_label,
+					     FIELD_previous_flags };
 
 	if (handle->node || handle->dropped)
 		for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
-			v4l2ev_record_set(event, fields[i], NULL);
+			field_set(event, fields[i], NULL);
 	if (handle->node && v4l2ev_node_update(handle->node, event) == -ENOMEM)
 		return -ENOMEM;
 	return 0;
@@ -185,24 +187,23 @@ static int derive(struct slow_handle *handle,
 	sequence = handle->sequence_base + entry->sequence;
 	memcpy(&changes.as.bits.mask, entry->event.data, sizeof(uint32_t));
 
-	if (field_set_integer(event, "sequence", sequence) ||
-	    field_set_integer(event, "pending", entry->pending) ||
+	if (field_set_integer(event, FIELD_sequence, sequence) ||
+	    field_set_integer(event, FIELD_pending, entry->pending) ||
 	    (merges(entry->event.type) && changes.as.bits.mask &&
-	     v4l2ev_record_set(event, "changes", &changes)))
+	     field_set(event, FIELD_changes, &changes)))
 		return -ENOMEM;
 	return derive_previous(handle, event);
 }
 
 static int describe_loss(struct slow_reader *slow_reader, uint64_t count)
 {
-	static const char *const shared[] = { "device", "entity", "sec",
-					      "nsec" };
+	static const enum field shared[] = { FIELD_device, FIELD_entity,
+					     FIELD_sec, FIELD_nsec };
 	int err = field_start_lost(slow_reader->lost, NULL, 0, "kernel", count);
 
 	for (size_t i = 0; !err && i < ARRAY_SIZE(shared); i++)
-		err = v4l2ev_record_set(
-			slow_reader->lost, shared[i],
-			v4l2ev_record_get(slow_reader->taken, shared[i]));
+		err = field_set(slow_reader->lost, shared[i],
+				field_get(slow_reader->taken, shared[i]));
 	return err;
 }
 

@@ -73,7 +73,7 @@ static uint32_t changes_between(const struct v4l2ev_node *old,
 				const struct v4l2ev_node *new,
 				const struct v4l2ev_record *record)
 {
-	const uint32_t id = (uint32_t)field_integer(record, "id", 0);
+	const uint32_t id = (uint32_t)field_integer(record, FIELD_id, 0);
 	const struct v4l2ev_control *before = v4l2ev_node_find_control(old, id);
 	const struct v4l2ev_control *after = v4l2ev_node_find_control(new, id);
 	uint32_t changes = 0;
@@ -103,14 +103,14 @@ static int relate(struct v4l2ev_record *record, uint32_t changes,
 					   .as.bits.mask = changes };
 	const struct v4l2ev_value yes = { .kind = V4L2EV_VALUE_BOOLEAN,
 					  .as.integer = true };
-	int err = v4l2ev_record_set(record, "changes", &bits);
+	int err = field_set(record, FIELD_changes, &bits);
 
 	/* An initial event is given no previous value. */
 	if (!err)
-		err = v4l2ev_record_set(record, "initial", NULL);
+		err = field_set(record, FIELD_initial, NULL);
 	if (!err)
 		err = v4l2ev_node_update(old, record);
-	return err ? err : v4l2ev_record_set(record, "initial", &yes);
+	return err ? err : field_set(record, FIELD_initial, &yes);
 }
 
 /* Neither has an event of its own that could be shown. */

@@ -105,8 +105,8 @@ static void conclude(struct run_condition *run_cond,
 static int follow_signal(struct run_condition_node *node,
 			 const struct v4l2ev_record *record, bool *other_port)
 {
-	const char *state = field_text(record, "signal");
-	const int64_t port = field_integer(record, "id", 0);
+	const char *state = field_text(record, FIELD_signal);
+	const int64_t port = field_integer(record, FIELD_id, 0);
 
 	/* Only the selected input's is known, so this follows a switch. */
 	if (state && strcmp(state, v4l2ev_signal_name(V4L2EV_SIGNAL_UNKNOWN)))
@@ -143,17 +143,17 @@ static int set_signal(struct v4l2ev_record *record,
 					  .as.real = signal->millihertz / 1e3 };
 	const struct v4l2ev_value yes = { V4L2EV_VALUE_BOOLEAN,
 					  .as.integer = true };
-	int err = field_set_text(record, "signal",
+	int err = field_set_text(record, FIELD_signal,
 				 v4l2ev_signal_name(signal->state));
 
 	if (!err && signal->width)
-		err = field_set_integer(record, "width", signal->width);
+		err = field_set_integer(record, FIELD_width, signal->width);
 	if (!err && signal->width)
-		err = field_set_integer(record, "height", signal->height);
+		err = field_set_integer(record, FIELD_height, signal->height);
 	if (!err && signal->millihertz)
-		err = v4l2ev_record_set(record, "fps", &fps);
+		err = field_set(record, FIELD_fps, &fps);
 	if (!err && signal->interlaced)
-		err = v4l2ev_record_set(record, "interlaced", &yes);
+		err = field_set(record, FIELD_interlaced, &yes);
 	return err;
 }
 
@@ -229,11 +229,11 @@ static struct run_condition_node *find_node(struct run_condition *run_cond,
 /* A streamer causes these itself, and would be restarted for ever. */
 static bool is_only_grab(const struct v4l2ev_record *record)
 {
-	const int64_t flags = field_integer(record, "flags", 0);
+	const int64_t flags = field_integer(record, FIELD_flags, 0);
 
-	return field_integer(record, "changes", 0) ==
+	return field_integer(record, FIELD_changes, 0) ==
 		       V4L2_EVENT_CTRL_CH_FLAGS &&
-	       (flags ^ field_integer(record, "previous_flags", flags)) ==
+	       (flags ^ field_integer(record, FIELD_previous_flags, flags)) ==
 		       V4L2_CTRL_FLAG_GRABBED;
 }
 
@@ -242,11 +242,11 @@ int run_condition_add_record(struct run_condition *run_cond,
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 	struct run_condition_node *node =
-		find_node(run_cond, field_text(record, "device"));
+		find_node(run_cond, field_text(record, FIELD_device));
 	bool occasion = false;
 	int err = 0;
 
-	if (!node || field_integer(record, "initial", false) ||
+	if (!node || field_integer(record, FIELD_initial, false) ||
 	    is_only_grab(record) ||
 	    (kind != V4L2EV_RECORD_EVENT && kind != V4L2EV_RECORD_GONE))
 		return 0;
@@ -269,15 +269,15 @@ int run_condition_add_record(struct run_condition *run_cond,
 static int pack_state(const struct run_condition_node *node,
 		      struct variables *variables)
 {
-	static const char *const fields[] = { "signal", "width", "height",
-					      "fps", "interlaced" };
+	static const enum field fields[] = { FIELD_signal, FIELD_width,
+					     FIELD_height, FIELD_fps,
+					     FIELD_interlaced };
 	struct v4l2ev_record *state = NULL;
 	int err = v4l2ev_record_copy(node->cause, &state);
 
 	for (size_t i = 0; !err && node->signal && i < ARRAY_SIZE(fields); i++)
-		err = v4l2ev_record_set(
-			state, fields[i],
-			v4l2ev_record_get(node->signal, fields[i]));
+		err = field_set(state, fields[i],
+				field_get(node->signal, fields[i]));
 	if (!err)
 		err = environment_pack(state, variables);
 	v4l2ev_record_free(state);

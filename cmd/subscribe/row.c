@@ -76,30 +76,25 @@ static void remark_on_control(FILE *stream, const char **gap,
 			     "volatile, so it drifts with no event");
 }
 
-/* The decoded fields of a private event's present state, one by one. */
-static const char *next_private_field(const struct row *row, size_t *position)
+/* A decoded field of a private event's present state, or NULL. */
+static const struct v4l2ev_value *get_private(const struct row *row,
+					      enum field field)
 {
-	const char *field;
-
-	if (!row->initial || row->type < V4L2_EVENT_PRIVATE_START)
+	if (!row->initial || row->type < V4L2_EVENT_PRIVATE_START ||
+	    !field_is_payload(field))
 		return NULL;
-	while ((field = v4l2ev_record_get_field_name((*position)++)))
-		if (field_is_payload(field) &&
-		    v4l2ev_record_get(row->initial, field))
-			break;
-	return field;
+	return field_get(row->initial, field);
 }
 
 static void remark_on_private(FILE *stream, const char **gap,
 			      const struct row *row)
 {
-	const char *field;
-
-	for (size_t i = 0; (field = next_private_field(row, &i));) {
-		begin_remark(stream, gap, field);
+	for (enum field field = 0; field < FIELD_COUNT; field++) {
+		if (!get_private(row, field))
+			continue;
+		begin_remark(stream, gap, field_name(field));
 		fputc('=', stream);
-		show_value(stream, v4l2ev_record_get(row->initial, field),
-			   false, NULL);
+		show_value(stream, field_get(row->initial, field), false, NULL);
 	}
 }
 
@@ -160,7 +155,8 @@ void row_print_text(const struct row *row, const struct pen *pen,
 static void add_control(struct emitter *line,
 			const struct v4l2ev_control *control)
 {
-	emit_value(line, value_field(&control->value), &control->value);
+	emit_value(line, field_name(value_field(&control->value)),
+		   &control->value);
 	emit_text(line, "label", value_label(control, &control->value));
 	if (control->flags & V4L2_CTRL_FLAG_VOLATILE)
 		emit_boolean(line, "volatile", true);
@@ -184,7 +180,6 @@ int row_print_json(const struct row *row)
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(row->node);
 	struct emitter line = json_line_new("subscription");
 	char type[V4L2EV_NAME_SIZE];
-	const char *field;
 
 	emit_text(&line, "device", info->name);
 	emit_text(&line, "entity", info->entity);
@@ -198,9 +193,10 @@ int row_print_json(const struct row *row)
 	emit_text(&line, "reason", row->reason);
 	if (row->accepted && row->asked)
 		emit_boolean(&line, "initial", row->initial);
-	for (size_t i = 0; (field = next_private_field(row, &i));)
-		emit_value(&line, field,
-			   v4l2ev_record_get(row->initial, field));
+	for (enum field field = 0; field < FIELD_COUNT; field++)
+		if (get_private(row, field))
+			emit_value(&line, field_name(field),
+				   get_private(row, field));
 	if (row->control)
 		add_control(&line, row->control);
 	if (row->has_signal)

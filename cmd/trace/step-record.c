@@ -23,38 +23,38 @@ static void check(struct sketch *sketch, int err)
 		sketch->err = err;
 }
 
-static void put_integer(struct sketch *sketch, const char *field,
+static void put_integer(struct sketch *sketch, enum field field,
 			int64_t integer)
 {
 	check(sketch, field_set_integer(sketch->record, field, integer));
 }
 
-static void put_unless_0(struct sketch *sketch, const char *field,
+static void put_unless_0(struct sketch *sketch, enum field field,
 			 uint64_t number)
 {
 	if (number)
 		put_integer(sketch, field, (int64_t)number);
 }
 
-static void put_text(struct sketch *sketch, const char *field, const char *text)
+static void put_text(struct sketch *sketch, enum field field, const char *text)
 {
 	if (text)
 		check(sketch, field_set_text(sketch->record, field, text));
 }
 
-static void put_flag(struct sketch *sketch, const char *field, bool truth)
+static void put_flag(struct sketch *sketch, enum field field, bool truth)
 {
 	if (truth)
 		check(sketch, field_set_flag(sketch->record, field, true));
 }
 
-static void drop(struct sketch *sketch, const char *field)
+static void drop(struct sketch *sketch, enum field field)
 {
-	check(sketch, v4l2ev_record_set(sketch->record, field, NULL));
+	check(sketch, field_set(sketch->record, field, NULL));
 }
 
-static void put_program(struct sketch *sketch, const char *pid,
-			const char *comm, const struct program *program)
+static void put_program(struct sketch *sketch, enum field pid, enum field comm,
+			const struct program *program)
 {
 	put_unless_0(sketch, pid, program->pid);
 	put_text(sketch, comm, program->comm[0] ? program->comm : NULL);
@@ -71,9 +71,9 @@ static void put_queued(struct sketch *sketch, const struct step_event *raised)
 
 	for (uint32_t i = 0; numbers && i < raised->queued_count; i++)
 		numbers[i] = raised->queued[i];
-	check(sketch,
-	      numbers ? v4l2ev_record_set(sketch->record, "queued", &value) :
-			-ENOMEM);
+	check(sketch, numbers ?
+			      field_set(sketch->record, FIELD_queued, &value) :
+			      -ENOMEM);
 	free(numbers);
 }
 
@@ -82,9 +82,9 @@ static void put_queued(struct sketch *sketch, const struct step_event *raised)
 static void decode_for_handle(struct sketch *sketch,
 			      const struct v4l2ev_event *event)
 {
-	static const char *const foreign[] = {
-		"previous", "previous_label", "previous_flags",
-		"input",    "signal",
+	static const enum field foreign[] = {
+		FIELD_previous, FIELD_previous_label, FIELD_previous_flags,
+		FIELD_input,	FIELD_signal,
 	};
 	struct v4l2ev_node *copy = NULL;
 
@@ -110,12 +110,12 @@ static void put_event(struct sketch *sketch, const struct step *step,
 					 step->extra_size, sketch->record));
 
 	/* Each handle counts for itself. */
-	drop(sketch, "sequence");
-	drop(sketch, "pending");
-	put_program(sketch, "owner_pid", "owner_comm", &raised->owner);
+	drop(sketch, FIELD_sequence);
+	drop(sketch, FIELD_pending);
+	put_program(sketch, FIELD_owner_pid, FIELD_owner_comm, &raised->owner);
 	put_queued(sketch, raised);
 	if (raised->subscribers >= 0)
-		put_integer(sketch, "subscribers", raised->subscribers);
+		put_integer(sketch, FIELD_subscribers, raised->subscribers);
 }
 
 static void put_event_name(struct sketch *sketch, uint32_t type, uint32_t id)
@@ -128,9 +128,9 @@ static void put_event_name(struct sketch *sketch, uint32_t type, uint32_t id)
 			NULL;
 
 	if (control)
-		put_text(sketch, "name", control->name);
+		put_text(sketch, FIELD_name, control->name);
 	else if (known && known->driver)
-		put_text(sketch, "name", known->name);
+		put_text(sketch, FIELD_name, known->name);
 }
 
 static void put_taken(struct sketch *sketch, const struct taken *taken)
@@ -138,16 +138,17 @@ static void put_taken(struct sketch *sketch, const struct taken *taken)
 	char name[V4L2EV_NAME_SIZE];
 
 	if (taken->has_type) {
-		put_text(sketch, "type", v4l2ev_type_format(taken->type, name));
-		put_integer(sketch, "id", taken->id);
+		put_text(sketch, FIELD_type,
+			 v4l2ev_type_format(taken->type, name));
+		put_integer(sketch, FIELD_id, taken->id);
 		put_event_name(sketch, taken->type, taken->id);
 	}
 	if (taken->has_sequence) {
-		put_integer(sketch, "sequence", taken->sequence);
-		put_integer(sketch, "pending", taken->pending);
+		put_integer(sketch, FIELD_sequence, taken->sequence);
+		put_integer(sketch, FIELD_pending, taken->pending);
 	}
 	if (taken->has_waited)
-		put_integer(sketch, "waited", (int64_t)taken->waited);
+		put_integer(sketch, FIELD_waited, (int64_t)taken->waited);
 }
 
 /* No value if the payload was not read whole. @bytes are its text, then itself.
@@ -220,15 +221,14 @@ static void put_control(struct sketch *call,
 	check(call, v4l2ev_record_add_control(call->record, &sketch.record));
 	if (!sketch.record)
 		return;
-	put_integer(&sketch, "id", passed->control.id);
-	put_text(&sketch, "name",
+	put_integer(&sketch, FIELD_id, passed->control.id);
+	put_text(&sketch, FIELD_name,
 		 control && *control->name ? control->name : NULL);
-	put_text(&sketch, "label",
+	put_text(&sketch, FIELD_label,
 		 control ? value_label(control, &value) : NULL);
-	check(&sketch,
-	      v4l2ev_record_set(sketch.record, value_field(&value), &value));
+	check(&sketch, field_set(sketch.record, value_field(&value), &value));
 	check(call, sketch.err);
-	put_flag(call, "truncated", value.kind == V4L2EV_VALUE_NONE);
+	put_flag(call, FIELD_truncated, value.kind == V4L2EV_VALUE_NONE);
 }
 
 static void put_controls(struct sketch *sketch, const struct step *step,
@@ -247,7 +247,7 @@ static void put_controls(struct sketch *sketch, const struct step *step,
 	}
 
 	/* Values for a request take effect when that is queued, unseen. */
-	put_flag(sketch, "truncated",
+	put_flag(sketch, FIELD_truncated,
 		 count < list->count ||
 			 list->which == V4L2_CTRL_WHICH_REQUEST_VAL);
 }
@@ -260,7 +260,7 @@ static void put_ioctl(struct sketch *sketch, const struct step *step)
 	char name[V4L2EV_NAME_SIZE];
 	union call_argument argument;
 
-	put_text(sketch, "call",
+	put_text(sketch, FIELD_call,
 		 type ? type->name : ioctl_name(request, subdev, name));
 	if (!type)
 		return;
@@ -286,13 +286,13 @@ static void put_ioctl(struct sketch *sketch, const struct step *step)
 	case VIDIOC_UNSUBSCRIBE_EVENT:
 		put_event_name(sketch, argument.subscription.type,
 			       argument.subscription.id);
-		put_unless_0(sketch, "depth", step->call.depth);
+		put_unless_0(sketch, FIELD_depth, step->call.depth);
 		break;
 	case VIDIOC_S_FMT:
 	case VIDIOC_S_DV_TIMINGS:
 	case VIDIOC_SUBDEV_S_FMT:
 		/* The core refused it before the probe that has the rest. */
-		put_flag(sketch, "truncated", !step->extra);
+		put_flag(sketch, FIELD_truncated, !step->extra);
 		break;
 	default:
 		break;
@@ -307,18 +307,18 @@ static void put_call(struct sketch *sketch, const struct step *step)
 	if (step->kind == STEP_IOCTL) {
 		put_ioctl(sketch, step);
 	} else if (step->kind == STEP_DEQUEUE) {
-		put_text(sketch, "call", "DQEVENT");
+		put_text(sketch, FIELD_call, "DQEVENT");
 		put_taken(sketch, &call->taken);
 	} else if (step->kind != STEP_HELD) {
-		put_text(sketch, "call",
+		put_text(sketch, FIELD_call,
 			 step->kind == STEP_OPEN ? "open" : "close");
 	}
 
-	put_text(sketch, "errno",
+	put_text(sketch, FIELD_errno,
 		 call->error ? call_errno_name(call->error, name) : NULL);
-	put_flag(sketch, "unfinished", call->unfinished);
-	put_flag(sketch, "initial", call->initial);
-	put_unless_0(sketch, "empty", call->empty);
+	put_flag(sketch, FIELD_unfinished, call->unfinished);
+	put_flag(sketch, FIELD_initial, call->initial);
+	put_unless_0(sketch, FIELD_empty, call->empty);
 }
 
 int step_to_record(const struct step *step, struct v4l2ev_node *node,
@@ -329,9 +329,9 @@ int step_to_record(const struct step *step, struct v4l2ev_node *node,
 	if (step->kind == STEP_GAP) {
 		sketch.err = field_start(record, V4L2EV_RECORD_LOST, NULL,
 					 step->time);
-		put_text(&sketch, "where", "kernel");
-		put_unless_0(&sketch, "hits", step->gap.overrun);
-		put_unless_0(&sketch, "missed", step->gap.missed);
+		put_text(&sketch, FIELD_where, "kernel");
+		put_unless_0(&sketch, FIELD_hits, step->gap.overrun);
+		put_unless_0(&sketch, FIELD_missed, step->gap.missed);
 		return sketch.err;
 	}
 
@@ -345,7 +345,7 @@ int step_to_record(const struct step *step, struct v4l2ev_node *node,
 					 node, step->time);
 		put_call(&sketch, step);
 	}
-	put_program(&sketch, "pid", "comm", &step->program);
-	put_unless_0(&sketch, "handle", step->handle);
+	put_program(&sketch, FIELD_pid, FIELD_comm, &step->program);
+	put_unless_0(&sketch, FIELD_handle, step->handle);
 	return sketch.err;
 }

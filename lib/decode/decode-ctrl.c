@@ -93,7 +93,7 @@ static void put_value(struct decoding *decoding,
 		      const struct v4l2ev_control *control,
 		      const struct v4l2ev_value *value)
 {
-	decoding_put(decoding, schema_find_field(value_field(value)), value);
+	decoding_put(decoding, value_field(value), value);
 	if (control && value->kind == V4L2EV_VALUE_INTEGER)
 		decoding_put_text(
 			decoding, FIELD_label,

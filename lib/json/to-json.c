@@ -137,7 +137,8 @@ static void write_control(struct emitter *emitter,
 	emit_text(emitter, "name", control->name);
 	emit_text(emitter, "title", control->title);
 	emit_text(emitter, "ctrl_type", ctrl_type_format(control->type, type));
-	emit_value(emitter, value_field(&control->value), &control->value);
+	emit_value(emitter, field_name(value_field(&control->value)),
+		   &control->value);
 	emit_value(emitter, "flags", &flags);
 	emit_integer(emitter, "minimum", control->minimum);
 	emit_integer(emitter, "maximum", control->maximum);

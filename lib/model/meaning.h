@@ -7,8 +7,8 @@
 #ifndef LIB_MODEL_MEANING_H
 #define LIB_MODEL_MEANING_H
 
+#include "common/fields.h"
 #include "common/kernel.h"
-#include "v4l2ev.h"
 
 /* The word for a V4L2_FIELD_* in "field". NULL past the last. */
 static inline const char *field_order_name(uint32_t order)
@@ -23,37 +23,36 @@ static inline const char *field_order_name(uint32_t order)
 }
 
 /* The field that holds @value: a compound's bytes have their own. */
-static inline const char *value_field(const struct v4l2ev_value *value)
+static inline enum field value_field(const struct v4l2ev_value *value)
 {
-	return value && value->kind == V4L2EV_VALUE_BYTES ? "data" : "value";
+	return value && value->kind == V4L2EV_VALUE_BYTES ? FIELD_data :
+							    FIELD_value;
 }
 
 /* The control's value, from either field, or NULL. */
 static inline const struct v4l2ev_value *record_value(
 	const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *value = v4l2ev_record_get(record, "value");
+	const struct v4l2ev_value *value = field_get(record, FIELD_value);
 
-	return value ? value : v4l2ev_record_get(record, "data");
+	return value ? value : field_get(record, FIELD_data);
 }
 
 /* V4L2_EVENT_CTRL_CH_*: as stated, or else what there are fields for. */
 static inline uint32_t record_changes(const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *stated =
-		v4l2ev_record_get(record, "changes");
+	const struct v4l2ev_value *stated = field_get(record, FIELD_changes);
 	uint32_t changes = 0;
 
 	if (stated)
 		return stated->as.bits.mask;
-	if (v4l2ev_record_get(record, "flags"))
+	if (field_get(record, FIELD_flags))
 		changes |= V4L2_EVENT_CTRL_CH_FLAGS;
-	if (v4l2ev_record_get(record, "minimum") ||
-	    v4l2ev_record_get(record, "maximum") ||
-	    v4l2ev_record_get(record, "step") ||
-	    v4l2ev_record_get(record, "default"))
+	if (field_get(record, FIELD_minimum) ||
+	    field_get(record, FIELD_maximum) || field_get(record, FIELD_step) ||
+	    field_get(record, FIELD_default))
 		changes |= V4L2_EVENT_CTRL_CH_RANGE;
-	if (v4l2ev_record_get(record, "dims"))
+	if (field_get(record, FIELD_dims))
 		changes |= V4L2_EVENT_CTRL_CH_DIMENSIONS;
 	if (!changes || record_value(record))
 		changes |= V4L2_EVENT_CTRL_CH_VALUE;
@@ -64,7 +63,7 @@ static inline uint32_t record_changes(const struct v4l2ev_record *record)
 static inline const struct v4l2ev_control *record_control(
 	const struct v4l2ev_node *node, const struct v4l2ev_record *record)
 {
-	const struct v4l2ev_value *stated = v4l2ev_record_get(record, "id");
+	const struct v4l2ev_value *stated = field_get(record, FIELD_id);
 	const uint32_t id = stated ? (uint32_t)stated->as.integer : 0;
 	const struct v4l2ev_control *control;
 	const struct v4l2ev_value *name;
@@ -72,7 +71,7 @@ static inline const struct v4l2ev_control *record_control(
 	if (!node)
 		return NULL;
 	control = v4l2ev_node_find_control(node, id);
-	name = control ? NULL : v4l2ev_record_get(record, "name");
+	name = control ? NULL : field_get(record, FIELD_name);
 	if (!name)
 		return control;
 

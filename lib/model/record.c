@@ -24,9 +24,9 @@ struct slot {
  */
 struct v4l2ev_record {
 	enum v4l2ev_record_kind kind;
-	uint8_t used;
-	uint8_t slot_count;
-	uint8_t slot_of[FIELD_COUNT]; /* from 1; 0 if it has none */
+	uint16_t used;
+	uint16_t slot_count;
+	uint16_t slot_of[FIELD_COUNT]; /* from 1; 0 if it has none */
 	struct slot *slots;
 	/* A call's controls, which likewise stay for its next use. */
 	bool is_control;
@@ -35,7 +35,7 @@ struct v4l2ev_record {
 	struct v4l2ev_record **controls;
 };
 
-static int record_new(enum v4l2ev_record_kind kind, uint8_t slot_count,
+static int record_new(enum v4l2ev_record_kind kind, uint16_t slot_count,
 		      struct v4l2ev_record **result)
 {
 	struct v4l2ev_record *record = calloc(1, sizeof(*record));

@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <linux/videodev2.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -10,9 +9,6 @@
 #include "common/payload.h"
 #include "common/util.h"
 #include "model/schema.h"
-
-#define FIELD_INFO(name, type, records) { #name, HOLDS_##type, records },
-const struct field_info schema_fields[] = { SCHEMA_FIELDS(FIELD_INFO) };
 
 /* Numbers stand for the bits that older kernel headers lack. */
 const struct v4l2ev_bit_name schema_ctrl_flags[] = {
@@ -86,47 +82,6 @@ static const char *const signal_names[] = {
 	[V4L2EV_SIGNAL_NO_LOCK] = "no_lock",
 	[V4L2EV_SIGNAL_OUT_OF_RANGE] = "out_of_range",
 };
-
-/* Fields by the hash of their name, probed in turn; FIELD_COUNT is empty. */
-static uint8_t buckets[UINT8_MAX + 1];
-static pthread_once_t buckets_once = PTHREAD_ONCE_INIT;
-_Static_assert(FIELD_COUNT < ARRAY_SIZE(buckets) / 2, "too few buckets");
-
-static uint8_t hash_name(const char *name)
-{
-	uint8_t hash = 0;
-
-	/* Bit 5 is all that tells the letter cases apart. */
-	for (; *name; name++)
-		hash = hash * 33 + (*name | 0x20);
-	return hash;
-}
-
-static void fill_buckets(void)
-{
-	memset(buckets, FIELD_COUNT, sizeof(buckets));
-	for (enum field field = 0; field < FIELD_COUNT; field++) {
-		uint8_t bucket = hash_name(schema_fields[field].name);
-
-		while (buckets[bucket] != FIELD_COUNT)
-			bucket++;
-		buckets[bucket] = field;
-	}
-}
-
-enum field schema_find_field(const char *name)
-{
-	pthread_once(&buckets_once, fill_buckets);
-
-	for (uint8_t bucket = hash_name(name);; bucket++) {
-		enum field field = buckets[bucket];
-
-		if (field == FIELD_COUNT ||
-		    !strcmp(name, schema_fields[field].name) ||
-		    ascii_equal_nocase(name, schema_fields[field].name))
-			return field;
-	}
-}
 
 const char *v4l2ev_record_get_field_name(size_t index)
 {
