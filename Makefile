@@ -62,7 +62,8 @@ ALL_LDLIBS = $(CMD_LDLIBS) $(LIB_LDLIBS)
 LINK = $(CC) $(ALL_CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard lib/*.c lib/*/*.c)))
-COMMON_OBJECTS := $(filter $(BUILD)/lib/common/%,$(LIB_OBJECTS))
+COMMON_OBJECTS := $(filter $(BUILD)/lib/common/% $(BUILD)/lib/text/%,$(LIB_OBJECTS))
+LIB_OBJECTS := $(filter-out $(BUILD)/lib/text/%,$(LIB_OBJECTS))
 CMD_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard cmd/*.c cmd/*/*.c)))
 MAN_PAGES := $(patsubst %.scd,$(BUILD)/%,$(wildcard man/*.scd))
 
@@ -114,7 +115,7 @@ $(BUILD)/libv4l2ev.so: $(BUILD)/$(SHARED)
 	@ln -sf $(SHARED) $(BUILD)/$(SONAME) && ln -sf $(SONAME) $@
 
 # With the library linked in, the tool runs from any place without an rpath.
-# The library hides lib/common, so the tool has a copy of its own.
+# The library hides lib/common and lib/text, so the tool has a copy of its own.
 $(BUILD)/v4l2ev: $(CMD_OBJECTS) $(COMMON_OBJECTS) $(BUILD)/libv4l2ev.a
 	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)
 

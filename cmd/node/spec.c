@@ -13,7 +13,7 @@
 #include "base/report.h"
 #include "node/spec-term.h"
 #include "node/spec.h"
-#include "record/field.h"
+#include "text/field.h"
 
 /* Twice what the kernel allows. */
 #define MAX_CONTROL_LENGTH 64

@@ -8,7 +8,7 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
-#include "record/value-text.h"
+#include "text/value-text.h"
 
 /* Why a node cannot follow a condition, from the farthest miss to none. */
 enum obstacle {

@@ -8,8 +8,8 @@
 
 #include "base/parse.h"
 #include "base/report.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 static const char *find_signal(const char *text)
 {

@@ -7,9 +7,9 @@
 
 #include "base/progress.h"
 #include "base/report.h"
-#include "record/field.h"
 #include "record/template.h"
-#include "record/text.h"
+#include "text/field.h"
+#include "text/text.h"
 
 int display_init(struct display *display, const struct output_options *options)
 {

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "base/report.h"
-#include "record/field.h"
+#include "text/field.h"
 
 /* More than any gap, so that the next frame is taken as a new start. */
 #define ANY_NUMBER UINT32_MAX

@@ -14,7 +14,7 @@
 #include "output/recorder.h"
 #include "output/spool.h"
 #include "output/summary.h"
-#include "record/field.h"
+#include "text/field.h"
 
 /* How many records the spool may hold without a flush. */
 #define UNFLUSHED_MAX 256

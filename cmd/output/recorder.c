@@ -9,7 +9,7 @@
 #include "output/keep.h"
 #include "output/outfile.h"
 #include "output/recorder.h"
-#include "record/field.h"
+#include "text/field.h"
 
 struct recorder_totals {
 	int64_t events;

@@ -11,7 +11,7 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
-#include "record/field.h"
+#include "text/field.h"
 
 #define RING_BYTES ((size_t)64 << 20)
 

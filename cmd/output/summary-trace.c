@@ -12,8 +12,8 @@
 #include <string.h>
 
 #include "output/summary-tally.h"
-#include "record/call-text.h"
-#include "record/field.h"
+#include "text/call-text.h"
+#include "text/field.h"
 
 #define HANDLES_MAX 1024
 #define QUEUES_MAX 1024 /* of each */

@@ -10,8 +10,8 @@
 #include "base/histogram.h"
 #include "base/report.h"
 #include "output/summary-trace.h"
-#include "record/field.h"
-#include "record/text.h"
+#include "text/field.h"
+#include "text/text.h"
 
 #define ROWS_MAX 1024
 

@@ -8,7 +8,7 @@
 #include "base/histogram.h"
 #include "common/chars.h"
 #include "plot/graph.h"
-#include "record/value-text.h"
+#include "text/value-text.h"
 
 #define LOW_LANE 26
 #define PROGRAM_LANE 44

@@ -6,8 +6,8 @@
 
 #include "base/report.h"
 #include "plot/programs.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 static bool is_number(const struct v4l2ev_value *value)
 {

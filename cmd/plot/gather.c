@@ -9,7 +9,7 @@
 #include "kernel/oops.h"
 #include "plot/events.h"
 #include "plot/programs.h"
-#include "record/field.h"
+#include "text/field.h"
 
 struct gathering {
 	struct chart *chart;

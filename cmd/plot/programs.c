@@ -5,7 +5,7 @@
 
 #include "base/report.h"
 #include "record/call.h"
-#include "record/field.h"
+#include "text/field.h"
 
 /* A script that runs v4l2-ctl a hundred times should not get a hundred lanes.
  */

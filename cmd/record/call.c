@@ -8,7 +8,7 @@
 
 #include "common/chars.h"
 #include "record/call-table.h"
-#include "record/field.h"
+#include "text/field.h"
 
 #define ERRNO_MAX 4095
 #define FOURCC_LENGTH 4

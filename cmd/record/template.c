@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 /* Taken literally, this would make 1 s and 5 ns look like 1.5 s. */
 #define DECIMAL_TIME "{sec}.{nsec}"

@@ -5,7 +5,7 @@
 
 #include "base/clock.h"
 #include "base/report.h"
-#include "record/field.h"
+#include "text/field.h"
 
 void timestamps_begin(struct timestamps *timestamps,
 		      const struct v4l2ev_record *header)

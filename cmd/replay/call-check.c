@@ -6,8 +6,8 @@
 
 #include "node/advice.h"
 #include "node/stream.h"
-#include "record/field.h"
 #include "replay/resolve.h"
+#include "text/field.h"
 
 struct checking {
 	struct infile *infile;

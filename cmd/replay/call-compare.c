@@ -12,7 +12,7 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "record/field.h"
+#include "text/field.h"
 
 /* So that memory stays bounded while events come that nothing takes. */
 #define MAX_WAITING 4096

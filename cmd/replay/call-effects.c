@@ -7,7 +7,7 @@
 
 #include "base/clock.h"
 #include "node/ctrl-traits.h"
-#include "record/field.h"
+#include "text/field.h"
 
 static int differs(const struct call_round *round, const struct stage *stage,
 		   const struct difference *difference)

@@ -9,8 +9,8 @@
 #include "base/signals.h"
 #include "node/ctrl-traits.h"
 #include "node/target.h"
-#include "record/field.h"
 #include "replay/call-effects.h"
+#include "text/field.h"
 
 /* A dequeue this soon after another program's call may have overlapped it. */
 #define RACE_TIME (50 * NSEC_PER_MSEC)

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "node/ctrl-traits.h"
-#include "record/field.h"
+#include "text/field.h"
 
 #define CONTROL_PARTS (PART_BIT(PART_PAYLOAD) - 1)
 

@@ -26,8 +26,8 @@
 #include <linux/videodev2.h>
 #include <stdlib.h>
 
-#include "record/field.h"
 #include "replay/compare-state.h"
+#include "text/field.h"
 
 int compare_new(enum compare_file file, struct compare **compare)
 {

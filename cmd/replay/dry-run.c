@@ -4,8 +4,8 @@
 #include <linux/videodev2.h>
 
 #include "node/ctrl-traits.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 struct dry_run {
 	struct output *output;

@@ -5,8 +5,8 @@
 
 #include "base/report.h"
 #include "node/ctrl-traits.h"
-#include "record/field.h"
 #include "replay/compare-queue.h"
+#include "text/field.h"
 
 struct interest *interest_find(const struct interest_list *list, uint32_t type,
 			       uint32_t id)

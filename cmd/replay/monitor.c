@@ -7,7 +7,7 @@
 
 #include "base/clock.h"
 #include "base/signals.h"
-#include "record/field.h"
+#include "text/field.h"
 
 int monitor_init(struct monitor *monitor, struct stage *stages, size_t count,
 		 struct output *output)

@@ -9,10 +9,10 @@
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
-#include "record/field.h"
 #include "record/infile.h"
 #include "replay/playback.h"
 #include "replay/slow-reader.h"
+#include "text/field.h"
 
 /* As many as the reader takes "device" records for. */
 #define MAX_DEVICES 1024

@@ -6,10 +6,10 @@
 
 #include "base/nearest.h"
 #include "common/payload.h"
-#include "record/field.h"
-#include "record/value-text.h"
 #include "replay/compare-part.h"
 #include "replay/options.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 static int reject_control(struct infile *infile, const struct v4l2ev_node *node,
 			  const struct v4l2ev_record *event)

@@ -3,8 +3,8 @@
 
 #include "base/clock.h"
 #include "node/ctrl-traits.h"
-#include "record/field.h"
 #include "replay/difference.h"
+#include "text/field.h"
 
 struct round {
 	struct script *script;

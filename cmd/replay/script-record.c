@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "record/field.h"
 #include "replay/resolve.h"
+#include "text/field.h"
 
 #define MAX_INTERESTS 8192
 

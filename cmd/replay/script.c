@@ -6,8 +6,8 @@
 #include <string.h>
 #include <strings.h>
 
-#include "record/field.h"
 #include "replay/script-record.h"
+#include "text/field.h"
 
 /* The stage for the recorded node @name, or NULL if no --to is for it. */
 static int find_stage(struct script *script, const char *name,

@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "cmd.h"
-#include "record/field.h"
+#include "text/field.h"
 
 #define MIN_SWEEP 256
 

@@ -5,9 +5,9 @@
 #include <linux/videodev2.h>
 
 #include "base/report.h"
-#include "record/field.h"
 #include "run/emit.h"
 #include "run/run-condition.h"
+#include "text/field.h"
 
 static bool succeeded(struct run *run, int err)
 {

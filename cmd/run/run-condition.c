@@ -8,7 +8,7 @@
 
 #include "base/clock.h"
 #include "base/report.h"
-#include "record/field.h"
+#include "text/field.h"
 
 /* Events closer together than this are one burst, and one restart. */
 #define SETTLE_TIME (400 * NSEC_PER_MSEC)

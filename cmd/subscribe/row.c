@@ -9,8 +9,8 @@
 #include "base/json-line.h"
 #include "base/report.h"
 #include "cmd.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 #define VERDICT_COLUMN 42
 

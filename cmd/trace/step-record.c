@@ -6,8 +6,8 @@
 
 #include "common/payload.h"
 #include "common/util.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 #include "trace/ioctl-name.h"
 
 /* A record in the making, and the first failure. */

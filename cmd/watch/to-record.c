@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "kernel/debug-log.h"
-#include "record/field.h"
 #include "run/emit.h"
+#include "text/field.h"
 #include "watch/feed.h"
 #include "watch/to-record.h"
 

@@ -9,7 +9,7 @@
 #include "cmd.h"
 #include "model/node.h"
 #include "node/spec.h"
-#include "record/field.h"
+#include "text/field.h"
 
 #define MAX_INPUT 512
 

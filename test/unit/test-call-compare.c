@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
-#include "record/field.h"
 #include "recording.h"
 #include "replay/call-compare.h"
+#include "text/field.h"
 
 #define CONTROLS 4
 #define ROUNDS 500

@@ -6,9 +6,9 @@
 
 #include "output/keep.h"
 #include "record/call-table.h"
-#include "record/field.h"
 #include "record/template.h"
-#include "record/text.h"
+#include "text/field.h"
+#include "text/text.h"
 #include "unit.h"
 
 static struct v4l2ev_record *record;

@@ -15,7 +15,7 @@
 #include "cmd.h"
 #include "common/chars.h"
 #include "record/template.h"
-#include "record/value-text.h"
+#include "text/value-text.h"
 #include "unit.h"
 
 static char lines[256 * 1024];

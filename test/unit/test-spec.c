@@ -5,7 +5,7 @@
 #include "cmd.h"
 #include "model/node.h"
 #include "node/spec.h"
-#include "record/field.h"
+#include "text/field.h"
 #include "unit.h"
 
 /* A control's id is its place here, from 1. */

@@ -4,8 +4,8 @@
 #include <unistd.h>
 
 #include "output/spool.h"
-#include "record/field.h"
 #include "recording.h"
+#include "text/field.h"
 
 #define FLOOD 1200
 #define LOST_EACH 3

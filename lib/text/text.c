@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "record/text.h"
+#include "text/text.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -7,9 +7,9 @@
 #include "base/report.h"
 #include "cmd.h"
 #include "common/kernel.h"
-#include "record/call-text.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/call-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 #define KNOWN_CHANGES                                          \
 	(V4L2_EVENT_CTRL_CH_VALUE | V4L2_EVENT_CTRL_CH_FLAGS | \

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Values and signals as people read them. All text comes out escaped. */
-#ifndef CMD_RECORD_VALUE_TEXT_H
-#define CMD_RECORD_VALUE_TEXT_H
+#ifndef LIB_TEXT_VALUE_TEXT_H
+#define LIB_TEXT_VALUE_TEXT_H
 
 #include <stdio.h>
 

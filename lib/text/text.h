@@ -3,8 +3,8 @@
  * The text form of a record. It is made from the record alone, so that replay
  * prints what watch did, and leaves out whatever a typed record lacks.
  */
-#ifndef CMD_RECORD_TEXT_H
-#define CMD_RECORD_TEXT_H
+#ifndef LIB_TEXT_TEXT_H
+#define LIB_TEXT_TEXT_H
 
 #include "base/color.h"
 #include "record/timestamp.h"

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The parts of a text line that only a trace has. */
-#ifndef CMD_RECORD_CALL_TEXT_H
-#define CMD_RECORD_CALL_TEXT_H
+#ifndef LIB_TEXT_CALL_TEXT_H
+#define LIB_TEXT_CALL_TEXT_H
 
 #include <v4l2ev.h>
 

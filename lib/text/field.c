@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "record/field.h"
+#include "text/field.h"
 #include "base/clock.h"
 
 #include <math.h>

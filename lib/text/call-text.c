@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
-#include "record/call-text.h"
+#include "text/call-text.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 #include "base/histogram.h"
 #include "base/report.h"
-#include "record/field.h"
-#include "record/value-text.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
 /* Returns whether anything was known. */
 static bool print_program(FILE *stream, const struct v4l2ev_record *record,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "record/value-text.h"
+#include "text/value-text.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* Typed access to the fields of a record. */
-#ifndef CMD_RECORD_FIELD_H
-#define CMD_RECORD_FIELD_H
+#ifndef LIB_TEXT_FIELD_H
+#define LIB_TEXT_FIELD_H
 
 #include "model/meaning.h"
 
