@@ -375,6 +375,7 @@ enum v4l2ev_record_kind {
 	V4L2EV_RECORD_END,
 	V4L2EV_RECORD_CALL,
 	V4L2EV_RECORD_HELD,
+	V4L2EV_RECORD_STREAM,
 };
 
 /* A new record is an event with no fields but "kind". */

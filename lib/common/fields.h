@@ -28,7 +28,8 @@ enum field_type {
 #define IN_END (1u << V4L2EV_RECORD_END)
 #define IN_CALL (1u << V4L2EV_RECORD_CALL)
 #define IN_HELD (1u << V4L2EV_RECORD_HELD)
-#define IN_TRACED (IN_EVENT | IN_CALL | IN_HELD)
+#define IN_STREAM (1u << V4L2EV_RECORD_STREAM)
+#define IN_TRACED (IN_EVENT | IN_CALL | IN_HELD | IN_STREAM)
 #define IN_ALL (~0u)
 #define IN_NODES (~(IN_HEADER | IN_END))
 #define IN_TIMED (~(1u << V4L2EV_RECORD_DEVICE))
@@ -37,118 +38,126 @@ enum field_type {
  * Every field, in the order of writing: name, what it holds, and which records
  * have it. A field whose reading depends on another comes after that one.
  */
-#define SCHEMA_FIELDS(FIELD)                           \
-	FIELD(kind, TEXT, IN_ALL)                      \
-	FIELD(format, COUNT, IN_HEADER)                \
-	FIELD(version, TEXT, IN_HEADER)                \
-	FIELD(kernel, TEXT, IN_HEADER)                 \
-	FIELD(arch, TEXT, IN_HEADER)                   \
-	FIELD(wall_sec, SEC, IN_HEADER)                \
-	FIELD(wall_nsec, NSEC, IN_HEADER)              \
-	FIELD(device, TEXT, IN_NODES)                  \
-	FIELD(entity, TEXT, IN_NODES)                  \
-	FIELD(call, TEXT, IN_CALL)                     \
-	FIELD(type, TEXT, IN_EVENT | IN_CALL)          \
-	FIELD(id, U32, IN_EVENT | IN_CALL)             \
-	FIELD(sequence, U32, IN_EVENT | IN_CALL)       \
-	FIELD(pending, U32, IN_EVENT | IN_CALL)        \
-	FIELD(sec, SEC, IN_TIMED)                      \
-	FIELD(nsec, NSEC, IN_TIMED)                    \
-	FIELD(pid, U32, IN_TRACED)                     \
-	FIELD(comm, TEXT, IN_TRACED)                   \
-	FIELD(handle, U32, IN_TRACED)                  \
-	FIELD(owner_pid, U32, IN_EVENT)                \
-	FIELD(owner_comm, TEXT, IN_EVENT)              \
-	FIELD(errno, TEXT, IN_CALL)                    \
-	FIELD(truncated, BOOLEAN, IN_CALL)             \
-	FIELD(unfinished, BOOLEAN, IN_CALL)            \
-	FIELD(queue, TEXT, IN_CALL)                    \
-	FIELD(which, U32, IN_CALL)                     \
-	FIELD(initial, BOOLEAN, IN_EVENT | IN_HELD)    \
-	FIELD(name, TEXT, IN_EVENT | IN_CALL)          \
-	FIELD(ctrl_type, TEXT, IN_EVENT | IN_CALL)     \
-	FIELD(changes, BITS, IN_EVENT)                 \
-	FIELD(value, CONTROL, IN_EVENT | IN_CALL)      \
-	FIELD(label, TEXT, IN_EVENT | IN_CALL)         \
-	FIELD(previous, CONTROL, IN_EVENT)             \
-	FIELD(previous_label, TEXT, IN_EVENT)          \
-	FIELD(flags, BITS, IN_EVENT | IN_CALL)         \
-	FIELD(previous_flags, BITS, IN_EVENT)          \
-	FIELD(minimum, INTEGER, IN_EVENT)              \
-	FIELD(maximum, INTEGER, IN_EVENT)              \
-	FIELD(step, INTEGER, IN_EVENT)                 \
-	FIELD(default, INTEGER, IN_EVENT)              \
-	FIELD(dims, DIMS, IN_EVENT)                    \
-	FIELD(field, TEXT, IN_EVENT | IN_CALL)         \
-	FIELD(region_mask, U32, IN_EVENT)              \
-	FIELD(frame_sequence, U32, IN_EVENT)           \
-	FIELD(input, TEXT, IN_EVENT)                   \
-	FIELD(pad, U32, IN_EVENT | IN_CALL)            \
-	FIELD(signal, TEXT, IN_EVENT)                  \
-	FIELD(width, U32, IN_EVENT | IN_CALL)          \
-	FIELD(height, U32, IN_EVENT | IN_CALL)         \
-	FIELD(fps, RATE, IN_EVENT)                     \
-	FIELD(interlaced, BOOLEAN, IN_EVENT | IN_CALL) \
-	FIELD(where, TEXT, IN_LOST)                    \
-	FIELD(count, COUNT, IN_EVENT | IN_LOST)        \
-	FIELD(hits, COUNT, IN_LOST)                    \
-	FIELD(missed, COUNT, IN_LOST)                  \
-	FIELD(speed, TEXT, IN_EVENT)                   \
-	FIELD(request_type, INTEGER, IN_EVENT)         \
-	FIELD(request, INTEGER, IN_EVENT)              \
-	FIELD(request_value, INTEGER, IN_EVENT)        \
-	FIELD(request_index, INTEGER, IN_EVENT)        \
-	FIELD(length, INTEGER, IN_EVENT)               \
-	FIELD(payload, BYTES, IN_EVENT)                \
-	FIELD(frame_number, INTEGER, IN_EVENT)         \
-	FIELD(config_counter, INTEGER, IN_EVENT)       \
-	FIELD(error, INTEGER, IN_EVENT)                \
-	FIELD(data, BYTES, IN_EVENT | IN_CALL)         \
-	FIELD(queued, LIST, IN_EVENT)                  \
-	FIELD(subscribers, COUNT, IN_EVENT)            \
-	FIELD(depth, U32, IN_CALL)                     \
-	FIELD(waited, COUNT, IN_CALL)                  \
-	FIELD(empty, COUNT, IN_CALL | IN_HELD)         \
-	FIELD(index, U32, IN_CALL)                     \
-	FIELD(stream, U32, IN_CALL)                    \
-	FIELD(std, COUNT, IN_CALL)                     \
-	FIELD(pixelformat, TEXT, IN_CALL)              \
-	FIELD(code, U32, IN_CALL)                      \
-	FIELD(bytesperline, LIST, IN_CALL)             \
-	FIELD(sizeimage, LIST, IN_CALL)                \
-	FIELD(colorspace, U32, IN_CALL)                \
-	FIELD(ycbcr_enc, U32, IN_CALL)                 \
-	FIELD(quantization, U32, IN_CALL)              \
-	FIELD(xfer_func, U32, IN_CALL)                 \
-	FIELD(target, TEXT, IN_CALL)                   \
-	FIELD(left, INTEGER, IN_CALL)                  \
-	FIELD(top, INTEGER, IN_CALL)                   \
-	FIELD(numerator, U32, IN_CALL)                 \
-	FIELD(denominator, U32, IN_CALL)               \
-	FIELD(mode, U32, IN_CALL)                      \
-	FIELD(extended_mode, U32, IN_CALL)             \
-	FIELD(buffers, U32, IN_CALL)                   \
-	FIELD(pixelclock, COUNT, IN_CALL)              \
-	FIELD(polarities, U32, IN_CALL)                \
-	FIELD(hfrontporch, U32, IN_CALL)               \
-	FIELD(hsync, U32, IN_CALL)                     \
-	FIELD(hbackporch, U32, IN_CALL)                \
-	FIELD(vfrontporch, U32, IN_CALL)               \
-	FIELD(vsync, U32, IN_CALL)                     \
-	FIELD(vbackporch, U32, IN_CALL)                \
-	FIELD(il_vfrontporch, U32, IN_CALL)            \
-	FIELD(il_vsync, U32, IN_CALL)                  \
-	FIELD(il_vbackporch, U32, IN_CALL)             \
-	FIELD(standards, U32, IN_CALL)                 \
-	FIELD(cea861_vic, U32, IN_CALL)                \
-	FIELD(hdmi_vic, U32, IN_CALL)                  \
-	FIELD(command, TEXT, IN_CALL)                  \
-	FIELD(pts, COUNT, IN_CALL)                     \
-	FIELD(start_speed, INTEGER, IN_CALL)           \
-	FIELD(start_format, U32, IN_CALL)              \
-	FIELD(message, TEXT, IN_LOG)                   \
-	FIELD(events, COUNT, IN_END)                   \
-	FIELD(lost_kernel, COUNT, IN_END)              \
+#define SCHEMA_FIELDS(FIELD)                                    \
+	FIELD(kind, TEXT, IN_ALL)                               \
+	FIELD(format, COUNT, IN_HEADER)                         \
+	FIELD(version, TEXT, IN_HEADER)                         \
+	FIELD(kernel, TEXT, IN_HEADER)                          \
+	FIELD(arch, TEXT, IN_HEADER)                            \
+	FIELD(wall_sec, SEC, IN_HEADER)                         \
+	FIELD(wall_nsec, NSEC, IN_HEADER)                       \
+	FIELD(device, TEXT, IN_NODES)                           \
+	FIELD(entity, TEXT, IN_NODES)                           \
+	FIELD(call, TEXT, IN_CALL)                              \
+	FIELD(type, TEXT, IN_EVENT | IN_CALL)                   \
+	FIELD(id, U32, IN_EVENT | IN_CALL)                      \
+	FIELD(sequence, U32, IN_EVENT | IN_CALL | IN_STREAM)    \
+	FIELD(pending, U32, IN_EVENT | IN_CALL)                 \
+	FIELD(sec, SEC, IN_TIMED)                               \
+	FIELD(nsec, NSEC, IN_TIMED)                             \
+	FIELD(pid, U32, IN_TRACED)                              \
+	FIELD(comm, TEXT, IN_TRACED)                            \
+	FIELD(handle, U32, IN_TRACED)                           \
+	FIELD(owner_pid, U32, IN_EVENT)                         \
+	FIELD(owner_comm, TEXT, IN_EVENT)                       \
+	FIELD(errno, TEXT, IN_CALL)                             \
+	FIELD(why, TEXT, IN_CALL)                               \
+	FIELD(truncated, BOOLEAN, IN_CALL)                      \
+	FIELD(unfinished, BOOLEAN, IN_CALL)                     \
+	FIELD(queue, TEXT, IN_CALL | IN_STREAM)                 \
+	FIELD(state, TEXT, IN_STREAM)                           \
+	FIELD(side, TEXT, IN_STREAM)                            \
+	FIELD(frames, COUNT, IN_STREAM)                         \
+	FIELD(dropped, COUNT, IN_STREAM)                        \
+	FIELD(errors, COUNT, IN_STREAM)                         \
+	FIELD(max_age, COUNT, IN_STREAM)                        \
+	FIELD(which, U32, IN_CALL)                              \
+	FIELD(initial, BOOLEAN, IN_EVENT | IN_HELD | IN_STREAM) \
+	FIELD(polled, BOOLEAN, IN_EVENT)                        \
+	FIELD(name, TEXT, IN_EVENT | IN_CALL)                   \
+	FIELD(ctrl_type, TEXT, IN_EVENT | IN_CALL)              \
+	FIELD(changes, BITS, IN_EVENT)                          \
+	FIELD(value, CONTROL, IN_EVENT | IN_CALL)               \
+	FIELD(label, TEXT, IN_EVENT | IN_CALL)                  \
+	FIELD(previous, CONTROL, IN_EVENT)                      \
+	FIELD(previous_label, TEXT, IN_EVENT)                   \
+	FIELD(flags, BITS, IN_EVENT | IN_CALL)                  \
+	FIELD(previous_flags, BITS, IN_EVENT)                   \
+	FIELD(minimum, INTEGER, IN_EVENT)                       \
+	FIELD(maximum, INTEGER, IN_EVENT)                       \
+	FIELD(step, INTEGER, IN_EVENT)                          \
+	FIELD(default, INTEGER, IN_EVENT)                       \
+	FIELD(dims, DIMS, IN_EVENT)                             \
+	FIELD(field, TEXT, IN_EVENT | IN_CALL)                  \
+	FIELD(region_mask, U32, IN_EVENT)                       \
+	FIELD(frame_sequence, U32, IN_EVENT)                    \
+	FIELD(input, TEXT, IN_EVENT)                            \
+	FIELD(pad, U32, IN_EVENT | IN_CALL)                     \
+	FIELD(signal, TEXT, IN_EVENT)                           \
+	FIELD(width, U32, IN_EVENT | IN_CALL)                   \
+	FIELD(height, U32, IN_EVENT | IN_CALL)                  \
+	FIELD(fps, RATE, IN_EVENT | IN_STREAM)                  \
+	FIELD(interlaced, BOOLEAN, IN_EVENT | IN_CALL)          \
+	FIELD(where, TEXT, IN_LOST)                             \
+	FIELD(count, COUNT, IN_EVENT | IN_LOST | IN_CALL)       \
+	FIELD(hits, COUNT, IN_LOST)                             \
+	FIELD(missed, COUNT, IN_LOST)                           \
+	FIELD(speed, TEXT, IN_EVENT)                            \
+	FIELD(request_type, INTEGER, IN_EVENT)                  \
+	FIELD(request, INTEGER, IN_EVENT)                       \
+	FIELD(request_value, INTEGER, IN_EVENT)                 \
+	FIELD(request_index, INTEGER, IN_EVENT)                 \
+	FIELD(length, INTEGER, IN_EVENT)                        \
+	FIELD(payload, BYTES, IN_EVENT)                         \
+	FIELD(frame_number, INTEGER, IN_EVENT)                  \
+	FIELD(config_counter, INTEGER, IN_EVENT)                \
+	FIELD(error, INTEGER, IN_EVENT)                         \
+	FIELD(data, BYTES, IN_EVENT | IN_CALL)                  \
+	FIELD(queued, LIST, IN_EVENT)                           \
+	FIELD(subscribers, COUNT, IN_EVENT)                     \
+	FIELD(depth, U32, IN_CALL)                              \
+	FIELD(waited, COUNT, IN_CALL)                           \
+	FIELD(empty, COUNT, IN_CALL | IN_HELD)                  \
+	FIELD(index, U32, IN_CALL | IN_STREAM)                  \
+	FIELD(stream, U32, IN_CALL)                             \
+	FIELD(std, COUNT, IN_CALL)                              \
+	FIELD(pixelformat, TEXT, IN_CALL)                       \
+	FIELD(code, U32, IN_CALL)                               \
+	FIELD(bytesperline, LIST, IN_CALL)                      \
+	FIELD(sizeimage, LIST, IN_CALL)                         \
+	FIELD(colorspace, U32, IN_CALL)                         \
+	FIELD(ycbcr_enc, U32, IN_CALL)                          \
+	FIELD(quantization, U32, IN_CALL)                       \
+	FIELD(xfer_func, U32, IN_CALL)                          \
+	FIELD(target, TEXT, IN_CALL)                            \
+	FIELD(left, INTEGER, IN_CALL)                           \
+	FIELD(top, INTEGER, IN_CALL)                            \
+	FIELD(numerator, U32, IN_CALL)                          \
+	FIELD(denominator, U32, IN_CALL)                        \
+	FIELD(mode, U32, IN_CALL)                               \
+	FIELD(extended_mode, U32, IN_CALL)                      \
+	FIELD(buffers, U32, IN_CALL | IN_STREAM)                \
+	FIELD(pixelclock, COUNT, IN_CALL)                       \
+	FIELD(polarities, U32, IN_CALL)                         \
+	FIELD(hfrontporch, U32, IN_CALL)                        \
+	FIELD(hsync, U32, IN_CALL)                              \
+	FIELD(hbackporch, U32, IN_CALL)                         \
+	FIELD(vfrontporch, U32, IN_CALL)                        \
+	FIELD(vsync, U32, IN_CALL)                              \
+	FIELD(vbackporch, U32, IN_CALL)                         \
+	FIELD(il_vfrontporch, U32, IN_CALL)                     \
+	FIELD(il_vsync, U32, IN_CALL)                           \
+	FIELD(il_vbackporch, U32, IN_CALL)                      \
+	FIELD(standards, U32, IN_CALL)                          \
+	FIELD(cea861_vic, U32, IN_CALL)                         \
+	FIELD(hdmi_vic, U32, IN_CALL)                           \
+	FIELD(command, TEXT, IN_CALL)                           \
+	FIELD(pts, COUNT, IN_CALL)                              \
+	FIELD(start_speed, INTEGER, IN_CALL)                    \
+	FIELD(start_format, U32, IN_CALL)                       \
+	FIELD(message, TEXT, IN_LOG)                            \
+	FIELD(events, COUNT, IN_END)                            \
+	FIELD(lost_kernel, COUNT, IN_END)                       \
 	FIELD(lost_ring, COUNT, IN_END)
 
 /* The key of a call's list of controls, which follows its fields. */

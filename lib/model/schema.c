@@ -73,6 +73,7 @@ static const char *const kind_names[] = {
 	[V4L2EV_RECORD_LOG] = "log",	   [V4L2EV_RECORD_HEADER] = "header",
 	[V4L2EV_RECORD_DEVICE] = "device", [V4L2EV_RECORD_END] = "end",
 	[V4L2EV_RECORD_CALL] = "call",	   [V4L2EV_RECORD_HELD] = "held",
+	[V4L2EV_RECORD_STREAM] = "stream",
 };
 
 static const char *const signal_names[] = {

@@ -178,7 +178,7 @@ bool field_is_payload(enum field field)
 		FIELD_initial,	   FIELD_name,	     FIELD_data,
 		FIELD_pid,	   FIELD_comm,	     FIELD_handle,
 		FIELD_owner_pid,   FIELD_owner_comm, FIELD_queued,
-		FIELD_subscribers,
+		FIELD_subscribers, FIELD_polled,
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(common); i++)
