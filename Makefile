@@ -63,7 +63,6 @@ LINK = $(CC) $(ALL_CFLAGS) -Wl,--as-needed $(LDFLAGS)
 
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard lib/*.c lib/*/*.c)))
 COMMON_OBJECTS := $(filter $(BUILD)/lib/common/% $(BUILD)/lib/text/%,$(LIB_OBJECTS))
-LIB_OBJECTS := $(filter-out $(BUILD)/lib/text/%,$(LIB_OBJECTS))
 CMD_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard cmd/*.c cmd/*/*.c)))
 MAN_PAGES := $(patsubst %.scd,$(BUILD)/%,$(wildcard man/*.scd))
 

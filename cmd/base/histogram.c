@@ -1,11 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "base/histogram.h"
 
-#include <inttypes.h>
-#include <stdio.h>
-
-#include "cmd.h"
-
 #define STEPS (UINT64_C(1) << HISTOGRAM_BITS)
 
 /* Like a floating-point number: an exponent, then the leading bits. */
@@ -65,22 +60,4 @@ uint64_t histogram_percentile(const struct histogram *histogram,
 	if (middle < histogram->minimum)
 		return histogram->minimum;
 	return middle > histogram->maximum ? histogram->maximum : middle;
-}
-
-const char *format_duration(uint64_t duration, char text[DURATION_SIZE])
-{
-	static const char *const units[] = { "us", "ms", "s" };
-	double amount = (double)duration / 1000;
-	size_t unit = 0;
-	int decimals;
-
-	if (duration < 1000) {
-		snprintf(text, DURATION_SIZE, "%" PRIu64 "ns", duration);
-		return text;
-	}
-	for (; amount >= 999.5 && unit < ARRAY_SIZE(units) - 1; unit++)
-		amount /= 1000;
-	decimals = (amount < 9.995) + (amount < 99.95);
-	snprintf(text, DURATION_SIZE, "%.*f%s", decimals, amount, units[unit]);
-	return text;
 }

@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "text/value-text.h"
+
 /* Each power of two is split into 1 << HISTOGRAM_BITS equal buckets. */
 #define HISTOGRAM_BITS 6
 #define HISTOGRAM_BUCKETS ((64 - HISTOGRAM_BITS + 1) << HISTOGRAM_BITS)
@@ -36,9 +38,5 @@ uint64_t histogram_percentile(const struct histogram *histogram,
  */
 bool histogram_next(const struct histogram *histogram, size_t *cursor,
 		    struct histogram_bucket *bucket);
-
-/* Three digits and a unit, as "1.25ms" or "40.0s". Returns @text. */
-#define DURATION_SIZE 16
-const char *format_duration(uint64_t duration, char text[DURATION_SIZE]);
 
 #endif

@@ -8,6 +8,8 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+#include "text/pen.h"
+
 /*
  * Write "v4l2ev: MESSAGE" as one line, in one write, from any thread. The whole
  * message is escaped, so its arguments may come from a driver or a file.
@@ -19,12 +21,6 @@ void vreport(const char *format, va_list arguments)
 /* Hand those lines to @sink instead, until it is NULL again. */
 typedef void report_sink_fn(const char *line, size_t size);
 void report_divert(report_sink_fn *sink);
-
-/*
- * Write @text with control characters and bytes that are not UTF-8 as \n, \x1b
- * and so on. If @quoted, also put it in double quotes and escape " and \.
- */
-void print_escaped(FILE *stream, const char *text, bool quoted);
 
 /* Return @pointer, or, if it is NULL, report that memory ran out. */
 void *check_memory(void *pointer);

@@ -12,8 +12,8 @@
 #include "kernel/debug-log-filter.h"
 #include "kernel/debug-log.h"
 #include "kernel/oops.h"
+#include "record/timestamp.h"
 #include "text/field.h"
-#include "text/text.h"
 
 /* The two clocks drift apart, and one of them may run on during a suspend. */
 #define OFFSET_LIFETIME (5 * NSEC_PER_SEC)

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "base/nearest.h"
+#include "decode/subscriptions.h"
 #include "node/spec-term.h"
 #include "node/spec.h"
 
@@ -67,25 +68,10 @@ static int choose_every_id(struct selection *selection,
 			   bool named)
 {
 	struct choice choice = { .type = type, .named = named };
-	const struct v4l2ev_control *control;
-	uint32_t ids = 1;
 	int err = 0;
 
-	if (type == V4L2_EVENT_CTRL) {
-		for (size_t i = 0;
-		     !err && (control = v4l2ev_node_get_control(node, i));
-		     i++) {
-			choice.id = control->id;
-			err = choose(selection, choice);
-		}
-		return err;
-	}
-
-	/* A decoder has no inputs, yet announces its new format with id 0. */
-	if (type == V4L2_EVENT_SOURCE_CHANGE &&
-	    v4l2ev_node_get_info(node)->port_count)
-		ids = v4l2ev_node_get_info(node)->port_count;
-	for (choice.id = 0; !err && choice.id < ids; choice.id++)
+	for (size_t i = 0;
+	     !err && subscription_get_id(node, type, i, &choice.id); i++)
 		err = choose(selection, choice);
 	return err;
 }
@@ -263,14 +249,12 @@ int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
 int selection_add_private(struct selection *selection,
 			  const struct v4l2ev_node *node)
 {
-	const char *driver = v4l2ev_node_get_info(node)->driver;
 	const struct v4l2ev_type *known;
 	const struct v4l2ev_type *first = NULL;
 	int err = 0;
 
 	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++) {
-		if (!known->driver || strcmp(known->driver, driver) ||
-		    known->flags & V4L2EV_TYPE_INTRUSIVE)
+		if (!known->driver || !subscription_is_safe(node, known))
 			continue;
 		if (!first || strcmp(first->name, known->name))
 			first = known;

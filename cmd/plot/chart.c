@@ -8,7 +8,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "text/text.h"
+#include "record/timestamp.h"
 
 /* With this many, merged cells are less than half a pixel wide. */
 #define CELLS_PER_PIXEL 8

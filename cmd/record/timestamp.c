@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "record/timestamp.h"
 
-#include <inttypes.h>
-
 #include "base/clock.h"
 #include "base/report.h"
 #include "text/field.h"
+#include "text/value-text.h"
 
 void timestamps_begin(struct timestamps *timestamps,
 		      const struct v4l2ev_record *header)
@@ -25,20 +24,14 @@ void timestamps_begin(struct timestamps *timestamps,
 	tzset();
 }
 
-static void print_seconds(FILE *stream, const char *sign, uint64_t time)
-{
-	fprintf(stream, "%s%" PRIu64 ".%09" PRIu64, sign, time / NSEC_PER_SEC,
-		time % NSEC_PER_SEC);
-}
-
 /* Events of two sources can be stamped out of order. */
 static void print_difference(FILE *stream, const char *plus, uint64_t time,
 			     uint64_t origin)
 {
 	if (time < origin)
-		print_seconds(stream, "-", origin - time);
+		show_seconds(stream, "-", origin - time);
 	else
-		print_seconds(stream, plus, time - origin);
+		show_seconds(stream, plus, time - origin);
 }
 
 static void print_date(FILE *stream, uint64_t time)
@@ -51,7 +44,7 @@ static void print_date(FILE *stream, uint64_t time)
 	    !localtime_r(&split.tv_sec, &local) ||
 	    !strftime(date, sizeof(date), "%FT%T", &local) ||
 	    !strftime(zone, sizeof(zone), "%z", &local)) {
-		print_seconds(stream, "@", time);
+		show_seconds(stream, "@", time);
 		return;
 	}
 	fprintf(stream, "%s.%09ld%.3s:%s", date, (long)split.tv_nsec, zone,
@@ -65,7 +58,7 @@ void timestamps_print(struct timestamps *timestamps, FILE *stream,
 
 	switch (timestamps->clock) {
 	case TIMESTAMP_MONO:
-		print_seconds(stream, "", time);
+		show_seconds(stream, "", time);
 		break;
 	case TIMESTAMP_WALL:
 		print_date(stream,
@@ -81,4 +74,26 @@ void timestamps_print(struct timestamps *timestamps, FILE *stream,
 		break;
 	}
 	timestamps->has_origin = true;
+}
+
+void text_print_body(const struct pen *pen, struct timestamps *timestamps,
+		     const struct v4l2ev_record *record)
+{
+	uint64_t time;
+
+	if (field_time(record, &time)) {
+		pen_color(pen, COLOR_DIM);
+		timestamps_print(timestamps, pen->stream, time);
+		pen_color(pen, COLOR_PLAIN);
+		fputc(' ', pen->stream);
+	}
+	text_print_untimed(pen, record);
+}
+
+void text_print(const struct pen *pen, struct timestamps *timestamps,
+		const struct v4l2ev_record *record, bool with_entity)
+{
+	text_print_body(pen, timestamps, record);
+	pen_end_line(pen,
+		     with_entity ? field_text(record, FIELD_entity) : NULL);
 }

@@ -3,8 +3,7 @@
 #ifndef CMD_RECORD_TIMESTAMP_H
 #define CMD_RECORD_TIMESTAMP_H
 
-#include <stdio.h>
-#include <v4l2ev.h>
+#include "text/text.h"
 
 enum timestamp_clock {
 	TIMESTAMP_MONO,
@@ -26,5 +25,13 @@ void timestamps_begin(struct timestamps *timestamps,
 		      const struct v4l2ev_record *header);
 void timestamps_print(struct timestamps *timestamps, FILE *stream,
 		      uint64_t time);
+
+/* One line, with its newline. */
+void text_print(const struct pen *pen, struct timestamps *timestamps,
+		const struct v4l2ev_record *record, bool with_entity);
+
+/* The same without the entity and the newline. */
+void text_print_body(const struct pen *pen, struct timestamps *timestamps,
+		     const struct v4l2ev_record *record);
 
 #endif

@@ -136,27 +136,6 @@ static int take_event(struct run_condition *run_cond,
 	return replace(&node->cause, record);
 }
 
-static int set_signal(struct v4l2ev_record *record,
-		      const struct v4l2ev_signal *signal)
-{
-	const struct v4l2ev_value fps = { V4L2EV_VALUE_REAL,
-					  .as.real = signal->millihertz / 1e3 };
-	const struct v4l2ev_value yes = { V4L2EV_VALUE_BOOLEAN,
-					  .as.integer = true };
-	int err = field_set_text(record, FIELD_signal,
-				 v4l2ev_signal_name(signal->state));
-
-	if (!err && signal->width)
-		err = field_set_integer(record, FIELD_width, signal->width);
-	if (!err && signal->width)
-		err = field_set_integer(record, FIELD_height, signal->height);
-	if (!err && signal->millihertz)
-		err = field_set(record, FIELD_fps, &fps);
-	if (!err && signal->interlaced)
-		err = field_set(record, FIELD_interlaced, &yes);
-	return err;
-}
-
 static int take_node(struct run_condition *run_cond,
 		     struct run_condition_node *node,
 		     const struct v4l2ev_node *described, uint64_t time)
@@ -188,7 +167,7 @@ static int take_node(struct run_condition *run_cond,
 	if (err || !follows_signal)
 		return err;
 	err = v4l2ev_record_new(&node->signal);
-	return err ? err : set_signal(node->signal, &info->signal);
+	return err ? err : field_set_signal(node->signal, &info->signal);
 }
 
 int run_condition_add_node(struct run_condition *run_cond,

@@ -4,8 +4,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "base/histogram.h"
-#include "base/report.h"
 #include "text/field.h"
 #include "text/value-text.h"
 

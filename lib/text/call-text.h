@@ -5,7 +5,7 @@
 
 #include <v4l2ev.h>
 
-#include "base/color.h"
+#include "text/pen.h"
 
 /* A call or held record, from the program on: "obs[4312] h3 S_INPUT 3". */
 void call_print(const struct pen *pen, const struct v4l2ev_record *record);

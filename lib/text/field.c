@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
 #include "text/field.h"
-#include "base/clock.h"
 
 #include <math.h>
 #include <string.h>
+
+#include "common/util.h"
 
 int64_t field_integer(const struct v4l2ev_record *record, enum field field,
 		      int64_t fallback)
@@ -115,6 +116,27 @@ int field_set_time(struct v4l2ev_record *record, uint64_t time)
 		return err;
 	return field_set_integer(record, FIELD_nsec,
 				 (int64_t)(time % NSEC_PER_SEC));
+}
+
+int field_set_signal(struct v4l2ev_record *record,
+		     const struct v4l2ev_signal *signal)
+{
+	const struct v4l2ev_value fps = { V4L2EV_VALUE_REAL,
+					  .as.real = signal->millihertz / 1e3 };
+	const struct v4l2ev_value yes = { V4L2EV_VALUE_BOOLEAN,
+					  .as.integer = true };
+	int err = field_set_text(record, FIELD_signal,
+				 v4l2ev_signal_name(signal->state));
+
+	if (!err && signal->width)
+		err = field_set_integer(record, FIELD_width, signal->width);
+	if (!err && signal->width)
+		err = field_set_integer(record, FIELD_height, signal->height);
+	if (!err && signal->millihertz)
+		err = field_set(record, FIELD_fps, &fps);
+	if (!err && signal->interlaced)
+		err = field_set(record, FIELD_interlaced, &yes);
+	return err;
 }
 
 int field_start(struct v4l2ev_record *record, enum v4l2ev_record_kind kind,

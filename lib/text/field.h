@@ -31,6 +31,10 @@ int field_set_text(struct v4l2ev_record *record, enum field field,
 		   const char *text);
 int field_set_time(struct v4l2ev_record *record, uint64_t time);
 
+/* The fields in which a source change reports @signal. */
+int field_set_signal(struct v4l2ev_record *record,
+		     const struct v4l2ev_signal *signal);
+
 /* Make @record a @kind about @node, which may be NULL, at @time. */
 int field_start(struct v4l2ev_record *record, enum v4l2ev_record_kind kind,
 		const struct v4l2ev_node *node, uint64_t time);

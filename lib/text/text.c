@@ -4,8 +4,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "base/report.h"
-#include "cmd.h"
 #include "common/kernel.h"
 #include "text/call-text.h"
 #include "text/field.h"
@@ -276,18 +274,11 @@ static void print_lost(const struct pen *pen,
 	pen_color(pen, COLOR_PLAIN);
 }
 
-void text_print_body(const struct pen *pen, struct timestamps *timestamps,
-		     const struct v4l2ev_record *record)
+void text_print_untimed(const struct pen *pen,
+			const struct v4l2ev_record *record)
 {
 	const char *device = field_text(record, FIELD_device);
-	uint64_t time;
 
-	if (field_time(record, &time)) {
-		pen_color(pen, COLOR_DIM);
-		timestamps_print(timestamps, pen->stream, time);
-		pen_color(pen, COLOR_PLAIN);
-		fputc(' ', pen->stream);
-	}
 	if (device) {
 		print_escaped(pen->stream, device, false);
 		fputc(' ', pen->stream);
@@ -316,12 +307,4 @@ void text_print_body(const struct pen *pen, struct timestamps *timestamps,
 		show_field(pen->stream, " ", record, FIELD_message, false);
 		break;
 	}
-}
-
-void text_print(const struct pen *pen, struct timestamps *timestamps,
-		const struct v4l2ev_record *record, bool with_entity)
-{
-	text_print_body(pen, timestamps, record);
-	pen_end_line(pen,
-		     with_entity ? field_text(record, FIELD_entity) : NULL);
 }

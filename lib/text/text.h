@@ -6,16 +6,13 @@
 #ifndef LIB_TEXT_TEXT_H
 #define LIB_TEXT_TEXT_H
 
-#include "base/color.h"
-#include "record/timestamp.h"
+#include <v4l2ev.h>
 
-/* One line, with its newline. */
-void text_print(const struct pen *pen, struct timestamps *timestamps,
-		const struct v4l2ev_record *record, bool with_entity);
+#include "text/pen.h"
 
-/* The same without the entity and the newline. */
-void text_print_body(const struct pen *pen, struct timestamps *timestamps,
-		     const struct v4l2ev_record *record);
+/* All of a line but its time, its entity and its newline. */
+void text_print_untimed(const struct pen *pen,
+			const struct v4l2ev_record *record);
 
 /* What a trace lost: the @hits of an overrun, or else the @missed ones. */
 #define TEXT_GAP_SIZE 80

@@ -6,9 +6,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "base/report.h"
 #include "common/chars.h"
 #include "common/util.h"
+#include "text/pen.h"
 
 #define SHOWN_ELEMENTS 8
 #define SHOWN_BYTES 32
@@ -127,6 +127,37 @@ void show_signal(FILE *stream, const struct v4l2ev_signal *signal)
 		fprintf(stream, "%" PRIu64, centihertz / 100);
 	if (centihertz % 100)
 		fprintf(stream, ".%02" PRIu64, centihertz % 100);
+}
+
+void show_seconds(FILE *stream, const char *sign, uint64_t time)
+{
+	fprintf(stream, "%s%" PRIu64 ".%09" PRIu64, sign, time / NSEC_PER_SEC,
+		time % NSEC_PER_SEC);
+}
+
+/* In integers, since printf() would use the program's decimal separator. */
+const char *format_duration(uint64_t duration, char text[DURATION_SIZE])
+{
+	static const char *const units[] = { "ns", "us", "ms", "s" };
+	static const unsigned int scales[] = { 1, 10, 100 };
+	uint64_t digits = duration, step = 1;
+	unsigned int dropped = 0, decimals;
+
+	/* Drop digits until three are left, or until whole seconds are. */
+	for (; digits > 999 && step < NSEC_PER_SEC; dropped++) {
+		step *= 10;
+		digits = duration / step + (duration % step >= step / 2);
+	}
+	decimals = (3 - dropped % 3) % 3;
+	if (decimals)
+		snprintf(text, DURATION_SIZE, "%u.%0*u%s",
+			 (uint16_t)digits / scales[decimals], (int)decimals,
+			 (uint16_t)digits % scales[decimals],
+			 units[dropped / 3 + 1]);
+	else
+		snprintf(text, DURATION_SIZE, "%" PRIu64 "%s", digits,
+			 units[dropped / 3]);
+	return text;
 }
 
 const char *value_label(const struct v4l2ev_control *control,

@@ -22,6 +22,13 @@ void show_field(FILE *stream, const char *lead,
 /* "1920x1080p60", "signal ok", "no signal", "no lock" and so on. */
 void show_signal(FILE *stream, const struct v4l2ev_signal *signal);
 
+/* @time in seconds, with nine decimals. */
+void show_seconds(FILE *stream, const char *sign, uint64_t time);
+
+/* Three digits and a unit, as "1.25ms" or "40.0s". Returns @text. */
+#define DURATION_SIZE 16
+const char *format_duration(uint64_t duration, char text[DURATION_SIZE]);
+
 /* @value whole and bare, as v4l2ev_value_format() spells it. 0 or -ENOMEM. */
 int show_whole_value(FILE *stream, const struct v4l2ev_value *value);
 

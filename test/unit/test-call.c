@@ -7,8 +7,8 @@
 #include "output/keep.h"
 #include "record/call-table.h"
 #include "record/template.h"
+#include "record/timestamp.h"
 #include "text/field.h"
-#include "text/text.h"
 #include "unit.h"
 
 static struct v4l2ev_record *record;
