@@ -38,7 +38,7 @@ endif
 .PHONY: fuzzers fuzz
 .SECONDARY: $(patsubst %.c,$(BUILD)/%.o,$(wildcard test/*/*.c))
 
-$(BUILD)/cmd.a: $(filter-out $(BUILD)/cmd/main.o,$(CMD_OBJECTS) $(COMMON_OBJECTS))
+$(BUILD)/cmd.a: $(filter-out $(BUILD)/cmd/main.o,$(CMD_OBJECTS)) $(filter-out $(LIB_OBJECTS),$(COMMON_OBJECTS))
 
 $(BUILD)/tools/%: $(BUILD)/test/tools/%.o $(BUILD)/libv4l2ev.a
 	@mkdir -p $(@D)

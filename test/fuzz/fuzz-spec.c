@@ -56,8 +56,9 @@ static void check_choice(const struct specs *specs,
 
 	/* What watch would subscribe to, replay lets through. */
 	v4l2ev_record_reset(record, V4L2EV_RECORD_EVENT);
-	field_set_text(record, "type", v4l2ev_type_format(choice->type, name));
-	field_set_integer(record, "id", choice->id);
+	field_set_text(record, FIELD_type,
+		       v4l2ev_type_format(choice->type, name));
+	field_set_integer(record, FIELD_id, choice->id);
 	assert(specs_match(specs, node, record) || selection->miss_count);
 }
 

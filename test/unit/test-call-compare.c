@@ -114,7 +114,7 @@ static void test_a_call_agrees_until_it_is_edited(void)
 		play_call(&recorded, &got);
 		first = TAILQ_FIRST(&recorded.list);
 		if (edit == 1) {
-			field_set_integer(first->event, "value", 9);
+			field_set_integer(first->event, FIELD_value, 9);
 			v4l2ev_record_set(first->event, "changes", NULL);
 		} else if (edit == 2) {
 			sightings_drop(&recorded, first);

@@ -64,8 +64,8 @@ static const char *build(const char *members, union call_argument *argument)
 	static char why[CALL_WHY_SIZE];
 
 	REQUIRE(parse_call(members) == 1);
-	return call_to_argument(call_find(field_text(record, "call")), record,
-				argument, why) ?
+	return call_to_argument(call_find(field_text(record, FIELD_call)),
+				record, argument, why) ?
 		       why :
 		       "";
 }
@@ -104,7 +104,7 @@ static void test_typed_calls_are_respelled_or_refused(void)
 		to_json(record),
 		"{\"kind\":\"call\",\"call\":\"S_FMT\",\"errno\":\"EBUSY\",\"queue\":\"capture\"}\n");
 	CHECK_INT(parse_call("\"OPEN\",\"errno\":\"ENOPE\""), 1);
-	CHECK_STR(field_text(record, "call"), "open");
+	CHECK_STR(field_text(record, FIELD_call), "open");
 	CHECK_INT(call_get_errno(record), -EINVAL);
 
 	CHECK_INT(parse("{\"kind\":\"call\"}"), -EBADMSG);
@@ -164,7 +164,7 @@ static void describe(const struct call_type *type,
 		     const union call_argument *argument)
 {
 	v4l2ev_record_reset(record, V4L2EV_RECORD_CALL);
-	REQUIRE(!field_set_text(record, "call", type->name));
+	REQUIRE(!field_set_text(record, FIELD_call, type->name));
 	REQUIRE(!call_from_argument(type, argument, record));
 }
 
@@ -210,7 +210,7 @@ static void test_random_arguments_come_back(void)
 			}
 
 			describe(type, &passed);
-			if (field_integer(record, "truncated", false))
+			if (field_integer(record, FIELD_truncated, false))
 				continue;
 			whole++;
 			REQUIRE(parse(to_json(record)) == 1);

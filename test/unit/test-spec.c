@@ -204,9 +204,9 @@ static bool passes(const char *spec, const struct v4l2ev_node *node,
 
 	REQUIRE(v4l2ev_record_new(&record) == 0);
 	if (type) {
-		CHECK_INT(field_set_text(record, "type", type), 0);
-		CHECK_INT(field_set_text(record, "name", name), 0);
-		CHECK(!id || field_set_integer(record, "id", id) == 0);
+		CHECK_INT(field_set_text(record, FIELD_type, type), 0);
+		CHECK_INT(field_set_text(record, FIELD_name, name), 0);
+		CHECK(!id || field_set_integer(record, FIELD_id, id) == 0);
 	} else {
 		v4l2ev_record_reset(record, V4L2EV_RECORD_LOST);
 	}

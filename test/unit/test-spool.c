@@ -25,18 +25,18 @@ static void *read_all(void *data)
 	struct recording lines = recording_from_fd(tally->fd);
 
 	while (recording_next(&lines) > 0) {
-		const char *where = field_text(lines.record, "where");
+		const char *where = field_text(lines.record, FIELD_where);
 
 		if (where) {
 			*(strcmp(where, "ring") ? &tally->lost_kernel :
 						  &tally->lost_ring) +=
-				field_integer(lines.record, "count", 0);
-		} else if (field_integer(lines.record, "id", 0) == 2) {
+				field_integer(lines.record, FIELD_count, 0);
+		} else if (field_integer(lines.record, FIELD_id, 0) == 2) {
 			tally->has_quiet = true;
 		} else {
 			tally->shown++;
 			tally->last =
-				field_integer(lines.record, "sequence", 0);
+				field_integer(lines.record, FIELD_sequence, 0);
 		}
 	}
 	recording_close(&lines);
@@ -58,11 +58,11 @@ static void flood(struct spool *spool, struct display *display)
 	static char text[64000];
 
 	memset(text, 'x', sizeof(text) - 1);
-	REQUIRE(!field_set_text(event, "value", text));
-	REQUIRE(!field_set_integer(lost, "count", LOST_EACH));
+	REQUIRE(!field_set_text(event, FIELD_value, text));
+	REQUIRE(!field_set_integer(lost, FIELD_count, LOST_EACH));
 	for (int i = 0; i <= FLOOD; i++) {
-		REQUIRE(!field_set_integer(event, "id", i == 10 ? 2 : 1));
-		REQUIRE(!field_set_integer(event, "sequence", i));
+		REQUIRE(!field_set_integer(event, FIELD_id, i == 10 ? 2 : 1));
+		REQUIRE(!field_set_integer(event, FIELD_sequence, i));
 		REQUIRE(!spool_put(spool, display, lost, &none));
 		REQUIRE(!spool_put(spool, display, event, &none));
 		spool_flush(spool);
