@@ -1,19 +1,49 @@
 // SPDX-License-Identifier: MIT
-/* Parsing SPECs, and matching records against them. */
+/* SPECs: parsing them, expanding them for a node, and matching records. */
 #include <ctype.h>
 #include <errno.h>
 #include <fnmatch.h>
 #include <linux/videodev2.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <v4l2ev.h>
 
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
-#include "node/spec-term.h"
+#include "decode/subscriptions.h"
 #include "node/spec.h"
 #include "text/field.h"
+
+/*
+ * Only a node can tell whether a comma ends a SPEC or is part of a control's
+ * name, so there is a term for each reading, the longest first: "ctrl=a,eos"
+ * gives "ctrl=a,eos", "ctrl=a" and "eos".
+ */
+struct spec_term {
+	char *text;
+	char *fault; /* why it is no SPEC, or NULL */
+	size_t first; /* the pieces between commas that it spans */
+	size_t end;
+	bool cut_short; /* no SPEC follows, so the name may go on */
+	uint32_t type;
+	const struct v4l2ev_type *private_event; /* if given by its name */
+	bool has_id;
+	uint32_t id;
+	const char *control; /* within text; NULL unless a control is given */
+	bool glob;
+	char control_name[V4L2EV_NAME_SIZE];
+};
+
+/* How well a term fits a control. Only the best fits on a node are chosen. */
+enum spec_fit {
+	SPEC_FIT_NONE,
+	SPEC_FIT_GLOB,
+	SPEC_FIT_SPELLING, /* but for spaces and punctuation */
+	SPEC_FIT_EXACT,
+};
 
 /* Twice what the kernel allows. */
 #define MAX_CONTROL_LENGTH 64
@@ -245,8 +275,8 @@ void specs_clear(struct specs *specs)
 	*specs = (struct specs){ 0 };
 }
 
-enum spec_fit spec_term_fit(const struct spec_term *term,
-			    const struct v4l2ev_control *control)
+static enum spec_fit spec_term_fit(const struct spec_term *term,
+				   const struct v4l2ev_control *control)
 {
 	if ((term->id && term->id == control->id) ||
 	    strcasecmp(term->control, control->name) == 0 ||
@@ -262,8 +292,8 @@ enum spec_fit spec_term_fit(const struct spec_term *term,
 	return SPEC_FIT_NONE;
 }
 
-bool spec_term_names_private(const struct spec_term *term, uint32_t type,
-			     const char *driver)
+static bool spec_term_names_private(const struct spec_term *term, uint32_t type,
+				    const char *driver)
 {
 	const struct v4l2ev_type *known = v4l2ev_type_find(type, driver);
 
@@ -334,4 +364,346 @@ bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
 	if (!field_type(record, &type) || type == V4L2_EVENT_ALL)
 		return !is_event;
 	return any_matches(specs, type, node, record);
+}
+
+static int choose(struct selection *selection, struct choice choice)
+{
+	struct choice *choices = selection->choices;
+
+	for (size_t i = 0; i < selection->count; i++) {
+		if (choices[i].type == choice.type &&
+		    choices[i].id == choice.id) {
+			choices[i].exact |= choice.exact;
+			choices[i].kin |= choice.kin;
+			return 0;
+		}
+	}
+	choices = reallocarray(choices, selection->count + 1, sizeof(*choices));
+	if (!choices)
+		return -ENOMEM;
+	selection->choices = choices;
+	choices[selection->count++] = choice;
+	return 0;
+}
+
+__attribute__((format(printf, 3, 4))) static int add_miss(
+	struct selection *selection, const struct spec_term *term,
+	const char *format, ...)
+{
+	struct spec_miss *miss;
+	va_list arguments;
+
+	for (size_t i = 0; i < selection->miss_count; i++)
+		if (strcmp(selection->misses[i].spec, term->text) == 0)
+			return 0;
+	miss = reallocarray(selection->misses, selection->miss_count + 1,
+			    sizeof(*miss));
+	if (!miss)
+		return -ENOMEM;
+	selection->misses = miss;
+	miss += selection->miss_count++;
+
+	miss->malformed = term->fault != NULL;
+	miss->type = term->type;
+	miss->distance = SIZE_MAX;
+	miss->spec = strdup(term->text);
+	miss->control = term->control ? strdup(term->control) : NULL;
+	va_start(arguments, format);
+	if (vasprintf(&miss->reason, format, arguments) < 0)
+		miss->reason = NULL;
+	va_end(arguments);
+	if (!miss->spec || !miss->reason || (term->control && !miss->control))
+		return -ENOMEM;
+	return 0;
+}
+
+static int choose_every_id(struct selection *selection,
+			   const struct v4l2ev_node *node, uint32_t type,
+			   bool named)
+{
+	struct choice choice = { .type = type, .named = named };
+	int err = 0;
+
+	for (size_t i = 0;
+	     !err && subscription_get_id(node, type, i, &choice.id); i++)
+		err = choose(selection, choice);
+	return err;
+}
+
+static int choose_standard(struct selection *selection,
+			   const struct v4l2ev_node *node)
+{
+	const struct v4l2ev_type *known;
+	int err = 0;
+
+	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++)
+		if (!known->driver)
+			err = choose_every_id(selection, node, known->type,
+					      false);
+	return err;
+}
+
+static enum spec_fit best_fit(const struct spec_term *term,
+			      const struct v4l2ev_node *node)
+{
+	const struct v4l2ev_control *control;
+	enum spec_fit best = SPEC_FIT_NONE;
+
+	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++) {
+		enum spec_fit fit = spec_term_fit(term, control);
+
+		if (fit > best)
+			best = fit;
+	}
+	return best;
+}
+
+static int miss_control(struct selection *selection,
+			const struct v4l2ev_node *node,
+			const struct spec_term *term)
+{
+	struct nearest nearest = { .word = term->control_name };
+	const struct v4l2ev_control *control;
+	const char *advice = v4l2ev_node_get_control(node, 0) ?
+				     "; 'v4l2ev subscribe' lists them" :
+				     "; this node has no controls";
+	const size_t index = selection->miss_count;
+	int err;
+
+	if (term->has_id)
+		return add_miss(selection, term, "no control with id 0x%08x%s",
+				term->id, advice);
+	for (size_t i = 0; (control = v4l2ev_node_get_control(node, i)); i++)
+		nearest_offer(&nearest, control->name);
+	err = add_miss(selection, term, "no control %s'%s'%s",
+		       term->glob ? "matches " : "", term->control,
+		       nearest_hint(&nearest, advice));
+	if (!err && nearest.count && selection->miss_count > index)
+		selection->misses[index].distance = nearest.distance;
+	return err;
+}
+
+static int choose_controls(struct selection *selection,
+			   const struct v4l2ev_node *node,
+			   const struct spec_term *term)
+{
+	enum spec_fit best = best_fit(term, node);
+	struct choice choice = { .type = V4L2_EVENT_CTRL,
+				 .named = true,
+				 .exact = best != SPEC_FIT_GLOB };
+	const struct v4l2ev_control *control;
+	int err = 0;
+
+	if (best == SPEC_FIT_NONE)
+		return miss_control(selection, node, term);
+	for (size_t i = 0; !err && (control = v4l2ev_node_get_control(node, i));
+	     i++) {
+		choice.id = control->id;
+		if (spec_term_fit(term, control) == best)
+			err = choose(selection, choice);
+	}
+	return err;
+}
+
+/* One name may have several numbers, in different versions of its driver. */
+static int choose_private(struct selection *selection,
+			  const struct v4l2ev_node *node,
+			  const struct spec_term *term)
+{
+	const char *driver = v4l2ev_node_get_info(node)->driver;
+	struct choice choice = { .id = term->id,
+				 .named = true,
+				 .exact = term->has_id };
+	const struct v4l2ev_type *known;
+	int err = 0;
+
+	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++) {
+		if (known == v4l2ev_type_find(known->type, driver) &&
+		    spec_term_names_private(term, known->type, driver)) {
+			choice.kin = term->private_event->type;
+			choice.type = known->type;
+			err = choose(selection, choice);
+		}
+	}
+	if (choice.type)
+		return err;
+	return add_miss(selection, term,
+			"%s is an event of the %s driver, not of %s",
+			term->private_event->name, term->private_event->driver,
+			driver[0] ? driver : "this one");
+}
+
+static int choose_term(struct selection *selection,
+		       const struct v4l2ev_node *node,
+		       const struct spec_term *term)
+{
+	if (term->fault && v4l2ev_node_find_control_by_name(node, term->text))
+		return add_miss(selection, term,
+				"unknown event '%s'; did you mean ctrl=%s?",
+				term->text, term->text);
+	if (term->fault)
+		return add_miss(selection, term, "%s", term->fault);
+	if (term->control)
+		return choose_controls(selection, node, term);
+	if (term->private_event)
+		return choose_private(selection, node, term);
+	if (term->has_id)
+		return choose(selection, (struct choice){ .type = term->type,
+							  .id = term->id,
+							  .named = true,
+							  .exact = true });
+	if (term->type == V4L2_EVENT_CTRL && !v4l2ev_node_get_control(node, 0))
+		return add_miss(selection, term, "this node has no controls");
+	return choose_every_id(selection, node, term->type, true);
+}
+
+/*
+ * Of the readings that start at @term, the longest that is a control of @node.
+ * Failing that the shortest, unless it cuts what looks like a title in two: a
+ * node without "Gain, Automatic" misses that, and does not offer its "Gain".
+ */
+static const struct spec_term *pick_reading(const struct spec_term *term,
+					    const struct v4l2ev_node *node)
+{
+	const struct spec_term *whole = NULL;
+
+	for (; term->end - term->first > 1; term++) {
+		if (best_fit(term, node) != SPEC_FIT_NONE)
+			return term;
+		if (!term->cut_short && term[1].cut_short &&
+		    strstr(term->control, ", "))
+			whole = term;
+	}
+	return whole && term->cut_short ? whole : term;
+}
+
+int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
+		 struct selection *selection)
+{
+	size_t piece = 0;
+	int err = 0;
+
+	*selection = (struct selection){ 0 };
+	if (!specs->count)
+		err = choose_standard(selection, node);
+	for (size_t i = 0; !err && i < specs->term_count; i++) {
+		const struct spec_term *term = &specs->terms[i];
+
+		if (term->first < piece)
+			continue;
+		term = pick_reading(term, node);
+		err = choose_term(selection, node, term);
+		piece = term->end;
+	}
+	if (err)
+		selection_clear(selection);
+	return err;
+}
+
+int selection_add_private(struct selection *selection,
+			  const struct v4l2ev_node *node)
+{
+	const struct v4l2ev_type *known;
+	const struct v4l2ev_type *first = NULL;
+	int err = 0;
+
+	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++) {
+		if (!known->driver || !subscription_is_safe(node, known))
+			continue;
+		if (!first || strcmp(first->name, known->name))
+			first = known;
+		err = choose(selection, (struct choice){ .type = known->type,
+							 .kin = first->type });
+	}
+	return err;
+}
+
+void selection_clear(struct selection *selection)
+{
+	for (size_t i = 0; i < selection->miss_count; i++) {
+		free(selection->misses[i].spec);
+		free(selection->misses[i].control);
+		free(selection->misses[i].reason);
+	}
+	free(selection->misses);
+	free(selection->choices);
+	*selection = (struct selection){ 0 };
+}
+
+bool selection_lacks(const struct selection *selection, size_t index)
+{
+	const struct choice *choice = &selection->choices[index];
+
+	if (!choice->named || !choice->refusal)
+		return false;
+	for (size_t i = 0; i < selection->count; i++) {
+		const struct choice *other = &selection->choices[i];
+		const bool sibling =
+			choices_are_kin(choice, other) ||
+			(!choice->exact && other->type == choice->type);
+
+		if (sibling && (i < index || !other->refusal))
+			return false;
+	}
+	return true;
+}
+
+static const struct spec_miss *find_miss(const struct selection *selection,
+					 const char *spec)
+{
+	for (size_t i = 0; i < selection->miss_count; i++)
+		if (!strcmp(selection->misses[i].spec, spec))
+			return &selection->misses[i];
+	return NULL;
+}
+
+/* The node that comes closest explains it: by a near name, or by having any. */
+static bool check_spec(const char *spec, const struct selection *selections,
+		       const struct v4l2ev_node *const *nodes, size_t count)
+{
+	const struct spec_miss *best = NULL;
+	const struct v4l2ev_node *node = NULL;
+
+	for (size_t i = 0; i < count; i++) {
+		const struct spec_miss *miss = find_miss(&selections[i], spec);
+
+		if (!miss)
+			return true;
+		if (!best || miss->distance < best->distance ||
+		    (!v4l2ev_node_get_control(node, 0) &&
+		     v4l2ev_node_get_control(nodes[i], 0))) {
+			best = miss;
+			node = nodes[i];
+		}
+	}
+	if (best)
+		report("%s: %s", v4l2ev_node_get_info(node)->name,
+		       best->reason);
+	return !best;
+}
+
+bool specs_check(const struct specs *specs,
+		 const struct v4l2ev_node *const *nodes, size_t count)
+{
+	struct selection *selections;
+	bool good;
+
+	if (!specs->count || !count)
+		return true;
+
+	selections = calloc(count, sizeof(*selections));
+	good = selections != NULL;
+	for (size_t i = 0; good && i < count; i++)
+		good = !specs_select(specs, nodes[i], &selections[i]);
+	if (!good)
+		out_of_memory();
+
+	for (size_t i = 0; good && i < selections[0].miss_count; i++)
+		good = check_spec(selections[0].misses[i].spec, selections,
+				  nodes, count);
+
+	for (size_t i = 0; selections && i < count; i++)
+		selection_clear(&selections[i]);
+	free(selections);
+	return good;
 }

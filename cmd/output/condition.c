@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: MIT
-#include "output/condition.h"
-
+/* Parsing a condition, evaluating it, and saying why it cannot be met. */
+#include <inttypes.h>
 #include <linux/videodev2.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
+#include "output/condition.h"
 #include "text/field.h"
 #include "text/value-text.h"
 
@@ -196,4 +198,249 @@ enum truth condition_of_event(const struct condition *condition,
 	return value && is_about_payload(condition, type) ?
 		       of_value(condition, &plain, value) :
 		       TRUTH_UNRELATED;
+}
+
+/* Why a node cannot follow a condition, from the farthest miss to none. */
+enum obstacle {
+	NO_SUCH_CONTROL,
+	NO_VALUE,
+	NO_SUCH_VALUE,
+	NOT_WATCHED,
+	OUT_OF_RANGE, /* only for now: a range can change */
+	VOLATILE, /* only for now: so can the flags */
+	SIGNAL_UNKNOWN, /* a source change may yet tell it */
+	NO_OBSTACLE,
+};
+
+/* A typed recording may not say what was watched. */
+static bool is_watched(const struct v4l2ev_node *node, uint32_t type,
+		       const struct v4l2ev_control *control)
+{
+	const struct v4l2ev_subscription *subscription;
+	size_t i;
+
+	for (i = 0; (subscription = v4l2ev_node_get_subscription(node, i)); i++)
+		if (subscription->type == type &&
+		    (!control || subscription->id == control->id))
+			return true;
+	return i == 0;
+}
+
+static bool is_selected(const struct specs *specs,
+			const struct v4l2ev_node *node, uint32_t type,
+			const struct v4l2ev_control *control)
+{
+	struct selection selection;
+	bool found = false;
+
+	if (!specs || !specs->count || specs_select(specs, node, &selection))
+		return true;
+	for (size_t i = 0; i < selection.count; i++)
+		found |= selection.choices[i].type == type &&
+			 (!control || selection.choices[i].id == control->id);
+	selection_clear(&selection);
+	return found;
+}
+
+static bool is_menu(const struct v4l2ev_control *control)
+{
+	return control->type == V4L2_CTRL_TYPE_MENU ||
+	       control->type == V4L2_CTRL_TYPE_INTEGER_MENU;
+}
+
+static enum obstacle check_value(const struct condition *condition,
+				 const struct v4l2ev_control *control)
+{
+	int64_t wanted;
+
+	if (control->type == V4L2_CTRL_TYPE_BUTTON ||
+	    (control->flags & V4L2_CTRL_FLAG_WRITE_ONLY))
+		return NO_VALUE;
+	if (control->type == V4L2_CTRL_TYPE_STRING || control->dim_count ||
+	    control->type >= V4L2_CTRL_COMPOUND_TYPES)
+		return NO_OBSTACLE;
+
+	if (!value_parse(control, condition->value, &wanted))
+		return NO_SUCH_VALUE;
+	if (control->menu_count ?
+		    !v4l2ev_control_get_label(control, wanted) :
+		    wanted < control->minimum || wanted > control->maximum)
+		return OUT_OF_RANGE;
+	return NO_OBSTACLE;
+}
+
+static enum obstacle check_signal(const struct condition *condition,
+				  const struct specs *specs,
+				  const struct v4l2ev_node *node)
+{
+	if (!is_watched(node, V4L2_EVENT_SOURCE_CHANGE, NULL) ||
+	    !is_selected(specs, node, V4L2_EVENT_SOURCE_CHANGE, NULL))
+		return NOT_WATCHED;
+	if (condition_of_node(condition, node) == TRUTH_UNKNOWN)
+		return SIGNAL_UNKNOWN;
+	return NO_OBSTACLE;
+}
+
+/* The private event of @node that has the field, a watched one if possible. */
+static const struct v4l2ev_type *find_private(const struct condition *condition,
+					      const struct specs *specs,
+					      const struct v4l2ev_node *node,
+					      enum obstacle *obstacle)
+{
+	const char *driver = v4l2ev_node_get_info(node)->driver;
+	const struct v4l2ev_type *type, *found = NULL;
+	int64_t number;
+
+	*obstacle = NO_SUCH_CONTROL;
+	for (size_t i = 0; (type = v4l2ev_type_get(i)); i++) {
+		const enum v4l2ev_value_kind kind =
+			v4l2ev_type_find(type->type, driver) == type ?
+				condition_find_field(condition, node,
+						     type->type) :
+				V4L2EV_VALUE_NONE;
+
+		if (kind == V4L2EV_VALUE_NONE)
+			continue;
+
+		found = type;
+		*obstacle = NOT_WATCHED;
+		if (kind == V4L2EV_VALUE_INTEGER &&
+		    parse_signed(condition->value, &number)) {
+			*obstacle = NO_SUCH_VALUE;
+		} else if (is_watched(node, type->type, NULL) &&
+			   is_selected(specs, node, type->type, NULL)) {
+			*obstacle = NO_OBSTACLE;
+			break;
+		}
+	}
+	return found;
+}
+
+static enum obstacle check_control(const struct condition *condition,
+				   const struct specs *specs,
+				   const struct v4l2ev_node *node)
+{
+	const struct v4l2ev_control *control =
+		condition_find_control(condition, node);
+	enum obstacle obstacle = NO_OBSTACLE;
+
+	if (!control) {
+		find_private(condition, specs, node, &obstacle);
+		return obstacle;
+	}
+
+	if (condition->negated ||
+	    condition_of_node(condition, node) != TRUTH_TRUE) {
+		obstacle = check_value(condition, control);
+		if (obstacle == NO_OBSTACLE &&
+		    control->flags & V4L2_CTRL_FLAG_VOLATILE)
+			obstacle = VOLATILE;
+	}
+
+	/* Refused even if it holds already, or a script would flake. */
+	if (obstacle > NOT_WATCHED &&
+	    (!is_watched(node, V4L2_EVENT_CTRL, control) ||
+	     !is_selected(specs, node, V4L2_EVENT_CTRL, control)))
+		return NOT_WATCHED;
+	return obstacle;
+}
+
+static void report_no_control(const struct condition *condition,
+			      const struct v4l2ev_node *const *nodes,
+			      size_t count)
+{
+	struct nearest nearest = { .word = condition->name };
+	const struct v4l2ev_control *control;
+
+	for (size_t i = 0; i < count; i++)
+		for (size_t j = 0;
+		     (control = v4l2ev_node_get_control(nodes[i], j)); j++)
+			nearest_offer(&nearest, control->name);
+	report("%s: no control '%s'%s", condition->option, condition->name,
+	       nearest_hint(&nearest, "; 'v4l2ev subscribe' lists them"));
+}
+
+static void report_no_item(const struct condition *condition,
+			   const char *device,
+			   const struct v4l2ev_control *control)
+{
+	struct nearest nearest = { .word = condition->value };
+
+	for (size_t i = 0; i < control->menu_count; i++)
+		nearest_offer(&nearest, control->menu[i].label);
+	report("%s: %s: %s has no item '%s'%s", condition->option, device,
+	       control->name, condition->value,
+	       nearest_hint(&nearest, "; 'v4l2-ctl -L' lists them"));
+}
+
+static void report_obstacle(const struct condition *condition,
+			    const struct specs *specs,
+			    const struct v4l2ev_node *node,
+			    enum obstacle obstacle)
+{
+	const struct v4l2ev_control *control =
+		condition_find_control(condition, node);
+	const char *device = v4l2ev_node_get_info(node)->name;
+	const char *name = control ? control->name : condition->name;
+
+	if (obstacle == SIGNAL_UNKNOWN)
+		report("%s: %s: the present signal is unknown; waiting for a source change",
+		       condition->option, device);
+	else if (condition->signal)
+		report("%s: no source_change event is watched, so a new signal would go unseen; see 'v4l2ev subscribe -e source_change'",
+		       condition->option);
+	else if (!control && obstacle == NOT_WATCHED)
+		report("%s: %s: %s is not watched; add -e %s",
+		       condition->option, device, name,
+		       find_private(condition, specs, node, &obstacle)->name);
+	else if (!control)
+		report("%s: %s: %s holds a number, not '%s'", condition->option,
+		       device, name, condition->value);
+	else if (obstacle == NO_VALUE)
+		report("%s: %s: %s has no value to wait for; use -e ctrl=%s -n 1",
+		       condition->option, device, control->name, control->name);
+	else if (obstacle == NOT_WATCHED)
+		report("%s: %s: %s is not watched; add -e ctrl=%s",
+		       condition->option, device, control->name, control->name);
+	else if (obstacle == VOLATILE)
+		report("%s: %s: %s is volatile, so it can change with no event",
+		       condition->option, device, control->name);
+	else if (obstacle == NO_SUCH_VALUE && is_menu(control))
+		report_no_item(condition, device, control);
+	else if (obstacle == NO_SUCH_VALUE)
+		report("%s: %s: %s holds a number, not '%s'", condition->option,
+		       device, control->name, condition->value);
+	else
+		report("%s: %s: %s cannot be %s unless its range (%" PRId64
+		       "..%" PRId64 ")%s changes",
+		       condition->option, device, control->name,
+		       condition->value, control->minimum, control->maximum,
+		       is_menu(control) ? " or menu" : "");
+}
+
+bool condition_check(const struct condition *condition,
+		     const struct specs *specs,
+		     const struct v4l2ev_node *const *nodes, size_t count)
+{
+	enum obstacle least = NO_SUCH_CONTROL;
+	size_t best = 0;
+
+	if (!condition->option || !count)
+		return true;
+	for (size_t i = 0; i < count; i++) {
+		enum obstacle obstacle =
+			condition->signal ?
+				check_signal(condition, specs, nodes[i]) :
+				check_control(condition, specs, nodes[i]);
+
+		if (obstacle > least) {
+			least = obstacle;
+			best = i;
+		}
+	}
+	if (least == NO_SUCH_CONTROL)
+		report_no_control(condition, nodes, count);
+	else if (least != NO_OBSTACLE)
+		report_obstacle(condition, specs, nodes[best], least);
+	return least >= OUT_OF_RANGE;
 }

@@ -1,19 +1,475 @@
 // SPDX-License-Identifier: MIT
-/* The order in which a run starts and ends, and its verdict. */
+/* The main thread of a run: the start, the event loop, and the exit status. */
 #include <errno.h>
+#include <inttypes.h>
+#include <linux/videodev2.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <sys/param.h>
+#include <sys/signalfd.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/clock.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "kernel/debug-log.h"
+#include "node/advice.h"
+#include "node/target.h"
 #include "run/emit.h"
 #include "run/messages.h"
-#include "run/startup.h"
-#include "run/supervise.h"
+#include "run/plug.h"
+#include "run/service.h"
 #include "run/watched.h"
+
+enum ending {
+	ENDING_NONE,
+	ENDING_OUTPUT, /* the goal is met, or the output failed */
+	ENDING_SIGNAL,
+	ENDING_PIPE, /* nobody reads standard output any more */
+	ENDING_TIMEOUT,
+	ENDING_CHILD,
+	ENDING_GONE,
+};
+
+struct supervisor {
+	struct run *run;
+	struct plug plug;
+	struct child child;
+	struct service service;
+	uint64_t deadline;
+	uint64_t next_yield;
+	int epoll_fd;
+	int signal_fd;
+};
+
+static bool open_nodes(struct run *run, struct initial_state **init_states)
+{
+	for (size_t i = 0; i < run->node_count; i++) {
+		struct watched *watched = &run->nodes[i];
+		const int err = watched_attach(watched, &init_states[i]);
+
+		if (err)
+			target_report(watched->location->path, err);
+		if (signals_caught() || (err && !watched->location->expanded))
+			return false;
+	}
+	return true;
+}
+
+static const char *choice_type_name(const struct initial_state *init_state,
+				    const struct choice *choice,
+				    char buffer[V4L2EV_NAME_SIZE])
+{
+	const struct v4l2ev_type *known = v4l2ev_type_find(
+		choice->type, v4l2ev_node_get_info(init_state->node)->driver);
+
+	return known ? known->name : v4l2ev_type_format(choice->type, buffer);
+}
+
+static void report_refusal(const struct initial_state *init_state, size_t index,
+			   const char *outcome)
+{
+	const struct choice *choice = &init_state->selection.choices[index];
+	const struct v4l2ev_control *control =
+		v4l2ev_node_find_control(init_state->node, choice->id);
+	const char *node = v4l2ev_node_get_info(init_state->node)->name;
+	const char *reason = advice_refusal(choice->refusal, choice->type);
+	char buffer[V4L2EV_NAME_SIZE];
+	const char *type = choice_type_name(init_state, choice, buffer);
+
+	if (!choice->exact)
+		report("%s: %s: %s; %s", node, type, reason, outcome);
+	else if (control && choice->type == V4L2_EVENT_CTRL)
+		report("%s: ctrl=%s: %s; %s", node, control->name, reason,
+		       outcome);
+	else
+		report("%s: %s=%" PRIu32 ": %s; %s", node, type, choice->id,
+		       reason, outcome);
+}
+
+/* One line on why nothing was accepted. */
+static void report_no_events(const struct initial_state *init_state,
+			     const char *outcome)
+{
+	const struct selection *selection = &init_state->selection;
+	const char *node = v4l2ev_node_get_info(init_state->node)->name;
+
+	if (!selection->count)
+		report("%s: %s; %s", node,
+		       selection->miss_count ? selection->misses[0].reason :
+					       "it has no such event",
+		       outcome);
+	else if (selection->choices[0].refusal == -ENOTTY)
+		report("%s: %s; %s", node, advice_refusal(-ENOTTY, 0), outcome);
+	else if (selection->choices[0].named)
+		report_refusal(init_state, 0, outcome);
+	else
+		report("%s: this driver sends no standard event; %s", node,
+		       outcome);
+}
+
+/* Say what the node will not send, and return whether it is of any use. */
+static bool explain(const struct watched *watched,
+		    const struct initial_state *init_state)
+{
+	const struct run *run = watched->run;
+	const bool in_group = watched->location->expanded;
+	const char *outcome = "skipped";
+
+	if (init_state->accepted || run->ops->overhears) {
+		if (!run->ops->overhears)
+			advice_note_mem2mem(init_state->node);
+		advice_note_unqueried(init_state->node);
+		for (size_t i = 0; !in_group && i < init_state->selection.count;
+		     i++)
+			if (selection_lacks(&init_state->selection, i))
+				report_refusal(init_state, i,
+					       "watching the rest");
+		return true;
+	}
+
+	if (run->keeps_silent_nodes)
+		outcome = "going on without events";
+	else if (run->node_count == 1)
+		outcome =
+			"nothing to watch ('v4l2ev subscribe' shows what a node sends)";
+
+	if (run->node_count == 1 || !in_group || !run->options->output.quiet)
+		report_no_events(init_state, outcome);
+	return run->keeps_silent_nodes;
+}
+
+/* Fill @nodes from the initial states that there are, and return how many. */
+static size_t list_nodes(const struct run *run,
+			 struct initial_state *const *init_states,
+			 const struct v4l2ev_node **nodes)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < run->node_count; i++)
+		if (init_states[i])
+			nodes[count++] = init_states[i]->node;
+	return count;
+}
+
+/* Only a node that sends events can tell when a condition comes to hold. */
+static bool check_conditions(const struct run *run,
+			     struct initial_state *const *init_states,
+			     const struct v4l2ev_node **nodes)
+{
+	const struct run_options *options = run->options;
+	const char *option =
+		options->condition.option ?: options->output.until.option;
+	size_t count = 0;
+
+	for (size_t i = 0; i < run->node_count; i++)
+		if (init_states[i] &&
+		    v4l2ev_node_get_subscription(init_states[i]->node, 0))
+			nodes[count++] = init_states[i]->node;
+
+	if (option && !count) {
+		report("%s needs a node that sends events", option);
+		return false;
+	}
+	return condition_check(&options->output.until, NULL, nodes, count) &&
+	       condition_check(&options->condition, NULL, nodes, count);
+}
+
+static bool check_nodes(struct run *run, struct initial_state **init_states,
+			const struct v4l2ev_node **nodes)
+{
+	size_t count = list_nodes(run, init_states, nodes);
+
+	if (!count || !specs_check(&run->options->specs, nodes, count))
+		return false;
+
+	for (size_t i = 0; i < run->node_count; i++) {
+		if (!init_states[i] || explain(&run->nodes[i], init_states[i]))
+			continue;
+
+		watched_detach(&run->nodes[i]);
+		initial_state_free(init_states[i]);
+		init_states[i] = NULL;
+	}
+
+	count = list_nodes(run, init_states, nodes);
+	if (!count && run->node_count > 1)
+		report("nothing to watch: none of the nodes sends these events");
+	return count && check_conditions(run, init_states, nodes);
+}
+
+/*
+ * Open every node, and leave its state in @init_states, or NULL if it is
+ * skipped. False, with the reason reported, if watching should not start.
+ */
+static bool open_and_check_nodes(struct run *run,
+				 struct initial_state **init_states)
+{
+	const struct v4l2ev_node **nodes = check_memory(
+		calloc(run->node_count, sizeof(struct v4l2ev_node *)));
+	const bool usable = nodes && open_nodes(run, init_states) &&
+			    check_nodes(run, init_states, nodes);
+
+	free(nodes);
+	return usable;
+}
+
+#define YIELD_INTERVAL (100 * NSEC_PER_MSEC)
+
+enum wakeup {
+	WAKEUP_STOP,
+	WAKEUP_ATTENTION,
+	WAKEUP_SIGNAL,
+	WAKEUP_PLUG,
+	WAKEUP_HANGUP,
+	WAKEUP_COMMAND,
+	WAKEUP_OUTPUT,
+	WAKEUP_PIPE,
+};
+
+static int listen_to(const struct supervisor *supervisor, int fd,
+		     uint32_t events, enum wakeup wakeup)
+{
+	struct epoll_event event = { .events = events, .data.u32 = wakeup };
+
+	return epoll_ctl(supervisor->epoll_fd, EPOLL_CTL_ADD, fd, &event);
+}
+
+/* Call it before any thread starts. Reports a failure; clear it even then. */
+static int supervisor_init(struct supervisor *supervisor, struct run *run)
+{
+	sigset_t expected;
+
+	sigemptyset(&expected);
+	sigaddset(&expected, SIGCHLD);
+	sigaddset(&expected, SIGUSR1);
+	pthread_sigmask(SIG_BLOCK, &expected, NULL);
+
+	*supervisor = (struct supervisor){
+		.run = run,
+		.deadline = CLOCK_NEVER,
+		.epoll_fd = epoll_create1(EPOLL_CLOEXEC),
+		.signal_fd =
+			signalfd(-1, &expected, SFD_CLOEXEC | SFD_NONBLOCK),
+	};
+	run->attention_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	plug_init(&supervisor->plug, run->options);
+
+	if (listen_to(supervisor, signals_get_fd(), EPOLLIN, WAKEUP_STOP) ||
+	    listen_to(supervisor, run->attention_fd, EPOLLIN,
+		      WAKEUP_ATTENTION) ||
+	    listen_to(supervisor, output_get_fd(run->output), EPOLLIN,
+		      WAKEUP_OUTPUT) ||
+	    listen_to(supervisor, supervisor->signal_fd, EPOLLIN,
+		      WAKEUP_SIGNAL)) {
+		report("cannot wait for events: out of descriptors or memory");
+		return -EMFILE;
+	}
+	return 0;
+}
+
+static void supervisor_clear(struct supervisor *supervisor)
+{
+	plug_clear(&supervisor->plug);
+	close(supervisor->run->attention_fd);
+	close(supervisor->signal_fd);
+	close(supervisor->epoll_fd);
+}
+
+/* By edge, since a driver may report an error for as long as it is idle. */
+static void listen_to_node(const struct supervisor *supervisor,
+			   const struct watched *watched)
+{
+	listen_to(supervisor, watched_get_hangup_fd(watched),
+		  DEBUG_LOG_OWN_POLL | EPOLLET, WAKEUP_HANGUP);
+}
+
+static void listen_to_all(const struct supervisor *supervisor)
+{
+	const struct run *run = supervisor->run;
+	struct stat output;
+
+	for (size_t i = 0; i < run->node_count; i++)
+		if (run->nodes[i].device)
+			listen_to_node(supervisor, &run->nodes[i]);
+
+	listen_to(supervisor, supervisor->plug.fd, EPOLLIN, WAKEUP_PLUG);
+	if (run->ops->take_news)
+		listen_to(supervisor, run->news_fd, EPOLLIN, WAKEUP_COMMAND);
+
+	/* So that "watch | head -1" ends without waiting for a second event. */
+	if (fstat(STDOUT_FILENO, &output) == 0 && S_ISFIFO(output.st_mode))
+		listen_to(supervisor, STDOUT_FILENO, 0, WAKEUP_PIPE);
+}
+
+/* Close the nodes that were unplugged. Returns how many are still open. */
+static size_t supervisor_check_nodes(struct supervisor *supervisor)
+{
+	const struct run *run = supervisor->run;
+	size_t open = 0;
+
+	for (size_t i = 0; i < run->node_count; i++) {
+		struct watched *watched = &run->nodes[i];
+
+		if (!watched->device)
+			continue;
+		if (!watched_has_failed(watched)) {
+			open++;
+			continue;
+		}
+
+		watched_lose(watched);
+		plug_notice(&supervisor->plug);
+	}
+	return open;
+}
+
+/* Nothing announces that the program which stood in the way has gone. */
+static void yield_nodes(struct supervisor *supervisor)
+{
+	const struct run *run = supervisor->run;
+
+	supervisor->next_yield = CLOCK_NEVER;
+	for (size_t i = 0; i < run->node_count; i++)
+		if (!watched_yield(&run->nodes[i]))
+			supervisor->next_yield = clock_now() + YIELD_INTERVAL;
+}
+
+static void search_nodes(struct supervisor *supervisor)
+{
+	const struct run *run = supervisor->run;
+	bool missing = false;
+
+	for (size_t i = 0; i < run->node_count; i++) {
+		struct watched *watched = &run->nodes[i];
+
+		if (!watched->wanted || watched->device)
+			continue;
+		if (plug_reconnect(watched))
+			listen_to_node(supervisor, watched);
+		else
+			missing = true;
+	}
+
+	yield_nodes(supervisor);
+	if (missing)
+		plug_postpone(&supervisor->plug, run->options);
+	else
+		supervisor->plug.next_search = CLOCK_NEVER;
+}
+
+static void take_signals(struct supervisor *supervisor)
+{
+	struct run *run = supervisor->run;
+	const struct notice dump = { NOTICE_DUMP, clock_now() };
+	struct signalfd_siginfo info;
+
+	while (read(supervisor->signal_fd, &info, sizeof(info)) > 0) {
+		if (info.ssi_signo == SIGCHLD && !run->run_cond)
+			child_check(&supervisor->child);
+		if (info.ssi_signo == SIGUSR1 && run->options->output.keep)
+			run->ops->post(run, &dump);
+	}
+}
+
+static enum ending handle_wakeup(struct supervisor *supervisor,
+				 enum wakeup wakeup)
+{
+	struct run *run = supervisor->run;
+	eventfd_t count;
+
+	switch (wakeup) {
+	case WAKEUP_STOP:
+		return ENDING_SIGNAL;
+	case WAKEUP_PIPE:
+		return ENDING_PIPE;
+	case WAKEUP_SIGNAL:
+		take_signals(supervisor);
+		return ENDING_NONE;
+	case WAKEUP_OUTPUT:
+		return ENDING_OUTPUT;
+	case WAKEUP_COMMAND:
+		run->ops->take_news(run);
+		return ENDING_NONE;
+	case WAKEUP_ATTENTION:
+		eventfd_read(run->attention_fd, &count);
+		break;
+	case WAKEUP_PLUG:
+		plug_notice(&supervisor->plug);
+		break;
+	case WAKEUP_HANGUP:
+		break;
+	}
+
+	return supervisor_check_nodes(supervisor) || run->options->reconnect ?
+		       ENDING_NONE :
+		       ENDING_GONE;
+}
+
+static enum ending check_ending(const struct supervisor *supervisor)
+{
+	const struct run *run = supervisor->run;
+	const struct output_options *output = &run->options->output;
+	const bool ends_with_child = run->options->command && !run->run_cond &&
+				     !output_has_goal(output) &&
+				     !output->has_timeout;
+
+	if (output_get_state(run->output) != OUTPUT_OPEN)
+		return ENDING_OUTPUT;
+	if (supervisor->child.failed ||
+	    (ends_with_child && !supervisor->child.pid))
+		return ENDING_CHILD;
+	return clock_now() >= supervisor->deadline ? ENDING_TIMEOUT :
+						     ENDING_NONE;
+}
+
+/* Do what has come due, and return when something next will. */
+static uint64_t run_timers(struct supervisor *supervisor)
+{
+	struct run *run = supervisor->run;
+	uint64_t wake = supervisor->deadline;
+
+	if (run->options->reconnect) {
+		if (clock_now() >= supervisor->plug.next_search)
+			search_nodes(supervisor);
+		wake = MIN(wake, supervisor->plug.next_search);
+	}
+	if (clock_now() >= supervisor->next_yield)
+		yield_nodes(supervisor);
+	wake = MIN(wake, supervisor->next_yield);
+
+	if (run->run_cond) {
+		const uint64_t due = service_step(&supervisor->service, run,
+						  &supervisor->child);
+
+		wake = MIN(wake, due);
+	}
+	return wake;
+}
+
+/* The event loop, which returns why the run is over. */
+static enum ending supervisor_run(struct supervisor *supervisor)
+{
+	enum ending ending = ENDING_NONE;
+
+	listen_to_all(supervisor);
+
+	while (!ending && !(ending = check_ending(supervisor))) {
+		const uint64_t wake = run_timers(supervisor);
+		struct epoll_event event;
+
+		if (!supervisor->child.failed &&
+		    epoll_wait(supervisor->epoll_fd, &event, 1,
+			       clock_timeout_ms(wake)) == 1)
+			ending = handle_wakeup(supervisor, event.data.u32);
+	}
+	return ending;
+}
 
 static int make_nodes(struct run *run)
 {
@@ -91,7 +547,7 @@ static bool get_ready(struct run *run)
 	if (!init_states)
 		return false;
 
-	ready = startup_open_nodes(run, init_states) &&
+	ready = open_and_check_nodes(run, init_states) &&
 		start_nodes(run, init_states);
 	if (ready) {
 		emit_start(run, init_states);
@@ -106,8 +562,8 @@ static bool get_ready(struct run *run)
 	return ready;
 }
 
-static enum status give_verdict(const struct supervisor *supervisor,
-				enum ending ending)
+static enum status exit_status(const struct supervisor *supervisor,
+			       enum ending ending)
 {
 	const struct run *run = supervisor->run;
 	const enum output_state state = output_get_state(run->output);
@@ -176,7 +632,7 @@ static enum status follow(struct supervisor *supervisor, pthread_t printer)
 		  ending != ENDING_TIMEOUT && !signals_caught());
 	signals_join(printer);
 	output_finish(run->output);
-	return give_verdict(supervisor, ending);
+	return exit_status(supervisor, ending);
 }
 
 static enum status start_and_run(struct supervisor *supervisor)

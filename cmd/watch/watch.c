@@ -8,8 +8,6 @@
 #include "base/signals.h"
 #include "node/target.h"
 #include "run/initial-state.h"
-#include "watch/dequeue.h"
-#include "watch/drain.h"
 #include "watch/feed.h"
 #include "watch/log.h"
 
@@ -98,7 +96,7 @@ static int prepare(struct run *run)
 		return err;
 
 	for (size_t i = 0; i < run->node_count; i++)
-		dequeue_init(&watch->readers[i], watch, &run->nodes[i]);
+		reader_init(&watch->readers[i], watch, &run->nodes[i]);
 	run->news_fd = watch->log ? log_get_fd(watch->log) : -1;
 	return signals_start_thread(&watch->inquirer, inquirer_run, watch);
 }
@@ -106,7 +104,7 @@ static int prepare(struct run *run)
 static int start_node(struct watched *watched, const struct early_events *early)
 {
 	const struct watch *watch = watched->run->data;
-	const int err = dequeue_start(&watch->readers[watched->number], early);
+	const int err = reader_start(&watch->readers[watched->number], early);
 
 	return err ? err : log_add(watch->log, watched->location);
 }
@@ -115,7 +113,7 @@ static void stop_node(struct watched *watched)
 {
 	const struct watch *watch = watched->run->data;
 
-	dequeue_release(&watch->readers[watched->number]);
+	reader_release(&watch->readers[watched->number]);
 	log_remove(watch->log, watched->location->name);
 }
 
@@ -143,7 +141,7 @@ static void cut_off(struct run *run, uint64_t time)
 	const struct watch *watch = run->data;
 
 	for (size_t i = 0; i < run->node_count; i++)
-		dequeue_stop(&watch->readers[i], time);
+		reader_stop(&watch->readers[i], time);
 }
 
 static void finish(struct run *run)
@@ -165,7 +163,7 @@ static const struct run_ops ops = {
 	.start_node = start_node,
 	.stop_node = stop_node,
 	.post = post,
-	.print = drain_run,
+	.print = printer_run,
 	.take_news = take_news,
 	.cut_off = cut_off,
 	.finish = finish,

@@ -39,4 +39,22 @@ struct watch {
 	pthread_t inquirer;
 };
 
+void reader_init(struct reader *reader, struct watch *watch,
+		 struct watched *watched);
+
+/* Move @early and the node's further events to the feed. Reports a failure. */
+int reader_start(struct reader *reader, const struct early_events *early);
+
+/* Take what was raised up to the time @until, and end, if it is running. */
+void reader_stop(struct reader *reader, uint64_t until);
+
+/* Stop at once, and see that no thread uses the device any more. */
+void reader_release(struct reader *reader);
+
+/* The thread that answers the feed's questions; its argument is the watch. */
+void *inquirer_run(void *data);
+
+/* The printer: it empties the feed into the output. */
+void printer_run(struct run *run);
+
 #endif

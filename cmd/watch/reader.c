@@ -7,14 +7,14 @@
 #include "base/report.h"
 #include "base/signals.h"
 #include "run/watched.h"
-#include "watch/dequeue.h"
 #include "watch/feed.h"
+#include "watch/watch.h"
 
 /* Above every ordinary program, and below the threads of interrupts. */
 #define REALTIME_PRIORITY 10
 
 /* The kernel keeps one event for each control, so this loop must stay bare. */
-static void *dequeue_run(void *data)
+static void *reader_run(void *data)
 {
 	struct reader *reader = data;
 	struct watched *watched = reader->watched;
@@ -52,8 +52,8 @@ static void raise_priority(pthread_t thread)
 	warned = warned || err;
 }
 
-void dequeue_init(struct reader *reader, struct watch *watch,
-		  struct watched *watched)
+void reader_init(struct reader *reader, struct watch *watch,
+		 struct watched *watched)
 {
 	*reader = (struct reader){ .watch = watch,
 				   .watched = watched,
@@ -68,7 +68,7 @@ static void set_opened_at(struct reader *reader, uint64_t time)
 	pthread_mutex_unlock(&reader->lock);
 }
 
-int dequeue_start(struct reader *reader, const struct early_events *early)
+int reader_start(struct reader *reader, const struct early_events *early)
 {
 	const struct watched *watched = reader->watched;
 	struct feed *feed = reader->watch->feed;
@@ -91,7 +91,7 @@ int dequeue_start(struct reader *reader, const struct early_events *early)
 	}
 
 	atomic_store(&reader->read_until, CLOCK_NEVER);
-	err = signals_start_thread(&reader->thread, dequeue_run, reader);
+	err = signals_start_thread(&reader->thread, reader_run, reader);
 	if (err)
 		return err;
 
@@ -101,7 +101,7 @@ int dequeue_start(struct reader *reader, const struct early_events *early)
 	return 0;
 }
 
-void dequeue_stop(struct reader *reader, uint64_t until)
+void reader_stop(struct reader *reader, uint64_t until)
 {
 	if (!reader->running)
 		return;
@@ -114,9 +114,9 @@ void dequeue_stop(struct reader *reader, uint64_t until)
 	reader->running = false;
 }
 
-void dequeue_release(struct reader *reader)
+void reader_release(struct reader *reader)
 {
-	dequeue_stop(reader, 0);
+	reader_stop(reader, 0);
 	set_opened_at(reader, CLOCK_NEVER);
 }
 
