@@ -10,214 +10,209 @@
 #define LISTENERS 4
 #define CHANGES 4
 
-static void expect_field(struct trial *trial,
+static void expect_field(struct test *test,
 			 const struct v4l2ev_control *control,
 			 const char *field, int64_t expected, int64_t seen)
 {
 	if (seen != expected)
-		fail(trial,
+		fail(test,
 		     TEXT("%s %" PRId64 " in the event for %s", field, expected,
 			  control->name),
 		     "%s %" PRId64, field, seen);
 }
 
 /* Compare everything but the value with what the driver says when asked. */
-static void expect_description(struct trial *trial, int fd,
+static void expect_description(struct test *test, int fd,
 			       const struct v4l2ev_control *control,
 			       const struct v4l2_event *event)
 {
 	const struct v4l2_event_ctrl *payload = &event->u.ctrl;
 	struct v4l2_query_ext_ctrl query = { .id = control->id };
 
-	expect_field(trial, control, "event type", V4L2_EVENT_CTRL,
-		     event->type);
-	expect_field(trial, control, "id", control->id, event->id);
+	expect_field(test, control, "event type", V4L2_EVENT_CTRL, event->type);
+	expect_field(test, control, "id", control->id, event->id);
 
 	/* A camera may fail to answer, which is no fault of its events. */
-	if (handle_call(trial, fd, CALL_QUERY, &query))
+	if (handle_call(test, fd, CALL_QUERY, &query))
 		return;
-	expect_field(trial, control, "type", query.type, payload->type);
-	expect_field(trial, control, "flags", query.flags, payload->flags);
+	expect_field(test, control, "type", query.type, payload->type);
+	expect_field(test, control, "flags", query.flags, payload->flags);
 
 	/* An event has room for only 32 bits of each. */
-	expect_field(trial, control, "minimum", (int32_t)query.minimum,
+	expect_field(test, control, "minimum", (int32_t)query.minimum,
 		     payload->minimum);
-	expect_field(trial, control, "maximum", (int32_t)query.maximum,
+	expect_field(test, control, "maximum", (int32_t)query.maximum,
 		     payload->maximum);
-	expect_field(trial, control, "step", (int32_t)query.step,
-		     payload->step);
-	expect_field(trial, control, "default", (int32_t)query.default_value,
+	expect_field(test, control, "step", (int32_t)query.step, payload->step);
+	expect_field(test, control, "default", (int32_t)query.default_value,
 		     payload->default_value);
 }
 
-static void expect_value(struct trial *trial,
+static void expect_value(struct test *test,
 			 const struct v4l2ev_control *control,
 			 const struct v4l2_event *event, int64_t value)
 {
 	if (!(event->u.ctrl.changes & V4L2_EVENT_CTRL_CH_VALUE))
-		fail(trial, "V4L2_EVENT_CTRL_CH_VALUE", "changes %#x for %s",
+		fail(test, "V4L2_EVENT_CTRL_CH_VALUE", "changes %#x for %s",
 		     event->u.ctrl.changes, control->name);
 	if (control_is_scalar(control))
-		expect_field(trial, control, "value", value,
-			     event_value(event));
+		expect_field(test, control, "value", value, event_value(event));
 }
 
-static void expect_initial(struct trial *trial,
+static void expect_initial(struct test *test,
 			   const struct v4l2ev_control *control)
 {
-	int fd = handle_open_listening(trial, control->id,
+	int fd = handle_open_listening(test, control->id,
 				       V4L2_EVENT_SUB_FL_SEND_INITIAL);
 	struct v4l2_event event;
 	int64_t value;
 
-	if (!handle_await(trial, fd, PATIENCE_NAPS, &event))
-		fail(trial, "an initial event", "none for %s", control->name);
-	expect_description(trial, fd, control, &event);
+	if (!handle_await(test, fd, PATIENCE_NAPS, &event))
+		fail(test, "an initial event", "none for %s", control->name);
+	expect_description(test, fd, control, &event);
 
-	/* The event of a value that drifts may rightly be behind. */
+	/* A volatile value may have moved since the event was made. */
 	if (control_is_scalar(control) &&
 	    control_is_steady(control->id, event.u.ctrl.flags) &&
-	    !handle_get(trial, fd, control, &value)) {
-		if (value != event_value(&event) &&
-		    handle_take(trial, fd, NULL))
-			blame_another(trial, control);
-		expect_value(trial, control, &event, value);
+	    !handle_get(test, fd, control, &value)) {
+		if (value != event_value(&event) && handle_take(test, fd, NULL))
+			end_disturbed(test, control);
+		expect_value(test, control, &event, value);
 	}
-	handle_close(trial, fd);
+	handle_close(test, fd);
 }
 
-void check_initial(struct trial *trial)
+void check_initial(struct test *test)
 {
-	const struct v4l2ev_control *control = need_control(trial, 0);
+	const struct v4l2ev_control *control = need_control(test, 0);
 
-	for (size_t i = 0; control;
-	     control = subject_get_control(trial->subject, ++i)) {
-		trial->watched_count = 0;
-		expect_initial(trial, control);
+	for (size_t i = 0; control; control = dut_get_control(test->dut, ++i)) {
+		test->watched_count = 0;
+		expect_initial(test, control);
 	}
 }
 
-void check_initial_class(struct trial *trial)
+void check_initial_class(struct test *test)
 {
 	struct v4l2_query_ext_ctrl query = { 0 };
 	unsigned int classes = 0;
 	int fd;
 
-	need_control(trial, 0);
-	fd = handle_open(trial);
+	need_control(test, 0);
+	fd = handle_open(test);
 	for (uint32_t last = 0;; last = query.id) {
 		query.id = last | V4L2_CTRL_FLAG_NEXT_CTRL;
-		if (handle_call(trial, fd, CALL_QUERY, &query) ||
+		if (handle_call(test, fd, CALL_QUERY, &query) ||
 		    query.id <= last)
 			break;
 		if (query.type != V4L2_CTRL_TYPE_CTRL_CLASS ||
-		    handle_subscribe(trial, fd, V4L2_EVENT_CTRL, query.id,
+		    handle_subscribe(test, fd, V4L2_EVENT_CTRL, query.id,
 				     V4L2_EVENT_SUB_FL_SEND_INITIAL))
 			continue;
-		if (handle_take(trial, fd, NULL))
-			fail(trial, "no event", "one for the class %.32s",
+		if (handle_take(test, fd, NULL))
+			fail(test, "no event", "one for the class %.32s",
 			     query.name);
 		classes++;
 	}
 	if (!classes)
-		skip(trial, "no control class can be subscribed to");
+		skip(test, "no control class can be subscribed to");
 }
 
 /*
- * Run @judge on every control, since drivers treat their controls differently.
+ * Run @verify on every control, since drivers treat their controls differently.
  * Returns how many there were.
  */
-static unsigned int try_each_ctrl(struct trial *trial,
-				  void (*judge)(struct writer *writer))
+static unsigned int try_each_ctrl(struct test *test,
+				  void (*verify)(struct writer *writer))
 {
-	unsigned int judged = 0;
+	unsigned int verified = 0;
 	struct writer writer;
 
-	for (size_t index = 0; writer_next(trial, &index, &writer); judged++) {
-		judge(&writer);
+	for (size_t index = 0; writer_next(test, &index, &writer); verified++) {
+		verify(&writer);
 		writer_stop(&writer);
-		trial->watched_count = 0;
+		test->watched_count = 0;
 	}
-	return judged;
+	return verified;
 }
 
-static void each_ctrl(struct trial *trial, void (*judge)(struct writer *writer))
+static void each_ctrl(struct test *test, void (*verify)(struct writer *writer))
 {
-	if (!try_each_ctrl(trial, judge))
-		skip_without_writer(trial);
+	if (!try_each_ctrl(test, verify))
+		skip_without_writer(test);
 }
 
-static void judge_change(struct writer *writer)
+static void verify_change(struct writer *writer)
 {
 	for (int n = 0; n < CHANGES; n++)
 		writer_change(writer);
 }
 
-void check_change(struct trial *trial)
+void check_change(struct test *test)
 {
-	const struct subject *subject = trial->subject;
-	unsigned int judged = try_each_ctrl(trial, judge_change);
+	const struct dut *dut = test->dut;
+	unsigned int verified = try_each_ctrl(test, verify_change);
 
-	for (size_t i = 0; i < subject->test_ctrl_count; i++)
-		if (subject->ctrls[i].silent)
-			fail(trial, "an event on another handle",
+	for (size_t i = 0; i < dut->ctrl_count; i++)
+		if (dut->ctrls[i].silent)
+			fail(test, "an event on another handle",
 			     "none after %s changed",
-			     subject->ctrls[i].control->name);
-	if (!judged)
-		skip_without_writer(trial);
-	add_figure(trial, "controls", judged);
+			     dut->ctrls[i].control->name);
+	if (!verified)
+		skip_without_writer(test);
+	add_figure(test, "controls", verified);
 }
 
-static void judge_every_handle(struct writer *writer)
+static void verify_every_handle(struct writer *writer)
 {
-	struct trial *trial = writer->trial;
+	struct test *test = writer->test;
 	unsigned int reached;
 	int fds[LISTENERS];
 
 	for (size_t i = 0; i < LISTENERS; i++)
-		fds[i] = handle_open_listening(trial, writer->control->id, 0);
+		fds[i] = handle_open_listening(test, writer->control->id, 0);
 
-	/* The witness is one of the handles, and may be the one left out. */
+	/* The writer's own listener counts too: it may be the one left out. */
 	reached = writer_try_change(writer);
 	for (size_t i = 0; i < LISTENERS; i++) {
-		reached += handle_take(trial, fds[i], NULL);
-		handle_close(trial, fds[i]);
+		reached += handle_take(test, fds[i], NULL);
+		handle_close(test, fds[i]);
 	}
 	if (reached != LISTENERS + 1)
-		fail(trial, "an event on every handle",
+		fail(test, "an event on every handle",
 		     "a change of %s reached %u of %u", writer->control->name,
 		     reached, LISTENERS + 1);
 }
 
-void check_every_handle(struct trial *trial)
+void check_every_handle(struct test *test)
 {
-	each_ctrl(trial, judge_every_handle);
+	each_ctrl(test, verify_every_handle);
 }
 
-static void judge_payload(struct writer *writer)
+static void verify_payload(struct writer *writer)
 {
-	struct trial *trial = writer->trial;
-	int fd = handle_open_listening(trial, writer->control->id, 0);
+	struct test *test = writer->test;
+	int fd = handle_open_listening(test, writer->control->id, 0);
 	struct v4l2_event event;
 
 	for (int n = 0; n < CHANGES; n++) {
 		writer_deliver(writer, fd, &event);
-		expect_value(trial, writer->control, &event,
-			     writer->ctrl->held);
-		expect_description(trial, fd, writer->control, &event);
+		expect_value(test, writer->control, &event,
+			     writer->ctrl->current);
+		expect_description(test, fd, writer->control, &event);
 	}
-	handle_close(trial, fd);
+	handle_close(test, fd);
 }
 
-void check_payload(struct trial *trial)
+void check_payload(struct test *test)
 {
-	each_ctrl(trial, judge_payload);
+	each_ctrl(test, verify_payload);
 }
 
-static void judge_once(struct writer *writer)
+static void verify_once(struct writer *writer)
 {
-	struct trial *trial = writer->trial;
-	int fd = handle_open_listening(trial, writer->control->id, 0);
+	struct test *test = writer->test;
+	int fd = handle_open_listening(test, writer->control->id, 0);
 	struct v4l2_event event;
 	uint32_t next = 0;
 
@@ -225,127 +220,127 @@ static void judge_once(struct writer *writer)
 	for (int n = 0; n < CHANGES; n++) {
 		writer_deliver(writer, fd, &event);
 		if (event.sequence != next)
-			fail(trial, "1 event", "%u for one change of %s",
+			fail(test, "1 event", "%u for one change of %s",
 			     event.sequence - next + 1, writer->control->name);
 		next++;
 	}
-	handle_close(trial, fd);
+	handle_close(test, fd);
 }
 
-void check_once(struct trial *trial)
+void check_once(struct test *test)
 {
-	each_ctrl(trial, judge_once);
+	each_ctrl(test, verify_once);
 }
 
-void check_no_change(struct trial *trial)
+void check_no_change(struct test *test)
 {
-	const char *driver = v4l2ev_node_get_info(trial->subject->node)->driver;
+	const char *driver = v4l2ev_node_get_info(test->dut->node)->driver;
 	struct writer writer;
 	int64_t value;
 	int err;
 
 	if (strcmp(driver, "uvcvideo") == 0)
-		skip(trial, "uvcvideo raises an event for every write");
-	writer = need_writer(trial);
+		skip(test, "uvcvideo raises an event for every write");
+	writer = need_writer(test);
 	if (writer.control->flags & V4L2_CTRL_FLAG_EXECUTE_ON_WRITE)
-		skip(trial, "%s acts on every write", writer.control->name);
+		skip(test, "%s acts on every write", writer.control->name);
 
 	writer_change(&writer);
-	handle_drain(trial, writer.witness, NULL);
-	value = writer.ctrl->held;
-	err = handle_set(trial, writer.fd, writer.control, &value);
+	handle_drain(test, writer.listener, NULL);
+	value = writer.ctrl->current;
+	err = handle_set(test, writer.fd, writer.control, &value);
 	if (err)
-		skip_refused(trial, writer.ctrl, err);
+		skip_refused(test, writer.ctrl, err);
 	for (int naps = 0; naps < QUIET_NAPS; naps++)
-		nap(trial);
-	if (handle_take(trial, writer.witness, NULL))
-		fail(trial, "no event",
+		nap(test);
+	if (handle_take(test, writer.listener, NULL))
+		fail(test, "no event",
 		     "one after writing %" PRId64 " to %s again", value,
 		     writer.control->name);
 }
 
-static void judge_no_echo(struct writer *writer)
+static void verify_no_echo(struct writer *writer)
 {
-	struct trial *trial = writer->trial;
+	struct test *test = writer->test;
 	struct v4l2_event event;
 
-	handle_listen(trial, writer->fd, writer->control->id, 0);
+	handle_listen(test, writer->fd, writer->control->id, 0);
 	writer_change(writer);
 
-	/* The writer does hear of changed flags and ranges. */
-	if (handle_drain(trial, writer->fd, &event) &&
+	/* The writer does get events for changed flags and ranges. */
+	if (handle_drain(test, writer->fd, &event) &&
 	    event.u.ctrl.changes == V4L2_EVENT_CTRL_CH_VALUE)
-		fail(trial, "no event on the handle that wrote", "one for %s",
+		fail(test, "no event on the handle that wrote", "one for %s",
 		     writer->control->name);
 }
 
-void check_no_echo(struct trial *trial)
+void check_no_echo(struct test *test)
 {
-	each_ctrl(trial, judge_no_echo);
+	each_ctrl(test, verify_no_echo);
 }
 
-static void judge_feedback(struct writer *writer)
+static void verify_feedback(struct writer *writer)
 {
-	struct trial *trial = writer->trial;
+	struct test *test = writer->test;
 
-	handle_listen(trial, writer->fd, writer->control->id,
+	handle_listen(test, writer->fd, writer->control->id,
 		      V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
 	writer_change(writer);
-	if (!handle_await(trial, writer->fd, PATIENCE_NAPS, NULL))
-		fail(trial, "an event on the handle that wrote", "none for %s",
+	if (!handle_await(test, writer->fd, PATIENCE_NAPS, NULL))
+		fail(test, "an event on the handle that wrote", "none for %s",
 		     writer->control->name);
 }
 
-void check_feedback(struct trial *trial)
+void check_feedback(struct test *test)
 {
-	each_ctrl(trial, judge_feedback);
+	each_ctrl(test, verify_feedback);
 }
 
 /* The first control's initial event, then changes if a control allows them. */
-static size_t sample_events(struct trial *trial,
+static size_t sample_events(struct test *test,
 			    struct v4l2_event events[1 + CHANGES])
 {
 	struct writer writer;
-	bool writes = writer_find(trial, &writer);
-	uint32_t id = (writes ? writer.control : need_control(trial, 0))->id;
-	int fd = handle_open_listening(trial, id,
-				       V4L2_EVENT_SUB_FL_SEND_INITIAL);
-	size_t count = handle_take(trial, fd, &events[0]);
+	bool writes = writer_find(test, &writer);
+	uint32_t id = (writes ? writer.control : need_control(test, 0))->id;
+	int fd =
+		handle_open_listening(test, id, V4L2_EVENT_SUB_FL_SEND_INITIAL);
+	size_t count = handle_take(test, fd, &events[0]);
 
 	for (int n = 0; writes && n < CHANGES; n++)
 		writer_deliver(&writer, fd, &events[count++]);
 	if (!count)
-		skip(trial, "no event could be raised");
+		skip(test, "no event could be raised");
 	return count;
 }
 
-void check_reserved(struct trial *trial)
+void check_reserved(struct test *test)
 {
 	struct v4l2_event events[1 + CHANGES];
-	size_t count = sample_events(trial, events);
+	size_t count = sample_events(test, events);
 
 	for (size_t n = 0; n < count; n++)
 		for (size_t i = 0; i < ARRAY_SIZE(events[n].reserved); i++)
 			if (events[n].reserved[i])
-				fail(trial, "zero", "reserved[%zu] is %#x", i,
+				fail(test, "zero", "reserved[%zu] is %#x", i,
 				     events[n].reserved[i]);
 }
 
-void check_timestamps(struct trial *trial)
+void check_timestamps(struct test *test)
 {
 	struct v4l2_event events[1 + CHANGES];
-	size_t count = sample_events(trial, events);
+	size_t count = sample_events(test, events);
 
 	for (size_t n = 0; n < count; n++) {
 		const struct timespec *stamp = &events[n].timestamp;
 
 		if (!event_time(&events[n]) ||
 		    (uint64_t)stamp->tv_nsec >= NSEC_PER_SEC)
-			fail(trial, "a valid timestamp", "%jd s and %ld ns",
+			fail(test, "a valid timestamp", "%jd s and %ld ns",
 			     (intmax_t)stamp->tv_sec, stamp->tv_nsec);
 		if (n)
-			expect_later(trial, &events[n - 1], &events[n]);
+			expect_later(test, &events[n - 1], &events[n]);
 	}
 	if (count < 2)
-		skip_without_writer(trial);
+		skip_without_writer(test);
 }

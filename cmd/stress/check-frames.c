@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Events that come with frames, if --stream or another program has them
- * flowing. */
+/* vsync and frame_sync, while --stream or another program is streaming. */
 #include <math.h>
 
 #include "base/clock.h"
@@ -10,7 +9,7 @@
 #define MIN_EVENTS 5
 #define MAX_SAMPLE_TIME (2 * NSEC_PER_SEC)
 
-struct flow {
+struct frame_stats {
 	struct v4l2_event first;
 	struct v4l2_event last;
 	unsigned int received;
@@ -22,9 +21,9 @@ struct flow {
 	double squares;
 };
 
-static int open_flow(struct trial *trial, uint32_t type)
+static int open_subscribed(struct test *test, uint32_t type)
 {
-	const struct selection *selection = &trial->subject->selection;
+	const struct selection *selection = &test->dut->selection;
 	char name[V4L2EV_NAME_SIZE];
 
 	v4l2ev_type_format(type, name);
@@ -33,104 +32,104 @@ static int open_flow(struct trial *trial, uint32_t type)
 
 		if (selection->choices[i].type != type)
 			continue;
-		fd = handle_open(trial);
-		if (handle_subscribe(trial, fd, type, selection->choices[i].id,
+		fd = handle_open(test);
+		if (handle_subscribe(test, fd, type, selection->choices[i].id,
 				     0))
-			skip(trial, "the node has no %s events", name);
+			skip(test, "the node has no %s events", name);
 		return fd;
 	}
-	skip(trial, "%s is not selected", name);
+	skip(test, "%s is not selected", name);
 }
 
-static void add_interval(struct flow *flow, uint64_t interval)
+static void add_interval(struct frame_stats *stats, uint64_t interval)
 {
-	double distance = (double)interval - flow->mean;
+	double distance = (double)interval - stats->mean;
 
-	flow->mean += distance / ++flow->intervals;
-	flow->squares += distance * ((double)interval - flow->mean);
+	stats->mean += distance / ++stats->intervals;
+	stats->squares += distance * ((double)interval - stats->mean);
 }
 
 /* A frame that the driver drops is no fault of its events: it is counted. */
-static void judge_frame_sync(struct trial *trial, struct flow *flow,
-			     const struct v4l2_event *event)
+static void verify_frame_sync(struct test *test, struct frame_stats *stats,
+			      const struct v4l2_event *event)
 {
-	uint32_t before = flow->last.u.frame_sync.frame_sequence;
+	uint32_t before = stats->last.u.frame_sync.frame_sequence;
 	uint32_t frame = event->u.frame_sync.frame_sequence;
-	uint32_t raised = event->sequence - flow->last.sequence;
+	uint32_t raised = event->sequence - stats->last.sequence;
 	uint32_t advance = frame - before;
 
 	/* Streaming that starts anew counts from 0. */
 	if (frame < raised && frame < before)
 		return;
 	if (!advance || advance > INT32_MAX)
-		fail(trial, "a rising frame_sequence", "%u after %u", frame,
+		fail(test, "a rising frame_sequence", "%u after %u", frame,
 		     before);
 	if (advance > raised)
-		flow->skipped_frames += advance - raised;
+		stats->skipped_frames += advance - raised;
 }
 
-static void add_event(struct trial *trial, struct flow *flow,
+static void add_event(struct test *test, struct frame_stats *stats,
 		      const struct v4l2_event *event)
 {
 	if (event->type == V4L2_EVENT_VSYNC &&
 	    event->u.vsync.field > V4L2_FIELD_INTERLACED_BT)
-		fail(trial, "one of enum v4l2_field", "field %u",
+		fail(test, "one of enum v4l2_field", "field %u",
 		     event->u.vsync.field);
 
-	if (flow->received++ == 0) {
-		flow->first = *event;
+	if (stats->received++ == 0) {
+		stats->first = *event;
 	} else {
-		expect_later(trial, &flow->last, event);
-		if (event->sequence - flow->last.sequence == 1)
-			add_interval(flow, event_time(event) -
-						   event_time(&flow->last));
+		expect_later(test, &stats->last, event);
+		if (event->sequence - stats->last.sequence == 1)
+			add_interval(stats, event_time(event) -
+						    event_time(&stats->last));
 		if (event->type == V4L2_EVENT_FRAME_SYNC)
-			judge_frame_sync(trial, flow, event);
+			verify_frame_sync(test, stats, event);
 	}
-	flow->last = *event;
+	stats->last = *event;
 }
 
-static void add_figures(struct trial *trial, const struct flow *flow)
+static void add_figures(struct test *test, const struct frame_stats *stats)
 {
-	uint64_t span = event_time(&flow->last) - event_time(&flow->first);
-	uint32_t periods = flow->last.sequence - flow->first.sequence;
+	uint64_t span = event_time(&stats->last) - event_time(&stats->first);
+	uint32_t periods = stats->last.sequence - stats->first.sequence;
 
-	add_figure(trial, "events", flow->received);
-	add_figure(trial, "lost", (double)periods + 1 - flow->received);
+	add_figure(test, "events", stats->received);
+	add_figure(test, "lost", (double)periods + 1 - stats->received);
 	if (span)
-		add_figure(trial, "rate_hz", periods * 1e9 / (double)span);
-	if (flow->intervals > 1)
-		add_figure(trial, "jitter_us",
-			   sqrt(flow->squares / (flow->intervals - 1)) / 1e3);
-	if (flow->last.type == V4L2_EVENT_FRAME_SYNC)
-		add_figure(trial, "skipped_frames",
-			   (double)flow->skipped_frames);
+		add_figure(test, "rate_hz", periods * 1e9 / (double)span);
+	if (stats->intervals > 1)
+		add_figure(test, "jitter_us",
+			   sqrt(stats->squares / (stats->intervals - 1)) / 1e3);
+	if (stats->last.type == V4L2_EVENT_FRAME_SYNC)
+		add_figure(test, "skipped_frames",
+			   (double)stats->skipped_frames);
 }
 
-void check_flow(struct trial *trial)
+void check_frame_events(struct test *test)
 {
-	uint32_t type = trial->variant;
-	uint64_t length = trial->subject->duration / 8;
-	int fd = open_flow(trial, type);
+	uint32_t type = test->variant;
+	uint64_t length = test->dut->duration / 8;
+	int fd = open_subscribed(test, type);
 	char name[V4L2EV_NAME_SIZE];
-	struct flow flow = { 0 };
+	struct frame_stats stats = { 0 };
 	struct v4l2_event event;
 	uint64_t end;
 
 	end = clock_now() +
 	      (length < MAX_SAMPLE_TIME ? length : MAX_SAMPLE_TIME);
-	while (flow.received < MIN_EVENTS || clock_now() < end) {
+	while (stats.received < MIN_EVENTS || clock_now() < end) {
 		/* A stream that has just started needs longer. */
-		bool starting = trial->subject->stream && !flow.received;
+		bool starting = test->dut->stream && !stats.received;
 
-		if (!handle_await(trial, fd,
+		if (!handle_await(test, fd,
 				  starting ? PATIENCE_NAPS : SILENCE_NAPS,
 				  &event))
 			break;
-		add_event(trial, &flow, &event);
+		add_event(test, &stats, &event);
 	}
-	if (flow.received < 2)
-		skip(trial, "no %s events are flowing",
+	if (stats.received < 2)
+		skip(test, "no %s events are flowing",
 		     v4l2ev_type_format(type, name));
-	add_figures(trial, &flow);
+	add_figures(test, &stats);
 }

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * A thread a control writes as fast as the driver allows, other threads churn
- * handles, and one steady listener measures what an application would get.
+ * One thread for each control writes it as fast as the driver allows, other
+ * threads churn handles, and one listener measures what an application would
+ * get.
  */
 #include <errno.h>
 #include <inttypes.h>
@@ -13,23 +14,201 @@
 
 #include "base/clock.h"
 #include "stress/check.h"
-#include "stress/load.h"
 
 #define CHURN_THREADS 4
 #define JOURNAL_SIZE 1024
 #define LISTEN_MSEC 20
+#define MAX_DEQUEUES 8
 
-/* A slow machine gets overtime to do this much. */
+/* On a slow machine the load runs longer, until it has done this much. */
 #define MIN_OPERATIONS 2000
 #define MAX_OVERTIME (5 * NSEC_PER_SEC)
+
+/* What the threads share. */
+struct load {
+	struct test *test;
+	unsigned int handles; /* that churn */
+	atomic_bool stop;
+	atomic_ulong operations;
+
+	/* The selected events that the node accepts. */
+	struct choice *accepted;
+	size_t accepted_count;
+};
+
+struct churn_member {
+	int fd;
+	uint32_t next_sequence;
+	bool *subscribed; /* one for each accepted event */
+};
+
+/* A thread that subscribes, unsubscribes, dequeues and closes at random. */
+struct churn {
+	struct load *load;
+	struct test *test;
+	pthread_t thread;
+	uint64_t random;
+	unsigned int count;
+	struct churn_member members[];
+};
+
+/* Half of the time a control that is being written, so that events come. */
+static size_t pick_event(struct churn *churn)
+{
+	const struct dut *dut = churn->test->dut;
+	const struct load *load = churn->load;
+
+	if (dut->ctrl_count && random_below(&churn->random, 2)) {
+		size_t ctrl = random_below(&churn->random, dut->ctrl_count);
+
+		for (size_t i = 0; i < load->accepted_count; i++)
+			if (load->accepted[i].type == V4L2_EVENT_CTRL &&
+			    load->accepted[i].id == dut->ctrls[ctrl].id)
+				return i;
+	}
+	return random_below(&churn->random, load->accepted_count);
+}
+
+static void subscribe(struct churn *churn, struct churn_member *member)
+{
+	size_t index = pick_event(churn);
+	const struct choice *choice = &churn->load->accepted[index];
+	uint32_t flags = (uint32_t)random_below(&churn->random, 4);
+	char name[V4L2EV_NAME_SIZE];
+	int err = handle_subscribe(churn->test, member->fd, choice->type,
+				   choice->id, flags);
+
+	if (err)
+		fail(churn->test,
+		     "a subscription that succeeded before succeeds",
+		     "%s, id %#x: %s", v4l2ev_type_format(choice->type, name),
+		     choice->id, strerror(-err));
+	member->subscribed[index] = true;
+}
+
+static void unsubscribe(struct churn *churn, struct churn_member *member)
+{
+	size_t index = pick_event(churn);
+	const struct choice *choice = &churn->load->accepted[index];
+
+	handle_unsubscribe(churn->test, member->fd, choice->type, choice->id);
+	member->subscribed[index] = false;
+}
+
+static void forget_subscriptions(struct churn *churn,
+				 struct churn_member *member)
+{
+	memset(member->subscribed, 0,
+	       churn->load->accepted_count * sizeof(*member->subscribed));
+}
+
+static bool is_subscribed(const struct churn *churn,
+			  const struct churn_member *member,
+			  const struct v4l2_event *event)
+{
+	const struct load *load = churn->load;
+
+	for (size_t i = 0; i < load->accepted_count; i++)
+		if (load->accepted[i].type == event->type &&
+		    load->accepted[i].id == event->id)
+			return member->subscribed[i];
+	return false;
+}
+
+static void dequeue(struct churn *churn, struct churn_member *member)
+{
+	struct test *test = churn->test;
+	char name[V4L2EV_NAME_SIZE];
+	struct v4l2_event event;
+
+	for (int n = 0;
+	     n < MAX_DEQUEUES && handle_take(test, member->fd, &event); n++) {
+		if (!is_subscribed(churn, member, &event))
+			fail(test, "only events that were subscribed to",
+			     "%s, id %#x", v4l2ev_type_format(event.type, name),
+			     event.id);
+		expect_sequence(test, &member->next_sequence, &event);
+		test->outcome->events++;
+	}
+}
+
+static void operate(struct churn *churn, struct churn_member *member)
+{
+	uint64_t percent = random_below(&churn->random, 100);
+
+	/* Another program may have taken the last handle. */
+	if (member->fd < 0) {
+		member->fd = handle_try_open(churn->test);
+	} else if (percent < 45) {
+		dequeue(churn, member);
+	} else if (percent < 75) {
+		subscribe(churn, member);
+	} else if (percent < 87) {
+		unsubscribe(churn, member);
+	} else if (percent < 94) {
+		handle_poll(churn->test, member->fd, POLLPRI, 0);
+	} else if (percent < 97) {
+		handle_unsubscribe(churn->test, member->fd, V4L2_EVENT_ALL, 0);
+		forget_subscriptions(churn, member);
+	} else {
+		handle_close(churn->test, member->fd);
+		member->fd = handle_try_open(churn->test);
+		member->next_sequence = 0;
+		forget_subscriptions(churn, member);
+	}
+}
+
+static void *churn_thread(void *data)
+{
+	struct churn *churn = data;
+
+	while (!churn->load->stop) {
+		operate(churn, &churn->members[random_below(&churn->random,
+							    churn->count)]);
+		churn->load->operations++;
+	}
+	return NULL;
+}
+
+/* Open @handles handles and churn them in a new thread until the load stops. */
+static struct churn *churn_start(struct load *load, unsigned int handles)
+{
+	struct test *test = load->test;
+	struct churn *churn = allocate(
+		test, 1,
+		sizeof(*churn) + handles * sizeof(struct churn_member));
+
+	churn->load = load;
+	churn->test = test;
+	churn->random = random_below(&test->random, UINT64_MAX);
+	churn->count = handles;
+	for (unsigned int i = 0; i < handles; i++) {
+		churn->members[i].fd = handle_try_open(test);
+		churn->members[i].subscribed =
+			allocate(test, load->accepted_count, sizeof(bool));
+	}
+	churn->thread = start_thread(test, churn_thread, churn);
+	return churn;
+}
+
+static void churn_join(struct churn *churn)
+{
+	pthread_join(churn->thread, NULL);
+	for (unsigned int i = 0; i < churn->count; i++) {
+		if (churn->members[i].fd >= 0)
+			handle_close(churn->test, churn->members[i].fd);
+		free(churn->members[i].subscribed);
+	}
+	free(churn);
+}
 
 struct journal_entry {
 	uint64_t start;
 	int64_t value;
 };
 
-/* A control, its writing thread, and what the listener has heard of it. */
-struct pump {
+/* A control, the thread that writes it, and its last event at the listener. */
+struct load_writer {
 	struct load *load;
 	struct writer writer;
 	pthread_t thread;
@@ -39,206 +218,217 @@ struct pump {
 	struct journal_entry journal[JOURNAL_SIZE];
 	uint64_t writes;
 
-	bool heard;
+	bool received;
 	struct v4l2_event last;
 };
 
 struct load_listener {
-	struct trial *trial;
+	struct test *test;
 	int fd;
-	struct pump *pumps;
-	size_t pump_count;
+	struct load_writer *writers;
+	size_t writer_count;
 	uint32_t next_sequence;
 	uint64_t received;
 	uint64_t lost;
 };
 
-static void *pump_thread(void *data)
+static void *writer_thread(void *data)
 {
-	struct pump *pump = data;
-	struct writer *writer = &pump->writer;
+	struct load_writer *load_writer = data;
+	struct writer *writer = &load_writer->writer;
 	const struct test_ctrl *ctrl = writer->ctrl;
-	size_t count = ctrl->palette_size;
+	size_t count = ctrl->value_count;
 	size_t index = 0;
 
 	/* Start from the value held, so that every write changes it. */
-	while (index + 1 < count && ctrl->palette[index] != ctrl->held)
+	while (index + 1 < count && ctrl->values[index] != ctrl->current)
 		index++;
 
-	while (!pump->load->stop) {
+	while (!load_writer->load->stop) {
 		int64_t value;
 		int err;
 
 		if (count)
 			index = (index + 1 +
-				 random_below(&pump->random, count - 1)) %
+				 random_below(&load_writer->random,
+					      count - 1)) %
 				count;
-		value = ctrl->palette[index];
+		value = ctrl->values[index];
 
-		pthread_mutex_lock(&pump->lock);
-		pump->journal[pump->writes++ % JOURNAL_SIZE] =
-			(struct journal_entry){ stamp_now(writer->trial),
+		pthread_mutex_lock(&load_writer->lock);
+		load_writer->journal[load_writer->writes++ % JOURNAL_SIZE] =
+			(struct journal_entry){ stamp_now(writer->test),
 						value };
-		pthread_mutex_unlock(&pump->lock);
+		pthread_mutex_unlock(&load_writer->lock);
 
-		err = handle_set(writer->trial, writer->fd, writer->control,
+		err = handle_set(writer->test, writer->fd, writer->control,
 				 &value);
 		if (!err)
 			continue;
 		if (err != -EBUSY)
-			skip_refused(writer->trial, ctrl, err);
+			skip_refused(writer->test, ctrl, err);
 
-		pthread_mutex_lock(&pump->lock);
-		pump->writes--;
-		pthread_mutex_unlock(&pump->lock);
-		nap(writer->trial);
+		pthread_mutex_lock(&load_writer->lock);
+		load_writer->writes--;
+		pthread_mutex_unlock(&load_writer->lock);
+		nap(writer->test);
 	}
 	return NULL;
 }
 
 /* When the write that caused @event began, or 0 if that is not known. */
-static uint64_t find_cause(struct pump *pump, const struct v4l2_event *event)
+static uint64_t find_cause(struct load_writer *load_writer,
+			   const struct v4l2_event *event)
 {
-	bool scalar = control_is_scalar(pump->writer.control);
+	bool scalar = control_is_scalar(load_writer->writer.control);
 	uint64_t start = 0;
 
-	pthread_mutex_lock(&pump->lock);
+	pthread_mutex_lock(&load_writer->lock);
 	for (uint64_t age = 1;
-	     !start && age <= pump->writes && age < JOURNAL_SIZE; age++) {
+	     !start && age <= load_writer->writes && age < JOURNAL_SIZE;
+	     age++) {
 		const struct journal_entry *write =
-			&pump->journal[(pump->writes - age) % JOURNAL_SIZE];
+			&load_writer->journal[(load_writer->writes - age) %
+					      JOURNAL_SIZE];
 
 		if (write->start <= event_time(event) &&
 		    (!scalar || write->value == event_value(event)))
 			start = write->start;
 	}
-	pthread_mutex_unlock(&pump->lock);
+	pthread_mutex_unlock(&load_writer->lock);
 	return start;
 }
 
-static void hear(struct pump *pump, const struct v4l2_event *event,
-		 uint64_t now)
+static void note_event(struct load_writer *load_writer,
+		       const struct v4l2_event *event, uint64_t now)
 {
-	struct trial *trial = pump->writer.trial;
-	uint64_t start = find_cause(pump, event);
+	struct test *test = load_writer->writer.test;
+	uint64_t start = find_cause(load_writer, event);
 
 	if (start)
-		histogram_add(&trial->outcome->latency, now - start);
-	else if (subject_note_foreign(trial->subject, pump->writer.ctrl,
-				      event_value(event)))
-		format_text(trial->outcome->interference,
+		histogram_add(&test->outcome->latency, now - start);
+	else if (dut_note_foreign_write(test->dut, load_writer->writer.ctrl,
+					event_value(event)))
+		format_text(test->outcome->interference,
 			    "something else set %s to %" PRId64,
-			    pump->writer.control->name, event_value(event));
-	if (pump->heard)
-		expect_later(trial, &pump->last, event);
-	pump->heard = true;
-	pump->last = *event;
+			    load_writer->writer.control->name,
+			    event_value(event));
+	if (load_writer->received)
+		expect_later(test, &load_writer->last, event);
+	load_writer->received = true;
+	load_writer->last = *event;
 }
 
 static bool listen_once(struct load_listener *listener)
 {
-	struct trial *trial = listener->trial;
+	struct test *test = listener->test;
 	struct v4l2_event event;
 	uint64_t now;
 
-	if (!handle_take(trial, listener->fd, &event))
+	if (!handle_take(test, listener->fd, &event))
 		return false;
-	now = stamp_now(trial);
+	now = stamp_now(test);
 	listener->lost +=
-		expect_sequence(trial, &listener->next_sequence, &event);
+		expect_sequence(test, &listener->next_sequence, &event);
 	listener->received++;
-	trial->outcome->events++;
+	test->outcome->events++;
 
-	for (size_t i = 0; i < listener->pump_count; i++)
-		if (listener->pumps[i].writer.control->id == event.id)
-			hear(&listener->pumps[i], &event, now);
+	for (size_t i = 0; i < listener->writer_count; i++)
+		if (listener->writers[i].writer.control->id == event.id)
+			note_event(&listener->writers[i], &event, now);
 	return true;
 }
 
 /* Whatever was lost on the way, the listener must end up knowing the value. */
 static void expect_final_value(struct load_listener *listener,
-			       struct pump *pump)
+			       struct load_writer *load_writer)
 {
-	struct trial *trial = listener->trial;
-	struct test_ctrl *ctrl = pump->writer.ctrl;
+	struct test *test = listener->test;
+	struct test_ctrl *ctrl = load_writer->writer.ctrl;
 
 	for (int naps = 0; naps < test_ctrl_patience(ctrl); naps++) {
 		for (int n = 0; n < JOURNAL_SIZE && listen_once(listener);)
 			n++;
 		if (!control_is_scalar(ctrl->control) ||
-		    handle_get(trial, listener->fd, ctrl->control, &ctrl->held))
+		    handle_get(test, listener->fd, ctrl->control,
+			       &ctrl->current))
 			return;
-		if (pump->heard && event_value(&pump->last) == ctrl->held)
+		if (load_writer->received &&
+		    event_value(&load_writer->last) == ctrl->current)
 			return;
-		nap(trial);
+		nap(test);
 	}
-	expect_last_value(&pump->writer, pump->heard ? &pump->last : NULL);
+	expect_last_value(&load_writer->writer,
+			  load_writer->received ? &load_writer->last : NULL);
 }
 
 static void find_accepted(struct load *load)
 {
-	struct trial *trial = load->trial;
-	const struct selection *selection = &trial->subject->selection;
-	int fd = handle_open(trial);
+	struct test *test = load->test;
+	const struct selection *selection = &test->dut->selection;
+	int fd = handle_open(test);
 
-	need_subscription(trial, fd);
+	need_subscription(test, fd);
 	load->accepted =
-		allocate(trial, selection->count, sizeof(*load->accepted));
+		allocate(test, selection->count, sizeof(*load->accepted));
 	for (size_t i = 0; i < selection->count; i++) {
 		const struct choice *choice = &selection->choices[i];
 
-		if (!handle_subscribe(trial, fd, choice->type, choice->id, 0))
+		if (!handle_subscribe(test, fd, choice->type, choice->id, 0))
 			load->accepted[load->accepted_count++] = *choice;
 	}
-	handle_close(trial, fd);
+	handle_close(test, fd);
 }
 
 /* How many of @wanted handles the driver gives. */
-static unsigned int count_handles(struct trial *trial, unsigned int wanted)
+static unsigned int count_handles(struct test *test, unsigned int wanted)
 {
-	int *fds = allocate(trial, wanted, sizeof(*fds));
+	int *fds = allocate(test, wanted, sizeof(*fds));
 	unsigned int count = 0;
 
-	while (count < wanted && (fds[count] = handle_try_open(trial)) >= 0)
+	while (count < wanted && (fds[count] = handle_try_open(test)) >= 0)
 		count++;
 	for (unsigned int i = 0; i < count; i++)
-		handle_close(trial, fds[i]);
+		handle_close(test, fds[i]);
 	free(fds);
 	return count;
 }
 
 /* Returns how many of the @spare handles are left, which is at least one. */
-static unsigned int prepare_pumps(struct load *load,
-				  struct load_listener *listener,
-				  unsigned int spare)
+static unsigned int prepare_writers(struct load *load,
+				    struct load_listener *listener,
+				    unsigned int spare)
 {
-	struct trial *trial = load->trial;
-	size_t count = trial->subject->test_ctrl_count;
+	struct test *test = load->test;
+	size_t count = test->dut->ctrl_count;
 
-	listener->pumps = allocate(trial, count + 1, sizeof(struct pump));
+	listener->writers =
+		allocate(test, count + 1, sizeof(struct load_writer));
 	if (spare < 3)
 		return spare;
-	listener->fd = handle_open(trial);
+	listener->fd = handle_open(test);
 	spare--;
 
 	/* A writer takes two handles to start, and keeps one. */
 	for (size_t i = 0; i < count && spare >= 2; i++) {
-		struct test_ctrl *ctrl = &trial->subject->ctrls[i];
-		struct pump *pump = &listener->pumps[listener->pump_count];
+		struct test_ctrl *ctrl = &test->dut->ctrls[i];
+		struct load_writer *load_writer =
+			&listener->writers[listener->writer_count];
 
 		/* Interference is noted, and does not spoil the verdict. */
 		ctrl->unsure = true;
-		if (!writer_start(trial, i, &pump->writer))
+		if (!writer_start(test, i, &load_writer->writer))
 			continue;
-		handle_close(trial, pump->writer.witness);
-		handle_listen(trial, listener->fd, pump->writer.control->id, 0);
-		pump->load = load;
-		pump->random = random_below(&trial->random, UINT64_MAX);
-		pthread_mutex_init(&pump->lock, NULL);
-		listener->pump_count++;
+		handle_close(test, load_writer->writer.listener);
+		handle_listen(test, listener->fd,
+			      load_writer->writer.control->id, 0);
+		load_writer->load = load;
+		load_writer->random = random_below(&test->random, UINT64_MAX);
+		pthread_mutex_init(&load_writer->lock, NULL);
+		listener->writer_count++;
 		spare--;
 	}
-	trial->watched_count = 0;
+	test->watched_count = 0;
 	return spare;
 }
 
@@ -256,16 +446,16 @@ static void allow_descriptors(void)
 static uint64_t listen_meanwhile(struct load *load,
 				 struct load_listener *listener)
 {
-	struct trial *trial = load->trial;
-	uint64_t duration = trial->subject->duration;
+	struct test *test = load->test;
+	uint64_t duration = test->dut->duration;
 	uint64_t start = clock_now();
 	uint64_t elapsed;
 
 	do {
 		if (!listen_once(listener))
-			handle_poll(trial, listener->fd, POLLPRI, LISTEN_MSEC);
+			handle_poll(test, listener->fd, POLLPRI, LISTEN_MSEC);
 		elapsed = clock_now() - start;
-		trial->outcome->percent =
+		test->outcome->percent =
 			elapsed < duration ?
 				(unsigned int)(100.0 * (double)elapsed /
 					       (double)duration) :
@@ -279,66 +469,64 @@ static uint64_t listen_meanwhile(struct load *load,
 static void add_figures(struct load *load, const struct load_listener *listener,
 			uint64_t elapsed)
 {
-	struct trial *trial = load->trial;
-	const struct histogram *latency = &trial->outcome->latency;
+	struct test *test = load->test;
+	const struct histogram *latency = &test->outcome->latency;
 	double seconds = (double)elapsed / 1e9;
 	uint64_t writes = 0;
 
-	for (size_t i = 0; i < listener->pump_count; i++)
-		writes += listener->pumps[i].writes;
-	add_figure(trial, "handles", load->handles);
-	add_figure(trial, "operations", (double)load->operations);
-	add_figure(
-		trial, "events_per_second",
-		(double)(uint64_t)((double)trial->outcome->events / seconds));
-	add_figure(trial, "writes", (double)writes);
+	for (size_t i = 0; i < listener->writer_count; i++)
+		writes += listener->writers[i].writes;
+	add_figure(test, "handles", load->handles);
+	add_figure(test, "operations", (double)load->operations);
+	add_figure(test, "events_per_second",
+		   (double)(uint64_t)((double)test->outcome->events / seconds));
+	add_figure(test, "writes", (double)writes);
 	if (!writes)
 		return;
-	add_figure(trial, "received", (double)listener->received);
-	add_figure(trial, "lost", (double)listener->lost);
+	add_figure(test, "received", (double)listener->received);
+	add_figure(test, "lost", (double)listener->lost);
 	if (!latency->count)
 		return;
-	add_figure(trial, "latency_p50_us",
+	add_figure(test, "latency_p50_us",
 		   (double)histogram_percentile(latency, 50) / 1e3);
-	add_figure(trial, "latency_p99_us",
+	add_figure(test, "latency_p99_us",
 		   (double)histogram_percentile(latency, 99) / 1e3);
-	add_figure(trial, "latency_max_us", (double)latency->maximum / 1e3);
+	add_figure(test, "latency_max_us", (double)latency->maximum / 1e3);
 }
 
-void check_load(struct trial *trial)
+void check_load(struct test *test)
 {
-	const struct subject *subject = trial->subject;
-	struct load_listener listener = { .trial = trial, .fd = -1 };
-	struct load load = { .trial = trial };
+	const struct dut *dut = test->dut;
+	struct load_listener listener = { .test = test, .fd = -1 };
+	struct load load = { .test = test };
 	struct churn *churns[CHURN_THREADS];
 	unsigned int spare, threads;
 	uint64_t elapsed;
 
 	allow_descriptors();
 	find_accepted(&load);
-	spare = count_handles(trial,
-			      subject->handles + subject->test_ctrl_count + 1);
-	spare = prepare_pumps(&load, &listener, spare);
-	load.handles = MIN(spare, subject->handles);
+	spare = count_handles(test, dut->handles + dut->ctrl_count + 1);
+	spare = prepare_writers(&load, &listener, spare);
+	load.handles = MIN(spare, dut->handles);
 	threads = MIN(load.handles, CHURN_THREADS);
 
 	for (unsigned int i = 0; i < threads; i++)
 		churns[i] = churn_start(&load, (load.handles + i) / threads);
-	for (size_t i = 0; i < listener.pump_count; i++)
-		listener.pumps[i].thread =
-			start_thread(trial, pump_thread, &listener.pumps[i]);
+	for (size_t i = 0; i < listener.writer_count; i++)
+		listener.writers[i].thread =
+			start_thread(test, writer_thread, &listener.writers[i]);
 	load.operations = 0;
-	trial->outcome->events = 0;
+	test->outcome->events = 0;
 
 	elapsed = listen_meanwhile(&load, &listener);
 
-	for (size_t i = 0; i < listener.pump_count; i++)
-		pthread_join(listener.pumps[i].thread, NULL);
+	for (size_t i = 0; i < listener.writer_count; i++)
+		pthread_join(listener.writers[i].thread, NULL);
 	for (unsigned int i = 0; i < threads; i++)
 		churn_join(churns[i]);
-	for (size_t i = 0; i < listener.pump_count; i++)
-		expect_final_value(&listener, &listener.pumps[i]);
+	for (size_t i = 0; i < listener.writer_count; i++)
+		expect_final_value(&listener, &listener.writers[i]);
 	add_figures(&load, &listener, elapsed);
-	free(listener.pumps);
+	free(listener.writers);
 	free(load.accepted);
 }

@@ -6,83 +6,86 @@
 #include "common/util.h"
 #include "stress/check.h"
 
-/* More than there are buffers, so that each has gone round. */
+/* More than there are buffers, so that each buffer is used. */
 #define FRAMES 6
 
 /* The handle that captures, and its stream while that runs. */
 struct capturer {
-	struct trial *trial;
+	struct test *test;
 	int fd;
 	struct stream *stream;
 	uint64_t frames;
 };
 
-/* Start or stop, and return the name of that call. A signal may be missing. */
+/*
+ * Start or stop, and return the name of that call. Without a signal no frame
+ * comes, which is no failure.
+ */
 static const char *toggle(struct capturer *capturer)
 {
-	struct trial *trial = capturer->trial;
+	struct test *test = capturer->test;
 
 	if (!capturer->stream) {
-		capturer->stream = handle_start_stream(trial, capturer->fd);
+		capturer->stream = handle_start_stream(test, capturer->fd);
 		return "VIDIOC_STREAMON";
 	}
 	for (int naps = 0; naps < PATIENCE_NAPS &&
 			   stream_get_frames(capturer->stream) < FRAMES;
 	     naps++)
-		nap(trial);
+		nap(test);
 	capturer->frames += stream_get_frames(capturer->stream);
-	handle_stop_stream(trial, capturer->stream);
+	handle_stop_stream(test, capturer->stream);
 	capturer->stream = NULL;
 	return "VIDIOC_STREAMOFF";
 }
 
-void check_stream_survive(struct trial *trial)
+void check_stream_survive(struct test *test)
 {
 	static const char *const roles[] = { "the handle that captures",
 					     "another handle" };
-	struct trigger trigger = need_trigger(trial);
-	int fds[] = { handle_open(trial), handle_open(trial) };
-	struct capturer capturer = { .trial = trial, .fd = fds[0] };
+	struct event_source source = need_event_source(test);
+	int fds[] = { handle_open(test), handle_open(test) };
+	struct capturer capturer = { .test = test, .fd = fds[0] };
 
 	for (int turn = 0; turn < 2; turn++) {
 		const char *call;
 
 		for (size_t i = 0; i < ARRAY_SIZE(fds); i++)
-			trigger_raise(&trigger, fds[i]);
+			event_source_raise(&source, fds[i]);
 		call = toggle(&capturer);
 
 		for (size_t i = 0; i < ARRAY_SIZE(fds); i++)
-			if (!handle_drain(trial, fds[i], NULL))
-				fail(trial, "the pending event stays",
+			if (!handle_drain(test, fds[i], NULL))
+				fail(test, "the pending event stays",
 				     "none on %s after %s", roles[i], call);
-		if (!trigger.writes)
+		if (!source.writes)
 			continue;
-		writer_change(&trigger.writer);
+		writer_change(&source.writer);
 		for (size_t i = 0; i < ARRAY_SIZE(fds); i++)
-			if (!handle_drain(trial, fds[i], NULL))
-				fail(trial, "the subscription stays",
+			if (!handle_drain(test, fds[i], NULL))
+				fail(test, "the subscription stays",
 				     "a change of %s missed %s after %s",
-				     trigger.writer.control->name, roles[i],
+				     source.writer.control->name, roles[i],
 				     call);
 	}
-	add_figure(trial, "frames", (double)capturer.frames);
+	add_figure(test, "frames", (double)capturer.frames);
 }
 
 /* Only here is POLLIN safe: without a stream it would start one for read(). */
-void check_stream_wake(struct trial *trial)
+void check_stream_wake(struct test *test)
 {
-	struct trigger trigger = need_trigger(trial);
-	int fd = handle_open(trial);
+	struct event_source source = need_event_source(test);
+	int fd = handle_open(test);
 	int ready;
 
-	handle_start_stream(trial, fd);
-	trigger_raise(&trigger, fd);
-	ready = handle_poll(trial, fd, POLLIN | POLLPRI, 0);
-	if (!handle_take(trial, fd, NULL))
-		fail(trial, "an event on every handle",
+	handle_start_stream(test, fd);
+	event_source_raise(&source, fd);
+	ready = handle_poll(test, fd, POLLIN | POLLPRI, 0);
+	if (!handle_take(test, fd, NULL))
+		fail(test, "an event on every handle",
 		     "none on the one that captures");
 	if (!(ready & POLLPRI))
-		fail(trial, "POLLPRI",
+		fail(test, "POLLPRI",
 		     "revents %#x from poll() for POLLIN and POLLPRI, with an event pending",
 		     ready);
 }
@@ -94,11 +97,11 @@ struct grab {
 	bool reported;
 };
 
-static bool is_grabbed(struct trial *trial, int fd, const struct grab *grab)
+static bool is_grabbed(struct test *test, int fd, const struct grab *grab)
 {
 	struct v4l2_query_ext_ctrl query = { .id = grab->control->id };
 
-	if (handle_call(trial, fd, CALL_QUERY, &query))
+	if (handle_call(test, fd, CALL_QUERY, &query))
 		return grab->queried;
 	return query.flags & V4L2_CTRL_FLAG_GRABBED;
 }
@@ -113,7 +116,7 @@ static void note_flags(struct grab *grabs, const struct v4l2_event *event)
 }
 
 /* Returns how many controls @call has grabbed or released. */
-static unsigned int expect_reports(struct trial *trial, int fd,
+static unsigned int expect_reports(struct test *test, int fd,
 				   struct grab *grabs, const char *call)
 {
 	unsigned int changed = 0;
@@ -123,15 +126,15 @@ static unsigned int expect_reports(struct trial *trial, int fd,
 		bool before = grab->queried;
 		struct v4l2_event event;
 
-		grab->queried = is_grabbed(trial, fd, grab);
+		grab->queried = is_grabbed(test, fd, grab);
 		changed += grab->queried != before;
 		while (grab->reported != grab->queried) {
-			if (handle_take(trial, fd, &event))
+			if (handle_take(test, fd, &event))
 				note_flags(grabs, &event);
 			else
-				nap(trial);
+				nap(test);
 			if (++naps == PATIENCE_NAPS)
-				fail(trial,
+				fail(test,
 				     TEXT("V4L2_EVENT_CTRL_CH_FLAGS for %s",
 					  grab->control->name),
 				     "no such event after %s %s it", call,
@@ -141,30 +144,28 @@ static unsigned int expect_reports(struct trial *trial, int fd,
 	return changed;
 }
 
-void check_stream_grabbed(struct trial *trial)
+void check_stream_grabbed(struct test *test)
 {
-	const struct v4l2ev_control *control = need_control(trial, 0);
-	struct grab *grabs = allocate(
-		trial, trial->subject->selection.count + 1, sizeof(*grabs));
-	struct capturer capturer = { .trial = trial, .fd = handle_open(trial) };
-	int fd = handle_open(trial);
+	const struct v4l2ev_control *control = need_control(test, 0);
+	struct grab *grabs =
+		allocate(test, test->dut->selection.count + 1, sizeof(*grabs));
+	struct capturer capturer = { .test = test, .fd = handle_open(test) };
+	int fd = handle_open(test);
 	struct grab *grab = grabs;
 	unsigned int changed;
 
-	for (size_t i = 0; control;
-	     control = subject_get_control(trial->subject, ++i)) {
-		if (handle_subscribe(trial, fd, V4L2_EVENT_CTRL, control->id,
-				     0))
+	for (size_t i = 0; control; control = dut_get_control(test->dut, ++i)) {
+		if (handle_subscribe(test, fd, V4L2_EVENT_CTRL, control->id, 0))
 			continue;
 		grab->control = control;
-		grab->reported = grab->queried = is_grabbed(trial, fd, grab);
+		grab->reported = grab->queried = is_grabbed(test, fd, grab);
 		grab++;
 	}
 
-	changed = expect_reports(trial, fd, grabs, toggle(&capturer));
-	expect_reports(trial, fd, grabs, toggle(&capturer));
+	changed = expect_reports(test, fd, grabs, toggle(&capturer));
+	expect_reports(test, fd, grabs, toggle(&capturer));
 	free(grabs);
 	if (!changed)
-		skip(trial, "the stream grabs none of the selected controls");
-	add_figure(trial, "controls", changed);
+		skip(test, "the stream grabs none of the selected controls");
+	add_figure(test, "controls", changed);
 }

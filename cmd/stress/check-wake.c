@@ -33,13 +33,13 @@ static const struct wake_order {
 	{ { END } },
 };
 
-static void wake_from_sleep(struct waiter *waiter, struct trigger *trigger,
+static void wake_from_sleep(struct waiter *waiter, struct event_source *source,
 			    const char *situation)
 {
 	expect_sleep(waiter, 1);
-	trigger_raise(trigger, waiter->fd);
+	event_source_raise(source, waiter->fd);
 	expect_wake(waiter, situation);
-	handle_drain(waiter->trial, waiter->fd, NULL);
+	handle_drain(waiter->test, waiter->fd, NULL);
 }
 
 static void expect_ready(struct waiter *waiter, const char *situation)
@@ -48,90 +48,90 @@ static void expect_ready(struct waiter *waiter, const char *situation)
 	expect_wake(waiter, situation);
 }
 
-void check_wake(struct trial *trial)
+void check_wake(struct test *test)
 {
-	struct trigger trigger = need_trigger(trial);
-	struct waiter *waiter = waiter_new(trial, trial->variant);
+	struct event_source source = need_event_source(test);
+	struct waiter *waiter = waiter_new(test, test->variant);
 
 	waiter_register(waiter);
-	trigger_raise(&trigger, waiter->fd);
+	event_source_raise(&source, waiter->fd);
 	expect_ready(waiter, "that was already pending");
 
 	/* Each event is an edge, whether or not the queue was empty. */
 	if (waiter->method == WAIT_EPOLL_EDGE) {
-		trigger_raise(&trigger, waiter->fd);
+		event_source_raise(&source, waiter->fd);
 		expect_ready(waiter, "that came before the last was read");
 	}
-	handle_drain(trial, waiter->fd, NULL);
+	handle_drain(test, waiter->fd, NULL);
 
 	for (int round = 0; round < 2; round++)
-		wake_from_sleep(waiter, &trigger, "that came while it waited");
+		wake_from_sleep(waiter, &source, "that came while it waited");
 }
 
-void check_wake_early(struct trial *trial)
+void check_wake_early(struct test *test)
 {
-	struct trigger trigger = need_trigger(trial);
+	struct event_source source = need_event_source(test);
 
 	for (enum wait_method method = 0; method < WAIT_METHODS; method++) {
-		struct waiter *waiter = waiter_new(trial, method);
+		struct waiter *waiter = waiter_new(test, method);
 
-		wake_from_sleep(waiter, &trigger,
+		wake_from_sleep(waiter, &source,
 				"that was subscribed to while it waited");
 		waiter_free(waiter);
 	}
 }
 
-static void take_step(struct waiter *waiter, struct trigger *trigger,
+static void take_step(struct waiter *waiter, struct event_source *source,
 		      enum wake_step step)
 {
 	if (step == SUBSCRIBE)
-		handle_listen(waiter->trial, waiter->fd, trigger->id, 0);
+		handle_listen(waiter->test, waiter->fd, source->id, 0);
 	else if (step == UNSUBSCRIBE)
-		handle_unsubscribe(waiter->trial, waiter->fd, V4L2_EVENT_CTRL,
-				   trigger->id);
+		handle_unsubscribe(waiter->test, waiter->fd, V4L2_EVENT_CTRL,
+				   source->id);
 	else if (step == QUEUE)
-		trigger_raise(trigger, waiter->fd);
+		event_source_raise(source, waiter->fd);
 	else if (step == REGISTER)
 		waiter_register(waiter);
 	else
-		handle_drain(waiter->trial, waiter->fd, NULL);
+		handle_drain(waiter->test, waiter->fd, NULL);
 }
 
-static void try_orders(struct trial *trial, const struct wake_order *order)
+static void try_orders(struct test *test, const struct wake_order *order)
 {
 	static const enum wait_method methods[] = { WAIT_EPOLL,
 						    WAIT_EPOLL_EDGE };
-	struct trigger trigger = need_trigger(trial);
+	struct event_source source = need_event_source(test);
 
 	for (; order->past; order++) {
 		for (size_t i = 0; i < ARRAY_SIZE(methods); i++) {
-			struct waiter *waiter = waiter_new(trial, methods[i]);
+			struct waiter *waiter = waiter_new(test, methods[i]);
 
 			for (const enum wake_step *step = order->steps; *step;
 			     step++)
-				take_step(waiter, &trigger, *step);
+				take_step(waiter, &source, *step);
 			wake_from_sleep(
-				waiter, &trigger,
+				waiter, &source,
 				TEXT("on a handle that %s", order->past));
 			waiter_free(waiter);
 		}
 	}
 }
 
-void check_wake_pending(struct trial *trial)
+void check_wake_pending(struct test *test)
 {
-	try_orders(trial, while_pending);
+	try_orders(test, while_pending);
 }
 
-void check_wake_order(struct trial *trial)
+void check_wake_order(struct test *test)
 {
-	try_orders(trial, while_empty);
+	try_orders(test, while_empty);
 }
 
-void check_wake_unread(struct trial *trial)
+void check_wake_unread(struct test *test)
 {
-	uint32_t ids[] = { need_control(trial, 0)->id,
-			   need_control(trial, 1)->id };
+	uint32_t ids[] = { need_control(test, 0)->id,
+			   need_control(test, 1)->id };
 
 	for (enum wait_method method = 0; method < WAIT_METHODS; method++) {
 		struct waiter *waiter;
@@ -139,34 +139,33 @@ void check_wake_unread(struct trial *trial)
 		/* An edge is reported once. */
 		if (method == WAIT_EPOLL_EDGE)
 			continue;
-		waiter = waiter_new(trial, method);
+		waiter = waiter_new(test, method);
 		for (size_t i = 0; i < ARRAY_SIZE(ids); i++)
-			handle_prime(trial, waiter->fd, ids[i]);
+			handle_queue_initial(test, waiter->fd, ids[i]);
 		if (method != WAIT_DEQUEUE) {
 			expect_ready(waiter, "that was already pending");
 			expect_ready(waiter, "that it had reported before");
 		}
-		handle_take(trial, waiter->fd, NULL);
+		handle_take(test, waiter->fd, NULL);
 		expect_ready(waiter, "that was left when another was read");
 		waiter_free(waiter);
 	}
 }
 
-void check_wake_empty(struct trial *trial)
+void check_wake_empty(struct test *test)
 {
-	const struct v4l2ev_control *control =
-		subject_get_control(trial->subject, 0);
+	const struct v4l2ev_control *control = dut_get_control(test->dut, 0);
 
-	need_subscription(trial, handle_open(trial));
+	need_subscription(test, handle_open(test));
 	for (enum wait_method method = 0; method < WAIT_METHODS; method++) {
-		struct waiter *waiter = waiter_new(trial, method);
+		struct waiter *waiter = waiter_new(test, method);
 
-		/* Having been ready once must leave no trace. */
+		/* A handle that was ready once must not stay ready. */
 		waiter_register(waiter);
 		if (control) {
-			handle_listen(trial, waiter->fd, control->id,
+			handle_listen(test, waiter->fd, control->id,
 				      V4L2_EVENT_SUB_FL_SEND_INITIAL);
-			handle_drain(trial, waiter->fd, NULL);
+			handle_drain(test, waiter->fd, NULL);
 		}
 		expect_sleep(waiter, QUIET_NAPS / WAIT_METHODS);
 	}

@@ -72,10 +72,10 @@ static const struct check checks[] = {
 	{ "wake-empty", check_wake_empty,
 	  "no way of waiting reports an empty queue as ready" },
 
-	{ "vsync", check_flow,
+	{ "vsync", check_frame_events,
 	  "vsync events come in time order and name a valid field",
 	  V4L2_EVENT_VSYNC },
-	{ "frame-sync", check_flow,
+	{ "frame-sync", check_frame_events,
 	  "frame_sync events come in time order and count upwards",
 	  V4L2_EVENT_FRAME_SYNC },
 
@@ -100,14 +100,14 @@ const struct check *check_get(size_t index)
 	return index < ARRAY_SIZE(checks) ? &checks[index] : NULL;
 }
 
-void check_run(const struct check *check, struct trial *trial)
+void check_run(const struct check *check, struct test *test)
 {
-	if (check->captures && !trial->subject->stream)
-		skip(trial, "it takes --stream");
+	if (check->captures && !test->dut->stream)
+		skip(test, "it takes --stream");
 
 	/* The capture ends with the process. */
-	if (trial->subject->stream && !check->captures)
-		handle_start_stream(trial, handle_open(trial));
-	trial->variant = check->variant;
-	check->run(trial);
+	if (test->dut->stream && !check->captures)
+		handle_start_stream(test, handle_open(test));
+	test->variant = check->variant;
+	check->run(test);
 }

@@ -3,10 +3,10 @@
 #ifndef CMD_STRESS_CHECK_H
 #define CMD_STRESS_CHECK_H
 
-#include "stress/test-ctrl.h"
 #include "stress/waiter.h"
+#include "stress/writer.h"
 
-typedef void check_function(struct trial *trial);
+typedef void check_function(struct test *test);
 
 struct check {
 	const char *name;
@@ -19,8 +19,8 @@ struct check {
 /* Walk the checks in the order in which they run. NULL past the last. */
 const struct check *check_get(size_t index);
 
-/* In the process of a trial. */
-void check_run(const struct check *check, struct trial *trial);
+/* Runs in the test's own process. */
+void check_run(const struct check *check, struct test *test);
 
 /* check-subscribe.c */
 check_function check_subscribe_controls, check_subscribe_unknown,
@@ -41,7 +41,7 @@ check_function check_wake, check_wake_early, check_wake_pending,
 	check_wake_order, check_wake_unread, check_wake_empty;
 
 /* check-frames.c */
-check_function check_flow;
+check_function check_frame_events;
 
 /* check-stream.c */
 check_function check_stream_survive, check_stream_wake, check_stream_grabbed;

@@ -33,84 +33,84 @@ const char *call_name(enum driver_call call)
 	return calls[call].name;
 }
 
-static void enter(struct trial *trial, enum driver_call call)
+static void enter(struct test *test, enum driver_call call)
 {
-	trial->outcome->inside[call]++;
+	test->outcome->inside[call]++;
 }
 
 /* Takes a system call's @result, and returns it or the negative errno. */
-static int leave(struct trial *trial, enum driver_call call, int result)
+static int leave(struct test *test, enum driver_call call, int result)
 {
 	if (result < 0)
 		result = -errno;
-	trial->outcome->inside[call]--;
-	trial->outcome->pulse++;
+	test->outcome->inside[call]--;
+	test->outcome->heartbeat++;
 	if (result == -ENODEV)
-		conclude(trial, VERDICT_GONE, "the device went away");
+		end_test(test, VERDICT_GONE, "the device went away");
 	return result;
 }
 
-int handle_call(struct trial *trial, int fd, enum driver_call call,
+int handle_call(struct test *test, int fd, enum driver_call call,
 		void *argument)
 {
-	enter(trial, call);
-	return leave(trial, call, ioctl(fd, calls[call].request, argument));
+	enter(test, call);
+	return leave(test, call, ioctl(fd, calls[call].request, argument));
 }
 
-int handle_try_open(struct trial *trial)
+int handle_try_open(struct test *test)
 {
 	int fd;
 
-	enter(trial, CALL_OPEN);
-	fd = leave(trial, CALL_OPEN,
-		   open(trial->subject->location->path,
+	enter(test, CALL_OPEN);
+	fd = leave(test, CALL_OPEN,
+		   open(test->dut->location->path,
 			O_RDWR | O_NONBLOCK | O_CLOEXEC));
 	if (fd == -ENOENT || fd == -ENXIO)
-		conclude(trial, VERDICT_GONE, "the device went away");
+		end_test(test, VERDICT_GONE, "the device went away");
 	if (fd == -EMFILE || fd == -ENFILE)
-		conclude(
-			trial, VERDICT_TROUBLE,
+		end_test(
+			test, VERDICT_TROUBLE,
 			"cannot open a handle: %s; lower --handles or raise ulimit -n",
 			strerror(-fd));
 	return fd;
 }
 
-int handle_open(struct trial *trial)
+int handle_open(struct test *test)
 {
-	int fd = handle_try_open(trial);
+	int fd = handle_try_open(test);
 
 	if (fd < 0)
-		skip(trial, "the driver allows no further handle: %s",
+		skip(test, "the driver allows no further handle: %s",
 		     ERRNO_TEXT(fd));
 	return fd;
 }
 
-void handle_close(struct trial *trial, int fd)
+void handle_close(struct test *test, int fd)
 {
-	enter(trial, CALL_CLOSE);
-	leave(trial, CALL_CLOSE, close(fd));
+	enter(test, CALL_CLOSE);
+	leave(test, CALL_CLOSE, close(fd));
 }
 
-int handle_poll(struct trial *trial, int fd, short events, int msec)
+int handle_poll(struct test *test, int fd, short events, int msec)
 {
 	struct pollfd request = { .fd = fd, .events = events };
 
-	enter(trial, CALL_POLL);
-	leave(trial, CALL_POLL, poll(&request, 1, msec));
+	enter(test, CALL_POLL);
+	leave(test, CALL_POLL, poll(&request, 1, msec));
 	return request.revents;
 }
 
-struct stream *handle_start_stream(struct trial *trial, int fd)
+struct stream *handle_start_stream(struct test *test, int fd)
 {
 	struct stream *stream = NULL;
 	int err;
 
-	enter(trial, CALL_STREAM_ON);
-	err = stream_start(fd, stream_type(trial->subject->node), &stream);
+	enter(test, CALL_STREAM_ON);
+	err = stream_start(fd, stream_type(test->dut->node), &stream);
 	errno = -err;
-	if (leave(trial, CALL_STREAM_ON, err))
-		conclude(
-			trial, VERDICT_TROUBLE, "cannot capture: %s%s",
+	if (leave(test, CALL_STREAM_ON, err))
+		end_test(
+			test, VERDICT_TROUBLE, "cannot capture: %s%s",
 			ERRNO_TEXT(err),
 			err == -EBUSY ?
 				"; if another program does, leave out --stream" :
@@ -118,48 +118,47 @@ struct stream *handle_start_stream(struct trial *trial, int fd)
 	return stream;
 }
 
-void handle_stop_stream(struct trial *trial, struct stream *stream)
+void handle_stop_stream(struct test *test, struct stream *stream)
 {
 	int err;
 
-	enter(trial, CALL_STREAM_OFF);
+	enter(test, CALL_STREAM_OFF);
 	err = stream_stop(stream);
 	errno = -err;
-	if (leave(trial, CALL_STREAM_OFF, err))
-		conclude(trial, VERDICT_TROUBLE, "cannot stop capturing: %s",
+	if (leave(test, CALL_STREAM_OFF, err))
+		end_test(test, VERDICT_TROUBLE, "cannot stop capturing: %s",
 			 ERRNO_TEXT(err));
 }
 
-int handle_subscribe(struct trial *trial, int fd, uint32_t type, uint32_t id,
+int handle_subscribe(struct test *test, int fd, uint32_t type, uint32_t id,
 		     uint32_t flags)
 {
 	struct v4l2_event_subscription request = { .type = type,
 						   .id = id,
 						   .flags = flags };
 
-	return handle_call(trial, fd, CALL_SUBSCRIBE, &request);
+	return handle_call(test, fd, CALL_SUBSCRIBE, &request);
 }
 
-bool handle_take(struct trial *trial, int fd, struct v4l2_event *event)
+bool handle_take(struct test *test, int fd, struct v4l2_event *event)
 {
 	struct v4l2_event taken;
 
-	/* Whatever the kernel leaves unwritten must not pass for zero. */
+	/* Bytes that the kernel does not write must not read as zero. */
 	memset(&taken, 0xff, sizeof(taken));
-	if (handle_call(trial, fd, CALL_DEQUEUE, &taken))
+	if (handle_call(test, fd, CALL_DEQUEUE, &taken))
 		return false;
 	if (event)
 		*event = taken;
 	return true;
 }
 
-bool handle_await(struct trial *trial, int fd, int naps,
-		  struct v4l2_event *event)
+bool handle_await(struct test *test, int fd, int naps, struct v4l2_event *event)
 {
-	while (!handle_take(trial, fd, event)) {
+	while (!handle_take(test, fd, event)) {
 		if (naps-- == 0)
 			return false;
-		nap(trial);
+		nap(test);
 	}
 	return true;
 }
@@ -170,7 +169,7 @@ static int64_t widen(uint32_t type, int32_t value)
 						(int64_t)value;
 }
 
-static int access_control(struct trial *trial, int fd, enum driver_call call,
+static int access_control(struct test *test, int fd, enum driver_call call,
 			  const struct v4l2ev_control *control, int64_t *value)
 {
 	bool wide = control->type == V4L2_CTRL_TYPE_INTEGER64;
@@ -182,27 +181,27 @@ static int access_control(struct trial *trial, int fd, enum driver_call call,
 		item.value64 = *value;
 	else if (call == CALL_SET)
 		item.value = (int32_t)*value;
-	err = handle_call(trial, fd, call, &request);
+	err = handle_call(test, fd, call, &request);
 	if (!err)
 		*value = wide ? item.value64 : widen(control->type, item.value);
 	return err;
 }
 
-int handle_get(struct trial *trial, int fd,
-	       const struct v4l2ev_control *control, int64_t *value)
+int handle_get(struct test *test, int fd, const struct v4l2ev_control *control,
+	       int64_t *value)
 {
-	return access_control(trial, fd, CALL_GET, control, value);
+	return access_control(test, fd, CALL_GET, control, value);
 }
 
-int handle_set(struct trial *trial, int fd,
-	       const struct v4l2ev_control *control, int64_t *value)
+int handle_set(struct test *test, int fd, const struct v4l2ev_control *control,
+	       int64_t *value)
 {
-	return access_control(trial, fd, CALL_SET, control, value);
+	return access_control(test, fd, CALL_SET, control, value);
 }
 
-uint64_t stamp_now(const struct trial *trial)
+uint64_t stamp_now(const struct test *test)
 {
-	return clock_now() - (uint64_t)trial->subject->clock_offset;
+	return clock_now() - (uint64_t)test->dut->clock_offset;
 }
 
 uint64_t event_time(const struct v4l2_event *event)

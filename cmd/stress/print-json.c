@@ -12,11 +12,11 @@ static const char *const verdict_names[] = {
 	[VERDICT_TIMEOUT] = "timeout",
 };
 
-static struct emitter new_line(const char *kind, const struct subject *subject)
+static struct emitter new_line(const char *kind, const struct dut *dut)
 {
 	struct emitter line = json_line_new(kind);
 
-	emit_text(&line, "device", subject->location->name);
+	emit_text(&line, "device", dut->location->name);
 	return line;
 }
 
@@ -35,16 +35,16 @@ static void print_rule(const struct check *check)
 	json_line_print(&line);
 }
 
-static void print_begin(const struct subject *subject,
+static void print_begin(const struct dut *dut,
 			const struct check_totals *totals)
 {
-	struct emitter line = new_line("plan", subject);
+	struct emitter line = new_line("plan", dut);
 
 	emit_integer(&line, "checks", totals->planned);
-	emit_integer(&line, "seed", subject->seed);
+	emit_integer(&line, "seed", dut->seed);
 	emit_open(&line, "may_write", '[');
-	for (size_t i = 0; i < subject->test_ctrl_count; i++)
-		emit_text(&line, NULL, subject->ctrls[i].control->name);
+	for (size_t i = 0; i < dut->ctrl_count; i++)
+		emit_text(&line, NULL, dut->ctrls[i].control->name);
 	emit_close(&line, ']');
 	emit_boolean(&line, "kernel_log", totals->kernel_log);
 	json_line_print(&line);
@@ -82,11 +82,11 @@ static void add_figures(struct emitter *line, const struct outcome *outcome)
 }
 
 static void print_result(const struct stress_options *options,
-			 const struct subject *subject,
+			 const struct dut *dut,
 			 const struct check_result *result)
 {
 	const struct outcome *outcome = result->outcome;
-	struct emitter line = new_line("check", subject);
+	struct emitter line = new_line("check", dut);
 
 	emit_text(&line, "name", result->check->name);
 	emit_text(&line, "rule", result->check->rule);
@@ -104,10 +104,10 @@ static void print_result(const struct stress_options *options,
 	json_line_print(&line);
 }
 
-static void print_end(const struct subject *subject,
-		      const struct check_totals *totals, const char *abandoned)
+static void print_end(const struct dut *dut, const struct check_totals *totals,
+		      const char *abandoned)
 {
-	struct emitter line = new_line("summary", subject);
+	struct emitter line = new_line("summary", dut);
 
 	emit_integer(&line, "passed", totals->passed);
 	emit_integer(&line, "failed", totals->failed);

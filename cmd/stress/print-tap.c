@@ -23,14 +23,14 @@ static void comment(const char *label, const char *text)
 	putchar('\n');
 }
 
-static void print_begin(const struct subject *subject,
+static void print_begin(const struct dut *dut,
 			const struct check_totals *totals)
 {
 	printf("TAP version 13\n1..%u\n# %s, seed %" PRIu64, totals->planned,
-	       subject->location->name, subject->seed);
-	for (size_t i = 0; i < subject->test_ctrl_count; i++)
+	       dut->location->name, dut->seed);
+	for (size_t i = 0; i < dut->ctrl_count; i++)
 		printf("%s %s", i ? "," : ", may write",
-		       subject->ctrls[i].control->name);
+		       dut->ctrls[i].control->name);
 	putchar('\n');
 	if (!totals->kernel_log)
 		puts("# the kernel log cannot be read, so its warnings go unseen");
@@ -85,13 +85,13 @@ static void print_failure(const struct stress_options *options,
 }
 
 static void print_result(const struct stress_options *options,
-			 const struct subject *subject,
+			 const struct dut *dut,
 			 const struct check_result *result)
 {
 	const struct outcome *outcome = result->outcome;
 	bool failed = verdict_is_failure(outcome->verdict);
 
-	(void)subject;
+	(void)dut;
 	printf("%sok %u - %s", failed ? "not " : "", result->number,
 	       result->check->name);
 	if (outcome->verdict == VERDICT_SKIP) {
@@ -116,10 +116,10 @@ static void print_result(const struct stress_options *options,
 		print_histogram(&outcome->latency);
 }
 
-static void print_end(const struct subject *subject,
-		      const struct check_totals *totals, const char *abandoned)
+static void print_end(const struct dut *dut, const struct check_totals *totals,
+		      const char *abandoned)
 {
-	(void)subject;
+	(void)dut;
 	(void)totals;
 	if (!abandoned)
 		return;

@@ -26,15 +26,14 @@ struct check_totals {
 /* The two forms of output. */
 struct check_printer {
 	void (*rule)(const struct check *check);
-	void (*begin)(const struct subject *subject,
-		      const struct check_totals *totals);
+	void (*begin)(const struct dut *dut, const struct check_totals *totals);
 	void (*result)(const struct stress_options *options,
-		       const struct subject *subject,
+		       const struct dut *dut,
 		       const struct check_result *result);
 
 	/* @abandoned is why the run was cut short, or NULL. */
-	void (*end)(const struct subject *subject,
-		    const struct check_totals *totals, const char *abandoned);
+	void (*end)(const struct dut *dut, const struct check_totals *totals,
+		    const char *abandoned);
 };
 
 extern const struct check_printer tap_printer;

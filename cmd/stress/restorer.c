@@ -16,32 +16,31 @@
 #include "common/util.h"
 #include "node/ctrl-traits.h"
 #include "node/target.h"
-#include "stress/test-ctrl.h"
+#include "stress/writer.h"
 
 #define PROGRESS_DELAY (300 * NSEC_PER_MSEC)
 
-static _Noreturn void give_up(struct trial *trial, int err)
+static _Noreturn void give_up(struct test *test, int err)
 {
-	trial_end(trial, err == -ENODEV ? VERDICT_GONE : VERDICT_TROUBLE, "",
+	test_exit(test, err == -ENODEV ? VERDICT_GONE : VERDICT_TROUBLE, "",
 		  "");
 }
 
-static struct v4l2ev_device *open_device(struct trial *trial,
+static struct v4l2ev_device *open_device(struct test *test,
 					 struct v4l2ev_node **node)
 {
 	struct v4l2ev_device *device;
-	int err = target_open(trial->subject->location, V4L2EV_OPEN_DIRECT,
-			      &device, node);
+	int err = target_open(test->dut->location, V4L2EV_OPEN_DIRECT, &device,
+			      node);
 
 	if (err)
-		give_up(trial, err);
-	trial->outcome->pulse++;
+		give_up(test, err);
+	test->outcome->heartbeat++;
 	return device;
 }
 
-/* A node crosses to the parent as it would to a recording. */
-static void send_node(struct trial *trial, const struct v4l2ev_node *node,
-		      int fd)
+/* The parent gets the node as a recording's device record. */
+static void send_node(struct test *test, const struct v4l2ev_node *node, int fd)
 {
 	char *line = NULL;
 	size_t capacity = 0;
@@ -50,7 +49,7 @@ static void send_node(struct trial *trial, const struct v4l2ev_node *node,
 
 	free(line);
 	if (err)
-		conclude(trial, VERDICT_TROUBLE, "cannot describe the node: %s",
+		end_test(test, VERDICT_TROUBLE, "cannot describe the node: %s",
 			 strerror(-err));
 }
 
@@ -73,175 +72,174 @@ static int receive_node(int fd, struct v4l2ev_node **node)
 	return err;
 }
 
-/* A motor may read as at home while it is still on its way there, or away. */
-static void await_arrival(struct trial *trial, int fd,
-			  const struct test_ctrl *ctrl, int64_t home)
+/* A moving motor may read as its target, so wait for its event. */
+static void await_arrival(struct test *test, int fd,
+			  const struct test_ctrl *ctrl, int64_t original)
 {
 	struct v4l2_event event;
 
-	while (handle_await(trial, fd, MOTOR_NAPS, &event) &&
-	       (event.id != ctrl->id || event_value(&event) != home))
+	while (handle_await(test, fd, MOTOR_NAPS, &event) &&
+	       (event.id != ctrl->id || event_value(&event) != original))
 		continue;
 }
 
 /* Returns 0 or a negative errno. */
-static int restore_ctrl(struct trial *trial, int fd, struct test_ctrl *ctrl)
+static int restore_ctrl(struct test *test, int fd, struct test_ctrl *ctrl)
 {
-	bool moves = ctrl_position(ctrl->id) && !ctrl->prompt && !ctrl->silent;
-	int64_t value, home;
+	bool moves =
+		ctrl_position(ctrl->id) && !ctrl->synchronous && !ctrl->silent;
+	int64_t value, original;
 	int err;
 
-	if (!handle_get(trial, fd, ctrl->control, &value) &&
-	    subject_note_foreign(trial->subject, ctrl, value))
+	if (!handle_get(test, fd, ctrl->control, &value) &&
+	    dut_note_foreign_write(test->dut, ctrl, value))
 		return 0;
-	moves = moves && !handle_subscribe(trial, fd, V4L2_EVENT_CTRL, ctrl->id,
+	moves = moves && !handle_subscribe(test, fd, V4L2_EVENT_CTRL, ctrl->id,
 					   V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
 
 	/* Write even if it reads right: a late write may still be under way. */
-	home = ctrl->home;
-	err = test_ctrl_write(trial, fd, ctrl, &home);
+	original = ctrl->original;
+	err = test_ctrl_write(test, fd, ctrl, &original);
 	if (!err && moves)
-		await_arrival(trial, fd, ctrl, home);
+		await_arrival(test, fd, ctrl, original);
 
-	/* What another program then makes of it is not ours to undo. */
-	if (ctrl->contested)
+	/* Another program may overwrite it at once, so do not read it back. */
+	if (ctrl->shared)
 		return err;
 	for (int naps = err ? 0 : test_ctrl_patience(ctrl);; naps--) {
-		if (!handle_get(trial, fd, ctrl->control, &value) &&
-		    value == ctrl->home)
+		if (!handle_get(test, fd, ctrl->control, &value) &&
+		    value == ctrl->original)
 			return 0;
-		if (!naps || home != ctrl->home)
+		if (!naps || original != ctrl->original)
 			return err ?: -ERANGE;
-		nap(trial);
+		nap(test);
 	}
 }
 
-static void restore_ctrls(struct trial *trial, const struct v4l2ev_node *node)
+static void restore_ctrls(struct test *test, const struct v4l2ev_node *node)
 {
-	struct subject *subject = trial->subject;
-	int fd = handle_open(trial);
+	struct dut *dut = test->dut;
+	int fd = handle_open(test);
 
-	for (size_t i = 0; i < subject->test_ctrl_count; i++) {
-		struct test_ctrl ctrl = subject->ctrls[i];
+	for (size_t i = 0; i < dut->ctrl_count; i++) {
+		struct test_ctrl ctrl = dut->ctrls[i];
 
 		/* The control points into the parent's copy of the node. */
 		ctrl.control = v4l2ev_node_find_control(node, ctrl.id);
-		subject->ctrls[i].refusal =
+		dut->ctrls[i].refusal =
 			ctrl.written && !control_is_button(ctrl.control) ?
-				restore_ctrl(trial, fd, &ctrl) :
+				restore_ctrl(test, fd, &ctrl) :
 				0;
-		subject->ctrls[i].written = subject->ctrls[i].refusal;
-		subject->ctrls[i].contested = ctrl.contested;
+		dut->ctrls[i].written = dut->ctrls[i].refusal;
+		dut->ctrls[i].shared = ctrl.shared;
 	}
-	handle_close(trial, fd);
+	handle_close(test, fd);
 }
 
-/* This also brings back a control that had to wait for another, such as its
- * mode.
+/*
+ * This also restores a control that is writable only once its mode is restored.
  */
-static void undo_effects(struct trial *trial, struct v4l2ev_device *device,
-			 struct snapshot *snapshot)
+static void undo_side_effects(struct test *test, struct v4l2ev_device *device,
+			      struct snapshot *snapshot)
 {
-	struct subject *subject = trial->subject;
+	struct dut *dut = test->dut;
 	int err;
 
-	if (!subject->effects_unknown)
-		snapshot_remove_unmarked(snapshot, &subject->effects);
+	if (!dut->side_effects_unknown)
+		snapshot_remove_unmarked(snapshot, &dut->side_effects);
 	snapshot_remove(snapshot, V4L2_CID_PRIVACY);
-	for (size_t i = 0; i < subject->test_ctrl_count; i++)
-		if (subject->ctrls[i].contested)
-			snapshot_remove(snapshot, subject->ctrls[i].id);
+	for (size_t i = 0; i < dut->ctrl_count; i++)
+		if (dut->ctrls[i].shared)
+			snapshot_remove(snapshot, dut->ctrls[i].id);
 
-	err = snapshot_apply(snapshot, device, subject->location->name);
-	for (size_t i = 0; i < subject->test_ctrl_count; i++)
-		if (subject->ctrls[i].named && !subject->ctrls[i].contested)
-			subject->ctrls[i].written = false;
+	err = snapshot_apply(snapshot, device, dut->location->name);
+	for (size_t i = 0; i < dut->ctrl_count; i++)
+		if (dut->ctrls[i].named && !dut->ctrls[i].shared)
+			dut->ctrls[i].written = false;
 	if (err)
-		give_up(trial, err);
+		give_up(test, err);
 }
 
-static void restore(struct trial *trial, const struct v4l2ev_node *node,
+static void restore(struct test *test, const struct v4l2ev_node *node,
 		    struct snapshot *snapshot)
 {
-	const struct subject *subject = trial->subject;
+	const struct dut *dut = test->dut;
 	struct v4l2ev_device *device;
 	bool named = false;
 
-	for (size_t i = 0; i < subject->test_ctrl_count; i++)
-		named |= subject->ctrls[i].named && subject->ctrls[i].written;
-	restore_ctrls(trial, node);
+	for (size_t i = 0; i < dut->ctrl_count; i++)
+		named |= dut->ctrls[i].named && dut->ctrls[i].written;
+	restore_ctrls(test, node);
 
-	/* Closing it drops what initial events have left in uvcvideo's cache.
-	 */
-	device = open_device(trial, NULL);
+	/* A close clears what initial events left in uvcvideo's cache. */
+	device = open_device(test, NULL);
 	if (named)
-		undo_effects(trial, device, snapshot);
+		undo_side_effects(test, device, snapshot);
 	v4l2ev_device_close(device);
 }
 
-static _Noreturn void keep(struct restorer *restorer, int description,
-			   int release)
+static _Noreturn void restorer_main(struct restorer *restorer, int description,
+				    int release)
 {
-	struct trial trial = { .subject = restorer->subject,
-			       .outcome = restorer->job.outcome };
+	struct test test = { .dut = restorer->dut,
+			     .outcome = restorer->worker.outcome };
 	struct snapshot *snapshot;
 	struct v4l2ev_node *node;
-	struct v4l2ev_device *device = open_device(&trial, &node);
-	int err =
-		snapshot_take(device, trial.subject->location->name, &snapshot);
+	struct v4l2ev_device *device = open_device(&test, &node);
+	int err = snapshot_take(device, test.dut->location->name, &snapshot);
 	char byte;
 
 	if (err)
-		give_up(&trial, err);
+		give_up(&test, err);
 	v4l2ev_device_close(device);
-	send_node(&trial, node, description);
-	trial.outcome->ready = true;
+	send_node(&test, node, description);
+	test.outcome->ready = true;
 
 	while (read(release, &byte, 1) < 0 && errno == EINTR)
 		continue;
-	if (!trial.subject->gone)
-		restore(&trial, node, snapshot);
-	job_exit();
+	if (!test.dut->gone)
+		restore(&test, node, snapshot);
+	worker_exit();
 }
 
 static bool set_trouble(struct restorer *restorer, int err)
 {
-	outcome_set(restorer->job.outcome, VERDICT_TROUBLE, "",
+	outcome_set(restorer->worker.outcome, VERDICT_TROUBLE, "",
 		    TEXT("cannot describe the node: %s", strerror(-err)));
 	return false;
 }
 
-static bool run_keeper(struct restorer *restorer, int description)
+static bool fork_restorer(struct restorer *restorer, int description)
 {
-	struct job *job = &restorer->job;
+	struct worker *worker = &restorer->worker;
 	int ends[2];
 	int err;
 
 	if (pipe2(ends, O_CLOEXEC))
 		return set_trouble(restorer, -errno);
-	if (job_fork(job)) {
+	if (worker_fork(worker)) {
 		close(ends[1]);
-		keep(restorer, description, ends[0]);
+		restorer_main(restorer, description, ends[0]);
 	}
 	close(ends[0]);
 	restorer->release = ends[1];
 
-	if (job_wait(job, &job->outcome->ready, true) != JOB_READY)
+	if (worker_wait(worker, &worker->outcome->ready, true) != WORKER_READY)
 		return false;
-	err = receive_node(description, &restorer->subject->node);
+	err = receive_node(description, &restorer->dut->node);
 	return err ? set_trouble(restorer, err) : true;
 }
 
-bool restorer_start(struct restorer *restorer, struct subject *subject)
+bool restorer_start(struct restorer *restorer, struct dut *dut)
 {
 	int description = memfd_create("node", MFD_CLOEXEC);
 	bool described;
 
-	restorer->subject = subject;
+	restorer->dut = dut;
 	restorer->release = -1;
 	if (description < 0)
 		return set_trouble(restorer, -errno);
-	described = run_keeper(restorer, description);
+	described = fork_restorer(restorer, description);
 	close(description);
 	return described;
 }
@@ -256,12 +254,12 @@ static void show_wait(void *unused)
 
 enum verdict restorer_finish(struct restorer *restorer)
 {
-	const struct subject *subject = restorer->subject;
-	const struct outcome *outcome = restorer->job.outcome;
-	bool running = restorer->job.pid;
+	const struct dut *dut = restorer->dut;
+	const struct outcome *outcome = restorer->worker.outcome;
+	bool running = restorer->worker.pid;
 	enum verdict verdict;
 
-	/* Closing is not enough while a hung trial has its copy of the pipe. */
+	/* Closing is not enough while a hung test has its copy of the pipe. */
 	if (running)
 		write_lines(restorer->release, "\n", 1);
 	if (restorer->release >= 0)
@@ -269,26 +267,26 @@ enum verdict restorer_finish(struct restorer *restorer)
 	if (!running)
 		return VERDICT_PASS;
 
-	restorer->job.tick = show_wait;
+	restorer->worker.tick = show_wait;
 	progress_begin(PROGRESS_DELAY);
-	job_wait(&restorer->job, NULL, false);
+	worker_wait(&restorer->worker, NULL, false);
 	progress_end();
 	verdict = outcome->verdict;
-	if (verdict == VERDICT_GONE || subject->gone)
+	if (verdict == VERDICT_GONE || dut->gone)
 		return VERDICT_GONE;
-	for (size_t i = 0; i < subject->test_ctrl_count; i++) {
-		const struct test_ctrl *ctrl = &subject->ctrls[i];
+	for (size_t i = 0; i < dut->ctrl_count; i++) {
+		const struct test_ctrl *ctrl = &dut->ctrls[i];
 
 		if (!ctrl->written || control_is_button(ctrl->control))
 			continue;
 		report("%s: cannot restore %s=%" PRId64 ": %s",
-		       subject->location->name, ctrl->control->name, ctrl->home,
+		       dut->location->name, ctrl->control->name, ctrl->original,
 		       outcome->reason[0] ? outcome->reason :
 					    strerror(-ctrl->refusal));
 		verdict = VERDICT_TROUBLE;
 	}
 	if (verdict == VERDICT_TIMEOUT)
-		report("%s: cannot finish restoring: %s",
-		       subject->location->name, outcome->reason);
+		report("%s: cannot finish restoring: %s", dut->location->name,
+		       outcome->reason);
 	return verdict;
 }

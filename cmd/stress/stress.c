@@ -15,15 +15,15 @@
 #include "stress/print.h"
 #include "stress/restorer.h"
 
-#define MAX_TRIALS 3
+#define MAX_ATTEMPTS 3
 
 /* A flood in the log must not starve the watchdog. */
 #define LOG_LINES_PER_TICK 1000
 #define LOG_LINES_AT_END 100000
 
 struct stress_shared {
-	struct subject subject;
-	struct outcome trial;
+	struct dut dut;
+	struct outcome test;
 	struct outcome restorer;
 };
 
@@ -52,7 +52,7 @@ static void read_log(struct stress_run *run, unsigned int limit)
 static void tick(void *data)
 {
 	struct stress_run *run = data;
-	const struct outcome *outcome = &run->shared->trial;
+	const struct outcome *outcome = &run->shared->test;
 	unsigned int percent = outcome->percent;
 
 	read_log(run, LOG_LINES_PER_TICK);
@@ -62,44 +62,44 @@ static void tick(void *data)
 }
 
 /* False if a signal cut it short. */
-static bool run_trial(struct stress_run *run)
+static bool run_attempt(struct stress_run *run)
 {
-	struct job job = { .outcome = &run->shared->trial,
-			   .tick = tick,
-			   .data = run };
+	struct worker worker = { .outcome = &run->shared->test,
+				 .tick = tick,
+				 .data = run };
 	pid_t parent = getpid();
-	enum job_end end;
+	enum worker_end end;
 
-	if (job_fork(&job)) {
-		/* The same whichever checks ran before. */
-		struct trial trial = { .subject = &run->shared->subject,
-				       .outcome = job.outcome,
-				       .random = run->options->seed };
+	if (worker_fork(&worker)) {
+		/* The random choices do not depend on earlier checks. */
+		struct test test = { .dut = &run->shared->dut,
+				     .outcome = worker.outcome,
+				     .random = run->options->seed };
 
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
 		if (getppid() == parent)
-			check_run(run->check, &trial);
-		job_exit();
+			check_run(run->check, &test);
+		worker_exit();
 	}
 	progress_begin(0);
-	end = job_wait(&job, NULL, true);
+	end = worker_wait(&worker, NULL, true);
 	progress_end();
 
 	read_log(run, LOG_LINES_AT_END);
-	return end == JOB_ENDED;
+	return end == WORKER_ENDED;
 }
 
 /*
- * A trial can miss a foreign write that falls between two of its own calls. So
+ * A test can miss a foreign write that falls between two of its own calls. So
  * once another program is known to be at work, only a failure that comes every
  * time is the driver's.
  */
-static bool run_trials(struct stress_run *run)
+static bool run_attempts(struct stress_run *run)
 {
-	struct outcome *outcome = &run->shared->trial;
+	struct outcome *outcome = &run->shared->test;
 	int disturbances = 0, failures = 0;
 
-	while (run_trial(run)) {
+	while (run_attempt(run)) {
 		bool disturbed = outcome->verdict == VERDICT_DISTURBED;
 		const char *note =
 			disturbed ? outcome->reason : outcome->interference;
@@ -110,13 +110,13 @@ static bool run_trials(struct stress_run *run)
 			return true;
 
 		if (disturbed) {
-			if (++disturbances < MAX_TRIALS)
+			if (++disturbances < MAX_ATTEMPTS)
 				continue;
 			outcome_set(outcome, VERDICT_SKIP, "",
 				    "another program interferes");
 		} else if (outcome->verdict == VERDICT_FAIL &&
 			   (run->totals.disturbed || run->interference[0]) &&
-			   ++failures < MAX_TRIALS) {
+			   ++failures < MAX_ATTEMPTS) {
 			continue;
 		}
 		return true;
@@ -124,8 +124,9 @@ static bool run_trials(struct stress_run *run)
 	return false;
 }
 
-/* What the kernel says of itself outranks what the check made of it. */
-static void weigh_splat(const struct oops *oops, struct outcome *outcome)
+/* A kernel warning fails the check, whatever its own verdict. */
+static void fail_on_kernel_report(const struct oops *oops,
+				  struct outcome *outcome)
 {
 	if (oops->count && !verdict_is_failure(outcome->verdict))
 		outcome_set(outcome, VERDICT_FAIL, "a quiet kernel log",
@@ -134,7 +135,7 @@ static void weigh_splat(const struct oops *oops, struct outcome *outcome)
 
 static void count_and_print(struct stress_run *run)
 {
-	struct outcome *outcome = &run->shared->trial;
+	struct outcome *outcome = &run->shared->test;
 	struct check_totals *totals = &run->totals;
 
 	if (outcome->verdict == VERDICT_TIMEOUT) {
@@ -146,7 +147,7 @@ static void count_and_print(struct stress_run *run)
 	totals->failed += verdict_is_failure(outcome->verdict);
 	totals->disturbed += run->interference[0] != '\0';
 
-	run->printer->result(run->options, &run->shared->subject,
+	run->printer->result(run->options, &run->shared->dut,
 			     &(struct check_result){
 				     .check = run->check,
 				     .number = totals->passed +
@@ -161,7 +162,7 @@ static void count_and_print(struct stress_run *run)
 /* Returns why the run cannot go on, or NULL. */
 static const char *run_check(struct stress_run *run)
 {
-	struct outcome *outcome = &run->shared->trial;
+	struct outcome *outcome = &run->shared->test;
 	const struct outcome *restorer = &run->shared->restorer;
 
 	memset(outcome, 0, sizeof(*outcome));
@@ -171,10 +172,10 @@ static const char *run_check(struct stress_run *run)
 		outcome_set(outcome, VERDICT_SKIP, "", "the driver has hung");
 	else if (restorer->verdict == VERDICT_TIMEOUT)
 		outcome_set(outcome, VERDICT_TIMEOUT, "", restorer->reason);
-	else if (signals_caught() || !run_trials(run))
+	else if (signals_caught() || !run_attempts(run))
 		return "interrupted";
 
-	weigh_splat(&run->oops, outcome);
+	fail_on_kernel_report(&run->oops, outcome);
 	if (outcome->verdict == VERDICT_GONE ||
 	    outcome->verdict == VERDICT_TROUBLE)
 		return outcome->reason;
@@ -191,7 +192,7 @@ static bool is_selected(const struct stress_options *options, size_t index)
 static enum status summarize(const struct stress_run *run,
 			     const char *abandoned)
 {
-	const char *name = run->shared->subject.location->name;
+	const char *name = run->shared->dut.location->name;
 	const struct check_totals *totals = &run->totals;
 
 	/* What came after the last check belongs to none of them. */
@@ -201,7 +202,7 @@ static enum status summarize(const struct stress_run *run,
 		return STATUS_TROUBLE;
 	if (abandoned) {
 		report("%s: %s", name, abandoned);
-		return run->shared->trial.verdict == VERDICT_GONE ?
+		return run->shared->test.verdict == VERDICT_GONE ?
 			       STATUS_GONE :
 			       STATUS_TROUBLE;
 	}
@@ -227,17 +228,17 @@ static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 
 	for (size_t i = 0; check_get(i); i++)
 		run->totals.planned += is_selected(run->options, i);
-	run->printer->begin(&run->shared->subject, &run->totals);
+	run->printer->begin(&run->shared->dut, &run->totals);
 	fflush(stdout);
 
 	for (size_t i = 0; !abandoned && (run->check = check_get(i)); i++)
 		if (is_selected(run->options, i))
 			abandoned = run_check(run);
-	run->shared->subject.gone = run->shared->trial.verdict == VERDICT_GONE;
+	run->shared->dut.gone = run->shared->test.verdict == VERDICT_GONE;
 	restored = restorer_finish(restorer);
 	read_log(run, LOG_LINES_AT_END);
 
-	run->printer->end(&run->shared->subject, &run->totals, abandoned);
+	run->printer->end(&run->shared->dut, &run->totals, abandoned);
 	fflush(stdout);
 	status = summarize(run, abandoned);
 	if (status != STATUS_YES || restored == VERDICT_PASS)
@@ -245,25 +246,25 @@ static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 	return restored == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
 }
 
-static enum status run_on_subject(struct stress_run *run)
+static enum status run_on_dut(struct stress_run *run)
 {
-	struct subject *subject = &run->shared->subject;
+	struct dut *dut = &run->shared->dut;
 	struct outcome *outcome = &run->shared->restorer;
-	struct restorer restorer = { .job.outcome = outcome };
+	struct restorer restorer = { .worker.outcome = outcome };
 
-	if (restorer_start(&restorer, subject) ?
-		    subject_select(subject, &run->options->specs) == 0 :
+	if (restorer_start(&restorer, dut) ?
+		    dut_select(dut, &run->options->specs) == 0 :
 		    outcome->verdict == VERDICT_TIMEOUT)
 		return run_checks(run, &restorer);
 
 	if (outcome->reason[0])
-		report("%s: %s", subject->location->name, outcome->reason);
+		report("%s: %s", dut->location->name, outcome->reason);
 	restorer_finish(&restorer);
 	return outcome->verdict == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
 }
 
-static int start_trace(struct stress_run *run,
-		       const struct v4l2ev_location *location)
+static int start_debug_log(struct stress_run *run,
+			   const struct v4l2ev_location *location)
 {
 	if (!run->options->debug.given)
 		return 0;
@@ -277,28 +278,28 @@ static enum status stress(const struct stress_options *options,
 {
 	struct stress_run run = { .options = options, .printer = printer };
 	enum status status = STATUS_TROUBLE;
-	struct subject *subject;
+	struct dut *dut;
 
 	run.shared = shared_new(sizeof(*run.shared));
 	if (!run.shared)
 		return status;
-	subject = &run.shared->subject;
-	subject->location = location;
-	subject->seed = options->seed;
-	subject->duration = options->duration;
-	subject->handles = options->handles;
-	subject->clock_offset = clock_kernel_offset();
-	subject->stream = options->stream;
+	dut = &run.shared->dut;
+	dut->location = location;
+	dut->seed = options->seed;
+	dut->duration = options->duration;
+	dut->handles = options->handles;
+	dut->clock_offset = clock_kernel_offset();
+	dut->stream = options->stream;
 	run.totals.kernel_log = kmsg_open(&run.kmsg) == 0;
 
-	if (!signals_catch() && !start_trace(&run, location))
-		status = run_on_subject(&run);
+	if (!signals_catch() && !start_debug_log(&run, location))
+		status = run_on_dut(&run);
 
 	read_log(&run, 0);
 	debug_log_free(run.debug_log);
 	kmsg_close(run.kmsg);
-	selection_clear(&subject->selection);
-	v4l2ev_node_free(subject->node);
+	selection_clear(&dut->selection);
+	v4l2ev_node_free(dut->node);
 	shared_free(run.shared, sizeof(*run.shared));
 	return status;
 }

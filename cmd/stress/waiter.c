@@ -37,7 +37,7 @@ static bool wait_select(int fd)
 static bool wait_for_event(const struct waiter *waiter)
 {
 	struct pollfd request = { .fd = waiter->fd, .events = POLLPRI };
-	struct epoll_event news;
+	struct epoll_event ready;
 	struct v4l2_event event;
 
 	switch (waiter->method) {
@@ -48,8 +48,8 @@ static bool wait_for_event(const struct waiter *waiter)
 	case WAIT_DEQUEUE:
 		return ioctl(waiter->fd, VIDIOC_DQEVENT, &event) == 0;
 	default:
-		return epoll_wait(waiter->epoll, &news, 1, -1) == 1 &&
-		       news.events & EPOLLPRI;
+		return epoll_wait(waiter->epoll, &ready, 1, -1) == 1 &&
+		       ready.events & EPOLLPRI;
 	}
 }
 
@@ -96,24 +96,24 @@ static bool ends_within(struct waiter *waiter, int naps)
 		if (is_asleep(waiter) && naps-- == 0)
 			return false;
 		if (!left)
-			conclude(waiter->trial, VERDICT_TIMEOUT,
+			end_test(waiter->test, VERDICT_TIMEOUT,
 				 "%s neither sleeps nor returns", waiter->name);
-		nap(waiter->trial);
+		nap(waiter->test);
 	}
 	pthread_join(waiter->thread, NULL);
 	return true;
 }
 
-struct waiter *waiter_new(struct trial *trial, enum wait_method method)
+struct waiter *waiter_new(struct test *test, enum wait_method method)
 {
-	struct waiter *waiter = allocate(trial, 1, sizeof(*waiter));
+	struct waiter *waiter = allocate(test, 1, sizeof(*waiter));
 
-	waiter->trial = trial;
+	waiter->test = test;
 	waiter->method = method;
 	waiter->name = method_names[method];
-	waiter->fd = handle_open(trial);
+	waiter->fd = handle_open(test);
 	if (waiter->fd >= FD_SETSIZE)
-		skip(trial, "too many descriptors are open for select()");
+		skip(test, "too many descriptors are open for select()");
 	waiter->epoll = -1;
 	return waiter;
 }
@@ -129,7 +129,7 @@ void waiter_register(struct waiter *waiter)
 	waiter->epoll = epoll_create1(EPOLL_CLOEXEC);
 	if (waiter->epoll < 0 ||
 	    epoll_ctl(waiter->epoll, EPOLL_CTL_ADD, waiter->fd, &interest))
-		conclude(waiter->trial, VERDICT_TROUBLE,
+		end_test(waiter->test, VERDICT_TROUBLE,
 			 "cannot set up epoll: %s", strerror(errno));
 }
 
@@ -137,7 +137,7 @@ void waiter_free(struct waiter *waiter)
 {
 	if (waiter->epoll >= 0)
 		close(waiter->epoll);
-	handle_close(waiter->trial, waiter->fd);
+	handle_close(waiter->test, waiter->fd);
 	free(waiter);
 }
 
@@ -153,7 +153,7 @@ void waiter_start(struct waiter *waiter)
 	waiter->tid = 0;
 	waiter->done = false;
 	set_blocking(waiter, true);
-	waiter->thread = start_thread(waiter->trial, waiter_thread, waiter);
+	waiter->thread = start_thread(waiter->test, waiter_thread, waiter);
 }
 
 void expect_sleep(struct waiter *waiter, int naps)
@@ -166,28 +166,28 @@ void expect_sleep(struct waiter *waiter, int naps)
 	set_blocking(waiter, false);
 	if (waiter->method == WAIT_DEQUEUE ?
 		    waiter->ready :
-		    handle_take(waiter->trial, waiter->fd, &event))
-		fail(waiter->trial, "a wait while nothing is raised",
+		    handle_take(waiter->test, waiter->fd, &event))
+		fail(waiter->test, "a wait while nothing is raised",
 		     "%s found an event", waiter->name);
-	fail(waiter->trial, "a wait while the queue is empty", "%s returned%s",
+	fail(waiter->test, "a wait while the queue is empty", "%s returned%s",
 	     waiter->name,
 	     waiter->ready ? " and reported an event" : " with an error");
 }
 
 void expect_wake(struct waiter *waiter, const char *situation)
 {
-	struct trial *trial = waiter->trial;
+	struct test *test = waiter->test;
 	bool ended = ends_within(waiter, PATIENCE_NAPS);
 
 	set_blocking(waiter, false);
-	if (!ended && !handle_take(trial, waiter->fd, NULL))
-		fail(trial, "an event on every handle",
+	if (!ended && !handle_take(test, waiter->fd, NULL))
+		fail(test, "an event on every handle",
 		     "none on the one that waits with %s", waiter->name);
 	if (!ended)
-		fail(trial, "a wake-up", "%s slept through an event %s",
+		fail(test, "a wake-up", "%s slept through an event %s",
 		     waiter->name, situation);
 	if (!waiter->ready)
-		fail(trial, "news of an event",
+		fail(test, "news of an event",
 		     "%s ended with an error on an event %s", waiter->name,
 		     situation);
 }

@@ -16,7 +16,7 @@ enum wait_method {
 
 /* A handle, and a thread that waits on it. */
 struct waiter {
-	struct trial *trial;
+	struct test *test;
 	enum wait_method method;
 	const char *name;
 	int fd;
@@ -25,10 +25,10 @@ struct waiter {
 	pthread_t thread;
 	atomic_int tid; /* set just before the wait */
 	atomic_bool done;
-	bool ready; /* the wait ended with news of an event */
+	bool ready; /* the wait reported an event */
 };
 
-struct waiter *waiter_new(struct trial *trial, enum wait_method method);
+struct waiter *waiter_new(struct test *test, enum wait_method method);
 
 /* Not while its thread waits. */
 void waiter_free(struct waiter *waiter);
@@ -41,7 +41,7 @@ void waiter_start(struct waiter *waiter);
 /* Start to wait, and fail unless the thread is then seen asleep for @naps. */
 void expect_sleep(struct waiter *waiter, int naps);
 
-/* Fail unless the wait ends with news of "an event @situation". */
+/* Fail unless the wait reports "an event @situation". */
 void expect_wake(struct waiter *waiter, const char *situation);
 
 #endif

@@ -1,30 +1,27 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * What a check works with. Each attempt at a check, a trial, has a process of
- * its own: a verdict ends it on the spot, and the kernel releases its handles
- * and threads. A check that returns has passed.
- *
- * On this stand, each using only those before it: handle.h, the calls into the
- * driver; blame.h, failing; expect.h, calls that fail or skip; test-ctrl.h,
- * writing.
+ * A test is one attempt at a check. It has a process of its own, so a verdict
+ * can end it at once and the kernel releases its handles and threads. A check
+ * that returns has passed. handle.h adds the calls into the driver, expect.h
+ * the steps that fail or skip, and writer.h the changing of controls.
  */
-#ifndef CMD_STRESS_TRIAL_H
-#define CMD_STRESS_TRIAL_H
+#ifndef CMD_STRESS_TEST_H
+#define CMD_STRESS_TEST_H
 
 #include <linux/videodev2.h>
 #include <stdatomic.h>
 #include <string.h>
 
 #include "base/histogram.h"
-#include "stress/subject.h"
+#include "stress/dut.h"
 
 #define TEXT_SIZE 256
 #define MAX_FIGURES 12
 #define MAX_WATCHED 64
 
 /*
- * Waiting is counted in naps and not on the clock, so a machine that stalls
- * uses up no patience.
+ * Timeouts count short sleeps (naps) and not clock time, so that a stalled
+ * machine does not cause a failure.
  */
 #define NAP_MSEC 2
 #define PATIENCE_NAPS 1000 /* for what must happen */
@@ -36,7 +33,7 @@ enum verdict {
 	VERDICT_FAIL,
 	VERDICT_SKIP,
 	VERDICT_TIMEOUT,
-	VERDICT_DISTURBED, /* by another program: worth another trial */
+	VERDICT_DISTURBED, /* by another program: try again */
 	VERDICT_GONE,
 	VERDICT_TROUBLE, /* of our own, such as too few descriptors */
 };
@@ -66,7 +63,7 @@ struct figure {
 	double value;
 };
 
-/* In memory that the trial shares with the process that supervises it. */
+/* In memory that the test shares with the process that supervises it. */
 struct outcome {
 	enum verdict verdict;
 	char reason[TEXT_SIZE]; /* of a failure: what was seen */
@@ -76,15 +73,15 @@ struct outcome {
 	size_t figure_count;
 	struct histogram latency;
 
-	atomic_bool ready; /* for a job that has stages */
-	atomic_uint pulse; /* stands still when the driver hangs */
+	atomic_bool ready; /* for a worker that has stages */
+	atomic_uint heartbeat; /* stands still when the driver hangs */
 	atomic_uint inside[CALL_COUNT]; /* threads in each call */
 	atomic_uint percent; /* of a long check */
 	atomic_ulong events;
 };
 
-struct trial {
-	struct subject *subject;
+struct test {
+	struct dut *dut;
 	struct outcome *outcome;
 	unsigned int variant; /* from the table of checks */
 	uint64_t random;
@@ -112,20 +109,20 @@ const char *format_text(char text[TEXT_SIZE], const char *format, ...)
 void outcome_set(struct outcome *outcome, enum verdict verdict,
 		 const char *expected, const char *reason);
 
-/* End the trial, from any thread. */
-_Noreturn void trial_end(struct trial *trial, enum verdict verdict,
+/* End the test, from any thread. */
+_Noreturn void test_exit(struct test *test, enum verdict verdict,
 			 const char *expected, const char *reason);
-#define conclude(trial, verdict, ...) \
-	trial_end(trial, verdict, "", TEXT(__VA_ARGS__))
-#define skip(trial, ...) conclude(trial, VERDICT_SKIP, __VA_ARGS__)
+#define end_test(test, verdict, ...) \
+	test_exit(test, verdict, "", TEXT(__VA_ARGS__))
+#define skip(test, ...) end_test(test, VERDICT_SKIP, __VA_ARGS__)
 
-void add_figure(struct trial *trial, const char *name, double value);
+void add_figure(struct test *test, const char *name, double value);
 
 /* The next number below @limit from the generator @state. */
 uint64_t random_below(uint64_t *state, uint64_t limit);
 
-void nap(struct trial *trial);
-pthread_t start_thread(struct trial *trial, void *(*run)(void *), void *data);
-void *allocate(struct trial *trial, size_t count, size_t size);
+void nap(struct test *test);
+pthread_t start_thread(struct test *test, void *(*run)(void *), void *data);
+void *allocate(struct test *test, size_t count, size_t size);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "stress/subject.h"
+#include "stress/dut.h"
 
 #include <errno.h>
 #include <linux/videodev2.h>
@@ -11,10 +11,10 @@
 #include "node/ctrl-traits.h"
 #include "node/stream.h"
 
-#define MAX_PLAIN_CTRLS 3
+#define MAX_PICTURE_CTRLS 3
 
 /* Controls that change the picture and nothing else, best first. */
-static const uint32_t plain_controls[] = {
+static const uint32_t picture_controls[] = {
 	V4L2_CID_BRIGHTNESS, V4L2_CID_CONTRAST,	     V4L2_CID_SATURATION,
 	V4L2_CID_HUE,	     V4L2_CID_SHARPNESS,     V4L2_CID_GAMMA,
 	V4L2_CID_GAIN,	     V4L2_CID_ANALOGUE_GAIN, V4L2_CID_DIGITAL_GAIN,
@@ -39,8 +39,8 @@ bool control_is_steady(uint32_t id, uint32_t flags)
 }
 
 /* Why writing @control would prove nothing or could not be undone, or NULL. */
-static const char *obstacle(const struct v4l2ev_node *node,
-			    const struct v4l2ev_control *control)
+static const char *why_not_writable(const struct v4l2ev_node *node,
+				    const struct v4l2ev_control *control)
 {
 	if (control->id == V4L2_CID_PRIVACY)
 		return "that could uncover the camera";
@@ -66,64 +66,64 @@ static const char *obstacle(const struct v4l2ev_node *node,
 	return NULL;
 }
 
-static void add_ctrl(struct subject *subject,
-		     const struct v4l2ev_control *control, bool named)
+static void add_ctrl(struct dut *dut, const struct v4l2ev_control *control,
+		     bool named)
 {
-	const char *why = obstacle(subject->node, control);
+	const char *why = why_not_writable(dut->node, control);
 
-	if (!why && subject->test_ctrl_count == MAX_CTRLS)
+	if (!why && dut->ctrl_count == MAX_TEST_CTRLS)
 		why = "too many controls are named";
-	/* Its side effects on other controls would look like interference. */
-	if (!why && subject->test_ctrl_count &&
-	    (control->flags | subject->ctrls[0].control->flags) &
+	/* Its effects on other controls would look like interference. */
+	if (!why && dut->ctrl_count &&
+	    (control->flags | dut->ctrls[0].control->flags) &
 		    V4L2_CTRL_FLAG_UPDATE)
 		why = "a control that affects others must be named alone";
 
 	if (!why)
-		subject->ctrls[subject->test_ctrl_count++] = (struct test_ctrl){
+		dut->ctrls[dut->ctrl_count++] = (struct test_ctrl){
 			.control = control,
 			.id = control->id,
 			.named = named,
-			.home = control->value.as.integer,
-			.held = control->value.as.integer,
+			.original = control->value.as.integer,
+			.current = control->value.as.integer,
 		};
 	else if (named)
-		report("%s: not writing %s: %s", subject->location->name,
+		report("%s: not writing %s: %s", dut->location->name,
 		       control->name, why);
 }
 
-static void choose_ctrls(struct subject *subject)
+static void choose_ctrls(struct dut *dut)
 {
-	const struct selection *selection = &subject->selection;
+	const struct selection *selection = &dut->selection;
 
 	for (size_t i = 0; i < selection->count; i++) {
 		const struct choice *choice = &selection->choices[i];
 		const struct v4l2ev_control *control =
-			v4l2ev_node_find_control(subject->node, choice->id);
+			v4l2ev_node_find_control(dut->node, choice->id);
 
 		if (choice->type == V4L2_EVENT_CTRL && choice->exact && control)
-			add_ctrl(subject, control, true);
+			add_ctrl(dut, control, true);
 	}
 
-	for (size_t plain = 0; plain < ARRAY_SIZE(plain_controls); plain++) {
+	for (size_t plain = 0; plain < ARRAY_SIZE(picture_controls); plain++) {
 		const struct v4l2ev_control *control = v4l2ev_node_find_control(
-			subject->node, plain_controls[plain]);
+			dut->node, picture_controls[plain]);
 
 		for (size_t i = 0; control && i < selection->count; i++) {
 			const struct choice *choice = &selection->choices[i];
 
 			if (choice->type == V4L2_EVENT_CTRL &&
 			    choice->id == control->id && !choice->exact &&
-			    subject->test_ctrl_count < MAX_PLAIN_CTRLS)
-				add_ctrl(subject, control, false);
+			    dut->ctrl_count < MAX_PICTURE_CTRLS)
+				add_ctrl(dut, control, false);
 		}
 	}
 }
 
-static void drop_intrusive(struct subject *subject)
+static void drop_intrusive(struct dut *dut)
 {
-	const char *driver = v4l2ev_node_get_info(subject->node)->driver;
-	struct selection *selection = &subject->selection;
+	const char *driver = v4l2ev_node_get_info(dut->node)->driver;
+	struct selection *selection = &dut->selection;
 	size_t kept = 0;
 
 	for (size_t i = 0; i < selection->count; i++) {
@@ -132,77 +132,75 @@ static void drop_intrusive(struct subject *subject)
 
 		if (type && type->flags & V4L2EV_TYPE_INTRUSIVE)
 			report("%s: leaving out %s: " ADVICE_INTRUSIVE,
-			       subject->location->name, type->name);
+			       dut->location->name, type->name);
 		else
 			selection->choices[kept++] = selection->choices[i];
 	}
 	selection->count = kept;
 }
 
-int subject_select(struct subject *subject, const struct specs *specs)
+int dut_select(struct dut *dut, const struct specs *specs)
 {
-	const struct v4l2ev_node *node = subject->node;
-	const char *why = subject->stream ?
-				  stream_obstacle(node, stream_type(node)) :
-				  NULL;
+	const struct v4l2ev_node *node = dut->node;
+	const char *why =
+		dut->stream ? stream_obstacle(node, stream_type(node)) : NULL;
 
 	if (why) {
-		report("%s: cannot use --stream: %s", subject->location->name,
-		       why);
+		report("%s: cannot use --stream: %s", dut->location->name, why);
 		return -EINVAL;
 	}
 	if (!specs_check(specs, &node, 1))
 		return -EINVAL;
-	if (specs_select(specs, node, &subject->selection))
+	if (specs_select(specs, node, &dut->selection))
 		return out_of_memory();
 
-	drop_intrusive(subject);
-	if (!node_is_mem2mem(subject->node))
-		choose_ctrls(subject);
+	drop_intrusive(dut);
+	if (!node_is_mem2mem(dut->node))
+		choose_ctrls(dut);
 	return 0;
 }
 
-const struct v4l2ev_control *subject_get_control(const struct subject *subject,
-						 size_t index)
+const struct v4l2ev_control *dut_get_control(const struct dut *dut,
+					     size_t index)
 {
-	for (size_t i = 0; i < subject->selection.count; i++) {
-		const struct choice *choice = &subject->selection.choices[i];
+	for (size_t i = 0; i < dut->selection.count; i++) {
+		const struct choice *choice = &dut->selection.choices[i];
 		const struct v4l2ev_control *control;
 
 		if (choice->type != V4L2_EVENT_CTRL)
 			continue;
-		control = v4l2ev_node_find_control(subject->node, choice->id);
+		control = v4l2ev_node_find_control(dut->node, choice->id);
 		if (control && index-- == 0)
 			return control;
 	}
 	return NULL;
 }
 
-struct test_ctrl *subject_find_ctrl(struct subject *subject, uint32_t id)
+struct test_ctrl *dut_find_ctrl(struct dut *dut, uint32_t id)
 {
-	for (size_t i = 0; i < subject->test_ctrl_count; i++)
-		if (subject->ctrls[i].id == id)
-			return &subject->ctrls[i];
+	for (size_t i = 0; i < dut->ctrl_count; i++)
+		if (dut->ctrls[i].id == id)
+			return &dut->ctrls[i];
 	return NULL;
 }
 
-bool subject_note_foreign(const struct subject *subject, struct test_ctrl *ctrl,
-			  int64_t value)
+bool dut_note_foreign_write(const struct dut *dut, struct test_ctrl *ctrl,
+			    int64_t value)
 {
-	/* A driver that sends stale values starts with the one it held. */
-	if (!control_is_scalar(ctrl->control) || value == ctrl->held ||
-	    value == ctrl->home)
+	/* A driver that sends stale values also sends the original one. */
+	if (!control_is_scalar(ctrl->control) || value == ctrl->current ||
+	    value == ctrl->original)
 		return false;
 	/* Named controls come first, and may move the others. */
-	if (subject->test_ctrl_count > 1 && subject->ctrls[0].named)
+	if (dut->ctrl_count > 1 && dut->ctrls[0].named)
 		return false;
 	/* A motor passes other values on its way. */
 	if (ctrl->written && (!ctrl->calibrated || ctrl_position(ctrl->id)))
 		return false;
-	for (size_t i = 0; i < ctrl->palette_size; i++)
-		if (ctrl->palette[i] == value)
+	for (size_t i = 0; i < ctrl->value_count; i++)
+		if (ctrl->values[i] == value)
 			return false;
-	ctrl->home = value;
-	ctrl->contested = true;
+	ctrl->original = value;
+	ctrl->shared = true;
 	return true;
 }

@@ -4,8 +4,8 @@
  * stuck in a driver cannot be killed and keeps its process from ending, so the
  * tool's own process never opens the node.
  */
-#ifndef CMD_STRESS_JOB_H
-#define CMD_STRESS_JOB_H
+#ifndef CMD_STRESS_WORKER_H
+#define CMD_STRESS_WORKER_H
 
 #include <sys/types.h>
 
@@ -14,7 +14,7 @@
 /* Longer than the 5 s after which a USB control transfer gives up. */
 #define HANG_SECONDS 10
 
-struct job {
+struct worker {
 	struct outcome *outcome;
 	pid_t pid; /* 0 once it has ended or been given up */
 	int messages;
@@ -24,27 +24,27 @@ struct job {
 	void *data;
 };
 
-enum job_end {
-	JOB_ENDED, /* with its verdict in the outcome */
-	JOB_READY,
-	JOB_INTERRUPTED,
+enum worker_end {
+	WORKER_ENDED, /* with its verdict in the outcome */
+	WORKER_READY,
+	WORKER_INTERRUPTED,
 };
 
 /* Zeroed memory that children share, or NULL, which is reported. */
 void *shared_new(size_t size);
 void shared_free(void *memory, size_t size);
 
-/* Like fork(): true in the child. A failure becomes the job's verdict. */
-bool job_fork(struct job *job);
+/* Like fork(): true in the child. A failure becomes the worker's verdict. */
+bool worker_fork(struct worker *worker);
 
-/* In the child: end the job with the verdict that its outcome holds. */
-_Noreturn void job_exit(void);
+/* In the child: end the worker with the verdict that its outcome holds. */
+_Noreturn void worker_exit(void);
 
 /*
- * Wait until the job ends or hangs, or sets *@ready unless that is NULL. If
+ * Wait until the worker ends or hangs, or sets *@ready unless that is NULL. If
  * @interruptible, a signal kills it.
  */
-enum job_end job_wait(struct job *job, const atomic_bool *ready,
-		      bool interruptible);
+enum worker_end worker_wait(struct worker *worker, const atomic_bool *ready,
+			    bool interruptible);
 
 #endif

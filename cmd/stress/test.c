@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "stress/trial.h"
+#include "stress/test.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -28,19 +28,19 @@ void outcome_set(struct outcome *outcome, enum verdict verdict,
 }
 
 /* The first thread to come here gives the verdict; others wait for the exit. */
-void trial_end(struct trial *trial, enum verdict verdict, const char *expected,
+void test_exit(struct test *test, enum verdict verdict, const char *expected,
 	       const char *reason)
 {
 	static pthread_mutex_t first = PTHREAD_MUTEX_INITIALIZER;
 
 	pthread_mutex_lock(&first);
-	outcome_set(trial->outcome, verdict, expected, reason);
+	outcome_set(test->outcome, verdict, expected, reason);
 	_exit(EXIT_SUCCESS);
 }
 
-void add_figure(struct trial *trial, const char *name, double value)
+void add_figure(struct test *test, const char *name, double value)
 {
-	struct outcome *outcome = trial->outcome;
+	struct outcome *outcome = test->outcome;
 
 	if (outcome->figure_count < MAX_FIGURES)
 		outcome->figures[outcome->figure_count++] =
@@ -57,30 +57,30 @@ uint64_t random_below(uint64_t *state, uint64_t limit)
 	return (bits ^ bits >> 31) % limit;
 }
 
-void nap(struct trial *trial)
+void nap(struct test *test)
 {
 	struct timespec length = clock_to_timespec(NAP_MSEC * NSEC_PER_MSEC);
 
-	trial->outcome->pulse++;
+	test->outcome->heartbeat++;
 	nanosleep(&length, NULL);
 }
 
-pthread_t start_thread(struct trial *trial, void *(*run)(void *), void *data)
+pthread_t start_thread(struct test *test, void *(*run)(void *), void *data)
 {
 	pthread_t thread;
 	int err = pthread_create(&thread, NULL, run, data);
 
 	if (err)
-		conclude(trial, VERDICT_TROUBLE, "cannot start a thread: %s",
+		end_test(test, VERDICT_TROUBLE, "cannot start a thread: %s",
 			 strerror(err));
 	return thread;
 }
 
-void *allocate(struct trial *trial, size_t count, size_t size)
+void *allocate(struct test *test, size_t count, size_t size)
 {
 	void *block = calloc(count, size);
 
 	if (!block)
-		conclude(trial, VERDICT_TROUBLE, "out of memory");
+		end_test(test, VERDICT_TROUBLE, "out of memory");
 	return block;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "stress/job.h"
+#include "stress/worker.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -34,9 +34,10 @@ void shared_free(void *memory, size_t size)
 		munmap(memory, size);
 }
 
-static void set_trouble(struct job *job, const char *what, const char *cause)
+static void set_trouble(struct worker *worker, const char *what,
+			const char *cause)
 {
-	outcome_set(job->outcome, VERDICT_TROUBLE, "",
+	outcome_set(worker->outcome, VERDICT_TROUBLE, "",
 		    TEXT("%s: %s", what, cause));
 }
 
@@ -55,92 +56,92 @@ static void enter_child(int messages)
 	close(messages);
 }
 
-bool job_fork(struct job *job)
+bool worker_fork(struct worker *worker)
 {
 	int ends[2];
 
-	memset(job->outcome, 0, sizeof(*job->outcome));
-	job->pid = 0;
+	memset(worker->outcome, 0, sizeof(*worker->outcome));
+	worker->pid = 0;
 	if (pipe2(ends, O_CLOEXEC)) {
-		set_trouble(job, "cannot make a pipe", strerror(errno));
+		set_trouble(worker, "cannot make a pipe", strerror(errno));
 		return false;
 	}
 
-	/* Inherited as ignored, it would take the exit status with it. */
+	/* If SIGCHLD is ignored, waitpid() gets no exit status. */
 	signal(SIGCHLD, SIG_DFL);
-	job->pid = fork();
-	if (job->pid == 0) {
+	worker->pid = fork();
+	if (worker->pid == 0) {
 		close(ends[0]);
 		enter_child(ends[1]);
 		return true;
 	}
-	if (job->pid < 0) {
-		set_trouble(job, "cannot start a process", strerror(errno));
-		job->pid = 0;
+	if (worker->pid < 0) {
+		set_trouble(worker, "cannot start a process", strerror(errno));
+		worker->pid = 0;
 		close(ends[0]);
 	}
 	close(ends[1]);
-	job->messages = ends[0];
+	worker->messages = ends[0];
 	return false;
 }
 
-void job_exit(void)
+void worker_exit(void)
 {
 	_exit(EXIT_SUCCESS);
 }
 
-static void close_messages(struct job *job)
+static void close_messages(struct worker *worker)
 {
-	if (job->messages >= 0)
-		close(job->messages);
-	job->messages = -1;
+	if (worker->messages >= 0)
+		close(worker->messages);
+	worker->messages = -1;
 }
 
 /* Pass on what the child says. Returns the milliseconds of silence. */
-static int relay_messages(struct job *job)
+static int relay_messages(struct worker *worker)
 {
-	struct pollfd news = { .fd = job->messages, .events = POLLIN };
-	/* Once the pipe has closed, the end is near. */
-	int msec = job->messages >= 0 ? TICK_MSEC : 1;
-	int ready = poll(&news, 1, msec);
+	struct pollfd request = { .fd = worker->messages, .events = POLLIN };
+	/* Once the pipe has closed, the child is about to exit. */
+	int msec = worker->messages >= 0 ? TICK_MSEC : 1;
+	int ready = poll(&request, 1, msec);
 	char text[4096];
 	ssize_t length;
 
 	if (ready <= 0)
 		return ready == 0 ? msec : 0;
-	length = read(job->messages, text, sizeof(text));
+	length = read(worker->messages, text, sizeof(text));
 	if (length > 0) {
 		progress_erase();
 		fwrite(text, 1, (size_t)length, stderr);
 	} else if (length == 0) {
-		close_messages(job);
+		close_messages(worker);
 	}
 	return 0;
 }
 
-static bool reap(struct job *job, int *status)
+static bool reap(struct worker *worker, int *status)
 {
-	if (job->messages >= 0 || waitpid(job->pid, status, WNOHANG) == 0)
+	if (worker->messages >= 0 || waitpid(worker->pid, status, WNOHANG) == 0)
 		return false;
-	job->pid = 0;
+	worker->pid = 0;
 	return true;
 }
 
-/* Give it @msec to die, and then leave it to the driver. */
-static void kill_job(struct job *job, int msec)
+/* Wait @msec for it to die. If it is stuck in the driver, it stays behind. */
+static void kill_worker(struct worker *worker, int msec)
 {
 	int status;
 
-	kill(job->pid, SIGKILL);
-	while (msec > 0 && !reap(job, &status))
-		msec -= relay_messages(job);
-	close_messages(job);
-	job->pid = 0;
+	kill(worker->pid, SIGKILL);
+	while (msec > 0 && !reap(worker, &status))
+		msec -= relay_messages(worker);
+	close_messages(worker);
+	worker->pid = 0;
 }
 
-static void give_up(struct job *job)
+static void give_up(struct worker *worker)
 {
-	struct outcome *outcome = job->outcome;
+	struct outcome *outcome = worker->outcome;
 	char calls[TEXT_SIZE / 2] = "";
 	size_t length = 0;
 
@@ -149,40 +150,40 @@ static void give_up(struct job *job)
 			length += (size_t)snprintf(
 				calls + length, sizeof(calls) - length, "%s%s",
 				length ? ", " : " from ", call_name(call));
-	kill_job(job, DEATH_MSEC);
+	kill_worker(worker, DEATH_MSEC);
 	outcome_set(outcome, VERDICT_TIMEOUT, "",
 		    TEXT("no return%s in %d s", calls, HANG_SECONDS));
 }
 
-enum job_end job_wait(struct job *job, const atomic_bool *ready,
-		      bool interruptible)
+enum worker_end worker_wait(struct worker *worker, const atomic_bool *ready,
+			    bool interruptible)
 {
-	unsigned int pulse = job->outcome->pulse;
+	unsigned int heartbeat = worker->outcome->heartbeat;
 	int still_msec = 0;
 	int status = 0;
 
-	/* Only waits that ran their length count, as with a trial's naps. */
-	while (job->pid && !reap(job, &status)) {
+	/* Only polls that timed out count, so a stalled machine is no hang. */
+	while (worker->pid && !reap(worker, &status)) {
 		if (ready && *ready)
-			return JOB_READY;
+			return WORKER_READY;
 		if (interruptible && signals_caught()) {
-			kill_job(job, HANG_SECONDS * 1000);
-			return JOB_INTERRUPTED;
+			kill_worker(worker, HANG_SECONDS * 1000);
+			return WORKER_INTERRUPTED;
 		}
-		still_msec += relay_messages(job);
-		if (pulse != job->outcome->pulse) {
-			pulse = job->outcome->pulse;
+		still_msec += relay_messages(worker);
+		if (heartbeat != worker->outcome->heartbeat) {
+			heartbeat = worker->outcome->heartbeat;
 			still_msec = 0;
 		} else if (still_msec >= HANG_SECONDS * 1000) {
-			give_up(job);
+			give_up(worker);
 		}
-		if (job->tick)
-			job->tick(job->data);
+		if (worker->tick)
+			worker->tick(worker->data);
 	}
 
 	if (status)
-		set_trouble(job, "the process that works on the device died",
+		set_trouble(worker, "the process that works on the device died",
 			    WIFSIGNALED(status) ? strsignal(WTERMSIG(status)) :
 						  "it reported an error");
-	return JOB_ENDED;
+	return WORKER_ENDED;
 }
