@@ -65,6 +65,7 @@ LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard lib/*.c lib/*/*.c))
 COMMON_OBJECTS := $(filter $(BUILD)/lib/common/% $(BUILD)/lib/text/%,$(LIB_OBJECTS))
 CMD_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(sort $(wildcard cmd/*.c cmd/*/*.c)))
 MAN_PAGES := $(patsubst %.scd,$(BUILD)/%,$(wildcard man/*.scd))
+MAN_LINKS = $(patsubst %;,%.3,$(filter v4l2ev_%;,$(shell cat lib/libv4l2ev.sym)))
 
 SONAME := libv4l2ev.so.$(SOVERSION)
 SHARED := libv4l2ev.so.$(VERSION)
@@ -141,6 +142,8 @@ install: all
 		$(INSTALL) -Dm644 /dev/stdin '$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc'
 	$(foreach page,$(MAN_PAGES),\
 		$(INSTALL) -Dm644 $(page) '$(DESTDIR)$(call man_path,$(page))' &&) :
+	for link in $(MAN_LINKS); do \
+		ln -sf libv4l2ev.3 '$(DESTDIR)$(MANDIR)/man3/'$$link || exit; done
 	$(INSTALL) -Dm644 completions/v4l2ev.bash '$(DESTDIR)$(BASHDIR)/v4l2ev'
 	$(INSTALL) -Dm644 completions/v4l2ev.zsh '$(DESTDIR)$(ZSHDIR)/_v4l2ev'
 	$(INSTALL) -Dm644 -t '$(DESTDIR)$(FISHDIR)' completions/v4l2ev.fish
@@ -149,7 +152,8 @@ uninstall:
 	rm -f '$(DESTDIR)$(BINDIR)/v4l2ev' '$(DESTDIR)$(INCLUDEDIR)/v4l2ev.h' \
 		$(foreach file,libv4l2ev.a libv4l2ev.so $(SONAME) $(SHARED),\
 			'$(DESTDIR)$(LIBDIR)/$(file)') \
-		$(foreach page,$(MAN_PAGES),'$(DESTDIR)$(call man_path,$(page))') \
+		$(foreach page,$(MAN_PAGES) $(MAN_LINKS),\
+			'$(DESTDIR)$(call man_path,$(page))') \
 		'$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc' \
 		'$(DESTDIR)$(BASHDIR)/v4l2ev' '$(DESTDIR)$(ZSHDIR)/_v4l2ev' \
 		'$(DESTDIR)$(FISHDIR)/v4l2ev.fish'

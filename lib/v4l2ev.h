@@ -2,7 +2,7 @@
 /*
  * libv4l2ev: subscribe to, read, queue, decode and record V4L2 events.
  *
- *   location -> device -> event -> ring -> node -> record -> JSON
+ *   location -> device -> event -> ring -> node -> record -> JSON, text
  *                                          reader --^
  *
  * Unless a function says otherwise:
@@ -178,6 +178,16 @@ struct v4l2ev_device;
  */
 int v4l2ev_device_open(const char *path, uint32_t flags,
 		       struct v4l2ev_device **device);
+
+/*
+ * Use @fd, a node that the program has open, for the events of that very
+ * handle. The descriptor stays the program's: its flags are never changed, and
+ * closing the device leaves it open, with its subscriptions. Reading never
+ * blocks, and counts losses from the first event read. -ENOTTY if it is not a
+ * V4L2 node.
+ */
+int v4l2ev_device_adopt(int fd, struct v4l2ev_device **device);
+
 void v4l2ev_device_close(struct v4l2ev_device *device);
 
 /*
@@ -186,7 +196,10 @@ void v4l2ev_device_close(struct v4l2ev_device *device);
  */
 int v4l2ev_device_get_fd(const struct v4l2ev_device *device);
 
-/* Choose whether reading waits. May be called while another thread reads. */
+/*
+ * Choose whether reading waits. May be called while another thread reads.
+ * -EPERM for making an adopted device wait.
+ */
 int v4l2ev_device_set_blocking(struct v4l2ev_device *device, bool blocking);
 
 /*
@@ -358,6 +371,16 @@ const struct v4l2ev_subscription *v4l2ev_node_get_subscription(
 	const struct v4l2ev_node *node, size_t index);
 
 /*
+ * Subscribe to every event that @device has, as @node describes it: all
+ * controls and inputs, and its driver's known private events, but none that is
+ * V4L2EV_TYPE_INTRUSIVE. @flags apply to the controls. Adds each subscription
+ * that the driver accepts to @node, and returns their number, which may be 0.
+ * Those made before a failure stay.
+ */
+int v4l2ev_device_subscribe_all(struct v4l2ev_device *device,
+				struct v4l2ev_node *node, uint32_t flags);
+
+/*
  * Records: one line of a recording, as the named fields that
  * v4l2ev-recording(5) lists.
  */
@@ -430,6 +453,13 @@ int v4l2ev_record_to_json(const struct v4l2ev_record *record, char **line,
 			  size_t *capacity);
 int v4l2ev_node_to_json(const struct v4l2ev_node *node, char **line,
 			size_t *capacity);
+
+/*
+ * The same for the line of text that the tool prints, with no colours and with
+ * control characters escaped. It is for people, and its wording may change.
+ */
+int v4l2ev_record_to_text(const struct v4l2ev_record *record, char **line,
+			  size_t *capacity);
 
 /*
  * Fill @record from @event and the @details that v4l2ev_device_inquire() gave

@@ -15,10 +15,11 @@ libv4l2ev - subscribe to, read, queue, decode and record V4L2 events
 # DESCRIPTION
 
 libv4l2ev is the library under *v4l2ev*(1). This page shows how its parts fit
-together. The header, _v4l2ev.h_, is the reference for each function.
+together. The header, _v4l2ev.h_, is the reference for each function, and each
+function's name leads to this page.
 
 ```
-location -> device -> event -> ring -> node -> record -> JSON
+location -> device -> event -> ring -> node -> record -> JSON, text
                                        reader --^
 ```
 
@@ -31,7 +32,8 @@ location -> device -> event -> ring -> node -> record -> JSON
 *device*
 	One open handle, with its own subscriptions and its own queue in the
 	kernel. *v4l2ev_device_open*() takes any V4L2 node, sub-devices too.
-	*v4l2ev_device_subscribe*() adds a subscription.
+	*v4l2ev_device_subscribe*() adds a subscription, and
+	*v4l2ev_device_subscribe_all*() every one that disturbs no other program.
 
 *event*
 	What *v4l2ev_device_read*() gives: a plain structure with the same layout
@@ -52,8 +54,9 @@ location -> device -> event -> ring -> node -> record -> JSON
 
 *record*
 	The named fields of one line of a recording. *v4l2ev_record_get*() reads a
-	field and *v4l2ev_record_to_json*() writes the line. The controls of a
-	traced call are small records of their own: *v4l2ev_record_get_control*().
+	field and *v4l2ev_record_to_json*() writes the line.
+	*v4l2ev_record_to_text*() writes it as *v4l2ev watch* does. The controls of
+	a traced call are small records of their own: *v4l2ev_record_get_control*().
 
 *reader*
 	*v4l2ev_reader_next*() gives the records of a recording, in constant
@@ -62,6 +65,18 @@ location -> device -> event -> ring -> node -> record -> JSON
 The library never prints, exits or installs a signal handler. Use each object
 from one thread at a time; the exception is a device, which one thread may read
 while others ask it questions.
+
+## A device that is already open
+
+A codec raises its events only on the handle that does the work, so a second
+handle would see none. *v4l2ev_device_adopt*() makes a device of a descriptor
+that the program has open. The library never closes it or changes its flags, and
+its subscriptions outlast *v4l2ev_device_close*().
+
+Reading an adopted device never blocks, even if the descriptor does. Losses are
+counted from the first event read, and an event that the program dequeues by
+itself after that counts as lost. The handle gets no event for a control that it
+writes itself, unless it subscribes with *V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK*.
 
 ## Waiting for events
 

@@ -120,54 +120,72 @@ static void look_for_cache(struct v4l2ev_device *device)
 	}
 }
 
-/* Look before opening: that alone can block on, or reset, another device. */
-static int open_node(const char *path, struct v4l2ev_device *device)
+/* A device for the file that @status describes, with no descriptor yet. */
+static int new_device(const struct stat *status, struct v4l2ev_device **device)
 {
-	struct stat status;
-	int err;
+	struct v4l2ev_device found = { .number = status->st_rdev };
 
-	if (stat(path, &status) < 0)
-		return -errno;
-	if (!S_ISCHR(status.st_mode))
+	if (!S_ISCHR(status->st_mode) ||
+	    sysfs_node_name(found.number, found.name, sizeof(found.name)))
 		return -ENOTTY;
+	found.subdev = strstr(found.name, "subdev") != NULL;
+	found.clock_offset = clock_kernel_offset();
 
-	err = sysfs_node_name(status.st_rdev, device->name,
-			      sizeof(device->name));
-	if (err)
-		return err;
-
-	device->number = status.st_rdev;
-	device->subdev = strstr(device->name, "subdev") != NULL;
-	device->fd = TEMP_FAILURE_RETRY(
-		open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY));
-	return device->fd < 0 ? -errno : 0;
+	*device = malloc(sizeof(found));
+	if (!*device)
+		return -ENOMEM;
+	**device = found;
+	return 0;
 }
 
 int v4l2ev_device_open(const char *path, uint32_t flags,
 		       struct v4l2ev_device **device)
 {
 	struct v4l2ev_device *opened;
+	struct stat status;
 	int err;
 
 	if (flags & ~V4L2EV_OPEN_DIRECT)
 		return -EINVAL;
 
-	opened = calloc(1, sizeof(*opened));
-	if (!opened)
-		return -ENOMEM;
+	/* Look first: opening alone can block on, or reset, another device. */
+	if (stat(path, &status) < 0)
+		return -errno;
+	err = new_device(&status, &opened);
+	if (err)
+		return err;
 
-	err = open_node(path, opened);
-	if (err) {
+	opened->fd = TEMP_FAILURE_RETRY(
+		open(path, O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY));
+	if (opened->fd < 0) {
+		err = -errno;
 		free(opened);
 		return err;
 	}
 
-	opened->clock_offset = clock_kernel_offset();
+	opened->sequence_known = true;
 	look_for_cache(opened);
 	if (!(flags & V4L2EV_OPEN_DIRECT))
 		attach_libv4l2(opened);
 
 	*device = opened;
+	return 0;
+}
+
+int v4l2ev_device_adopt(int fd, struct v4l2ev_device **device)
+{
+	struct stat status;
+	int err;
+
+	if (fstat(fd, &status) < 0)
+		return -errno;
+	err = new_device(&status, device);
+	if (err)
+		return err;
+
+	(*device)->fd = fd;
+	(*device)->adopted = true;
+	look_for_cache(*device);
 	return 0;
 }
 
@@ -177,7 +195,8 @@ void v4l2ev_device_close(struct v4l2ev_device *device)
 		return;
 
 	device_drop_cache(device);
-	close_handle(device);
+	if (!device->adopted)
+		close_handle(device);
 	free(device->awaited);
 	free(device);
 }
@@ -191,6 +210,9 @@ int v4l2ev_device_set_blocking(struct v4l2ev_device *device, bool blocking)
 {
 	const int flags = fcntl(device->fd, F_GETFL);
 
+	/* O_NONBLOCK also decides whether the program's VIDIOC_DQBUF waits. */
+	if (device->adopted)
+		return blocking ? -EPERM : 0;
 	if (flags < 0 ||
 	    fcntl(device->fd, F_SETFL,
 		  blocking ? flags & ~O_NONBLOCK : flags | O_NONBLOCK) < 0)

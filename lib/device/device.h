@@ -22,10 +22,12 @@ struct v4l2ev_device {
 	char name[V4L2EV_NAME_SIZE];
 	bool subdev;
 	bool uses_libv4l2;
+	bool adopted; /* the descriptor is the program's */
 
 	bool caches; /* see device_drop_cache() */
 	uint32_t cache_key; /* a control that can be read for that, or 0 */
 	int64_t clock_offset; /* from the kernel's stamps to our clock */
+	bool sequence_known; /* not until an adopted handle's first event */
 	uint32_t next_sequence;
 	struct awaited_initial *awaited;
 	size_t awaited_count;

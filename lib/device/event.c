@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 /* Subscribing to a device's events, and reading them. */
 #include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -78,11 +80,22 @@ static bool claim_initial(struct v4l2ev_device *device,
 	return initial;
 }
 
+static bool would_block(int fd)
+{
+	struct pollfd events = { .fd = fd, .events = POLLPRI };
+
+	return !(fcntl(fd, F_GETFL) & O_NONBLOCK) &&
+	       (poll(&events, 1, 0) <= 0 || !(events.revents & POLLPRI));
+}
+
 int v4l2ev_device_read(struct v4l2ev_device *device, struct v4l2ev_event *event)
 {
 	struct v4l2_event raw = { 0 };
-	const int err = device_ioctl(device, VIDIOC_DQEVENT, &raw);
+	int err;
 
+	if (device->adopted && would_block(device->fd))
+		return -EAGAIN;
+	err = device_ioctl(device, VIDIOC_DQEVENT, &raw);
 	if (err)
 		return err == -ENOENT ? -EAGAIN : err;
 
@@ -95,7 +108,10 @@ int v4l2ev_device_read(struct v4l2ev_device *device, struct v4l2ev_event *event)
 	memcpy(event->data, raw.u.data, sizeof(event->data));
 
 	/* Dropped events are numbered too; unsigned arithmetic spans a wrap. */
-	event->lost = raw.sequence - device->next_sequence;
+	event->lost = device->sequence_known ?
+			      raw.sequence - device->next_sequence :
+			      0;
+	device->sequence_known = true;
 	device->next_sequence = raw.sequence + 1;
 
 	event->flags = claim_initial(device, event) ? V4L2EV_EVENT_INITIAL : 0;

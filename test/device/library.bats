@@ -6,9 +6,9 @@ load ../helpers
 
 @test "library: devices keep the header's promises, in silence" {
 	replug vivid
-	start "$TOOLS/library-check" "$BRIDGE" "$SENSOR" "$MUTE_VIDEO" "$MEDIA" "$VIVID"
+	start "$TOOLS/library-check" "$BRIDGE" "$SENSOR" "$MUTE_VIDEO" "$MEDIA" "$VIVID" "$CODEC"
 	finish
-	assert_contains "$(<out)" 'ok 9 test_a_replug'
+	assert_contains "$(<out)" 'ok 11 test_a_replug'
 	assert_equal "$(<err)" ''
 	assert_equal "$(get_ctrl "$VIVID" hue)" 12
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /*
- * library-check BRIDGE SENSOR MUTE-VIDEO MEDIA VIVID
+ * library-check BRIDGE SENSOR MUTE-VIDEO MEDIA VIVID CODEC
  *
  * The library's promises about devices, held against the test driver's nodes.
  * Ends by replugging them.
@@ -9,6 +9,7 @@
 #include <linux/videodev2.h>
 #include <poll.h>
 #include <signal.h>
+#include <sys/ioctl.h>
 #include <sys/time.h>
 #include <v4l2ev.h>
 
@@ -31,7 +32,7 @@
 		}                                                      \
 	}
 
-static const char *bridge, *sensor, *mute, *media, *vivid;
+static const char *bridge, *sensor, *mute, *media, *vivid, *codec;
 
 static struct v4l2ev_device *open_device(const char *path)
 {
@@ -365,6 +366,105 @@ static void test_locating(void)
 	v4l2ev_location_free(one);
 }
 
+/* Checks the next event's line of text, from after its sequence number. */
+static void check_text(struct v4l2ev_device *device, struct v4l2ev_node *node,
+		       const char *expected)
+{
+	const struct v4l2ev_event event = take(device);
+	struct v4l2ev_record *record;
+	size_t capacity = 0;
+	char *line = NULL;
+
+	CHECK_INT(event.lost, 0);
+	REQUIRE(v4l2ev_record_new(&record) == 0);
+	CHECK_INT(v4l2ev_node_decode(node, &event, NULL, 0, record), 0);
+	REQUIRE(v4l2ev_record_to_text(record, &line, &capacity) > 0);
+	CHECK_STR(strchr(strchr(line, '#'), ' ') + 1, expected);
+	free(line);
+	v4l2ev_record_free(record);
+}
+
+/* A program that has read an event by itself, on a descriptor that blocks. */
+static void test_adopting(void)
+{
+	struct v4l2_event_subscription eos = { .type = V4L2_EVENT_EOS };
+	struct v4l2_decoder_cmd stop = { .cmd = V4L2_DEC_CMD_STOP };
+	const int fd = open(codec, O_RDWR), other = open(media, O_RDONLY);
+	struct pollfd wait = { fd, POLLPRI };
+	struct v4l2ev_device *device = NULL;
+	struct v4l2ev_node *node;
+	struct v4l2_event own;
+
+	CHECK_INT(v4l2ev_device_adopt(-1, &device), -EBADF);
+	CHECK_INT(v4l2ev_device_adopt(other, &device), -ENOTTY);
+	CHECK(!device && close(other) == 0);
+	REQUIRE(!ioctl(fd, VIDIOC_SUBSCRIBE_EVENT, &eos) &&
+		!ioctl(fd, VIDIOC_DECODER_CMD, &stop) &&
+		!ioctl(fd, VIDIOC_DQEVENT, &own));
+
+	REQUIRE(v4l2ev_device_adopt(fd, &device) == 0);
+	REQUIRE(v4l2ev_device_describe(device, &node) == 0);
+	CHECK(v4l2ev_device_subscribe_all(
+		      device, node, V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK) > 0);
+	CHECK_INT(v4l2ev_device_set_blocking(device, true), -EPERM);
+	CHECK_INT(v4l2ev_device_set_blocking(device, false), 0);
+	CHECK(is_empty(device));
+	set_hue(device, 7);
+	check_text(device, node, "ctrl hue 0 -> 7\n");
+	REQUIRE(!ioctl(fd, VIDIOC_DECODER_CMD, &stop) &&
+		poll(&wait, 1, -1) > 0);
+	check_text(device, node, "eos\n");
+	set_hue(device, 8);
+	set_hue(device, 9);
+	CHECK_INT(take(device).lost, 1);
+	v4l2ev_node_free(node);
+	v4l2ev_device_close(device);
+
+	CHECK_INT(fcntl(fd, F_GETFD), 0);
+	CHECK_INT(fcntl(fd, F_GETFL) & O_NONBLOCK, 0);
+	CHECK(!ioctl(fd, VIDIOC_DECODER_CMD, &stop) &&
+	      !ioctl(fd, VIDIOC_DQEVENT, &own));
+	close(fd);
+}
+
+static void set_pose(const char *driver)
+{
+	FILE *file = fopen("/sys/module/evtest/parameters/pose", "w");
+
+	REQUIRE(file && fputs(driver, file) >= 0 && fclose(file) == 0);
+}
+
+static void test_subscribing_to_all(void)
+{
+	struct v4l2ev_device *device = open_device(mute);
+	struct v4l2ev_node *node;
+	int count;
+
+	REQUIRE(v4l2ev_device_describe(device, &node) == 0);
+	CHECK_INT(v4l2ev_device_subscribe_all(device, node, 0), 0);
+	v4l2ev_node_free(node);
+	v4l2ev_device_close(device);
+
+	set_pose("g_uvc");
+	device = open_device(bridge);
+	REQUIRE(v4l2ev_device_describe(device, &node) == 0);
+	set_pose("\n");
+	count = v4l2ev_device_subscribe_all(device, node, 0);
+	CHECK(v4l2ev_node_get_subscription(node, (size_t)count - 1));
+	CHECK(!v4l2ev_node_get_subscription(node, (size_t)count));
+
+	/* uvc_setup, and then an event of omap3isp. */
+	driver_command("raise private+4");
+	driver_command("raise private+0x101");
+	CHECK(is_empty(device));
+	driver_command("raise private+2");
+	check_text(device, node, "private+2 uvc_streamon\n");
+	driver_command("raise source_change 1");
+	CHECK_INT(take(device).id, 1);
+	v4l2ev_node_free(node);
+	v4l2ev_device_close(device);
+}
+
 static void bind_driver(const char *action)
 {
 	char path[64];
@@ -406,8 +506,8 @@ static void test_a_replug(void)
 
 int main(int argc, char **argv)
 {
-	if (argc != 6) {
-		fputs("usage: library-check BRIDGE SENSOR MUTE-VIDEO MEDIA VIVID\n",
+	if (argc != 7) {
+		fputs("usage: library-check BRIDGE SENSOR MUTE-VIDEO MEDIA VIVID CODEC\n",
 		      stderr);
 		return EXIT_FAILURE;
 	}
@@ -416,6 +516,7 @@ int main(int argc, char **argv)
 	mute = argv[3];
 	media = argv[4];
 	vivid = argv[5];
+	codec = argv[6];
 	RUN(test_refusals);
 	RUN(test_subscription_flags);
 	RUN(test_unsubscribing);
@@ -423,6 +524,8 @@ int main(int argc, char **argv)
 	RUN(test_a_blocking_read);
 	RUN(test_many_handles);
 	RUN(test_every_type_of_control);
+	RUN(test_adopting);
+	RUN(test_subscribing_to_all);
 	RUN(test_locating);
 	RUN(test_a_replug);
 	return unit_finish();
