@@ -151,8 +151,7 @@ static int open_codec(struct file *file)
 
 	v4l2_fh_init(&handle->fh, video_devdata(file));
 	handle->fh.ctrl_handler = &handle->controls;
-	file->private_data = &handle->fh;
-	v4l2_fh_add(&handle->fh);
+	evtest_fh_add(&handle->fh, file);
 	list_add_tail(&handle->link, &evtest_node_of_file(file)->codec_handles);
 	return 0;
 }
@@ -166,7 +165,7 @@ static int release_codec(struct file *file)
 	list_del(&handle->link);
 	mutex_unlock(&node->open_lock);
 	flush_work(&handle->drain);
-	v4l2_fh_del(&handle->fh);
+	evtest_fh_del(&handle->fh, file);
 	v4l2_fh_exit(&handle->fh);
 	v4l2_ctrl_handler_free(&handle->controls);
 	kfree(handle);

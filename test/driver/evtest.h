@@ -5,6 +5,9 @@
 #include <linux/hrtimer.h>
 #include <linux/version.h>
 #include <linux/workqueue.h>
+#if __has_include(<linux/hex.h>)
+#include <linux/hex.h>
+#endif
 #include <media/media-device.h>
 #include <media/v4l2-ctrls.h>
 #include <media/v4l2-device.h>
@@ -12,6 +15,26 @@
 #include <media/v4l2-fh.h>
 #include <media/v4l2-subdev.h>
 #include <media/videobuf2-v4l2.h>
+
+/* Since Linux 6.18 the core ties a handle to its file. */
+static inline void evtest_fh_add(struct v4l2_fh *fh, struct file *file)
+{
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 18, 0)
+	v4l2_fh_add(fh, file);
+#else
+	file->private_data = fh;
+	v4l2_fh_add(fh);
+#endif
+}
+
+static inline void evtest_fh_del(struct v4l2_fh *fh, struct file *file)
+{
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 18, 0)
+	v4l2_fh_del(fh, file);
+#else
+	v4l2_fh_del(fh);
+#endif
+}
 
 /* A video node's inputs, and a sub-device's pads. */
 #define EVTEST_PORTS 2
