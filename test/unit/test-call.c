@@ -172,7 +172,7 @@ static bool members_agree(const struct call_member *member,
 			  const union call_argument *a,
 			  const union call_argument *b)
 {
-	for (; member->field; member++) {
+	for (; member->field != FIELD_COUNT; member++) {
 		if (member->form == FORM_BOOLEAN ||
 		    (member->form == FORM_PLANES &&
 		     !a->format.fmt.pix_mp.num_planes))
