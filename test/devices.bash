@@ -99,6 +99,11 @@ evtest_param() {
 }
 
 reset_evtest() {
+	# On a kernel without headers, only the tests that use the driver fail.
+	if [[ ${V4L2EV_GUEST-} && ! -e /sys/module/evtest ]]; then
+		declare -g {BRIDGE,SENSOR,MUTE_VIDEO,MUTE_SUBDEV,CODEC,MEDIA}=/dev/no-test-driver
+		return
+	fi
 	if [[ ! -e $EVTEST_DEVICE ]]; then
 		echo 'the test driver is not loaded: use test/guest/run or test/guest/host' >&2
 		return 1

@@ -2,10 +2,14 @@
 # shellcheck shell=bash
 # What the guest boots from. A "kernel directory" holds vmlinuz,
 # release (uname -r), lib/modules/RELEASE, and build, a link to the tree that
-# modules are built against.
+# modules are built against. For a kernel of another suite than this machine's it
+# also holds suite, and build-deps, the packages that its headers need.
 
 guest_dir=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/v4l2ev
+
+# shellcheck source=test/guest/foreign.bash
+source "$guest_dir/foreign.bash"
 
 die() {
 	echo "guest: $*" >&2
@@ -38,6 +42,13 @@ cached() {
 	) 9>"$dir.lock"
 }
 
+# The same, for what comes from apt's lists: mirrors drop the versions that old
+# ones name.
+cached_for_a_day() {
+	[[ ! -d $1 ]] || find "$1" -maxdepth 1 -name .complete -mtime +0 -delete
+	cached "$@"
+}
+
 # Containers turn apt's index off, and each question then takes seconds.
 apt_cache() {
 	mkdir -p "$cache"
@@ -63,13 +74,22 @@ needs_headers() {
 
 # packaged_release FLAVOUR SERIES: the newest release of SERIES that apt offers
 # whole. The metapackages will not do: while a new image waits to be signed, they
-# name a release whose headers are gone.
+# name a release whose headers are gone. Backports keep the images of past
+# series and not their headers, so such an image is the last resort.
 packaged_release() {
-	local flavour=$1 series=$2 release
-	for release in $(apt_cache pkgnames "linux-image-${series:+$series.}" |
+	local flavour=$1 series=$2 release releases modules
+	releases=$(apt_cache pkgnames "linux-image-${series:+$series.}" |
 		sed -nE "s/^linux-image-([0-9]+(\.[0-9]+){2}[^-]*(-[0-9]+)?-($flavour|generic))(-unsigned)?$/\1/p" |
-		sort -ruV); do
+		sort -ruV)
+	for release in $releases; do
 		if ! needs_headers "$flavour" || [[ $(offered "linux-headers-$release") ]]; then
+			echo "$release"
+			return
+		fi
+	done
+	for release in ${series:+$releases}; do
+		modules=$(dependencies "linux-image-$release" linux-modules-)
+		if [[ -z $modules || $(offered "linux-modules-$release") ]]; then
 			echo "$release"
 			return
 		fi
@@ -84,9 +104,9 @@ packages_of() {
 	for package in linux-{image,binary}-"$release"; do
 		offered "$package" | grep . || offered "$package-unsigned"
 	done
-	offered linux-modules{,-extra}-"$release"
+	offered linux-{base,modules,modules-extra}-"$release"
 	if needs_headers "$flavour"; then
-		echo "linux-headers-$release"
+		offered "linux-headers-$release"
 		dependencies "linux-headers-$release" '^linux-(.*headers|kbuild)-'
 	fi
 }
@@ -95,7 +115,7 @@ packages_of() {
 unpack_debs() {
 	local dir deb
 	# Packages use either name for these directories.
-	for dir in bin lib sbin; do
+	for dir in bin lib lib64 sbin; do
 		mkdir -p "usr/$dir"
 		ln -s "usr/$dir" "$dir"
 	done
@@ -105,32 +125,60 @@ unpack_debs() {
 	done
 }
 
+# unpack_kernel FLAVOUR RELEASE SUITE
 unpack_kernel() {
-	local release=$2 packages
-	mapfile -t packages < <(packages_of "$@" | sort -u)
+	local release=$2 package packages
+	mapfile -t packages < <(packages_of "$1" "$2" | sort -u)
 	echo "guest: fetching Linux $release into $PWD"
 	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "${packages[@]}" ||
 		die "cannot download Linux $release: try 'apt-get update'"
 	unpack_debs
 	ln -s "boot/vmlinuz-$release" vmlinuz
+	[[ -e vmlinuz ]] || ln -sf "lib/modules/$release/vmlinuz" vmlinuz
 	ln -s "usr/src/linux-headers-$release" build
 	# Debian's headers expect to be installed.
 	[[ ! -e build ]] ||
-		sed -i --follow-symlinks "s| /usr/src/| $PWD/usr/src/|" build/Makefile
+		sed -i --follow-symlinks -E "s|([ =])/usr/src/|\1$PWD/usr/src/|" build/Makefile
 	echo "$release" >release
 	depmod -b . "$release"
+	[[ $3 && -e build ]] || return 0
+	echo "$3" >suite
+	for package in "${packages[@]}"; do
+		dependencies "$package" '^(gcc|lib)'
+	done | sort -u >build-deps
 }
 
-# packaged_kernel FLAVOUR [SERIES]: print the directory of a packaged kernel.
+# find_release ARCHITECTURE FLAVOUR SERIES: write "RELEASE SUITE" to the file
+# "found", for the newest kernel of SERIES in any of Debian's suites.
+find_release() {
+	local suite release
+	for suite in stable testing unstable; do
+		use_packages "$1" "$suite"
+		release=$(packaged_release "$2" "$3") || continue
+		echo "$release $suite"
+		# Stable's packages are the least likely to be in flux.
+		[[ -z $3 ]] || break
+	done | sort -rV >found
+	[[ -s found ]] || die "Debian offers no Linux ${3:-kernel}"
+}
+
+# packaged_kernel ARCHITECTURE [SERIES]: print the directory of a packaged kernel:
+# from this machine's suite if that has the series, and else from another.
 packaged_kernel() {
-	local flavour=$1 series=$2 release
+	local flavour=${1/armhf/armmp} series=$2 release='' suite='' answer
 	need apt-get
-	if [[ $series ]]; then
-		release=$(packaged_release "$flavour" "$series")
-	else
-		release=$(packaged_release "$flavour" 6.12 || packaged_release "$flavour" '')
-	fi || die "apt offers no Linux ${series:-kernel}: try 'apt-get update'"
-	cached "$cache/linux-$release" unpack_kernel "$flavour" "$release"
+	case $series in
+	newest) series='' ;;
+	'') release=$(packaged_release "$flavour" 6.12 || packaged_release "$flavour" '') || true ;;
+	*) release=$(packaged_release "$flavour" "$series") || true ;;
+	esac
+	if [[ -z $release ]]; then
+		answer=$cache/release-$1-${series:-newest}
+		cached_for_a_day "$answer" find_release "$1" "$flavour" "$series"
+		read -r release suite <"$answer/found"
+		use_packages "$1" "$suite"
+	fi
+	cached "$cache/linux-$release" unpack_kernel "$flavour" "$release" "$suite"
 	echo "$cache/linux-$release"
 }
 
@@ -200,20 +248,37 @@ driver_sources() {
 	printf '%s\n' "$guest_dir"/../driver/{Kbuild,*.[ch]}
 }
 
+# make_modules KERNEL [MAKE-ARGUMENT...]: build the modules of the present
+# directory. Another suite's headers need that suite's compiler and C library.
+make_modules() {
+	local root enter=() packages
+	if [[ -e $1/suite ]]; then
+		mapfile -t packages <"$1/build-deps"
+		root=$(foreign_root amd64 "$(<"$1/suite")" bash binutils coreutils dash \
+			diffutils findutils grep make mawk sed "${packages[@]}")
+		ln -sf mawk "$root/usr/bin/awk"
+		enter=(in_root "$root")
+	fi
+	# The variables of a calling make are meant for user space.
+	"${enter[@]}" env -i PATH="$PATH" make -s -j"$(nproc)" -C "$1/build/" M="$PWD" \
+		CONFIG_DEBUG_INFO_BTF_MODULES= CONFIG_PAHOLE_VERSION=0 "${@:2}" modules
+}
+
 build_driver() {
 	echo "guest: building the test driver"
 	driver_sources | xargs -d '\n' cp -t .
-	# The variables of a calling make are meant for user space.
-	env -i PATH="$PATH" make -s -j"$(nproc)" -C "$1/build/" M="$PWD" \
-		CONFIG_DEBUG_INFO_BTF_MODULES= modules ||
-		die "the test driver does not build; --bare boots without it"
+	make_modules "$1" || die "the test driver does not build; --bare boots without it"
 	strip --strip-debug ./*.ko
 	find . -type f ! -name '*.ko' -delete
 }
 
-# driver_for KERNEL: print the path of the test driver's module.
+# driver_for KERNEL: print the path of the test driver's module, if it can have one.
 driver_for() {
 	local dir
+	if [[ ! -e $1/build ]]; then
+		echo "guest: Debian has no headers for Linux $(<"$1/release") any more: booting without the test driver" >&2
+		return
+	fi
 	dir=$1/driver-$(driver_sources | xargs -d '\n' cat | digest)
 	cached "$dir" build_driver "$1"
 	echo "$dir/evtest.ko"
