@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "trace/proc.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -13,8 +12,13 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "common/chars.h"
+#include "node/holders.h"
 #include "trace/layout.h"
+
+/* From Linux 6.9. */
+#ifndef PIDFD_THREAD
+#define PIDFD_THREAD O_EXCL
+#endif
 
 struct search {
 	int own_fd;
@@ -23,42 +27,23 @@ struct search {
 	bool complete;
 };
 
-static ssize_t read_start(uint32_t pid, const char *file, char *text,
-			  size_t size)
-{
-	ssize_t length = -1;
-	char path[64];
-	int fd;
-
-	snprintf(path, sizeof(path), "/proc/%" PRIu32 "/%s", pid, file);
-	fd = open(path, O_RDONLY | O_CLOEXEC);
-	if (fd >= 0) {
-		length = read(fd, text, size - 1);
-		close(fd);
-	}
-	text[length > 0 ? length : 0] = '\0';
-	return length;
-}
-
 /* The name, which comes first, has its newlines escaped in this file. */
 bool proc_lookup(uint32_t tid, struct program *program)
 {
 	static const char key[] = "\nTgid:\t";
-	char status[256], comm[2 * COMM_SIZE];
+	struct program found;
 	const char *line;
-	ssize_t length;
-	uint32_t pid;
+	char status[256];
 
-	read_start(tid, "status", status, sizeof(status));
+	holders_read((pid_t)tid, "status", status, sizeof(status));
 	line = strstr(status, key);
-	pid = line ? (uint32_t)strtoul(line + strlen(key), NULL, 10) : 0;
-	length = pid ? read_start(pid, "comm", comm, sizeof(comm)) : 0;
-	if (length <= 0)
+	if (!line)
 		return false;
 
-	*program = (struct program){ pid };
-	memcpy(program->comm, comm,
-	       length <= COMM_SIZE ? length - 1 : COMM_SIZE - 1);
+	found = (struct program){ strtoul(line + strlen(key), NULL, 10) };
+	if (!holders_get_comm((pid_t)found.pid, found.comm))
+		return false;
+	*program = found;
 	return true;
 }
 
@@ -77,15 +62,23 @@ void proc_mark_own(int fd, uint32_t node)
 }
 
 /* A copy of the descriptor is the same handle, so this opens nothing. */
-static void mark_holder(struct search *search, uint32_t pid, int number)
+static void mark_holder(void *context, const struct holder *holder)
 {
-	const int process = (int)syscall(SYS_pidfd_open, pid, 0);
-	const int copy = (int)syscall(SYS_pidfd_getfd, process, number, 0);
-	const bool copied =
-		copy >= 0 && layout_get_device_number(copy) ==
-				     layout_get_device_number(search->own_fd);
+	struct search *search = context;
+	int process, copy;
+	bool copied;
 
-	mark(copied ? copy : search->own_fd, MARK_HOLDER, search->node, pid);
+	if (holder->device != search->device)
+		return;
+
+	process = (int)syscall(SYS_pidfd_open, holder->tid,
+			       holder->tid == holder->pid ? 0 : PIDFD_THREAD);
+	copy = (int)syscall(SYS_pidfd_getfd, process, holder->fd, 0);
+	copied = copy >= 0 && layout_get_device_number(copy) ==
+				      layout_get_device_number(search->own_fd);
+
+	mark(copied ? copy : search->own_fd, MARK_HOLDER, search->node,
+	     holder->pid);
 	search->complete &= copied;
 	if (copy >= 0)
 		close(copy);
@@ -93,56 +86,14 @@ static void mark_holder(struct search *search, uint32_t pid, int number)
 		close(process);
 }
 
-/* The name is looked at first, since stat() hangs on a dead file server. */
-static bool is_node(const struct search *search, int directory,
-		    const char *name)
-{
-	char target[sizeof("/dev/")] = "";
-	struct stat status;
-
-	return readlinkat(directory, name, target, sizeof(target) - 1) > 0 &&
-	       !strcmp(target, "/dev/") &&
-	       !fstatat(directory, name, &status, 0) &&
-	       S_ISCHR(status.st_mode) && status.st_rdev == search->device;
-}
-
-static void search_process(struct search *search, uint32_t pid)
-{
-	const struct dirent *each;
-	uint64_t number;
-	char path[64];
-	DIR *fds;
-
-	snprintf(path, sizeof(path), "/proc/%" PRIu32 "/fd", pid);
-	fds = opendir(path);
-	if (!fds) {
-		search->complete &= errno == ENOENT || errno == ESRCH;
-		return;
-	}
-	while ((each = readdir(fds)))
-		if (!parse_unsigned(each->d_name, INT32_MAX, &number) &&
-		    is_node(search, dirfd(fds), each->d_name))
-			mark_holder(search, pid, (int)number);
-	closedir(fds);
-}
-
 void proc_mark_holders(int fd, uint32_t node)
 {
 	struct search search = { fd, node, .complete = true };
-	const struct dirent *each;
 	struct stat status;
-	uint64_t pid;
-	DIR *proc = fstat(fd, &status) ? NULL : opendir("/proc");
 
-	if (!proc)
+	if (fstat(fd, &status))
 		return;
 	search.device = status.st_rdev;
-	while ((each = readdir(proc)))
-		if (!parse_unsigned(each->d_name, INT32_MAX, &pid) &&
-		    (pid_t)pid != getpid())
-			search_process(&search, (uint32_t)pid);
-	closedir(proc);
-
-	if (search.complete)
+	if (holders_find(mark_holder, &search) && search.complete)
 		mark(fd, MARK_COMPLETE, node, 0);
 }
