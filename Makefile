@@ -10,7 +10,7 @@
 # -fsanitize=LIST and V=1 shows the commands. The targets for testing are
 # described at the top of each test/*.mk.
 
-VERSION := 0.1.0
+VERSION := 0.2.0
 SOVERSION := 0
 
 BUILD ?= build
@@ -135,11 +135,12 @@ install: all
 		$(BUILD)/libv4l2ev.a $(BUILD)/$(SHARED)
 	ln -sf $(SHARED) '$(DESTDIR)$(LIBDIR)/$(SONAME)'
 	ln -sf $(SONAME) '$(DESTDIR)$(LIBDIR)/libv4l2ev.so'
-	sed -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' \
+	$(INSTALL) -Dm644 lib/libv4l2ev.pc.in '$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc'
+	sed -i -e 's|@PREFIX@|$(PREFIX)|' -e 's|@VERSION@|$(VERSION)|' \
 		-e 's|@LIBDIR@|$(call in_prefix,$(LIBDIR))|' \
 		-e 's|@INCLUDEDIR@|$(call in_prefix,$(INCLUDEDIR))|' \
-		-e 's|@LIBS@|$(strip $(LIB_LDLIBS)) -pthread|' lib/libv4l2ev.pc.in | \
-		$(INSTALL) -Dm644 /dev/stdin '$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc'
+		-e 's|@LIBS@|$(strip $(LIB_LDLIBS)) -pthread|' \
+		'$(DESTDIR)$(PKGCONFIGDIR)/libv4l2ev.pc'
 	$(foreach page,$(MAN_PAGES),\
 		$(INSTALL) -Dm644 $(page) '$(DESTDIR)$(call man_path,$(page))' &&) :
 	for link in $(MAN_LINKS); do \

@@ -26,6 +26,7 @@ expected_files() {
 			"$2"/{libv4l2ev.{a,so,so.0,so."$(version)"},pkgconfig/libv4l2ev.pc} \
 			share/{bash-completion/completions/v4l2ev,zsh/site-functions/_v4l2ev} \
 			share/fish/vendor_completions.d/v4l2ev.fish
+		grep -oP 'v4l2ev_\w+(?=;)' "$1/lib/libv4l2ev.sym" | sed 's|.*|share/man/man3/&.3|'
 		for page in "$1"/man/*.scd; do
 			page=$(basename "$page" .scd)
 			echo "share/man/man${page##*.}/$page"
