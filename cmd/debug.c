@@ -35,10 +35,15 @@ static bool is_bit_names(const char *text)
 static void assign_arguments(const struct argp_state *state,
 			     struct options *options)
 {
-	if (options->all && options->count > 1)
+	const bool bits_first = options->all || options->device;
+
+	if (options->all && (options->count > 1 || options->device))
 		usage_error(state, "--all takes BITS alone, and no DEVICE");
-	options->device = options->all ? NULL : options->arguments[0];
-	options->bits = options->arguments[options->all ? 0 : 1];
+	if (options->device && options->count > 1)
+		usage_error(state, "takes one DEVICE, or --all");
+	if (!bits_first)
+		options->device = options->arguments[0];
+	options->bits = options->arguments[bits_first ? 0 : 1];
 	if (options->bits)
 		options->change = option_debug_bits(state, options->bits);
 	else if (options->device && is_bit_names(options->device))
@@ -56,6 +61,11 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		return 0;
 	case ARGP_KEY_INIT:
 		state->child_inputs[0] = &options->json;
+		return 0;
+	case 'd':
+		if (options->device)
+			usage_error(state, "takes one DEVICE, or --all");
+		options->device = argument;
 		return 0;
 	case ARGP_KEY_ARG:
 		if (options->count == ARRAY_SIZE(options->arguments))
@@ -78,6 +88,7 @@ static const struct argp parser = {
 		(const struct argp_option[]){
 			{ "all", OPTION_ALL, NULL, 0,
 			  "Every node on the machine" },
+			OPTION_ROW_DEVICE,
 			{ 0 },
 		},
 	.parser = parse_option,
@@ -164,7 +175,7 @@ enum status cmd_debug(int argc, char **argv)
 	uint32_t old;
 	int err;
 
-	if (argp_parse(&parser, argc, argv, 0, NULL, &options))
+	if (options_parse(&parser, argc, argv, 0, NULL, &options))
 		return STATUS_TROUBLE;
 	err = target_add(options.device, &list);
 	for (const struct v4l2ev_location *node = list;

@@ -10,6 +10,7 @@
 
 #include <v4l2ev.h>
 
+#include "base/options.h"
 #include "base/parse.h"
 #include "base/report.h"
 #include "base/signals.h"
@@ -24,7 +25,7 @@ struct command {
 static const struct command commands[] = {
 	{ "watch", cmd_watch, "Print events as they come" },
 	{ "trace", cmd_trace,
-	  "Print every event, its cause, and what each program did" },
+	  "Show what each program does, and why a call or stream fails" },
 	{ "subscribe", cmd_subscribe,
 	  "Show what a node can send, and if not, why not" },
 	{ "replay", cmd_replay,
@@ -40,6 +41,7 @@ static const struct command commands[] = {
 struct invocation {
 	const struct command *command;
 	int first_argument;
+	bool help; /* "help" came before the command */
 };
 
 static void print_version(FILE *stream, struct argp_state *state)
@@ -62,8 +64,13 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 
 	switch (key) {
 	case ARGP_KEY_ARG:
-		if (strcmp(argument, "help") == 0)
-			argp_state_help(state, stdout, ARGP_HELP_STD_HELP);
+		if (strcmp(argument, "help") == 0) {
+			if (state->next == state->argc)
+				argp_state_help(state, stdout,
+						ARGP_HELP_STD_HELP);
+			invocation->help = true;
+			return 0;
+		}
 
 		invocation->command = find_command(argument);
 		if (!invocation->command)
@@ -73,7 +80,9 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		invocation->first_argument = state->next - 1;
 		state->next = state->argc;
 		return 0;
-	case ARGP_KEY_NO_ARGS:
+	case ARGP_KEY_END:
+		if (invocation->command)
+			return 0;
 		argp_state_help(state, stderr,
 				ARGP_HELP_SHORT_USAGE | ARGP_HELP_POST_DOC |
 					ARGP_HELP_EXIT_ERR);
@@ -110,7 +119,7 @@ static const struct argp argp = {
 	.parser = parse_option,
 	.args_doc = "COMMAND [OPTION...] [ARGUMENT...]",
 	.doc = "Watch, record, replay and test V4L2 events.\v"
-	       "'v4l2ev COMMAND --help' lists a command's options; v4l2ev(7) has recipes.",
+	       "'v4l2ev help COMMAND' lists a command's options; v4l2ev(7) has recipes.",
 	.help_filter = list_commands,
 };
 
@@ -148,10 +157,14 @@ int main(int argc, char **argv)
 
 	argp_err_exit_status = STATUS_TROUBLE;
 	argp_program_version_hook = print_version;
-	if (argp_parse(&argp, argc, argv, ARGP_IN_ORDER, NULL, &invocation))
+	if (options_parse(&argp, argc, argv, ARGP_IN_ORDER, NULL, &invocation))
 		return STATUS_TROUBLE;
 
 	snprintf(name, sizeof(name), "v4l2ev %s", invocation.command->name);
+	if (invocation.help)
+		return (int)invocation.command->run(
+			2, (char *[]){ name, (char[]){ "--help" }, NULL });
+
 	argv[invocation.first_argument] = name;
 	return (int)invocation.command->run(argc - invocation.first_argument,
 					    argv + invocation.first_argument);

@@ -6,6 +6,32 @@
 #include "base/color.h"
 #include "base/parse.h"
 
+static error_t parse_help(int key, char *text, struct argp_state *state)
+{
+	(void)text;
+	if (key != 'h')
+		return ARGP_ERR_UNKNOWN;
+	argp_state_help(state, stdout, ARGP_HELP_STD_HELP);
+	return 0;
+}
+
+error_t options_parse(const struct argp *argp, int argc, char **argv,
+		      unsigned int flags, int *end_index, void *input)
+{
+	static const struct argp_option help_options[] = {
+		{ NULL, 'h', NULL, OPTION_HIDDEN },
+		{ 0 },
+	};
+	static const struct argp help = { help_options, parse_help };
+	const struct argp_child children[] = { { argp }, { &help }, { 0 } };
+
+	/* With options and no parser, it passes @input to its first child. */
+	const struct argp root = { .options = &help_options[1],
+				   .children = children };
+
+	return argp_parse(&root, argc, argv, flags, end_index, input);
+}
+
 static error_t parse_json(int key, char *text, struct argp_state *state)
 {
 	(void)text;

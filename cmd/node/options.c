@@ -12,7 +12,7 @@ enum {
 	OPTION_DIRECT,
 };
 
-static error_t parse_target(int key, char *text, struct argp_state *state)
+static error_t parse_device(int key, char *text, struct argp_state *state)
 {
 	struct targets *targets = state->input;
 
@@ -21,16 +21,41 @@ static error_t parse_target(int key, char *text, struct argp_state *state)
 		targets->spellings = check_memory(
 			calloc((size_t)state->argc, sizeof(char *)));
 		return targets->spellings ? 0 : ENOMEM;
-	case OPTION_ALL:
+	case 'd':
 	case ARGP_KEY_ARG:
 		targets->spellings[targets->count++] = text;
 		return 0;
-	case OPTION_DIRECT:
-		targets->open_flags |= V4L2EV_OPEN_DIRECT;
-		return 0;
 	case ARGP_KEY_END:
 		if (!targets->count)
-			targets->spellings[targets->count++] = DEFAULT_DEVICE;
+			targets->spellings[targets->count++] =
+				targets->all_by_default ? NULL : DEFAULT_DEVICE;
+		return 0;
+	default:
+		return ARGP_ERR_UNKNOWN;
+	}
+}
+
+static const struct argp_option device_options[] = {
+	OPTION_ROW_DEVICE,
+	{ 0 },
+};
+
+const struct argp devices_argp = { device_options, parse_device };
+
+static error_t parse_target(int key, char *text, struct argp_state *state)
+{
+	struct targets *targets = state->input;
+
+	(void)text;
+	switch (key) {
+	case ARGP_KEY_INIT:
+		state->child_inputs[0] = targets;
+		return 0;
+	case OPTION_ALL:
+		targets->spellings[targets->count++] = NULL;
+		return 0;
+	case OPTION_DIRECT:
+		targets->open_flags |= V4L2EV_OPEN_DIRECT;
 		return 0;
 	default:
 		return ARGP_ERR_UNKNOWN;
@@ -43,7 +68,16 @@ static const struct argp_option target_options[] = {
 	{ 0 },
 };
 
-const struct argp targets_argp = { target_options, parse_target };
+static const struct argp_child target_children[] = {
+	{ &devices_argp },
+	{ 0 },
+};
+
+const struct argp targets_argp = {
+	.options = target_options,
+	.parser = parse_target,
+	.children = target_children,
+};
 
 /* A node that opening would harm stays only if it was named by itself. */
 static void drop_hazards(struct v4l2ev_location **place)
@@ -76,12 +110,17 @@ int targets_find(const struct targets *targets, struct v4l2ev_location **list)
 
 static error_t parse_spec(int key, char *text, struct argp_state *state)
 {
-	return key == 'e' ? -specs_add(state->input, text) : ARGP_ERR_UNKNOWN;
+	if (key == 'e')
+		return -specs_add(state->input, text);
+	if (key == 'x')
+		return -specs_exclude(state->input, text);
+	return ARGP_ERR_UNKNOWN;
 }
 
 static const struct argp_option spec_options[] = {
 	{ "event", 'e', "SPEC", 0,
 	  "Only these events: ctrl, ctrl=NAME, vsync, source_change, private+N, ..." },
+	{ "exclude", 'x', "SPEC", 0, "Leave these events out" },
 	{ 0 },
 };
 

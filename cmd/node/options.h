@@ -11,11 +11,13 @@ struct targets {
 	const char **spellings; /* at least one; NULL stands for --all */
 	size_t count;
 	uint32_t open_flags;
+	bool all_by_default; /* set by the command, before parsing */
 };
 
 extern const struct argp targets_argp;
+extern const struct argp devices_argp; /* only DEVICE... and -d */
 
-/* -e, for a struct specs. */
+/* -e and -x, for a struct specs. */
 extern const struct argp specs_argp;
 
 /* List the nodes of @targets that may be opened, as target_add() does. */

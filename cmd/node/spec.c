@@ -13,6 +13,7 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
+#include "common/util.h"
 #include "decode/subscriptions.h"
 #include "node/spec.h"
 #include "text/field.h"
@@ -27,7 +28,10 @@ struct spec_term {
 	char *fault; /* why it is no SPEC, or NULL */
 	size_t first; /* the pieces between commas that it spans */
 	size_t end;
+	size_t argument; /* the one that it comes from */
+	bool excluded; /* by -x */
 	bool cut_short; /* no SPEC follows, so the name may go on */
+	unsigned int kind; /* 1 << a kind of record, if it names no event */
 	uint32_t type;
 	const struct v4l2ev_type *private_event; /* if given by its name */
 	bool has_id;
@@ -89,6 +93,20 @@ static const struct v4l2ev_type *find_private_event(const char *name)
 	return known;
 }
 
+static const char *const kind_names[] = {
+	[V4L2EV_RECORD_GONE] = "gone",
+	[V4L2EV_RECORD_BACK] = "back",
+	[V4L2EV_RECORD_STREAM] = "stream",
+};
+
+static unsigned int find_kind(const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(kind_names); i++)
+		if (kind_names[i] && !strcasecmp(name, kind_names[i]))
+			return 1U << i;
+	return 0;
+}
+
 static int reject_type(struct spec_term *term, const char *name)
 {
 	static const char prefix[] = "V4L2_EVENT_";
@@ -108,6 +126,9 @@ static int reject_type(struct spec_term *term, const char *name)
 		nearest.word += strlen(prefix);
 	for (size_t i = 0; (known = v4l2ev_type_get(i)); i++)
 		nearest_offer(&nearest, known->name);
+	for (size_t i = 0; i < ARRAY_SIZE(kind_names); i++)
+		if (kind_names[i])
+			nearest_offer(&nearest, kind_names[i]);
 	return reject(
 		term, "unknown event '%s'%s", name,
 		nearest_hint(
@@ -144,8 +165,11 @@ static int parse_term(struct spec_term *term)
 
 	if (!name)
 		return -ENOMEM;
+	term->kind = find_kind(name);
 	term->private_event = find_private_event(name);
-	if (term->private_event)
+	if (term->kind)
+		err = *equals ? reject(term, "'%s' takes no id", name) : 0;
+	else if (term->private_event)
 		term->type = term->private_event->type;
 	else if (v4l2ev_type_parse(name, &term->type) ||
 		 term->type == V4L2_EVENT_ALL)
@@ -170,7 +194,8 @@ static int insert_term(struct specs *specs, size_t index, const char *start,
 		(specs->term_count++ - index) * sizeof(*terms));
 	terms[index] = (struct spec_term){ .text = copy_trimmed(start, stop),
 					   .first = first,
-					   .end = first + pieces };
+					   .end = first + pieces,
+					   .argument = specs->count };
 	return terms[index].text ? parse_term(&terms[index]) : -ENOMEM;
 }
 
@@ -267,6 +292,48 @@ int specs_add(struct specs *specs, const char *argument)
 	return err;
 }
 
+int specs_exclude(struct specs *specs, const char *argument)
+{
+	const size_t from = specs->term_count;
+	const int err = specs_add(specs, argument);
+
+	for (size_t i = from; i < specs->term_count; i++)
+		specs->terms[i].excluded = true;
+	return err;
+}
+
+const char *specs_get_option(const struct specs *specs, size_t index)
+{
+	for (size_t i = 0; i < specs->term_count; i++)
+		if (specs->terms[i].argument == index &&
+		    specs->terms[i].excluded)
+			return "-x";
+	return "-e";
+}
+
+static bool has_terms(const struct specs *specs, bool excluded)
+{
+	for (size_t i = 0; i < specs->term_count; i++)
+		if (specs->terms[i].excluded == excluded)
+			return true;
+	return false;
+}
+
+static unsigned int named_kinds(const struct specs *specs, bool excluded)
+{
+	unsigned int kinds = 0;
+
+	for (size_t i = 0; i < specs->term_count; i++)
+		if (specs->terms[i].excluded == excluded)
+			kinds |= specs->terms[i].kind;
+	return kinds;
+}
+
+unsigned int specs_get_kinds(const struct specs *specs)
+{
+	return named_kinds(specs, false) & ~named_kinds(specs, true);
+}
+
 void specs_clear(struct specs *specs)
 {
 	drop_terms(specs, 0);
@@ -320,7 +387,7 @@ static bool matches(const struct spec_term *term, uint32_t type,
 {
 	struct bare_control bare;
 
-	if (term->fault || term->cut_short)
+	if (term->fault || term->cut_short || term->kind)
 		return false;
 	if (term->private_event ? !matches_private(term, type, node, record) :
 				  type != term->type)
@@ -332,14 +399,20 @@ static bool matches(const struct spec_term *term, uint32_t type,
 	return !term->has_id || field_integer(record, FIELD_id, 0) == term->id;
 }
 
-static bool any_matches(const struct specs *specs, uint32_t type,
-			const struct v4l2ev_node *node,
-			const struct v4l2ev_record *record)
+static bool passes(const struct specs *specs, uint32_t type,
+		   const struct v4l2ev_node *node,
+		   const struct v4l2ev_record *record)
 {
-	for (size_t i = 0; i < specs->term_count; i++)
-		if (matches(&specs->terms[i], type, node, record))
-			return true;
-	return false;
+	bool chosen = !has_terms(specs, false);
+
+	for (size_t i = 0; i < specs->term_count; i++) {
+		if (!matches(&specs->terms[i], type, node, record))
+			continue;
+		if (specs->terms[i].excluded)
+			return false;
+		chosen = true;
+	}
+	return chosen;
 }
 
 bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
@@ -353,17 +426,19 @@ bool specs_match(const struct specs *specs, const struct v4l2ev_node *node,
 
 	if (!specs->count)
 		return true;
+	if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_STREAM)
+		return !(named_kinds(specs, true) & IN_STREAM);
 
 	for (; (control = v4l2ev_record_get_control(record, count)); count++)
-		if (any_matches(specs, V4L2_EVENT_CTRL, node, control))
+		if (passes(specs, V4L2_EVENT_CTRL, node, control))
 			return true;
 	if (count)
 		return false;
 
 	/* Unsubscribing from all is about each event. */
 	if (!field_type(record, &type) || type == V4L2_EVENT_ALL)
-		return !is_event;
-	return any_matches(specs, type, node, record);
+		return !is_event || !has_terms(specs, false);
+	return passes(specs, type, node, record);
 }
 
 static int choose(struct selection *selection, struct choice choice)
@@ -374,7 +449,7 @@ static int choose(struct selection *selection, struct choice choice)
 		if (choices[i].type == choice.type &&
 		    choices[i].id == choice.id) {
 			choices[i].exact |= choice.exact;
-			choices[i].kin |= choice.kin;
+			choices[i].alias_of |= choice.alias_of;
 			return 0;
 		}
 	}
@@ -520,7 +595,7 @@ static int choose_private(struct selection *selection,
 	for (size_t i = 0; !err && (known = v4l2ev_type_get(i)); i++) {
 		if (known == v4l2ev_type_find(known->type, driver) &&
 		    spec_term_names_private(term, known->type, driver)) {
-			choice.kin = term->private_event->type;
+			choice.alias_of = term->private_event->type;
 			choice.type = known->type;
 			err = choose(selection, choice);
 		}
@@ -543,6 +618,8 @@ static int choose_term(struct selection *selection,
 				term->text, term->text);
 	if (term->fault)
 		return add_miss(selection, term, "%s", term->fault);
+	if (term->kind)
+		return 0;
 	if (term->control)
 		return choose_controls(selection, node, term);
 	if (term->private_event)
@@ -577,24 +654,68 @@ static const struct spec_term *pick_reading(const struct spec_term *term,
 	return whole && term->cut_short ? whole : term;
 }
 
-int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
-		 struct selection *selection)
+/* Expand the SPECs of -e, or those of -x. */
+static int select_terms(const struct specs *specs, bool excluded,
+			const struct v4l2ev_node *node,
+			struct selection *selection)
 {
 	size_t piece = 0;
 	int err = 0;
 
 	*selection = (struct selection){ 0 };
-	if (!specs->count)
+	if (!excluded && !has_terms(specs, false))
 		err = choose_standard(selection, node);
 	for (size_t i = 0; !err && i < specs->term_count; i++) {
 		const struct spec_term *term = &specs->terms[i];
 
-		if (term->first < piece)
+		if (term->first < piece || term->excluded != excluded)
 			continue;
 		term = pick_reading(term, node);
 		err = choose_term(selection, node, term);
 		piece = term->end;
 	}
+	if (err)
+		selection_clear(selection);
+	return err;
+}
+
+/* A type with no id excludes every id, also one that only -e gave. */
+static bool is_excluded(const struct choice *choice,
+			const struct selection *excluded)
+{
+	for (size_t i = 0; i < excluded->count; i++) {
+		const struct choice *other = &excluded->choices[i];
+
+		if (other->type == choice->type &&
+		    (other->id == choice->id ||
+		     (!other->exact && other->type != V4L2_EVENT_CTRL)))
+			return true;
+	}
+	return false;
+}
+
+int selection_exclude(struct selection *selection, const struct specs *specs,
+		      const struct v4l2ev_node *node)
+{
+	struct selection excluded;
+	const int err = select_terms(specs, true, node, &excluded);
+	size_t kept = 0;
+
+	for (size_t i = 0; i < selection->count; i++)
+		if (!is_excluded(&selection->choices[i], &excluded))
+			selection->choices[kept++] = selection->choices[i];
+	selection->count = kept;
+	selection_clear(&excluded);
+	return err;
+}
+
+int specs_select(const struct specs *specs, const struct v4l2ev_node *node,
+		 struct selection *selection)
+{
+	int err = select_terms(specs, false, node, selection);
+
+	if (!err)
+		err = selection_exclude(selection, specs, node);
 	if (err)
 		selection_clear(selection);
 	return err;
@@ -612,8 +733,9 @@ int selection_add_private(struct selection *selection,
 			continue;
 		if (!first || strcmp(first->name, known->name))
 			first = known;
-		err = choose(selection, (struct choice){ .type = known->type,
-							 .kin = first->type });
+		err = choose(selection,
+			     (struct choice){ .type = known->type,
+					      .alias_of = first->type });
 	}
 	return err;
 }
@@ -639,7 +761,7 @@ bool selection_lacks(const struct selection *selection, size_t index)
 	for (size_t i = 0; i < selection->count; i++) {
 		const struct choice *other = &selection->choices[i];
 		const bool sibling =
-			choices_are_kin(choice, other) ||
+			choices_are_aliases(choice, other) ||
 			(!choice->exact && other->type == choice->type);
 
 		if (sibling && (i < index || !other->refusal))
@@ -682,19 +804,19 @@ static bool check_spec(const char *spec, const struct selection *selections,
 	return !best;
 }
 
-bool specs_check(const struct specs *specs,
-		 const struct v4l2ev_node *const *nodes, size_t count)
+static bool check_named(const struct specs *specs, bool excluded,
+			const struct v4l2ev_node *const *nodes, size_t count)
 {
 	struct selection *selections;
 	bool good;
 
-	if (!specs->count || !count)
+	if (!has_terms(specs, excluded) || !count)
 		return true;
 
 	selections = calloc(count, sizeof(*selections));
 	good = selections != NULL;
 	for (size_t i = 0; good && i < count; i++)
-		good = !specs_select(specs, nodes[i], &selections[i]);
+		good = !select_terms(specs, excluded, nodes[i], &selections[i]);
 	if (!good)
 		out_of_memory();
 
@@ -706,4 +828,17 @@ bool specs_check(const struct specs *specs,
 		selection_clear(&selections[i]);
 	free(selections);
 	return good;
+}
+
+bool specs_check_excluded(const struct specs *specs,
+			  const struct v4l2ev_node *node)
+{
+	return check_named(specs, true, &node, 1);
+}
+
+bool specs_check(const struct specs *specs,
+		 const struct v4l2ev_node *const *nodes, size_t count)
+{
+	return check_named(specs, false, nodes, count) &&
+	       check_named(specs, true, nodes, count);
 }

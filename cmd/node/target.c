@@ -20,7 +20,7 @@ static bool machine_has_nodes(void)
 static const char *missing_advice(void)
 {
 	return machine_has_nodes() ?
-		       "'v4l2ev debug' lists the nodes" :
+		       "'v4l2ev list' shows the nodes" :
 		       "this machine has no V4L2 node: plug one in, or try 'modprobe vivid'";
 }
 

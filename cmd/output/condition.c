@@ -2,6 +2,7 @@
 /* Parsing a condition, evaluating it, and saying why it cannot be met. */
 #include <inttypes.h>
 #include <linux/videodev2.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,9 @@
 #include "output/condition.h"
 #include "text/field.h"
 #include "text/value-text.h"
+
+/* For a value that belongs to none. */
+static const struct v4l2ev_control no_control;
 
 static const char *find_signal(const char *text)
 {
@@ -25,31 +29,68 @@ static const char *find_signal(const char *text)
 	return name;
 }
 
+/* Whether its operator is one of < <= > >=. */
+static bool is_threshold(const struct condition *condition)
+{
+	return condition->orders != ORDER_EQUAL &&
+	       condition->orders != ORDER_UNEQUAL;
+}
+
+static bool parse_real(const char *text, double *real)
+{
+	char *end;
+
+	*real = strtod(text, &end);
+	return end != text && !*end && isfinite(*real);
+}
+
+/* Set the operator and VALUE, and return the length of NAME: 0 if bad. */
+static size_t split(const char *text, struct condition *condition)
+{
+	const char *sign = strchr(text, '=') ?: strpbrk(text, "<>");
+
+	if (!sign || sign == text)
+		return 0;
+
+	condition->value = sign + 1;
+	condition->orders = *sign == '=' ? ORDER_EQUAL : 0;
+	if (*sign == '=' && strchr("!<>", sign[-1]))
+		sign--;
+
+	if (*sign == '!')
+		condition->orders = ORDER_UNEQUAL;
+	else if (*sign != '=')
+		condition->orders |= *sign == '<' ? ORDER_LESS : ORDER_GREATER;
+	return (size_t)(sign - text);
+}
+
 void option_condition(const struct argp_state *state, const char *option,
 		      const char *text, struct condition *condition)
 {
-	size_t length = strcspn(text, "=");
 	char title[2 * V4L2EV_NAME_SIZE];
+	size_t length;
+	double real;
 	uint64_t id;
 
 	if (condition->option)
 		usage_error(state, "%s can be given only once", option);
 
 	condition->option = option;
-	condition->value = text + length + 1;
-	condition->negated = text[length] && length && text[length - 1] == '!';
-	length -= condition->negated;
-	if (!text[length] || !length)
+	length = split(text, condition);
+	if (!length)
 		usage_error(
 			state,
-			"%s '%s': it must be NAME=VALUE or NAME!=VALUE, as in brightness=200 or signal=ok",
+			"%s '%s': it must be NAME=VALUE or NAME!=VALUE, as in brightness=200 or signal=ok, or a quoted comparison such as 'gain>=50'",
 			option, text);
+	if (is_threshold(condition) && !parse_real(condition->value, &real))
+		usage_error(state, "%s '%s': <, <=, > and >= take a number",
+			    option, text);
 
 	snprintf(title, sizeof(title), "%.*s", (int)length, text);
 	v4l2ev_control_name(title, condition->name);
 	if (!parse_unsigned(title, UINT32_MAX, &id))
 		condition->id = (uint32_t)id;
-	if (strcmp(condition->name, "signal"))
+	if (strcmp(condition->name, field_name(FIELD_signal)))
 		return;
 
 	condition->signal = find_signal(condition->value);
@@ -60,9 +101,51 @@ void option_condition(const struct argp_state *state, const char *option,
 			option, text);
 }
 
+static enum truth of_order(const struct condition *condition, enum order order)
+{
+	return condition->orders & order ? TRUTH_TRUE : TRUTH_FALSE;
+}
+
+/* For what is no number, and so has no order. */
 static enum truth conclude(const struct condition *condition, bool equal)
 {
-	return equal != condition->negated ? TRUTH_TRUE : TRUTH_FALSE;
+	if (is_threshold(condition))
+		return TRUTH_UNKNOWN;
+	return of_order(condition, equal ? ORDER_EQUAL : ORDER_UNEQUAL);
+}
+
+#define ORDER_OF(a, b) \
+	((a) < (b) ? ORDER_LESS : (a) > (b) ? ORDER_GREATER : ORDER_EQUAL)
+
+static enum truth of_real(const struct condition *condition, double real)
+{
+	double wanted;
+
+	if (!parse_real(condition->value, &wanted))
+		return conclude(condition, false);
+	return of_order(condition, ORDER_OF(real, wanted));
+}
+
+static enum truth of_integer(const struct condition *condition,
+			     const struct v4l2ev_control *control,
+			     int64_t integer)
+{
+	const char *label = v4l2ev_control_get_label(control, integer);
+	int64_t wanted, labelled;
+
+	if (!is_threshold(condition))
+		return conclude(
+			condition,
+			value_parse(control, condition->value, &wanted) &&
+				wanted == integer);
+	if (parse_signed(condition->value, &wanted))
+		return of_real(condition, (double)integer);
+
+	/* A number that cannot be an index means an integer menu's item. */
+	if ((wanted < control->minimum || wanted > control->maximum) && label &&
+	    !parse_signed(label, &labelled))
+		integer = labelled;
+	return of_order(condition, ORDER_OF(integer, wanted));
 }
 
 /* An unknown signal may be any, so it does not differ from "ok" either. */
@@ -82,7 +165,6 @@ static enum truth of_value(const struct condition *condition,
 			   const struct v4l2ev_value *value)
 {
 	const size_t length = strlen(condition->value);
-	int64_t wanted;
 	bool equal;
 	char *text;
 
@@ -90,10 +172,9 @@ static enum truth of_value(const struct condition *condition,
 		return TRUTH_UNKNOWN;
 	if (value->kind == V4L2EV_VALUE_INTEGER ||
 	    value->kind == V4L2EV_VALUE_BOOLEAN)
-		return conclude(
-			condition,
-			value_parse(control, condition->value, &wanted) &&
-				wanted == value->as.integer);
+		return of_integer(condition, control, value->as.integer);
+	if (value->kind == V4L2EV_VALUE_REAL)
+		return of_real(condition, value->as.real);
 	if (value->kind == V4L2EV_VALUE_TEXT)
 		return conclude(condition,
 				!strcmp(value->as.text, condition->value));
@@ -177,16 +258,50 @@ static enum truth of_control(const struct condition *condition,
 	return of_value(condition, control, value);
 }
 
+bool condition_is_about_calls(const struct condition *condition)
+{
+	const enum field field = schema_find_field(condition->name);
+
+	return field == FIELD_call || field == FIELD_errno ||
+	       field == FIELD_why;
+}
+
+bool condition_is_about_kinds(const struct condition *condition,
+			      const struct specs *specs)
+{
+	const enum field field = schema_find_field(condition->name);
+
+	return field < FIELD_COUNT &&
+	       schema_fields[field].records & specs_get_kinds(specs);
+}
+
+/* A call has fields such as "mode" and "count", which could be controls too. */
+static enum truth of_other_kind(const struct condition *condition,
+				const struct v4l2ev_record *record)
+{
+	const struct v4l2ev_value *value =
+		v4l2ev_record_get(record, condition->name);
+
+	if (!value || (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_CALL &&
+		       !condition_is_about_calls(condition)))
+		return TRUTH_UNRELATED;
+	if (value->kind == V4L2EV_VALUE_TEXT)
+		return conclude(condition,
+				!strcasecmp(value->as.text, condition->value));
+	return of_value(condition, &no_control, value);
+}
+
 enum truth condition_of_event(const struct condition *condition,
 			      const struct v4l2ev_node *node,
 			      const struct v4l2ev_record *record)
 {
-	static const struct v4l2ev_control plain;
 	const struct v4l2ev_value *value;
 	uint32_t type = V4L2_EVENT_ALL;
 
 	if (!condition->option)
 		return TRUTH_UNRELATED;
+	if (v4l2ev_record_get_kind(record) != V4L2EV_RECORD_EVENT)
+		return of_other_kind(condition, record);
 
 	field_type(record, &type);
 	if (type == V4L2_EVENT_CTRL && !condition->signal)
@@ -196,7 +311,7 @@ enum truth condition_of_event(const struct condition *condition,
 	if (value && condition->signal)
 		return of_signal(condition, value->as.text);
 	return value && is_about_payload(condition, type) ?
-		       of_value(condition, &plain, value) :
+		       of_value(condition, &no_control, value) :
 		       TRUTH_UNRELATED;
 }
 
@@ -204,6 +319,7 @@ enum truth condition_of_event(const struct condition *condition,
 enum obstacle {
 	NO_SUCH_CONTROL,
 	NO_VALUE,
+	NO_NUMBER,
 	NO_SUCH_VALUE,
 	NOT_WATCHED,
 	OUT_OF_RANGE, /* only for now: a range can change */
@@ -258,7 +374,17 @@ static enum obstacle check_value(const struct condition *condition,
 		return NO_VALUE;
 	if (control->type == V4L2_CTRL_TYPE_STRING || control->dim_count ||
 	    control->type >= V4L2_CTRL_COMPOUND_TYPES)
-		return NO_OBSTACLE;
+		return is_threshold(condition) ? NO_NUMBER : NO_OBSTACLE;
+	if (is_threshold(condition))
+		return is_menu(control) ||
+				       of_integer(condition, control,
+						  control->minimum) ==
+					       TRUTH_TRUE ||
+				       of_integer(condition, control,
+						  control->maximum) ==
+					       TRUTH_TRUE ?
+			       NO_OBSTACLE :
+			       OUT_OF_RANGE;
 
 	if (!value_parse(control, condition->value, &wanted))
 		return NO_SUCH_VALUE;
@@ -329,7 +455,7 @@ static enum obstacle check_control(const struct condition *condition,
 		return obstacle;
 	}
 
-	if (condition->negated ||
+	if (condition->orders != ORDER_EQUAL ||
 	    condition_of_node(condition, node) != TRUTH_TRUE) {
 		obstacle = check_value(condition, control);
 		if (obstacle == NO_OBSTACLE &&
@@ -373,6 +499,15 @@ static void report_no_item(const struct condition *condition,
 	       nearest_hint(&nearest, "; 'v4l2-ctl -L' lists them"));
 }
 
+static const char *threshold_words(const struct condition *condition)
+{
+	if (!is_threshold(condition))
+		return "";
+	if (condition->orders & ORDER_LESS)
+		return condition->orders & ORDER_EQUAL ? "at most " : "below ";
+	return condition->orders & ORDER_EQUAL ? "at least " : "above ";
+}
+
 static void report_obstacle(const struct condition *condition,
 			    const struct specs *specs,
 			    const struct v4l2ev_node *node,
@@ -402,6 +537,9 @@ static void report_obstacle(const struct condition *condition,
 	else if (obstacle == NOT_WATCHED)
 		report("%s: %s: %s is not watched; add -e ctrl=%s",
 		       condition->option, device, control->name, control->name);
+	else if (obstacle == NO_NUMBER)
+		report("%s: %s: %s holds no single number to compare",
+		       condition->option, device, control->name);
 	else if (obstacle == VOLATILE)
 		report("%s: %s: %s is volatile, so it can change with no event",
 		       condition->option, device, control->name);
@@ -411,10 +549,11 @@ static void report_obstacle(const struct condition *condition,
 		report("%s: %s: %s holds a number, not '%s'", condition->option,
 		       device, control->name, condition->value);
 	else
-		report("%s: %s: %s cannot be %s unless its range (%" PRId64
+		report("%s: %s: %s cannot be %s%s unless its range (%" PRId64
 		       "..%" PRId64 ")%s changes",
 		       condition->option, device, control->name,
-		       condition->value, control->minimum, control->maximum,
+		       threshold_words(condition), condition->value,
+		       control->minimum, control->maximum,
 		       is_menu(control) ? " or menu" : "");
 }
 

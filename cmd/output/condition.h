@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* NAME=VALUE and NAME!=VALUE, as --until and --while take them. */
+/* NAME=VALUE, NAME<NUMBER and so on, as --until and --while take them. */
 #ifndef CMD_OUTPUT_CONDITION_H
 #define CMD_OUTPUT_CONDITION_H
 
@@ -7,14 +7,25 @@
 
 #include "node/spec.h"
 
-/* Zeroed, there is none. NAME is a control, a private field or "signal". */
+/* How what is seen compares with VALUE. An operator is a set of these. */
+enum order {
+	ORDER_LESS = 1 << 0,
+	ORDER_EQUAL = 1 << 1,
+	ORDER_GREATER = 1 << 2,
+	ORDER_UNEQUAL = ORDER_LESS | ORDER_GREATER,
+};
+
+/*
+ * Zeroed, there is none. NAME is a control, "signal", or a field of a private
+ * event or of a record that is no event.
+ */
 struct condition {
 	const char *option; /* the one that gave it */
 	char name[V4L2EV_NAME_SIZE]; /* as v4l2-ctl spells it */
 	uint32_t id; /* if NAME is a number, else 0 */
 	const char *value;
 	const char *signal; /* the state, if NAME is "signal" */
-	bool negated;
+	unsigned int orders; /* those that meet it */
 };
 
 enum truth {
@@ -28,12 +39,19 @@ enum truth {
 void option_condition(const struct argp_state *state, const char *option,
 		      const char *text, struct condition *condition);
 
-/* What the state of @node says, and what an event does. */
+/* What the state of @node says, and what a record of any kind does. */
 enum truth condition_of_node(const struct condition *condition,
 			     const struct v4l2ev_node *node);
 enum truth condition_of_event(const struct condition *condition,
 			      const struct v4l2ev_node *node,
 			      const struct v4l2ev_record *record);
+
+/* Whether NAME is call, errno or why, the only fields that judge a call. */
+bool condition_is_about_calls(const struct condition *condition);
+
+/* Whether NAME is a field of a kind, such as stream, that @specs name. */
+bool condition_is_about_kinds(const struct condition *condition,
+			      const struct specs *specs);
 
 /* The control that it names on @node, or NULL. */
 const struct v4l2ev_control *condition_find_control(

@@ -21,6 +21,18 @@ int display_init(struct display *display, const struct output_options *options)
 	return lines_init(&display->lines) ? out_of_memory() : 0;
 }
 
+void display_begin(struct display *display, const struct v4l2ev_record *header)
+{
+	const struct output_options *options = display->options;
+
+	if (!options->json)
+		timestamps_begin(&display->timestamps, header);
+	if (options->format && template_names(options->format, "wall")) {
+		display->wall.clock = TIMESTAMP_WALL;
+		timestamps_begin(&display->wall, header);
+	}
+}
+
 void display_clear(struct display *display)
 {
 	lines_clear(&display->lines);
@@ -57,9 +69,9 @@ enum display_place display_get_place(const struct display *display,
 	if (options->format && kind == V4L2EV_RECORD_CALL)
 		return template_takes_calls(options->format) ? DISPLAY_STDOUT :
 							       DISPLAY_NOWHERE;
-	if (options->format && kind != V4L2EV_RECORD_EVENT)
-		return DISPLAY_STDERR;
-	return DISPLAY_STDOUT;
+	if (!options->format || output_is_for_scripts(options, kind))
+		return DISPLAY_STDOUT;
+	return kind == V4L2EV_RECORD_STREAM ? DISPLAY_NOWHERE : DISPLAY_STDERR;
 }
 
 static void print_text(struct display *display, const struct pen *pen,
@@ -92,7 +104,8 @@ static int print(struct display *display, enum display_place place,
 	else if (options->json)
 		return lines_print_json(&display->lines, NULL, record);
 	else if (options->format)
-		return template_print(pen.stream, options->format, record);
+		return template_print(pen.stream, options->format,
+				      &display->wall, record);
 	print_text(display, &pen, record);
 	return 0;
 }

@@ -14,12 +14,13 @@
 enum display_place {
 	DISPLAY_NOWHERE,
 	DISPLAY_STDOUT,
-	DISPLAY_STDERR, /* what a template has no room for must still be told */
+	DISPLAY_STDERR, /* losses and the like, under --format */
 };
 
 struct display {
 	const struct output_options *options;
 	struct timestamps timestamps;
+	struct timestamps wall; /* for {wall} in a template */
 	uint32_t skipped; /* frames, just before the next record */
 	bool with_entity;
 	bool colored;
@@ -30,6 +31,9 @@ struct display {
 /* Clear it whatever the result. */
 int display_init(struct display *display, const struct output_options *options);
 void display_clear(struct display *display);
+
+/* Tie the wall clock to the records' by @header, which may be NULL. */
+void display_begin(struct display *display, const struct v4l2ev_record *header);
 
 /* The line may be held until a flush. */
 int display_put(struct display *display, const struct v4l2ev_record *record);

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/report.h"
+#include "common/fields.h"
 
 #define PREFIX "V4L2EV_"
 
@@ -46,17 +47,14 @@ static int add_variable(struct variables *variables, const char *field,
 int environment_pack(const struct v4l2ev_record *record,
 		     struct variables *variables)
 {
-	const char *field;
 	int err = 0;
 
 	*variables = (struct variables){ 0 };
-	for (size_t i = 0; !err && (field = v4l2ev_record_get_field_name(i));
-	     i++) {
-		const struct v4l2ev_value *value =
-			v4l2ev_record_get(record, field);
+	for (enum field field = 0; !err && field < FIELD_COUNT; field++) {
+		const struct v4l2ev_value *value = field_get(record, field);
 
 		if (value)
-			err = add_variable(variables, field, value);
+			err = add_variable(variables, field_name(field), value);
 	}
 	return err;
 }
@@ -64,28 +62,28 @@ int environment_pack(const struct v4l2ev_record *record,
 /* Whether @variable would pass for a field, as when one hook starts another. */
 static bool is_field(const char *variable)
 {
-	const char *field;
-
 	if (strncmp(variable, PREFIX, strlen(PREFIX)))
 		return false;
 	variable += strlen(PREFIX);
-	for (size_t i = 0; (field = v4l2ev_record_get_field_name(i)); i++)
-		if (!strncasecmp(variable, field, strlen(field)) &&
-		    variable[strlen(field)] == '=')
+	for (enum field field = 0; field < FIELD_COUNT; field++) {
+		const char *name = field_name(field);
+
+		if (schema_fields[field].records & (IN_EVENT | IN_STREAM) &&
+		    !strncasecmp(variable, name, strlen(name)) &&
+		    variable[strlen(name)] == '=')
 			return true;
+	}
 	return false;
 }
 
 char **environment_new(const struct variables *variables)
 {
-	size_t fields = 0, inherited = 0, count = 0;
+	size_t inherited = 0, count = 0;
 	char **environment;
 
-	while (v4l2ev_record_get_field_name(fields))
-		fields++;
 	while (environ[inherited])
 		inherited++;
-	environment = calloc(inherited + fields + 1, sizeof(char *));
+	environment = calloc(inherited + FIELD_COUNT + 1, sizeof(char *));
 	if (!environment)
 		return NULL;
 

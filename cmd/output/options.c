@@ -5,6 +5,7 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "cmd.h"
+#include "common/fields.h"
 #include "output/options.h"
 #include "record/template.h"
 
@@ -27,7 +28,7 @@ static const struct argp_option argp_options[] = {
 	{ NULL, 0, NULL, 0, "Stopping:" },
 	{ "count", 'n', "N", 0, "Stop after N events" },
 	{ "until", OPTION_UNTIL, "NAME=VALUE", 0,
-	  "Stop when a control, a private field or 'signal' has that value; also !=" },
+	  "Stop when a control, a private field or 'signal' has that value; also != < <= > >=" },
 	{ "timeout", 't', "DURATION", 0,
 	  "Stop after DURATION, with status 1 if -n or --until is unmet" },
 	{ 0 },
@@ -68,8 +69,25 @@ static void check_template(const struct argp_state *state, const char *template)
 		 fault + 1);
 	for (size_t i = 0; (field = v4l2ev_record_get_field_name(i)); i++)
 		nearest_offer(&nearest, field);
+	nearest_offer(&nearest, "wall");
 	usage_error(state, "--format: unknown field '%s'%s", word,
 		    nearest_hint(&nearest, "; v4l2ev-recording(5) lists them"));
+}
+
+static void check_stream_fields(const struct argp_state *state,
+				const struct output_options *options)
+{
+	const unsigned int seen =
+		IN_EVENT |
+		(template_takes_calls(options->format) ? IN_CALL : 0);
+
+	if (output_is_for_scripts(options, V4L2EV_RECORD_STREAM))
+		return;
+	for (enum field field = 0; field < FIELD_COUNT; field++)
+		if (!(schema_fields[field].records & seen) &&
+		    template_names(options->format, field_name(field)))
+			usage_error(state, "--format: {%s} needs -e stream",
+				    field_name(field));
 }
 
 static error_t parse_option(int key, char *argument, struct argp_state *state)
@@ -112,6 +130,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case ARGP_KEY_END:
 		if (options->format && options->json)
 			usage_error(state, "choose one of --json and --format");
+		if (options->format)
+			check_stream_fields(state, options);
 		break;
 	default:
 		return ARGP_ERR_UNKNOWN;

@@ -22,16 +22,25 @@ struct output_options {
 	struct condition until;
 	bool has_timeout; /* the command keeps the time, not the output */
 	uint64_t timeout;
+	const struct specs *specs; /* the command's, or NULL */
+
 	/* Parsed by run_argp, since only a live run records. */
 	const char *record;
 	uint64_t keep;
 	bool force;
-	bool keeps_pace; /* as with a recording, lines and hooks hold nothing up
-			  */
+	bool keeps_pace; /* lines and hooks must not block the caller */
 };
 
 /* An argp child for the options above; its input is a struct output_options. */
 extern const struct argp output_argp;
+
+/* Whether --exec, --format, -n and --until see records of @kind. */
+static inline bool output_is_for_scripts(const struct output_options *options,
+					 enum v4l2ev_record_kind kind)
+{
+	return kind == V4L2EV_RECORD_EVENT ||
+	       (options->specs && specs_get_kinds(options->specs) & 1U << kind);
+}
 
 static inline bool output_has_goal(const struct output_options *options)
 {

@@ -143,8 +143,7 @@ void output_free(struct output *output)
 enum output_state output_begin(struct output *output,
 			       const struct v4l2ev_record *header)
 {
-	if (!output->options.json)
-		timestamps_begin(&output->display.timestamps, header);
+	display_begin(&output->display, header);
 	if (output->recorder)
 		check(output, recorder_begin(output->recorder, header));
 	output->begun = output_get_state(output) != OUTPUT_FAILED;
@@ -169,7 +168,9 @@ bool output_check_until(const struct output_options *options,
 			const struct specs *specs,
 			const struct v4l2ev_node *const *nodes, size_t count)
 {
-	return condition_check(&options->until, specs, nodes, count);
+	return condition_is_about_calls(&options->until) ||
+	       (specs && condition_is_about_kinds(&options->until, specs)) ||
+	       condition_check(&options->until, specs, nodes, count);
 }
 
 static void judge(struct output *output, const struct v4l2ev_node *node,
@@ -198,14 +199,22 @@ enum output_state output_flush(struct output *output)
 	return output_get_state(output);
 }
 
-/* The line of @record, and then the hook if it is an @event. */
+/* A stream says every second that it runs, which is nothing to act on. */
+static bool is_running_stream(const struct v4l2ev_record *record)
+{
+	const char *state = field_text(record, FIELD_state);
+
+	return state && !strcasecmp(state, "running");
+}
+
+/* Print the line of @record, and then run the hook if @hooked. */
 static void show(struct output *output, const struct v4l2ev_record *record,
-		 bool event)
+		 bool hooked)
 {
 	struct variables variables = { 0 };
 
 	output->display.skipped = gaps_add(&output->gaps, record);
-	if (event && output->hook.command &&
+	if (hooked && output->hook.command && !is_running_stream(record) &&
 	    environment_pack(record, &variables))
 		check(output, out_of_memory());
 
@@ -228,8 +237,8 @@ enum output_state output_put(struct output *output,
 			     const struct v4l2ev_record *record)
 {
 	enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-	bool event = kind == V4L2EV_RECORD_EVENT;
-	bool initial = event && field_integer(record, FIELD_initial, false);
+	bool scripted = output_is_for_scripts(&output->options, kind);
+	bool initial = scripted && field_integer(record, FIELD_initial, false);
 
 	if (atomic_load(&output->goal_met) && !initial)
 		return output_get_state(output);
@@ -238,13 +247,13 @@ enum output_state output_put(struct output *output,
 	/* When one of the two has failed, the other still gets the rest. */
 	if (output->recorder)
 		check(output, recorder_put(output->recorder, record));
-	show(output, record, event);
+	show(output, record, scripted);
 
 	if (output->summary)
 		summary_add(output->summary, record);
-	if (event && !initial && ++output->events == output->options.count)
+	if (scripted && !initial && ++output->events == output->options.count)
 		end_by(output, &output->goal_met);
-	if (event)
+	if (scripted || kind == V4L2EV_RECORD_CALL)
 		judge(output, node, record);
 	return output_get_state(output);
 }

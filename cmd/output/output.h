@@ -38,7 +38,7 @@ bool output_check_until(const struct output_options *options,
 void output_judge(struct output *output, const struct v4l2ev_record *initial);
 
 /*
- * An event, lost, gone, back or log record. It may be held until a flush. @node
+ * Any record but a header, device or end. It may be held until a flush. @node
  * tells what a typed event leaves out, and is NULL for one from a device.
  */
 enum output_state output_put(struct output *output,

@@ -23,43 +23,49 @@ static const char *get_name(const char *text, char name[V4L2EV_NAME_SIZE])
 	return name;
 }
 
-static bool starts_with_field(const char *text, enum v4l2ev_record_kind kind)
+/* Whether @text starts with a field of one of the @kinds, or with a keyword. */
+static bool starts_with_field(const char *text, unsigned int kinds)
 {
 	char name[V4L2EV_NAME_SIZE];
-	struct v4l2ev_record *record;
-	int err;
+	enum field field;
 
-	if (!get_name(text, name) ||
-	    name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")] ||
-	    v4l2ev_record_new(&record))
+	if (!get_name(text, name))
 		return false;
+	if (!strcmp(name, "tab") || !strcmp(name, "wall"))
+		return true;
 
-	v4l2ev_record_reset(record, kind);
-	err = v4l2ev_record_set(record, name, NULL);
-	v4l2ev_record_free(record);
-	return err != -ENOENT;
+	field = schema_find_field(name);
+	return field < FIELD_COUNT && schema_fields[field].records & kinds &&
+	       !strcmp(name, field_name(field));
 }
 
-bool template_takes_calls(const char *template)
+bool template_names(const char *template, const char *wanted)
 {
+	char name[V4L2EV_NAME_SIZE];
+
 	while ((template = strchr(template, '{'))) {
-		if (!strncmp(template, "{call}", strlen("{call}")))
+		if (get_name(template, name) && !strcmp(name, wanted))
 			return true;
 		template += template[1] == '{' ? 2 : 1;
 	}
 	return false;
 }
 
+bool template_takes_calls(const char *template)
+{
+	return template_names(template, field_name(FIELD_call));
+}
+
 const char *template_find_fault(const char *template)
 {
-	const bool calls = template_takes_calls(template);
+	const unsigned int kinds =
+		IN_EVENT | IN_STREAM |
+		(template_takes_calls(template) ? IN_CALL : 0);
 
 	while ((template = strpbrk(template, "{}"))) {
 		if (template[1] == template[0])
 			template += 2;
-		else if (starts_with_field(template, V4L2EV_RECORD_EVENT) ||
-			 (calls &&
-			  starts_with_field(template, V4L2EV_RECORD_CALL)))
+		else if (starts_with_field(template, kinds))
 			template = strchr(template, '}') + 1;
 		else
 			break;
@@ -67,7 +73,7 @@ const char *template_find_fault(const char *template)
 	return template;
 }
 
-int template_print(FILE *stream, const char *template,
+int template_print(FILE *stream, const char *template, struct timestamps *wall,
 		   const struct v4l2ev_record *record)
 {
 	char name[V4L2EV_NAME_SIZE];
@@ -94,6 +100,10 @@ int template_print(FILE *stream, const char *template,
 		}
 
 		value = v4l2ev_record_get(record, get_name(brace, name));
+		if (!strcmp(name, "tab"))
+			fputc('\t', stream);
+		if (!strcmp(name, "wall") && field_time(record, &time))
+			timestamps_print(wall, stream, time);
 		err = value ? show_whole_value(stream, value) : 0;
 		if (err)
 			return err;

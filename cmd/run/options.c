@@ -43,6 +43,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		state->child_inputs[0] = &options->output;
 		state->child_inputs[1] = &options->specs;
 		state->child_inputs[2] = &options->targets;
+		options->output.specs = &options->specs;
 		break;
 	case 'o':
 		options->output.record = argument;

@@ -101,8 +101,9 @@ static void report_no_events(const struct initial_state *init_state,
 
 	if (!selection->count)
 		report("%s: %s; %s", node,
-		       selection->miss_count ? selection->misses[0].reason :
-					       "it has no such event",
+		       selection->miss_count ?
+			       selection->misses[0].reason :
+			       "it has no such event, or -x leaves all out",
 		       outcome);
 	else if (selection->choices[0].refusal == -ENOTTY)
 		report("%s: %s; %s", node, advice_refusal(-ENOTTY, 0), outcome);
@@ -119,6 +120,7 @@ static bool explain(const struct watched *watched,
 {
 	const struct run *run = watched->run;
 	const bool in_group = watched->location->expanded;
+	const bool wants_plugs = specs_get_kinds(&run->options->specs);
 	const char *outcome = "skipped";
 
 	if (init_state->accepted || run->ops->overhears) {
@@ -133,7 +135,12 @@ static bool explain(const struct watched *watched,
 		return true;
 	}
 
-	if (run->keeps_silent_nodes)
+	/* -e gone,back needs no event, and by itself asks for none. */
+	if (wants_plugs && !init_state->selection.count &&
+	    !init_state->selection.miss_count)
+		return true;
+
+	if (run->keeps_silent_nodes || wants_plugs)
 		outcome = "going on without events";
 	else if (run->node_count == 1)
 		outcome =
@@ -141,7 +148,7 @@ static bool explain(const struct watched *watched,
 
 	if (run->node_count == 1 || !in_group || !run->options->output.quiet)
 		report_no_events(init_state, outcome);
-	return run->keeps_silent_nodes;
+	return run->keeps_silent_nodes || wants_plugs;
 }
 
 /* Fill @nodes from the initial states that there are, and return how many. */
@@ -163,8 +170,13 @@ static bool check_conditions(const struct run *run,
 			     const struct v4l2ev_node **nodes)
 {
 	const struct run_options *options = run->options;
+	const struct condition *until = &options->output.until;
+	const bool until_needs_events =
+		until->option &&
+		!condition_is_about_kinds(until, &options->specs) &&
+		!(run->ops->overhears && condition_is_about_calls(until));
 	const char *option =
-		options->condition.option ?: options->output.until.option;
+		until_needs_events ? until->option : options->condition.option;
 	size_t count = 0;
 
 	for (size_t i = 0; i < run->node_count; i++)
@@ -176,7 +188,8 @@ static bool check_conditions(const struct run *run,
 		report("%s needs a node that sends events", option);
 		return false;
 	}
-	return condition_check(&options->output.until, NULL, nodes, count) &&
+	return (!until_needs_events ||
+		condition_check(until, NULL, nodes, count)) &&
 	       condition_check(&options->condition, NULL, nodes, count);
 }
 

@@ -45,6 +45,7 @@ enum notice_kind {
 	NOTICE_GONE,
 	NOTICE_BACK,
 	NOTICE_DUMP, /* SIGUSR1 */
+	NOTICE_LOG, /* the kernel logged something; not for emit_notice() */
 };
 
 /* News from the main thread that has its place among the records. */

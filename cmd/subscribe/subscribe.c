@@ -62,6 +62,12 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case OPTION_PRIVATE:
 		options->private_events = true;
 		return 0;
+	case ARGP_KEY_END:
+		if (specs_get_kinds(&options->specs))
+			usage_error(
+				state,
+				"gone, back and stream are not events that a node sends");
+		return 0;
 	default:
 		return ARGP_ERR_UNKNOWN;
 	}
@@ -184,7 +190,7 @@ static int try_choices(struct survey *survey)
 
 		err = probe(survey, choice, &row);
 		while (!err && ++choice < end &&
-		       choices_are_kin(first, choice)) {
+		       choices_are_aliases(first, choice)) {
 			if (row.accepted)
 				continue;
 			err = probe(survey, choice, &other);
@@ -231,8 +237,12 @@ static int select_events(struct survey *survey)
 	if (v4l2ev_record_new(&survey->initial) ||
 	    specs_select(&options->specs, survey->node, selection) ||
 	    (options->private_events &&
-	     selection_add_private(selection, survey->node)))
+	     (selection_add_private(selection, survey->node) ||
+	      selection_exclude(selection, &options->specs, survey->node))))
 		return out_of_memory();
+	if (!survey->expanded &&
+	    !specs_check_excluded(&options->specs, survey->node))
+		return -EINVAL;
 
 	for (size_t i = 0; i < selection->miss_count; i++) {
 		if (selection->misses[i].malformed) {
@@ -335,7 +345,7 @@ enum status cmd_subscribe(int argc, char **argv)
 	struct options options = { 0 };
 	bool stop = false;
 
-	if (argp_parse(&argp, argc, argv, 0, NULL, &options) ||
+	if (options_parse(&argp, argc, argv, 0, NULL, &options) ||
 	    targets_find(&options.targets, &list)) {
 		worst = STATUS_TROUBLE;
 		stop = true;

@@ -6,6 +6,7 @@
 #include "base/parse.h"
 #include "base/report.h"
 #include "base/signals.h"
+#include "common/fields.h"
 #include "node/target.h"
 #include "run/initial-state.h"
 #include "watch/feed.h"
@@ -56,6 +57,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		if (run_is_service(options) && !options->command)
 			usage_error(state, "%s needs a COMMAND after --",
 				    options->restart ? "--restart" : "--while");
+		if (specs_get_kinds(&options->specs) & IN_STREAM)
+			usage_error(state, "only 'v4l2ev trace' sees streams");
 		options->output.keeps_pace = run_is_service(options);
 		watch->run.keeps_silent_nodes = watch->debug.given;
 		return 0;
@@ -178,7 +181,7 @@ enum status cmd_watch(int argc, char **argv)
 			 .data = &watch },
 	};
 
-	if (!argp_parse(&argp, argc, argv, ARGP_IN_ORDER, NULL, &watch))
+	if (!options_parse(&argp, argc, argv, ARGP_IN_ORDER, NULL, &watch))
 		status = run_main(&watch.run);
 
 	log_free(watch.log);
