@@ -266,6 +266,7 @@ int v4l2ev_device_set_control(struct v4l2ev_device *device, uint32_t id,
  */
 
 struct v4l2ev_node;
+struct v4l2ev_record;
 
 enum v4l2ev_signal_state {
 	V4L2EV_SIGNAL_UNKNOWN,
@@ -301,6 +302,9 @@ struct v4l2ev_node_info {
 	int32_t input; /* the selected one, or -1 */
 	uint32_t port_count; /* inputs, or a sub-device's pads */
 	struct v4l2ev_signal signal; /* of the selected input, or of pad 0 */
+	/* In a trace: the "formats" of v4l2ev-recording(5), as call records. */
+	size_t format_count;
+	const struct v4l2ev_record *const *formats;
 };
 
 struct v4l2ev_menu_item {
@@ -385,8 +389,6 @@ int v4l2ev_device_subscribe_all(struct v4l2ev_device *device,
  * v4l2ev-recording(5) lists.
  */
 
-struct v4l2ev_record;
-
 enum v4l2ev_record_kind {
 	V4L2EV_RECORD_EVENT,
 	V4L2EV_RECORD_LOST,
@@ -417,7 +419,10 @@ int v4l2ev_record_make_header(struct v4l2ev_record *record);
 enum v4l2ev_record_kind v4l2ev_record_get_kind(
 	const struct v4l2ev_record *record);
 
-/* The field's value until the record next changes, or NULL if it is absent. */
+/*
+ * The field's value until the record next changes, or NULL if it is absent.
+ * Those in a call's "granted" have names like "granted.width".
+ */
 const struct v4l2ev_value *v4l2ev_record_get(const struct v4l2ev_record *record,
 					     const char *field);
 
@@ -474,6 +479,10 @@ int v4l2ev_node_decode(struct v4l2ev_node *node,
  * Take the state that @record reports into @node, and set the record's
  * "previous", "previous_label" and "previous_flags" from the state it replaces.
  * A call, or an event for one handle alone, says nothing of the node's state.
+ *
+ * A call record without a "call" gives the node a setting instead. With "queue"
+ * or "pad" it is a format. Any other makes the formats unknown, and selects the
+ * input that its "index" names, if it has one.
  */
 int v4l2ev_node_update(struct v4l2ev_node *node, struct v4l2ev_record *record);
 
@@ -498,7 +507,8 @@ int v4l2ev_reader_next(struct v4l2ev_reader *reader,
 
 /*
  * The line, from 1, of the last record or failure, and the failure's cause. The
- * cause may quote the input, so escape it for a terminal.
+ * cause may quote the input, so escape it for a terminal. After a success it is
+ * empty, or warns that an unknown kind was skipped in a file with no header.
  */
 uint64_t v4l2ev_reader_get_line(const struct v4l2ev_reader *reader);
 const char *v4l2ev_reader_get_error(const struct v4l2ev_reader *reader);

@@ -7,10 +7,20 @@
 #include "common/chars.h"
 
 #define FIELD_INFO(name, type, records) { #name, HOLDS_##type, records },
-const struct field_info schema_fields[] = { SCHEMA_FIELDS(FIELD_INFO) };
+#define GRANTED_INFO(name, type, records)         \
+	{ SCHEMA_GRANTED "." #name, HOLDS_##type, \
+	  FIELD_##name == FIELD_kind ? 0 : IN_CALL & (records) },
+
+/* clang-format off */
+const struct field_info schema_fields[] = {
+	SCHEMA_FIELDS(FIELD_INFO)
+	[FIELD_COUNT] = { "" },
+	SCHEMA_FIELDS(GRANTED_INFO)
+};
+/* clang-format on */
 
 /* Fields by the hash of their name, probed in turn; FIELD_COUNT is empty. */
-#define BUCKETS (4 * FIELD_COUNT + 1)
+#define BUCKETS (4 * FIELD_END + 1)
 static uint16_t buckets[BUCKETS];
 static pthread_once_t buckets_once = PTHREAD_ONCE_INIT;
 
@@ -29,9 +39,11 @@ static void fill_buckets(void)
 	for (size_t bucket = 0; bucket < BUCKETS; bucket++)
 		buckets[bucket] = FIELD_COUNT;
 
-	for (enum field field = 0; field < FIELD_COUNT; field++) {
+	for (enum field field = 0; field < FIELD_END; field++) {
 		size_t bucket = hash_name(field_name(field));
 
+		if (!schema_fields[field].records)
+			continue;
 		while (buckets[bucket] != FIELD_COUNT)
 			bucket = (bucket + 1) % BUCKETS;
 		buckets[bucket] = field;

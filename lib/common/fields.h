@@ -61,15 +61,16 @@ enum field_type {
 	FIELD(owner_pid, U32, IN_EVENT)                         \
 	FIELD(owner_comm, TEXT, IN_EVENT)                       \
 	FIELD(errno, TEXT, IN_CALL)                             \
-	FIELD(why, TEXT, IN_CALL)                               \
+	FIELD(why, TEXT, IN_CALL | IN_STREAM)                   \
 	FIELD(truncated, BOOLEAN, IN_CALL)                      \
 	FIELD(unfinished, BOOLEAN, IN_CALL)                     \
-	FIELD(queue, TEXT, IN_CALL | IN_STREAM)                 \
+	FIELD(queue, TEXT, IN_CALL | IN_STREAM | IN_HELD)       \
 	FIELD(state, TEXT, IN_STREAM)                           \
 	FIELD(side, TEXT, IN_STREAM)                            \
 	FIELD(frames, COUNT, IN_STREAM)                         \
 	FIELD(dropped, COUNT, IN_STREAM)                        \
 	FIELD(errors, COUNT, IN_STREAM)                         \
+	FIELD(age, COUNT, IN_STREAM)                            \
 	FIELD(max_age, COUNT, IN_STREAM)                        \
 	FIELD(which, U32, IN_CALL)                              \
 	FIELD(initial, BOOLEAN, IN_EVENT | IN_HELD | IN_STREAM) \
@@ -94,6 +95,7 @@ enum field_type {
 	FIELD(input, TEXT, IN_EVENT)                            \
 	FIELD(pad, U32, IN_EVENT | IN_CALL)                     \
 	FIELD(signal, TEXT, IN_EVENT)                           \
+	FIELD(no_edid, BOOLEAN, IN_EVENT)                       \
 	FIELD(width, U32, IN_EVENT | IN_CALL)                   \
 	FIELD(height, U32, IN_EVENT | IN_CALL)                  \
 	FIELD(fps, RATE, IN_EVENT | IN_STREAM)                  \
@@ -107,7 +109,7 @@ enum field_type {
 	FIELD(request, INTEGER, IN_EVENT)                       \
 	FIELD(request_value, INTEGER, IN_EVENT)                 \
 	FIELD(request_index, INTEGER, IN_EVENT)                 \
-	FIELD(length, INTEGER, IN_EVENT)                        \
+	FIELD(length, INTEGER, IN_EVENT | IN_CALL)              \
 	FIELD(payload, BYTES, IN_EVENT)                         \
 	FIELD(frame_number, INTEGER, IN_EVENT)                  \
 	FIELD(config_counter, INTEGER, IN_EVENT)                \
@@ -116,7 +118,8 @@ enum field_type {
 	FIELD(queued, LIST, IN_EVENT)                           \
 	FIELD(subscribers, COUNT, IN_EVENT)                     \
 	FIELD(depth, U32, IN_CALL)                              \
-	FIELD(waited, COUNT, IN_CALL)                           \
+	FIELD(waiting, TEXT, IN_HELD)                           \
+	FIELD(waited, COUNT, IN_CALL | IN_HELD | IN_STREAM)     \
 	FIELD(empty, COUNT, IN_CALL | IN_HELD)                  \
 	FIELD(index, U32, IN_CALL | IN_STREAM)                  \
 	FIELD(stream, U32, IN_CALL)                             \
@@ -125,6 +128,7 @@ enum field_type {
 	FIELD(code, U32, IN_CALL)                               \
 	FIELD(bytesperline, LIST, IN_CALL)                      \
 	FIELD(sizeimage, LIST, IN_CALL)                         \
+	FIELD(planes, U32, IN_CALL)                             \
 	FIELD(colorspace, U32, IN_CALL)                         \
 	FIELD(ycbcr_enc, U32, IN_CALL)                          \
 	FIELD(quantization, U32, IN_CALL)                       \
@@ -136,7 +140,13 @@ enum field_type {
 	FIELD(denominator, U32, IN_CALL)                        \
 	FIELD(mode, U32, IN_CALL)                               \
 	FIELD(extended_mode, U32, IN_CALL)                      \
-	FIELD(buffers, U32, IN_CALL | IN_STREAM)                \
+	FIELD(buffers, U32, IN_CALL | IN_STREAM | IN_HELD)      \
+	FIELD(memory, TEXT, IN_CALL | IN_HELD | IN_STREAM)      \
+	FIELD(memory_flags, U32, IN_CALL)                       \
+	FIELD(plane, U32, IN_CALL)                              \
+	FIELD(bytesused, U32, IN_CALL | IN_STREAM)              \
+	FIELD(capabilities, COUNT, IN_CALL)                     \
+	FIELD(priority, TEXT, IN_CALL)                          \
 	FIELD(pixelclock, COUNT, IN_CALL)                       \
 	FIELD(polarities, U32, IN_CALL)                         \
 	FIELD(hfrontporch, U32, IN_CALL)                        \
@@ -160,13 +170,20 @@ enum field_type {
 	FIELD(lost_kernel, COUNT, IN_END)                       \
 	FIELD(lost_ring, COUNT, IN_END)
 
-/* The key of a call's list of controls, which follows its fields. */
+/* The keys of what is nested in a call, and in a device. */
 #define SCHEMA_CONTROLS "controls"
+#define SCHEMA_GRANTED "granted"
+#define SCHEMA_FORMATS "formats"
 
 #define FIELD_ENUMERATOR(name, type, records) FIELD_##name,
 enum field {
-	SCHEMA_FIELDS(FIELD_ENUMERATOR) FIELD_COUNT
+	SCHEMA_FIELDS(FIELD_ENUMERATOR) FIELD_COUNT, /* also stands for none */
+	FIELD_GRANTED,
+	FIELD_END = FIELD_GRANTED + FIELD_COUNT,
 };
+
+/* The same field in a call's "granted". Its name is like "granted.width". */
+#define GRANTED(name) ((enum field)(FIELD_GRANTED + (name)))
 
 struct field_info {
 	const char *name;
@@ -174,7 +191,7 @@ struct field_info {
 	unsigned int records; /* IN_* */
 };
 
-extern const struct field_info schema_fields[FIELD_COUNT];
+extern const struct field_info schema_fields[FIELD_END];
 
 /* The field called @name in any letter case, or FIELD_COUNT. */
 enum field schema_find_field(const char *name);
@@ -182,7 +199,7 @@ enum field schema_find_field(const char *name);
 static inline bool schema_has_field(enum v4l2ev_record_kind kind,
 				    enum field field)
 {
-	return field < FIELD_COUNT && schema_fields[field].records & 1u << kind;
+	return schema_fields[field].records & 1u << kind;
 }
 
 static inline const char *field_name(enum field field)
@@ -201,6 +218,15 @@ static inline int field_set(struct v4l2ev_record *record, enum field field,
 			    const struct v4l2ev_value *value)
 {
 	return v4l2ev_record_set(record, field_name(field), value);
+}
+
+static inline bool field_has_granted(const struct v4l2ev_record *record)
+{
+	for (enum field field = FIELD_GRANTED; field < FIELD_END; field++) {
+		if (field_get(record, field))
+			return true;
+	}
+	return false;
 }
 
 #endif

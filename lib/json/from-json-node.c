@@ -141,6 +141,19 @@ static void read_subscription(struct object *object, struct v4l2ev_node *node)
 		object->err = v4l2ev_node_add_subscription(node, type, id);
 }
 
+static void read_format(struct object *object, struct v4l2ev_node *node)
+{
+	struct v4l2ev_record *format = NULL;
+
+	object->err = v4l2ev_record_new(&format);
+	if (!object->err)
+		object->err =
+			format_from_json(object->json, format, object->failure);
+	if (!object->err)
+		object->err = node_add_format(node, format);
+	v4l2ev_record_free(format);
+}
+
 static void read_menu(struct object *object, struct v4l2ev_node *node,
 		      const struct v4l2ev_control *control)
 {
@@ -288,6 +301,7 @@ int node_from_json(struct json_object *json, const struct v4l2ev_record *record,
 	if (!device.err)
 		device.err = node_new(&info, &made);
 	read_each(&device, "inputs", LIMIT_PORTS, read_input, made);
+	read_each(&device, SCHEMA_FORMATS, NODE_MAX_FORMATS, read_format, made);
 	read_each(&device, "controls", LIMIT_CONTROLS, read_control, made);
 	read_each(&device, "subscriptions", LIMIT_SUBSCRIPTIONS,
 		  read_subscription, made);

@@ -4,9 +4,11 @@
 #include <json-c/json.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "common/chars.h"
 #include "common/payload.h"
+#include "common/util.h"
 #include "model/meaning.h"
 #include "model/record.h"
 #include "json/from-json.h"
@@ -17,6 +19,7 @@ struct draft {
 	find_node_fn *find_node;
 	void *context;
 	const char *device; /* that of the call, in one of its controls */
+	enum field base; /* FIELD_GRANTED while that object is read */
 };
 
 /* The type of the control in question, or 0 if nothing tells it. */
@@ -31,6 +34,8 @@ static uint32_t find_ctrl_type(const struct draft *draft)
 	if (stated && !ctrl_type_parse(stated, &type))
 		return type;
 
+	if (!draft->find_node)
+		return 0;
 	node = draft->find_node(draft->context,
 				device ? device : draft->device);
 	control = record_control(node, draft->record);
@@ -38,8 +43,8 @@ static uint32_t find_ctrl_type(const struct draft *draft)
 }
 
 /* Fields that hold a word get the spelling that watch gives them. */
-static int read_word(const struct member *member, enum field field,
-		     struct v4l2ev_record *record)
+static int read_word(const struct draft *draft, const struct member *member,
+		     enum field field)
 {
 	enum v4l2ev_signal_state state = V4L2EV_SIGNAL_UNKNOWN;
 	char name[V4L2EV_NAME_SIZE];
@@ -57,7 +62,8 @@ static int read_word(const struct member *member, enum field field,
 		err = member_read_signal(member, &state);
 		word = v4l2ev_signal_name(state);
 	}
-	return err ? err : record_set_text(record, field, word);
+	return err ? err :
+		     record_set_text(draft->record, draft->base + field, word);
 }
 
 /* Ioctls and errors have capitals, as in C; "open" and "0xc0045678" do not. */
@@ -65,10 +71,27 @@ static bool has_capitals(enum field field, const char *text)
 {
 	return field == FIELD_errno ||
 	       (field == FIELD_call && !text_spells(text, "open") &&
-		!text_spells(text, "close") && !text_skip_word(text, "0x"));
+		!text_spells(text, "close") && !text_spells(text, "read") &&
+		!text_skip_word(text, "0x"));
 }
 
-/* Likewise those that hold a name. */
+static bool holds_word(enum field field)
+{
+	static const enum field fields[] = {
+		FIELD_device,  FIELD_field,  FIELD_where,    FIELD_speed,
+		FIELD_call,    FIELD_errno,  FIELD_queue,    FIELD_target,
+		FIELD_command, FIELD_memory, FIELD_priority, FIELD_state,
+		FIELD_side,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
+		if (fields[i] == field)
+			return true;
+	}
+	return false;
+}
+
+/* Give a name or a word the letter case that the tool writes. */
 static int respell(const struct member *member, enum field field,
 		   const char **text, char name[LIMIT_NAME + 1])
 {
@@ -77,11 +100,7 @@ static int respell(const struct member *member, enum field field,
 
 	if (field == FIELD_name && *v4l2ev_control_name(*text, name))
 		*text = name;
-	if (field != FIELD_device && field != FIELD_field &&
-	    field != FIELD_where && field != FIELD_speed &&
-	    field != FIELD_call && field != FIELD_errno &&
-	    field != FIELD_queue && field != FIELD_target &&
-	    field != FIELD_command)
+	if (!holds_word(field))
 		return 0;
 
 	if (field == FIELD_call && text_skip_word(*text, "vidioc_"))
@@ -142,7 +161,7 @@ static int read_field(const struct draft *draft, const struct member *member,
 
 	if (field == FIELD_type || field == FIELD_ctrl_type ||
 	    field == FIELD_signal)
-		return read_word(member, field, draft->record);
+		return read_word(draft, member, field);
 
 	err = read_value(draft, member, field, &value, &storage);
 	if (!err && value.kind == V4L2EV_VALUE_TEXT)
@@ -159,7 +178,7 @@ static int read_field(const struct draft *draft, const struct member *member,
 			", and this version reads up to %d: use a newer v4l2ev",
 			value.as.integer, SCHEMA_FORMAT);
 	if (!err)
-		err = record_set(draft->record, field, &value);
+		err = record_set(draft->record, draft->base + field, &value);
 	free(storage);
 	return err;
 }
@@ -175,7 +194,8 @@ static void sort_members(struct json_object *json, struct members *members)
 
 	memset(members, 0, sizeof(*members));
 	json_object_object_foreachC(json, each)
-		members->of[schema_find_field(each.key)] = each.val;
+		members->of[MIN(schema_find_field(each.key), FIELD_COUNT)] =
+			each.val;
 }
 
 /* @member has the object, and takes each of its keys in turn. */
@@ -200,11 +220,33 @@ static int read_fields(const struct draft *draft, struct member member,
 	return 0;
 }
 
+static int read_object(const struct draft *draft, struct json_object *json,
+		       struct failure *failure)
+{
+	const struct member member = { .parent = json, .failure = failure };
+	struct members members;
+
+	sort_members(json, &members);
+	return read_fields(draft, member, &members);
+}
+
+static int read_granted(const struct draft *call, const struct member *object)
+{
+	struct draft draft = *call;
+
+	if (!object->json)
+		return 0;
+	if (!json_object_is_type(object->json, json_type_object))
+		return member_refuse(object, "an object");
+
+	draft.base = FIELD_GRANTED;
+	return read_object(&draft, object->json, object->failure);
+}
+
 static int read_controls(const struct draft *call, const struct member *list)
 {
 	struct member member = *list;
 	struct draft draft = *call;
-	struct members members;
 	int err = 0;
 
 	if (!list->json)
@@ -216,7 +258,6 @@ static int read_controls(const struct draft *call, const struct member *list)
 	for (size_t i = 0; !err && i < json_object_array_length(list->json);
 	     i++) {
 		member.json = json_object_array_get_idx(list->json, i);
-		member.parent = member.json;
 		if (!json_object_is_type(member.json, json_type_object))
 			return member_refuse(&member, "a list of objects");
 
@@ -225,11 +266,17 @@ static int read_controls(const struct draft *call, const struct member *list)
 			return reader_fail(list->failure, err,
 					   "the call has more than %d controls",
 					   V4L2_CID_MAX_CTRLS);
-		sort_members(member.json, &members);
 		if (!err)
-			err = read_fields(&draft, member, &members);
+			err = read_object(&draft, member.json, list->failure);
 	}
 	return err;
+}
+
+int format_from_json(struct json_object *json, struct v4l2ev_record *record,
+		     struct failure *failure)
+{
+	v4l2ev_record_reset(record, V4L2EV_RECORD_CALL);
+	return read_object(&(struct draft){ record }, json, failure);
 }
 
 int record_from_json(struct json_object *json, find_node_fn *find_node,
@@ -250,7 +297,11 @@ int record_from_json(struct json_object *json, find_node_fn *find_node,
 	if (!json_object_is_type(member.json, json_type_string))
 		return member_refuse(&member, "a word such as \"event\"");
 	if (record_kind_parse(json_object_get_string(member.json), &kind))
-		return 0;
+		return reader_fail(
+			failure, 0,
+			"line %" PRIu64
+			" is skipped: the kind \"%.40s\" is not known",
+			failure->line, json_object_get_string(member.json));
 	if (kind == V4L2EV_RECORD_EVENT && !members.of[FIELD_type])
 		return reader_fail(failure, -EBADMSG,
 				   "the event has no \"type\"");
@@ -263,6 +314,9 @@ int record_from_json(struct json_object *json, find_node_fn *find_node,
 	if (!err && kind == V4L2EV_RECORD_CALL) {
 		member = member_find(json, SCHEMA_CONTROLS, failure);
 		err = read_controls(&draft, &member);
+		member = member_find(json, SCHEMA_GRANTED, failure);
+		if (!err)
+			err = read_granted(&draft, &member);
 	}
 	return err ? err : 1;
 }

@@ -48,9 +48,13 @@ int member_read_control(const struct member *member, uint32_t ctrl_type,
 /* The node of the device called @name, which may be NULL, if there is one. */
 typedef const struct v4l2ev_node *find_node_fn(void *context, const char *name);
 
-/* Returns 1, or 0 for a kind of record that is not known. */
+/* Returns 1, or 0 and a warning in @failure for a kind that is not known. */
 int record_from_json(struct json_object *json, find_node_fn *find_node,
 		     void *context, struct v4l2ev_record *record,
+		     struct failure *failure);
+
+/* Read an element of a device's "formats" into @record. */
+int format_from_json(struct json_object *json, struct v4l2ev_record *record,
 		     struct failure *failure);
 
 /* @record is what record_from_json() made of the same "device" record. */

@@ -20,6 +20,10 @@ struct v4l2ev_reader {
 	struct json_tokener *tokener;
 	struct failure failure;
 	int err; /* once the input is found bad, it stays so */
+	bool has_header;
+	struct failure
+		warning; /* of the first kind that the last read skipped */
+	bool has_warned; /* the caller has had the chance to see that */
 	const struct v4l2ev_node *node;
 	size_t all_controls;
 	size_t all_sizes;
@@ -189,9 +193,13 @@ static int parse(struct v4l2ev_reader *reader, const char *text, int size,
 
 	result = record_from_json(json, find_node, reader, record,
 				  &reader->failure);
+	if (!result && !reader->has_header && !*reader->warning.cause)
+		reader->warning = reader->failure;
 	if (result > 0) {
 		int err = note_device(reader, json, size, record);
 
+		if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_HEADER)
+			reader->has_header = true;
 		if (err)
 			result = err;
 	}
@@ -210,17 +218,21 @@ int v4l2ev_reader_next(struct v4l2ev_reader *reader,
 {
 	int result = reader->err;
 
+	if (reader->has_warned)
+		*reader->warning.cause = '\0';
+
 	while (!result) {
 		const char *text;
 
 		result = splitter_next(&reader->splitter, &text,
 				       &reader->failure);
 		if (!result)
-			return 0;
+			break;
 		if (result > 0)
 			result = parse(reader, text, result, record);
 	}
 
+	reader->has_warned = result >= 0;
 	if (result < 0 && result != -EINTR && result != -EAGAIN) {
 		reader->err = result;
 		if (!is_about_content(result))
@@ -237,7 +249,7 @@ uint64_t v4l2ev_reader_get_line(const struct v4l2ev_reader *reader)
 
 const char *v4l2ev_reader_get_error(const struct v4l2ev_reader *reader)
 {
-	return reader->failure.cause;
+	return reader->err ? reader->failure.cause : reader->warning.cause;
 }
 
 const struct v4l2ev_node *v4l2ev_reader_get_node(

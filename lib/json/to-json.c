@@ -19,13 +19,29 @@ static int hand_over(struct emitter *emitter, char **line, size_t *capacity)
 static void write_fields(struct emitter *emitter,
 			 const struct v4l2ev_record *record, enum field field)
 {
-	for (; (field = record_next_field(record, field)) < FIELD_COUNT;
-	     field++) {
-		const struct v4l2ev_value *value = record_get(record, field);
+	while ((field = record_next_field(record, field, FIELD_COUNT)) <
+	       FIELD_COUNT) {
+		emit_value(emitter, field_name(field),
+			   record_get(record, field));
+		field++;
+	}
+}
+
+static void write_granted(struct emitter *emitter,
+			  const struct v4l2ev_record *call)
+{
+	if (record_next_field(call, FIELD_GRANTED, FIELD_END) == FIELD_END)
+		return;
+
+	emit_open(emitter, SCHEMA_GRANTED, '{');
+	for (enum field field = 0; field < FIELD_COUNT; field++) {
+		const struct v4l2ev_value *value =
+			record_get(call, GRANTED(field));
 
 		if (value)
-			emit_value(emitter, schema_fields[field].name, value);
+			emit_value(emitter, field_name(field), value);
 	}
+	emit_close(emitter, '}');
 }
 
 static void write_call_controls(struct emitter *emitter,
@@ -50,6 +66,8 @@ int v4l2ev_record_to_json(const struct v4l2ev_record *record, char **line,
 
 	emit_open(&emitter, NULL, '{');
 	write_fields(&emitter, record, FIELD_kind);
+	if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_CALL)
+		write_granted(&emitter, record);
 	if (v4l2ev_record_get_control(record, 0))
 		write_call_controls(&emitter, record);
 	return hand_over(&emitter, line, capacity);
@@ -78,6 +96,18 @@ static void write_inputs(struct emitter *emitter,
 	for (uint32_t i = 0; (name = node_get_input(node, i)); i++) {
 		emit_open(emitter, NULL, '{');
 		emit_text(emitter, "name", name);
+		emit_close(emitter, '}');
+	}
+	emit_close(emitter, ']');
+}
+
+static void write_formats(struct emitter *emitter,
+			  const struct v4l2ev_node_info *info)
+{
+	emit_open(emitter, SCHEMA_FORMATS, '[');
+	for (size_t i = 0; i < info->format_count; i++) {
+		emit_open(emitter, NULL, '{');
+		write_fields(emitter, info->formats[i], FIELD_kind + 1);
 		emit_close(emitter, '}');
 	}
 	emit_close(emitter, ']');
@@ -172,6 +202,8 @@ int v4l2ev_node_to_json(const struct v4l2ev_node *node, char **line,
 		emit_integer(&emitter, "input", info->input);
 	write_inputs(&emitter, node);
 	write_signal(&emitter, &info->signal);
+	if (info->format_count)
+		write_formats(&emitter, info);
 	write_subscriptions(&emitter, node);
 
 	emit_open(&emitter, "controls", '[');

@@ -119,10 +119,27 @@ static void update_signal(struct v4l2ev_node *node,
 	v4l2ev_node_set_signal(node, &signal);
 }
 
+static int take_setting(struct v4l2ev_node *node,
+			const struct v4l2ev_record *setting)
+{
+	const int64_t input = record_get_integer(setting, FIELD_index, -1);
+
+	if (record_get(setting, FIELD_queue) || record_get(setting, FIELD_pad))
+		return node_add_format(node, setting);
+
+	node_clear_formats(node);
+	if (input >= 0 && input < v4l2ev_node_get_info(node)->port_count)
+		node_select_input(node, (int32_t)input);
+	return 0;
+}
+
 int v4l2ev_node_update(struct v4l2ev_node *node, struct v4l2ev_record *record)
 {
 	const char *type = record_get_text(record, FIELD_type);
 
+	if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_CALL &&
+	    !record_get(record, FIELD_call))
+		return take_setting(node, record);
 	if (!type || v4l2ev_record_get_kind(record) != V4L2EV_RECORD_EVENT ||
 	    record_get(record, FIELD_handle))
 		return 0;

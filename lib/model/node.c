@@ -6,6 +6,7 @@
 #include "common/chars.h"
 #include "common/util.h"
 #include "model/node.h"
+#include "model/record.h"
 #include "model/value.h"
 
 /* A control, which never moves, and the memory that it points to. */
@@ -31,6 +32,7 @@ struct v4l2ev_node {
 	uint32_t input_count;
 	struct v4l2ev_subscription *subscriptions;
 	size_t subscription_count;
+	struct v4l2ev_record *formats[NODE_MAX_FORMATS];
 	char names[];
 };
 
@@ -69,6 +71,8 @@ int node_new(const struct v4l2ev_node_info *info, struct v4l2ev_node **node)
 
 	space = made->names;
 	made->info = *info;
+	made->info.format_count = 0;
+	made->info.formats = (const struct v4l2ev_record **)made->formats;
 	made->info.name = pack_text(&space, info->name);
 	made->info.driver = pack_text(&space, info->driver);
 	made->info.card = pack_text(&space, info->card);
@@ -95,6 +99,7 @@ void v4l2ev_node_free(struct v4l2ev_node *node)
 		free_entry(node->entries[i]);
 	for (uint32_t i = 0; i < node->input_count; i++)
 		free(node->inputs[i]);
+	node_clear_formats(node);
 	free(node->entries);
 	free(node->by_id);
 	free(node->inputs);
@@ -109,6 +114,8 @@ int v4l2ev_node_copy(const struct v4l2ev_node *node, struct v4l2ev_node **copy)
 
 	for (uint32_t i = 0; !err && i < node->input_count; i++)
 		err = node_add_input(twin, node->inputs[i]);
+	for (size_t i = 0; !err && i < node->info.format_count; i++)
+		err = node_add_format(twin, node->formats[i]);
 	for (size_t i = 0; !err && i < node->entry_count; i++)
 		err = node_add_control(twin, &node->entries[i]->control);
 	for (size_t i = 0; !err && i < node->subscription_count; i++)
@@ -157,6 +164,53 @@ int node_add_input(struct v4l2ev_node *node, const char *name)
 const char *node_get_input(const struct v4l2ev_node *node, uint32_t index)
 {
 	return index < node->input_count ? node->inputs[index] : NULL;
+}
+
+void node_select_input(struct v4l2ev_node *node, int32_t input)
+{
+	if (input != node->info.input)
+		node->info.signal = (struct v4l2ev_signal){ 0 };
+	node->info.input = input;
+}
+
+static bool have_same_target(const struct v4l2ev_record *a,
+			     const struct v4l2ev_record *b)
+{
+	return !strcmp(record_get_text(a, FIELD_queue) ?: "",
+		       record_get_text(b, FIELD_queue) ?: "") &&
+	       record_get_integer(a, FIELD_pad, 0) ==
+		       record_get_integer(b, FIELD_pad, 0) &&
+	       record_get_integer(a, FIELD_stream, 0) ==
+		       record_get_integer(b, FIELD_stream, 0);
+}
+
+int node_add_format(struct v4l2ev_node *node,
+		    const struct v4l2ev_record *format)
+{
+	struct v4l2ev_record **formats = node->formats, *copy;
+	const int err = v4l2ev_record_copy(format, &copy);
+	size_t count = 0;
+
+	if (err)
+		return err;
+
+	/* If all the places are taken, the last one is given up. */
+	for (size_t i = 0; i < node->info.format_count; i++) {
+		if (have_same_target(formats[i], copy) ||
+		    count == NODE_MAX_FORMATS - 1)
+			v4l2ev_record_free(formats[i]);
+		else
+			formats[count++] = formats[i];
+	}
+	formats[count] = copy;
+	node->info.format_count = count + 1;
+	return 0;
+}
+
+void node_clear_formats(struct v4l2ev_node *node)
+{
+	while (node->info.format_count)
+		v4l2ev_record_free(node->formats[--node->info.format_count]);
 }
 
 int v4l2ev_node_add_subscription(struct v4l2ev_node *node, uint32_t type,

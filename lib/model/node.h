@@ -19,6 +19,17 @@ const char *node_get_input(const struct v4l2ev_node *node, uint32_t index);
 int node_add_control(struct v4l2ev_node *node,
 		     const struct v4l2ev_control *control);
 
+/*
+ * @format replaces that of the same queue, or pad and stream, and goes last.
+ * Setting them in this order thus repeats what one pad's did to another's.
+ */
+#define NODE_MAX_FORMATS 64
+int node_add_format(struct v4l2ev_node *node,
+		    const struct v4l2ev_record *format);
+void node_clear_formats(struct v4l2ev_node *node);
+
+void node_select_input(struct v4l2ev_node *node, int32_t input);
+
 size_t node_count_controls(const struct v4l2ev_node *node);
 
 /* @control is one of @node's own. */

@@ -26,7 +26,7 @@ struct v4l2ev_record {
 	enum v4l2ev_record_kind kind;
 	uint16_t used;
 	uint16_t slot_count;
-	uint16_t slot_of[FIELD_COUNT]; /* from 1; 0 if it has none */
+	uint16_t slot_of[FIELD_END]; /* from 1; 0 if it has none */
 	struct slot *slots;
 	/* A call's controls, which likewise stay for its next use. */
 	bool is_control;
@@ -64,7 +64,7 @@ static int copy_fields(const struct v4l2ev_record *record,
 {
 	int err = 0;
 
-	for (enum field field = FIELD_kind + 1; !err && field < FIELD_COUNT;
+	for (enum field field = FIELD_kind + 1; !err && field < FIELD_END;
 	     field++) {
 		if (record->slot_of[field])
 			err = record_set(twin, field,
@@ -181,8 +181,13 @@ int v4l2ev_record_add_control(struct v4l2ev_record *record,
 const struct v4l2ev_bit_name *record_bit_names(
 	const struct v4l2ev_record *record, enum field field)
 {
+	const char *call = record_get_text(record, FIELD_call);
+
+	/* A node's format is a call without a name. */
+	if (!call && record->kind == V4L2EV_RECORD_CALL && !record->is_control)
+		call = "";
 	return schema_bit_names(field, record_get_text(record, FIELD_type),
-				record_get_text(record, FIELD_call));
+				call);
 }
 
 const struct v4l2ev_value *record_get(const struct v4l2ev_record *record,
@@ -190,7 +195,7 @@ const struct v4l2ev_value *record_get(const struct v4l2ev_record *record,
 {
 	const struct v4l2ev_value *value;
 
-	if (field >= FIELD_COUNT || !record->slot_of[field])
+	if (!record->slot_of[field])
 		return NULL;
 
 	value = &record->slots[record->slot_of[field] - 1].value;
@@ -280,9 +285,9 @@ int v4l2ev_record_set(struct v4l2ev_record *record, const char *field,
 }
 
 enum field record_next_field(const struct v4l2ev_record *record,
-			     enum field field)
+			     enum field field, enum field end)
 {
-	while (field < FIELD_COUNT && !record->slot_of[field])
+	while (field < end && !record_get(record, field))
 		field++;
 	return field;
 }

@@ -10,9 +10,9 @@ const struct v4l2ev_value *record_get(const struct v4l2ev_record *record,
 int record_set(struct v4l2ev_record *record, enum field field,
 	       const struct v4l2ev_value *value);
 
-/* The first field from @field on that may be set, or FIELD_COUNT. */
+/* The first field from @field on that is set, or @end. */
 enum field record_next_field(const struct v4l2ev_record *record,
-			     enum field field);
+			     enum field field, enum field end);
 
 /* The names that @field's bits have in @record. */
 const struct v4l2ev_bit_name *record_bit_names(
