@@ -11,7 +11,8 @@ enum member_form {
 	FORM_SIGNED,
 	FORM_BOOLEAN,
 	FORM_BITS,
-	FORM_WORD, /* from @words, or else the number as text */
+	FORM_WORD, /* from its constants, or else the number as text */
+	FORM_FIELD_ORDER,
 	FORM_FOURCC,
 	FORM_EVENT_TYPE,
 	FORM_PLANE, /* a list of one */
@@ -25,20 +26,50 @@ enum member_presence {
 	PRESENT_ALWAYS,
 };
 
+/* A value that has a name in C. A list of these ends with a NULL name. */
+struct call_constant {
+	uint32_t value;
+	const char *name;
+	const char *word; /* in a record, for FORM_WORD */
+};
+
 /* A list of these ends with FIELD_COUNT. */
 struct call_member {
 	enum field field;
+	const char *path; /* in C, from the union */
 	size_t offset;
 	size_t size;
+	/* Older headers lack it, and it lies this far from the start of @path.
+	 */
+	size_t distance;
 	enum member_presence presence;
 	enum member_form form;
-	const char *(*words)(uint32_t number); /* NULL where it has none */
+	const struct call_constant *constants;
 };
 
-/* No word stands for a greater number. */
-#define MEMBER_WORD_MAX 0x103
-
-/* Ends with a NULL name. */
+/* Ends with the row of CALL_OTHER. */
 extern const struct call_type call_types[];
+
+/*
+ * The members that one argument has, with their offsets from its start, and
+ * paths from there too: "fmt.pix.width", or "" for a plain number.
+ */
+struct call_members {
+	struct call_member at[24];
+	size_t count;
+	bool are_all;
+};
+
+void call_list_members(const struct call_type *type,
+		       const union call_argument *argument,
+		       struct call_members *members);
+
+/* @plane is 0 but for FORM_PLANES. */
+uint64_t call_load_member(const union call_argument *argument,
+			  const struct call_member *member, size_t plane);
+
+/* The entry of @constants, which may be NULL, for @value; or NULL. */
+const struct call_constant *call_find_constant(
+	const struct call_constant *constants, uint64_t value);
 
 #endif
