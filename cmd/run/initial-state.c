@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <linux/videodev2.h>
 
 #include "base/clock.h"
 #include "base/report.h"
 #include "node/advice.h"
+#include "node/batch.h"
 #include "node/listen.h"
+#include "node/stream.h"
+#include "record/call.h"
 #include "run/initial-state.h"
 
 struct setup {
@@ -133,6 +137,33 @@ static int ask_signal(const struct setup *setup)
 	return err;
 }
 
+/* A trace is replayed from the formats that it started with. */
+static int ask_formats(const struct setup *setup)
+{
+	struct v4l2ev_node *node = setup->init_state->node;
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
+	union call_argument argument;
+	int err = 0;
+
+	if (!info->subdev) {
+		memset(&argument, 0, sizeof(argument));
+		argument.format.type = stream_type(node);
+		if (!argument.format.type ||
+		    batch_ioctl(setup->device, VIDIOC_G_FMT, &argument))
+			return 0;
+		return call_note_format(node, &argument);
+	}
+
+	for (uint32_t pad = 0; !err && pad < info->port_count; pad++) {
+		memset(&argument, 0, sizeof(argument));
+		argument.pad_format.which = V4L2_SUBDEV_FORMAT_ACTIVE;
+		argument.pad_format.pad = pad;
+		if (!batch_ioctl(setup->device, VIDIOC_SUBDEV_G_FMT, &argument))
+			err = call_note_format(node, &argument);
+	}
+	return err;
+}
+
 static int set_up(struct setup *setup)
 {
 	struct initial_state *init_state = setup->init_state;
@@ -152,6 +183,9 @@ static int set_up(struct setup *setup)
 
 	for (size_t i = 0; i < selection->count && !err; i++)
 		err = subscribe(setup, &selection->choices[i]);
+
+	if (!err && setup->overhears && setup->options->output.record)
+		err = ask_formats(setup);
 
 	if (err || !v4l2ev_node_get_subscription(init_state->node, 0))
 		return err;
