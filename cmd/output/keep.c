@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/queue.h>
 
-#include "common/fields.h"
 #include "output/keep.h"
+#include "record/session.h"
 
-/* Log lines, calls and replugs can go on all night without a single event. */
+/* Logs, calls, streams and replugs can go on all night without an event. */
 #define SPARE_LOGS 10000
 #define SPARE_CALLS 10000
 #define MAX_REPLUGS 1000
@@ -16,14 +15,14 @@ struct item {
 	TAILQ_ENTRY(item) link;
 	STAILQ_ENTRY(item) log_link;
 	struct v4l2ev_node *node;
-	/* Of a starting node: its "gone" record, while it is away. */
 	struct v4l2ev_record *record;
 };
 
 TAILQ_HEAD(items, item);
 
 struct keep {
-	struct items starting_nodes;
+	/* All that was dropped. A node's data is its "gone" record, if any. */
+	struct session dropped;
 	struct items items;
 	STAILQ_HEAD(, item) logs; /* those among the items */
 	uint64_t event_limit;
@@ -40,7 +39,6 @@ struct keep *keep_new(uint64_t event_limit)
 	if (!keep)
 		return NULL;
 
-	TAILQ_INIT(&keep->starting_nodes);
 	TAILQ_INIT(&keep->items);
 	STAILQ_INIT(&keep->logs);
 	keep->event_limit = event_limit;
@@ -69,7 +67,9 @@ void keep_free(struct keep *keep)
 	if (!keep)
 		return;
 
-	free_items(&keep->starting_nodes);
+	for (size_t i = 0; i < keep->dropped.node_count; i++)
+		v4l2ev_record_free(keep->dropped.nodes[i]->data);
+	session_clear(&keep->dropped);
 	free_items(&keep->items);
 	free(keep);
 }
@@ -79,52 +79,29 @@ static bool holds(const struct item *item, enum v4l2ev_record_kind kind)
 	return item->record && v4l2ev_record_get_kind(item->record) == kind;
 }
 
-static const char *get_device(const struct item *item)
+static bool holds_activity(const struct item *item)
 {
-	const struct v4l2ev_value *device;
-
-	if (item->node)
-		return v4l2ev_node_get_info(item->node)->name;
-
-	device = field_get(item->record, FIELD_device);
-	return device ? device->as.text : "";
-}
-
-static struct item *find_start(struct keep *keep, const char *device)
-{
-	struct item *start;
-
-	TAILQ_FOREACH(start, &keep->starting_nodes, link) {
-		if (!strcmp(get_device(start), device))
-			return start;
-	}
-	return NULL;
+	return holds(item, V4L2EV_RECORD_CALL) ||
+	       holds(item, V4L2EV_RECORD_STREAM);
 }
 
 /* Let the starting nodes take over what @item says, and consume it. */
 static int fold(struct keep *keep, struct item *item)
 {
-	struct item *start = find_start(keep, get_device(item));
-	int err = 0;
+	struct session *dropped = &keep->dropped;
+	int err = item->node ? session_add_node(dropped, item->node) :
+			       session_add(dropped, item->record);
 
-	if (item->node && !start) {
-		TAILQ_INSERT_TAIL(&keep->starting_nodes, item, link);
-		return 0;
-	}
-
-	if (item->node) {
-		v4l2ev_node_free(start->node);
-		start->node = item->node;
-		item->node = NULL;
-	} else if (start && holds(item, V4L2EV_RECORD_EVENT)) {
-		err = v4l2ev_node_update(start->node, item->record);
-	} else if (start && holds(item, V4L2EV_RECORD_GONE)) {
-		v4l2ev_record_free(start->record);
-		start->record = item->record;
-		item->record = NULL;
-	} else if (start && holds(item, V4L2EV_RECORD_BACK)) {
-		v4l2ev_record_free(start->record);
-		start->record = NULL;
+	if (!err && item->record)
+		err = session_apply(dropped, item->record);
+	if (!err && (holds(item, V4L2EV_RECORD_GONE) ||
+		     holds(item, V4L2EV_RECORD_BACK))) {
+		v4l2ev_record_free(dropped->node->data);
+		dropped->node->data = NULL;
+		if (dropped->node->gone) {
+			dropped->node->data = item->record;
+			item->record = NULL;
+		}
 	}
 	free_item(item);
 	return err;
@@ -136,7 +113,7 @@ static int evict(struct keep *keep, struct item *item)
 	TAILQ_REMOVE(&keep->items, item, link);
 	keep->node_count -= item->node != NULL;
 	keep->event_count -= holds(item, V4L2EV_RECORD_EVENT);
-	keep->call_count -= holds(item, V4L2EV_RECORD_CALL);
+	keep->call_count -= holds_activity(item);
 	if (item == STAILQ_FIRST(&keep->logs)) {
 		STAILQ_REMOVE_HEAD(&keep->logs, log_link);
 		keep->log_count--;
@@ -192,7 +169,7 @@ int keep_add(struct keep *keep, const struct v4l2ev_node *node,
 	TAILQ_INSERT_TAIL(&keep->items, item, link);
 	keep->node_count += node != NULL;
 	keep->event_count += holds(item, V4L2EV_RECORD_EVENT);
-	keep->call_count += holds(item, V4L2EV_RECORD_CALL);
+	keep->call_count += holds_activity(item);
 	if (holds(item, V4L2EV_RECORD_LOG)) {
 		STAILQ_INSERT_TAIL(&keep->logs, item, log_link);
 		keep->log_count++;
@@ -202,17 +179,16 @@ int keep_add(struct keep *keep, const struct v4l2ev_node *node,
 
 int keep_walk(const struct keep *keep, keep_visit_fn *visit, void *context)
 {
+	struct session_node *const *nodes = keep->dropped.nodes;
 	const struct item *item;
 	int err = 0;
 
-	TAILQ_FOREACH(item, &keep->starting_nodes, link) {
-		if (!err)
-			err = visit(context, item->node, NULL);
-	}
-	TAILQ_FOREACH(item, &keep->starting_nodes, link) {
-		if (!err && item->record)
-			err = visit(context, NULL, item->record);
-	}
+	for (size_t i = 0; !err && i < keep->dropped.node_count; i++)
+		if (nodes[i]->state)
+			err = visit(context, nodes[i]->state, NULL);
+	for (size_t i = 0; !err && i < keep->dropped.node_count; i++)
+		if (nodes[i]->state && nodes[i]->data)
+			err = visit(context, NULL, nodes[i]->data);
 	TAILQ_FOREACH(item, &keep->items, link) {
 		if (!err)
 			err = visit(context, item->node, item->record);

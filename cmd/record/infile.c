@@ -25,6 +25,7 @@ struct infile {
 	bool starved; /* the last read gave EAGAIN */
 	bool flushed;
 	bool cut_short;
+	bool rewound;
 	off_t start;
 	off_t size; /* 0 if it is not known */
 	struct v4l2ev_reader *reader;
@@ -243,6 +244,7 @@ int infile_rewind(struct infile *infile)
 	v4l2ev_reader_free(infile->reader);
 	infile->reader = reader;
 	infile->count = 0;
+	infile->rewound = true;
 	return 0;
 }
 
@@ -269,6 +271,11 @@ int infile_next(struct infile *infile, struct v4l2ev_record **record)
 	while (result == -EINTR && !signals_caught());
 	infile->starved = result == -EAGAIN;
 
+	/* A file that is read again has had its warnings. */
+	cause = v4l2ev_reader_get_error(infile->reader);
+	if (result >= 0 && cause && *cause && !infile->rewound)
+		report("%s: warning: %s", infile->name, cause);
+
 	if (result > 0) {
 		infile->count++;
 		*record = infile->record;
@@ -287,7 +294,6 @@ int infile_next(struct infile *infile, struct v4l2ev_record **record)
 			"warning: the last record is cut short and is left out");
 		return 0;
 	}
-	cause = v4l2ev_reader_get_error(infile->reader);
 	return infile_reject(infile, "%s",
 			     cause && *cause ? cause : strerror(-result));
 }
