@@ -104,7 +104,7 @@ struct group *chart_find_group(struct chart *chart, const char *name)
 	return group->name ? &chart->groups[chart->group_count++] : NULL;
 }
 
-/* A lane begins with its key. */
+/* The key is a lane's first member, so this compares lanes too. */
 static int compare_keys(const void *left, const void *right)
 {
 	const struct lane_key *a = left, *b = right;
@@ -146,12 +146,12 @@ struct lane *chart_find_lane(struct chart *chart, const struct lane_key *key)
 	return chart->lanes[chart->lane_count++] = lane;
 }
 
-/* A lane within its share keeps every line, and another spreads that share. */
-static int64_t get_line_gap(const struct chart *chart, const struct lane *lane)
+/* The least time between hover lines that keeps @lane in its budget. */
+static int64_t get_hover_gap(const struct chart *chart, const struct lane *lane)
 {
 	const size_t share = LINE_BUDGET / chart->shown_count;
 
-	if (!lane->grain && lane->cell_count <= share)
+	if (!lane->merge_shift && lane->cell_count <= share)
 		return 0;
 	return (chart->last - chart->first) /
 		       (int64_t)MIN(share, chart->line_limit) +
@@ -162,12 +162,12 @@ static void reduce(struct chart *chart, struct lane *lane)
 {
 	chart->memory -= lane_get_memory(lane);
 	lane_reduce(lane, chart->cell_limit - chart->cell_limit / 8,
-		    get_line_gap(chart, lane));
+		    get_hover_gap(chart, lane));
 	chart->memory += lane_get_memory(lane);
 }
 
-/* Spare lines go first, and then resolution. */
-static void make_room(struct chart *chart)
+/* Drop hover lines first, and merge cells only if that is not enough. */
+static void reduce_all(struct chart *chart)
 {
 	for (;;) {
 		for (size_t i = 0; i < chart->lane_count; i++)
@@ -197,14 +197,14 @@ static void add(struct chart *chart, struct lane *lane, struct cell *cell)
 	if (lane->cell_count > chart->cell_limit)
 		reduce(chart, lane);
 	if (chart->memory > MAX_MEMORY)
-		make_room(chart);
+		reduce_all(chart);
 	/* The lanes' arrays leave holes in the heap as they grow. */
 	if (++chart->additions % TRIM_PERIOD == 0)
 		malloc_trim(0);
 }
 
-/* Past the limit, there is still room for the alarms of what is shown. */
-bool chart_admit(struct chart *chart, struct lane *lane)
+/* Alarms of a node that is shown are exempt from the limit. */
+bool chart_show_lane(struct chart *chart, struct lane *lane)
 {
 	struct group *group = lane->key.group;
 
@@ -220,15 +220,15 @@ bool chart_admit(struct chart *chart, struct lane *lane)
 	return false;
 }
 
-/* An open handle, an unplug or a lost signal matters to a later picture too. */
-static void admit_if_lasting(struct chart *chart, struct lane *lane)
+/* Show a lane whose open handle, unplug or lost signal lasts past --start. */
+static void show_if_lasting(struct chart *chart, struct lane *lane)
 {
 	const uint16_t lasting =
 		lane->key.kind == LANE_PROGRAM ? UINT16_MAX : CELL_DOWN;
 
 	if (lane->cell_count && lane->cells->state & lasting &&
 	    chart->latest > chart->start)
-		chart_admit(chart, lane);
+		chart_show_lane(chart, lane);
 }
 
 void chart_put_state(struct chart *chart, struct lane *lane, int64_t time)
@@ -236,7 +236,7 @@ void chart_put_state(struct chart *chart, struct lane *lane, int64_t time)
 	struct cell cell = { .time = MAX(time, chart->start) };
 
 	if (time > chart->start)
-		admit_if_lasting(chart, lane);
+		show_if_lasting(chart, lane);
 	if (time <= chart->end && (time >= chart->start || !lane->shown))
 		add(chart, lane, &cell);
 }
@@ -262,17 +262,17 @@ void chart_put(struct chart *chart, struct lane *lane,
 			chart_put_state(chart, lane, chart->now);
 		return;
 	}
-	if (!lane || !chart_admit(chart, lane)) {
+	if (!lane || !chart_show_lane(chart, lane)) {
 		chart->left_out_records++;
 		return;
 	}
 	chart->first = MIN(chart->first, chart->now);
 	chart->last = MAX(chart->last, chart->now);
 
-	/* Making a line is the dearest step, so those to be dropped are not. */
-	if (lane->state & CELL_FAULT ||
-	    (llabs(chart->now - lane->line_time) >= get_line_gap(chart, lane) &&
-	     lane_is_vacant(lane, chart->now))) {
+	/* Formatting is slow, so skip the lines that would be dropped. */
+	if (lane->state & CELL_FAULT || (llabs(chart->now - lane->line_time) >=
+						 get_hover_gap(chart, lane) &&
+					 lane_is_unmerged(lane, chart->now))) {
 		text_print_body(&chart->scratch, &clock, record);
 		chart_take_text(chart, line, sizeof(line));
 		cell.line = line;
@@ -293,7 +293,7 @@ static int compare_lanes(const void *left, const void *right)
 void chart_finish(struct chart *chart)
 {
 	for (size_t i = 0; i < chart->lane_count; i++)
-		admit_if_lasting(chart, chart->lanes[i]);
+		show_if_lasting(chart, chart->lanes[i]);
 	qsort(chart->lanes, chart->lane_count, sizeof(struct lane *),
 	      compare_lanes);
 }

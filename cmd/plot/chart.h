@@ -87,15 +87,14 @@ struct chart {
 struct chart *chart_new(int64_t start, int64_t end, unsigned int width);
 void chart_free(struct chart *chart);
 
-/* The group of the node @name, which may be NULL. NULL if there are too many.
- */
+/* @name may be NULL. Returns NULL if there are too many groups. */
 struct group *chart_find_group(struct chart *chart, const char *name);
 
 /* A lane with no title is new. NULL if there are too many. */
 struct lane *chart_find_lane(struct chart *chart, const struct lane_key *key);
 
 /* Give @lane a place in the picture. False if there is none left. */
-bool chart_admit(struct chart *chart, struct lane *lane);
+bool chart_show_lane(struct chart *chart, struct lane *lane);
 
 /* Whether the record at hand lies between --start and --end. */
 bool chart_in_window(const struct chart *chart);

@@ -49,8 +49,8 @@ static void drop_text(struct lane *lane, char *text)
 }
 
 /* Merge two cells that both own their text. */
-static void absorb(struct lane *lane, struct cell *cell,
-		   const struct cell *later)
+static void merge_owned(struct lane *lane, struct cell *cell,
+			const struct cell *later)
 {
 	const struct cell old = *cell;
 
@@ -78,17 +78,19 @@ static size_t find_place(const struct lane *lane, int64_t time)
 }
 
 /* Whether a cell at @time merges with cell @index, which need not exist. */
-static bool joins(const struct lane *lane, size_t index, int64_t time)
+static bool merges_with(const struct lane *lane, size_t index, int64_t time)
 {
-	return lane->grain && index < lane->cell_count &&
-	       lane->cells[index].time >> lane->grain == time >> lane->grain;
+	return lane->merge_shift && index < lane->cell_count &&
+	       lane->cells[index].time >> lane->merge_shift ==
+		       time >> lane->merge_shift;
 }
 
-bool lane_is_vacant(const struct lane *lane, int64_t time)
+bool lane_is_unmerged(const struct lane *lane, int64_t time)
 {
 	const size_t place = find_place(lane, time);
 
-	return !joins(lane, place - 1, time) && !joins(lane, place, time);
+	return !merges_with(lane, place - 1, time) &&
+	       !merges_with(lane, place, time);
 }
 
 static int resize(struct lane *lane)
@@ -114,10 +116,10 @@ int lane_add(struct lane *lane, const struct cell *cell)
 		return -ENOMEM;
 	err = keep_text(lane, &copy.line) | keep_text(lane, &copy.label);
 
-	if (joins(lane, place - 1, copy.time)) {
-		absorb(lane, &lane->cells[place - 1], &copy);
-	} else if (joins(lane, place, copy.time)) {
-		absorb(lane, &copy, &lane->cells[place]);
+	if (merges_with(lane, place - 1, copy.time)) {
+		merge_owned(lane, &lane->cells[place - 1], &copy);
+	} else if (merges_with(lane, place, copy.time)) {
+		merge_owned(lane, &copy, &lane->cells[place]);
 		lane->cells[place] = copy;
 	} else {
 		memmove(&lane->cells[place + 1], &lane->cells[place],
@@ -131,10 +133,11 @@ static void coarsen(struct lane *lane)
 {
 	size_t kept = 0;
 
-	lane->grain++;
+	lane->merge_shift++;
 	for (size_t i = 0; i < lane->cell_count; i++) {
-		if (joins(lane, kept - 1, lane->cells[i].time))
-			absorb(lane, &lane->cells[kept - 1], &lane->cells[i]);
+		if (merges_with(lane, kept - 1, lane->cells[i].time))
+			merge_owned(lane, &lane->cells[kept - 1],
+				    &lane->cells[i]);
 		else
 			lane->cells[kept++] = lane->cells[i];
 	}
@@ -143,7 +146,7 @@ static void coarsen(struct lane *lane)
 
 void lane_reduce(struct lane *lane, size_t limit, int64_t line_gap)
 {
-	const struct cell *lined = NULL;
+	const struct cell *previous = NULL;
 
 	while (lane->cell_count > limit)
 		coarsen(lane);
@@ -152,13 +155,13 @@ void lane_reduce(struct lane *lane, size_t limit, int64_t line_gap)
 	for (size_t i = 0; i < lane->cell_count; i++) {
 		struct cell *cell = &lane->cells[i];
 
-		if (lined && cell->time - lined->time < line_gap &&
-		    !(cell->seen & ~lined->seen & CELL_FAULT)) {
+		if (previous && cell->time - previous->time < line_gap &&
+		    !(cell->seen & ~previous->seen & CELL_FAULT)) {
 			drop_text(lane, cell->line);
 			cell->line = NULL;
 		}
 		if (cell->line)
-			lined = cell;
+			previous = cell;
 	}
 }
 
@@ -188,7 +191,7 @@ int64_t lane_get_usual_interval(const struct lane *lane)
 	return sorted[(count - 1) / 2];
 }
 
-/* Text weighs more, since it lies scattered and keeps whole pages in use. */
+/* Text counts triple, since scattered blocks keep whole pages in use. */
 size_t lane_get_memory(const struct lane *lane)
 {
 	return lane->capacity * sizeof(struct cell) + 3 * lane->text_size;

@@ -101,7 +101,7 @@ struct lane {
 	size_t cell_count;
 	size_t capacity;
 	size_t text_size;
-	unsigned int grain; /* times that agree above this bit merge */
+	unsigned int merge_shift; /* times that agree above this bit merge */
 	int64_t line_time; /* of the last cell that got a line */
 
 	/* For frames only: a fair sample of the whole recording's intervals. */
@@ -110,12 +110,11 @@ struct lane {
 	int64_t intervals[];
 };
 
-/* Let @cell also stand for the @later one. It may then borrow that one's text.
- */
+/* Merge the @later cell into @cell, which may borrow its text. */
 void cell_merge(struct cell *cell, const struct cell *later);
 
-/* Whether a cell at @time would stand by itself. */
-bool lane_is_vacant(const struct lane *lane, int64_t time);
+/* Whether a cell at @time would not be merged with another. */
+bool lane_is_unmerged(const struct lane *lane, int64_t time);
 
 /* Copies @cell's text. Returns 0 or -ENOMEM. */
 int lane_add(struct lane *lane, const struct cell *cell);

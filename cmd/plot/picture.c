@@ -12,7 +12,6 @@
 #include "base/report.h"
 #include "common/util.h"
 #include "plot/draw.h"
-#include "plot/graph.h"
 
 /* At the default width. A wider picture may be larger in proportion. */
 #define MAX_SIZE 1000000
@@ -27,8 +26,7 @@
 /* From this height on, the axis is labelled at the bottom too. */
 #define TALL_PICTURE 300
 
-/* The programs' colours are from Okabe and Ito's palette for the colour-blind.
- */
+/* Programs have colours of Okabe and Ito's palette for the colour-blind. */
 static const char style[] =
 	"<style>\n"
 	"text{font:11px 'DejaVu Sans Mono',Menlo,Consolas,'Liberation Mono',monospace;fill:#1b1f24;white-space:pre}\n"
@@ -62,8 +60,7 @@ struct picture {
 	struct strip strip;
 };
 
-/* The whole recording, but for a wait before it that would crowd out the rest.
- */
+/* The whole recording, less a long wait before its first event. */
 static struct axis choose_axis(const struct chart *chart)
 {
 	const int64_t first = MIN(chart->first, chart->latest);
@@ -189,7 +186,7 @@ static void lay_out(struct picture *picture)
 		if (lane->key.kind == LANE_PROGRAM)
 			name_program(chart, lane);
 		names = MAX(names, svg_text_width(lane->title));
-		scales = MAX(scales, graph_get_scale_width(lane));
+		scales = MAX(scales, draw_get_scale_width(lane));
 	}
 	strip->name_room = MIN(names + 2 * MARKER_ROOM, picture->width / 3);
 	strip->scale_room = MIN(scales, picture->width / 4);

@@ -2,9 +2,9 @@
 /*
  * v4l2ev plot: a recording as one picture.
  *
- * gather reads each record once; events and programs say what it does to a lane
- * of the chart. picture then lays the lanes out, strip reduces each to columns,
- * and draw gives it its look.
+ * load.c reads each record once, and adds it to a lane of the chart. picture.c
+ * then lays the lanes out, strip.c reduces each to columns of pixels, and
+ * draw.c draws it.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +20,7 @@
 #include "cmd.h"
 #include "node/options.h"
 #include "output/outfile.h"
-#include "plot/gather.h"
+#include "plot/load.h"
 #include "plot/picture.h"
 #include "plot/svg.h"
 
@@ -124,7 +124,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		if (options->path)
 			usage_error(
 				state,
-				"give one FILE; cat joins recordings, and the picture goes after -o");
+				"give one FILE; cat merges_with recordings, and the picture goes after -o");
 		options->path = argument;
 		return 0;
 	case ARGP_KEY_END:
@@ -162,8 +162,8 @@ static int write_picture(struct chart *chart, int width,
 	return err;
 }
 
-static void report_caveats(const struct chart *chart,
-			   const struct options *options, const char *name)
+static void report_warnings(const struct chart *chart,
+			    const struct options *options, const char *name)
 {
 	const bool is_part =
 		options->start > -TIME_LIMIT || options->end < TIME_LIMIT;
@@ -197,11 +197,11 @@ static int plot(const struct options *options, struct outfile *outfile)
 	int err = chart ? infile_open(options->path, false, &infile) : -ENOMEM;
 
 	if (!err)
-		err = gather(chart, infile, &options->specs);
+		err = chart_load(chart, infile, &options->specs);
 	if (!err)
 		err = write_picture(chart, options->width, outfile);
 	if (!err)
-		report_caveats(chart, options, infile_get_name(infile));
+		report_warnings(chart, options, infile_get_name(infile));
 	infile_close(infile);
 	chart_free(chart);
 	return err;

@@ -158,7 +158,7 @@ void strip_label_stretches(struct strip *strip, uint16_t flags, int y,
 	int left, right;
 
 	for (size_t i = 0; next_stretch(strip, flags, &i, &left, &right);) {
-		/* Step back from ticks; a step line has none. */
+		/* Keep the label clear of ticks. A step line has none. */
 		for (size_t j = i;
 		     strip->lane->shape != SHAPE_STEPS && j-- &&
 		     strip->columns[j].x > MAX(left, right - width);)
@@ -215,8 +215,7 @@ static void print_total(FILE *stream, const struct lane *lane,
 			format_duration(all->high.value, high));
 }
 
-/* A few events get their lines. Of many, the first or a fault stands for all.
- */
+/* List a few events; of many, only the first, or the first fault. */
 static void draw_hover(const struct strip *strip, const struct cell *cells,
 		       size_t count, int height)
 {
@@ -225,7 +224,7 @@ static void draw_hover(const struct strip *strip, const struct cell *cells,
 	const size_t room = HOVER_LINES * MIN_HOVER_WIDTH / strip->hover_width;
 	struct cell all = *cells;
 	const char *separator = "";
-	uint64_t told = 0;
+	uint64_t listed = 0;
 
 	for (size_t i = 1; i < count; i++)
 		cell_merge(&all, &cells[i]);
@@ -245,9 +244,9 @@ static void draw_hover(const struct strip *strip, const struct cell *cells,
 		fputs(separator, strip->stream);
 		svg_escape(strip->stream, cells[i].line);
 		separator = "\n";
-		told++;
+		listed++;
 	}
-	if (told != all.count) {
+	if (listed != all.count) {
 		fputs(separator, strip->stream);
 		print_total(strip->stream, strip->lane, &all);
 	}

@@ -69,8 +69,7 @@ void strip_draw_ticks(const struct strip *strip, const char *class,
 /* What hovering shows. Call it last, since it must lie on top. */
 void strip_draw_hovers(const struct strip *strip, int height);
 
-/* The classes that give a program's colour, and a shape that tells it as well.
- */
+/* Each program has a colour, as a number for a class, and a marker. */
 #define PROGRAM_COLORS 5
 unsigned int program_color(uint16_t program);
 void draw_program_marker(FILE *stream, uint16_t program, int x, int y);

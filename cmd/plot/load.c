@@ -1,0 +1,749 @@
+// SPDX-License-Identifier: MIT
+#include "plot/load.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/param.h>
+
+#include "base/report.h"
+#include "kernel/oops.h"
+#include "record/call.h"
+#include "text/field.h"
+#include "text/value-text.h"
+
+/* Successive processes of one name share a number, and so a lane. */
+static uint16_t find_program(struct chart *chart,
+			     const struct v4l2ev_record *record)
+{
+	const int64_t pid = field_integer(record, FIELD_pid, -1);
+	const char *comm = field_text(record, FIELD_comm);
+	struct plot_program *program;
+	size_t reused = 0;
+
+	if (pid < 0 && !comm)
+		return 0;
+	for (size_t i = chart->program_count; i; i--) {
+		program = &chart->programs[i];
+		if (strncmp(program->comm, comm ? comm : "", LABEL_SIZE - 1))
+			continue;
+		if (program->pid == pid)
+			return (uint16_t)i;
+		if (!program->handles && comm)
+			reused = i;
+	}
+	if (!reused && chart->program_count == MAX_PROGRAMS)
+		return 0;
+	if (!reused)
+		reused = ++chart->program_count;
+
+	program = &chart->programs[reused];
+	snprintf(program->comm, sizeof(program->comm), "%s", comm ? comm : "");
+	program->pid = pid;
+	program->runs++;
+	return (uint16_t)reused;
+}
+
+/* The number of the program that caused an event, or 0. */
+static uint16_t find_cause(struct chart *chart, struct group *group,
+			   const struct v4l2ev_record *record)
+{
+	const uint16_t program = find_program(chart, record);
+	const struct lane_key key = { group, LANE_PROGRAM, .id = program };
+	struct lane *lane = program ? chart_find_lane(chart, &key) : NULL;
+
+	if (lane && chart_in_window(chart))
+		chart_show_lane(chart, lane);
+	return program;
+}
+
+static struct open_handle *find_handle(struct chart *chart, int64_t number)
+{
+	for (size_t i = 0; i < chart->handle_count; i++)
+		if (chart->handles[i].number == number)
+			return &chart->handles[i];
+	return NULL;
+}
+
+static struct open_handle *add_handle(struct chart *chart, struct lane *lane,
+				      int64_t number)
+{
+	unsigned int row = 0;
+
+	if (!lane || chart->handle_count == MAX_HANDLES)
+		return NULL;
+	while (row < HANDLE_ROWS - 1 && lane->state & CELL_OPEN << row)
+		row++;
+	chart->programs[lane->key.id].handles++;
+	chart->handles[chart->handle_count] =
+		(struct open_handle){ number, lane, row };
+	return &chart->handles[chart->handle_count++];
+}
+
+static void remove_handle(struct chart *chart, struct open_handle *handle)
+{
+	chart->programs[handle->lane->key.id].handles--;
+	*handle = chart->handles[--chart->handle_count];
+}
+
+static void update_program_state(const struct chart *chart, struct lane *lane)
+{
+	lane->state = 0;
+	*lane->label = '\0';
+	for (size_t i = 0; i < chart->handle_count; i++) {
+		const struct open_handle *handle = &chart->handles[i];
+
+		if (handle->lane != lane)
+			continue;
+		lane->state |= CELL_OPEN << handle->row;
+		if (handle->streams)
+			lane->state |= CELL_STREAMING << handle->row;
+	}
+}
+
+/* A bit for each queue that one handle can stream at once. */
+static unsigned int get_queue_bit(const struct v4l2ev_record *record)
+{
+	const char *queue = field_text(record, FIELD_queue);
+
+	return queue && strcasestr(queue, "output") ? 2 : 1;
+}
+
+/* Returns the lane that the call's handle is drawn in, or NULL. */
+static struct lane *follow_handle(struct chart *chart, struct lane *lane,
+				  const struct v4l2ev_record *record,
+				  const char *call, bool failed)
+{
+	const int64_t number = field_integer(record, FIELD_handle, 0);
+	struct open_handle *handle = find_handle(chart, number);
+
+	if (!handle && number)
+		handle = add_handle(chart, lane, number);
+	if (!handle)
+		return NULL;
+
+	lane = handle->lane;
+	if (!strcasecmp(call, "close"))
+		remove_handle(chart, handle);
+	else if (!failed && !strcasecmp(call, "STREAMON"))
+		handle->streams |= get_queue_bit(record);
+	else if (!failed && !strcasecmp(call, "STREAMOFF"))
+		handle->streams &= ~get_queue_bit(record);
+	return lane;
+}
+
+static void describe_call(struct chart *chart, struct lane *lane,
+			  const struct v4l2ev_record *record, const char *call,
+			  bool failed)
+{
+	FILE *stream = chart->scratch.stream;
+
+	/* The start and end of the handle's line already show these. */
+	if (!failed &&
+	    (!strcasecmp(call, "open") || !strcasecmp(call, "close")))
+		return;
+
+	print_escaped(stream, call, false);
+	lane->value = field_integer(record, FIELD_waited, -1);
+	if (failed) {
+		lane->state |= CELL_FAULT;
+		fputc(' ', stream);
+		print_escaped(stream, field_text(record, FIELD_errno), false);
+	} else if (lane->value >= 0) {
+		lane->state |= CELL_KNOWN;
+	}
+	chart_take_text(chart, lane->label, sizeof(lane->label));
+}
+
+/* The pause between two streams is not a frame interval. */
+static void reset_frame_times(struct chart *chart, const struct group *group,
+			      const char *call)
+{
+	if (strcasecmp(call, "STREAMON") && strcasecmp(call, "STREAMOFF"))
+		return;
+	for (size_t i = 0; i < chart->lane_count; i++)
+		if (chart->lanes[i]->key.group == group)
+			chart->lanes[i]->frame_time = TIME_LIMIT;
+}
+
+/* Take a "call" or "held" record. One that is not @wanted leaves no mark. */
+static void take_call(struct chart *chart, struct group *group,
+		      const struct v4l2ev_record *record, bool wanted)
+{
+	const uint16_t program = find_program(chart, record);
+	const struct lane_key key = { group, LANE_PROGRAM, .id = program };
+	const char *call = field_text(record, FIELD_call);
+	const int err = call_get_errno(record);
+	const bool failed = err && err != CALL_RESTARTED;
+	struct lane *lane = chart_find_lane(chart, &key);
+	struct lane *owner =
+		follow_handle(chart, lane, record, call ? call : "", err);
+
+	if (call && !err)
+		reset_frame_times(chart, group, call);
+	/* A child may close what its parent opened. */
+	if (owner && (owner != lane || !wanted)) {
+		update_program_state(chart, owner);
+		chart_put_state(chart, owner, chart->now);
+	}
+	if (!wanted)
+		return;
+
+	if (lane)
+		update_program_state(chart, lane);
+	if (lane && call)
+		describe_call(chart, lane, record, call, failed);
+	if (call && chart_in_window(chart)) {
+		chart->totals[LANE_PROGRAM]++;
+		chart->failed_calls += failed;
+	}
+	chart_put(chart, lane, record, 1, program);
+}
+
+static void drop_handles(struct chart *chart)
+{
+	while (chart->handle_count)
+		remove_handle(chart, chart->handles);
+}
+
+static bool is_number(const struct v4l2ev_value *value)
+{
+	return value->kind == V4L2EV_VALUE_INTEGER ||
+	       value->kind == V4L2EV_VALUE_BOOLEAN;
+}
+
+static void set_flag(struct lane *lane, uint16_t flag, bool set)
+{
+	lane->state = set ? lane->state | flag : lane->state & ~flag;
+}
+
+static void set_value(struct chart *chart, struct lane *lane,
+		      const struct v4l2ev_value *value, const char *label)
+{
+	const bool known = value && value->kind != V4L2EV_VALUE_NONE &&
+			   (lane->shape == SHAPE_SPANS || is_number(value));
+
+	set_flag(lane, CELL_KNOWN, known);
+	if (!known)
+		return;
+	lane->value = is_number(value) ? value->as.integer : 0;
+	if (lane->shape != SHAPE_SPANS)
+		return;
+
+	if (lane->boolean) {
+		set_flag(lane, CELL_OFF, !lane->value);
+		label = lane->value ? "on" : "off";
+	}
+	if (label)
+		print_escaped(chart->scratch.stream, label, false);
+	else
+		show_value(chart->scratch.stream, value, lane->bitmask, NULL);
+	chart_take_text(chart, lane->label, sizeof(lane->label));
+}
+
+static void set_control_flags(struct lane *lane, uint32_t flags)
+{
+	set_flag(lane, CELL_INACTIVE, flags & V4L2_CTRL_FLAG_INACTIVE);
+	set_flag(lane, CELL_GRABBED, flags & V4L2_CTRL_FLAG_GRABBED);
+}
+
+static void set_signal(struct chart *chart, struct lane *lane,
+		       const struct v4l2ev_signal *signal)
+{
+	lane->state = CELL_KNOWN;
+	if (signal->state == V4L2EV_SIGNAL_UNKNOWN)
+		lane->state |= CELL_OFF;
+	else if (signal->state != V4L2EV_SIGNAL_OK)
+		lane->state |= CELL_DOWN;
+	/* A merged cell keeps its highest value, and so the reason. */
+	lane->value = lane->state & CELL_DOWN ? signal->state : 0;
+	show_signal(chart->scratch.stream, signal);
+	chart_take_text(chart, lane->label, sizeof(lane->label));
+}
+
+/* Returns whether @node says anything of @lane. */
+static bool set_from_node(struct chart *chart, struct lane *lane,
+			  const struct v4l2ev_node *node)
+{
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
+	const struct lane_key *key = &lane->key;
+	const struct v4l2ev_control *control;
+
+	if (key->kind == LANE_SIGNAL &&
+	    key->id == (uint32_t)(info->subdev ? 0 : info->input)) {
+		set_signal(chart, lane, &info->signal);
+		return true;
+	}
+	if (key->kind != LANE_CONTROL)
+		return false;
+
+	control = key->id ? v4l2ev_node_find_control(node, key->id) :
+			    v4l2ev_node_find_control_by_name(node, key->name);
+	if (!control)
+		return false;
+	set_value(chart, lane, &control->value,
+		  value_label(control, &control->value));
+	set_control_flags(lane, control->flags);
+	return true;
+}
+
+/* Start @lane from what its node's "device" record says, if anything. */
+static void start_from_device(struct chart *chart, struct lane *lane)
+{
+	const struct group *group = lane->key.group;
+
+	if (group->node && !lane->key.handle &&
+	    set_from_node(chart, lane, group->node))
+		chart_put_state(chart, lane, group->described);
+}
+
+static bool has_type(const struct v4l2ev_record *record,
+		     const struct v4l2ev_control *control, const char *name,
+		     uint32_t type)
+{
+	const char *stated = field_text(record, FIELD_ctrl_type);
+
+	return stated ? !strcasecmp(stated, name) : control->type == type;
+}
+
+static void shape_control(struct lane *lane, const struct v4l2ev_record *record,
+			  const struct v4l2ev_control *control)
+{
+	const struct v4l2ev_value *value = record_value(record);
+	const bool is_menu =
+		control->menu_count || field_get(record, FIELD_label);
+
+	if (!value && control->value.kind != V4L2EV_VALUE_NONE)
+		value = &control->value;
+	lane->bitmask =
+		has_type(record, control, "bitmask", V4L2_CTRL_TYPE_BITMASK);
+	lane->boolean =
+		has_type(record, control, "boolean", V4L2_CTRL_TYPE_BOOLEAN);
+
+	if (has_type(record, control, "button", V4L2_CTRL_TYPE_BUTTON))
+		lane->shape = SHAPE_MARKS;
+	else if (is_menu || lane->bitmask || lane->boolean ||
+		 (value && !is_number(value)))
+		lane->shape = SHAPE_SPANS;
+	else
+		lane->shape = SHAPE_STEPS;
+}
+
+static void print_title(FILE *stream, const struct lane_key *key,
+			const struct v4l2ev_record *record)
+{
+	const char *name = field_text(record, FIELD_name);
+	char type[V4L2EV_NAME_SIZE];
+
+	if (key->kind == LANE_CONTROL && !*key->name) {
+		fprintf(stream, "ctrl 0x%08" PRIx32, key->id);
+	} else if (key->kind == LANE_CONTROL) {
+		print_escaped(stream, key->name, false);
+	} else if (key->kind == LANE_SIGNAL &&
+		   field_text(record, FIELD_input)) {
+		fputs("signal: ", stream);
+		print_escaped(stream, field_text(record, FIELD_input), false);
+	} else if (key->kind == LANE_SIGNAL) {
+		fprintf(stream, "signal: %s %" PRIu32,
+			field_get(record, FIELD_pad) ? "pad" : "input",
+			key->id);
+	} else {
+		print_escaped(stream,
+			      name ? name : v4l2ev_type_format(key->type, type),
+			      false);
+		if (key->id)
+			fprintf(stream, " id=%" PRIu32, key->id);
+	}
+	if (key->handle)
+		fprintf(stream, ", handle %" PRIu32, key->handle);
+}
+
+static struct lane *find_event_lane(struct chart *chart, struct group *group,
+				    const struct v4l2ev_record *record,
+				    const struct v4l2ev_control *control)
+{
+	struct lane_key key = {
+		.group = group,
+		.kind = LANE_EVENT,
+		.id = (uint32_t)field_integer(record, FIELD_id, 0),
+		.handle = (uint32_t)field_integer(record, FIELD_handle, 0),
+	};
+	struct lane *lane;
+
+	field_type(record, &key.type);
+	if (control) {
+		key.kind = LANE_CONTROL;
+		key.id = control->id;
+		memccpy(key.name, control->name, '\0', sizeof(key.name) - 1);
+	} else if (key.type == V4L2_EVENT_SOURCE_CHANGE && !key.handle) {
+		key.kind = LANE_SIGNAL;
+	} else if (key.type == V4L2_EVENT_VSYNC ||
+		   key.type == V4L2_EVENT_FRAME_SYNC) {
+		key.kind = LANE_FRAMES;
+	}
+
+	lane = chart_find_lane(chart, &key);
+	if (!lane || *lane->title)
+		return lane;
+	print_title(chart->scratch.stream, &key, record);
+	chart_take_text(chart, lane->title, sizeof(lane->title));
+	if (control)
+		shape_control(lane, record, control);
+	else if (key.kind == LANE_SIGNAL)
+		lane->shape = SHAPE_SPANS;
+	lane->frame_time = TIME_LIMIT;
+	start_from_device(chart, lane);
+	return lane;
+}
+
+static void take_control(struct chart *chart, struct lane *lane,
+			 const struct v4l2ev_record *record,
+			 const struct v4l2ev_control *control)
+{
+	const struct v4l2ev_value *value = record_value(record);
+	const struct v4l2ev_value *previous = field_get(record, FIELD_previous);
+	const int64_t flags = field_integer(record, FIELD_flags, -1);
+	const char *label = field_text(record, FIELD_label);
+
+	/* Lines cut from a recording have no "device" record to start from. */
+	if (!lane->cell_count && previous) {
+		set_value(chart, lane, previous,
+			  field_text(record, FIELD_previous_label));
+		set_control_flags(lane,
+				  field_integer(record, FIELD_previous_flags,
+						flags < 0 ? 0 : flags));
+		chart_put_state(chart, lane, lane->key.group->described);
+	}
+	if (value || record_changes(record) & V4L2_EVENT_CTRL_CH_VALUE)
+		set_value(chart, lane, value,
+			  label ? label : value_label(control, value));
+	if (flags >= 0)
+		set_control_flags(lane, (uint32_t)flags);
+}
+
+/* After a loss, the time since the last event need not be that of one frame. */
+static void take_frame(struct chart *chart, struct lane *lane,
+		       const struct v4l2ev_record *record)
+{
+	const int64_t sequence =
+		field_integer(record, FIELD_frame_sequence, -1);
+	const uint64_t losses = lane->key.group->losses + chart->groups->losses;
+	const uint32_t skipped = gaps_add(&chart->gaps, record);
+	const int32_t advance =
+		sequence >= 0 && lane->frame_sequence >= 0 ?
+			(int32_t)(sequence - lane->frame_sequence) :
+			0;
+	/* A count that goes back belongs to a new stream. */
+	const bool follows = lane->frame_time != TIME_LIMIT && advance >= 0;
+	const bool whole = losses == lane->frame_losses || advance == 1;
+
+	lane->state = follows && whole && chart->timed ? CELL_KNOWN : 0;
+	lane->value = chart->now - lane->frame_time;
+	if (lane->state)
+		lane_sample_interval(lane, lane->value);
+	*lane->label = '\0';
+	if (follows && skipped) {
+		lane->state |= CELL_FAULT;
+		snprintf(lane->label, sizeof(lane->label),
+			 "%" PRIu32 " skipped", skipped);
+		chart->skipped_frames += chart_in_window(chart) ? skipped : 0;
+	}
+	lane->frame_time = chart->now;
+	lane->frame_sequence = sequence;
+	lane->frame_losses = losses;
+}
+
+static void take_event(struct chart *chart, struct group *group,
+		       const struct v4l2ev_record *record)
+{
+	/* After a replug, an initial event may tell of a change. */
+	const bool is_state = field_integer(record, FIELD_initial, false) &&
+			      !field_get(record, FIELD_previous) &&
+			      !field_get(record, FIELD_previous_flags);
+	const struct v4l2ev_control *control = NULL;
+	struct v4l2ev_signal signal;
+	struct bare_control bare;
+	struct lane *lane;
+	uint32_t type;
+
+	if (is_state && field_get(record, FIELD_handle))
+		return;
+	if (field_type(record, &type) && type == V4L2_EVENT_CTRL)
+		control = field_control(record, group->node, &bare);
+	lane = find_event_lane(chart, group, record, control);
+
+	if (lane && control) {
+		take_control(chart, lane, record, control);
+	} else if (lane && lane->key.kind == LANE_FRAMES) {
+		take_frame(chart, lane, record);
+	} else if (lane && lane->key.kind == LANE_SIGNAL) {
+		const bool was_down = lane->state & CELL_DOWN;
+
+		if (!field_signal(record, &signal))
+			signal = (struct v4l2ev_signal){ 0 };
+		set_signal(chart, lane, &signal);
+		if (!was_down && lane->state & CELL_DOWN)
+			chart->signal_losses += chart_in_window(chart);
+	}
+
+	if (!is_state) {
+		chart->totals[LANE_EVENT] += chart_in_window(chart);
+		chart_put(chart, lane, record, 1,
+			  find_cause(chart, group, record));
+	} else if (lane) {
+		chart_put_state(chart, lane, chart->now);
+	}
+}
+
+struct loader {
+	struct chart *chart;
+	struct infile *infile;
+	const struct specs *specs;
+	bool begun;
+	bool specs_checked;
+	bool awaits_end; /* a header has had no "end" yet */
+	uint64_t base; /* the time in the file that stands for 0 */
+	char kernel[LABEL_SIZE];
+};
+
+/* A record without a time has that of the one before, as in replay. */
+static void note_time(struct loader *loader, const struct v4l2ev_record *record)
+{
+	struct chart *chart = loader->chart;
+	const bool is_header =
+		v4l2ev_record_get_kind(record) == V4L2EV_RECORD_HEADER;
+	uint64_t time;
+
+	if (field_time(record, &time)) {
+		if (!loader->begun)
+			chart->origin = loader->base = time;
+		/* Joined recordings follow each other, whatever their clocks.
+		 */
+		if (is_header && (int64_t)(time - loader->base) < chart->latest)
+			loader->base = time - (uint64_t)chart->latest;
+		chart->now = (int64_t)(time - loader->base);
+		chart->now = MAX(MIN(chart->now, TIME_LIMIT - 1), -TIME_LIMIT);
+		chart->timed = true;
+	} else if (is_header) {
+		return;
+	} else if (!chart->timed) {
+		chart->now++;
+	}
+	loader->begun = true;
+	chart->latest = MAX(chart->latest, chart->now);
+}
+
+/* Mark the state of @group's lanes as unknown; with NULL, of all lanes. */
+static void clear_states(struct chart *chart, const struct group *group)
+{
+	for (size_t i = 0; i < chart->lane_count; i++) {
+		struct lane *lane = chart->lanes[i];
+
+		/* Handles stay open after an unplug. */
+		if (group && (lane->key.group != group ||
+			      lane->key.kind == LANE_PROGRAM))
+			continue;
+		lane->frame_time = TIME_LIMIT;
+		if (!lane->state)
+			continue;
+		lane->state = 0;
+		*lane->label = '\0';
+		chart_put_state(chart, lane, chart->now);
+	}
+	if (!group)
+		drop_handles(chart);
+}
+
+static void take_header(struct loader *loader,
+			const struct v4l2ev_record *record)
+{
+	const char *kernel = field_text(record, FIELD_kernel);
+	struct chart *chart = loader->chart;
+
+	/* The one before may have had no end. */
+	chart->cut_short |= loader->awaits_end;
+	loader->awaits_end = true;
+	clear_states(chart, NULL);
+	note_time(loader, record);
+	chart->recordings++;
+	snprintf(loader->kernel, sizeof(loader->kernel), "%s",
+		 kernel ? kernel : "");
+}
+
+static int take_device(struct loader *loader, struct group *group,
+		       const struct v4l2ev_node *node)
+{
+	struct chart *chart = loader->chart;
+
+	v4l2ev_node_free(group->node);
+	group->node = NULL;
+	if (v4l2ev_node_copy(node, &group->node))
+		return out_of_memory();
+	group->described = chart->now;
+	for (size_t i = 0; i < chart->lane_count; i++)
+		if (chart->lanes[i]->key.group == group)
+			start_from_device(chart, chart->lanes[i]);
+	return 0;
+}
+
+/* Once the nodes are known, refuse a SPEC that can mean nothing on them. */
+static int check_specs(struct loader *loader)
+{
+	const struct chart *chart = loader->chart;
+	const struct v4l2ev_node *nodes[MAX_GROUPS];
+	size_t count = 0;
+
+	if (loader->specs_checked)
+		return 0;
+	loader->specs_checked = true;
+	for (size_t i = 0; i < chart->group_count; i++)
+		if (chart->groups[i].node)
+			nodes[count++] = chart->groups[i].node;
+	return !count || specs_check(loader->specs, nodes, count) ? 0 : -EINVAL;
+}
+
+/* Put a record that is neither an event nor a call. */
+static void put_notice(struct chart *chart, struct group *group,
+		       enum lane_kind kind, const struct v4l2ev_record *record,
+		       uint64_t count)
+{
+	static const char *const titles[] = {
+		[LANE_WARNING] = "kernel warning",
+		[LANE_PLUG] = "unplugged",
+		[LANE_LOST] = "lost events",
+		[LANE_GAP] = "lost by the trace",
+		[LANE_LOG] = "kernel log",
+	};
+	const enum v4l2ev_record_kind what = v4l2ev_record_get_kind(record);
+	struct lane_key key = { group, kind };
+	struct lane *lane = chart_find_lane(chart, &key);
+
+	/* If the node has no room left, use the lane for all nodes. */
+	if (kind <= LAST_ALARM &&
+	    (!lane ||
+	     (!group->shown && chart->shown_count >= MAX_SHOWN_LANES))) {
+		key.group = chart->groups;
+		lane = chart_find_lane(chart, &key);
+	}
+	if (lane)
+		snprintf(lane->title, sizeof(lane->title), "%s", titles[kind]);
+	if (lane && (kind == LANE_PLUG || kind == LANE_WARNING)) {
+		lane->state = what == V4L2EV_RECORD_GONE ? CELL_DOWN : 0;
+		print_escaped(chart->scratch.stream,
+			      field_text(record, kind == LANE_PLUG ?
+							 FIELD_kind :
+							 FIELD_message),
+			      false);
+		chart_take_text(chart, lane->label, sizeof(lane->label));
+	}
+	if (chart_in_window(chart) && what != V4L2EV_RECORD_BACK)
+		chart->totals[kind] += count;
+	chart_put(chart, lane, record, count, 0);
+}
+
+static void take_lost(struct chart *chart, struct group *group,
+		      const struct v4l2ev_record *record)
+{
+	const uint64_t hits = (uint64_t)field_integer(record, FIELD_hits, 0) +
+			      (uint64_t)field_integer(record, FIELD_missed, 0);
+	const int64_t count = field_integer(record, FIELD_count, 1);
+
+	group->losses++;
+	gaps_add(&chart->gaps, record);
+	if (hits)
+		put_notice(chart, group, LANE_GAP, record, hits);
+	else
+		put_notice(chart, group, LANE_LOST, record, MAX(count, 1));
+}
+
+static bool is_warning(const struct v4l2ev_record *record)
+{
+	const char *message = field_text(record, FIELD_message);
+
+	return message && oops_is_headline(message);
+}
+
+static int take(struct loader *loader, const struct v4l2ev_record *record)
+{
+	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
+	const struct v4l2ev_node *node = infile_get_node(loader->infile);
+	struct chart *chart = loader->chart;
+	struct group *group;
+	bool wanted;
+
+	if (kind == V4L2EV_RECORD_HEADER) {
+		take_header(loader, record);
+		return 0;
+	}
+	group = chart_find_group(chart,
+				 kind == V4L2EV_RECORD_DEVICE ?
+					 v4l2ev_node_get_info(node)->name :
+					 field_text(record, FIELD_device));
+	if (!group && chart->out_of_memory)
+		return out_of_memory();
+	if (!group)
+		return infile_reject(loader->infile, "more than %d devices",
+				     MAX_GROUPS);
+	if (!*group->kernel || kind == V4L2EV_RECORD_DEVICE)
+		memcpy(group->kernel, loader->kernel, sizeof(group->kernel));
+	if (kind == V4L2EV_RECORD_DEVICE)
+		return take_device(loader, group, node);
+	if (check_specs(loader))
+		return -EINVAL;
+
+	note_time(loader, record);
+	wanted = specs_match(loader->specs, group->node, record);
+	switch (kind) {
+	case V4L2EV_RECORD_EVENT:
+		if (wanted)
+			take_event(chart, group, record);
+		break;
+	case V4L2EV_RECORD_CALL:
+	case V4L2EV_RECORD_HELD:
+		take_call(chart, group, record, wanted);
+		break;
+	case V4L2EV_RECORD_LOST:
+		take_lost(chart, group, record);
+		break;
+	case V4L2EV_RECORD_GONE:
+		clear_states(chart, group);
+		/* fall through */
+	case V4L2EV_RECORD_BACK:
+		put_notice(chart, group, LANE_PLUG, record, 1);
+		break;
+	case V4L2EV_RECORD_LOG:
+		put_notice(chart, group,
+			   is_warning(record) ? LANE_WARNING : LANE_LOG, record,
+			   1);
+		break;
+	default:
+		loader->awaits_end = false;
+		clear_states(chart, NULL);
+		break;
+	}
+	return chart->out_of_memory ? out_of_memory() : 0;
+}
+
+int chart_load(struct chart *chart, struct infile *infile,
+	       const struct specs *specs)
+{
+	struct loader loader = { chart, infile, specs };
+	struct v4l2ev_record *record;
+	int result = 0;
+
+	infile_show_progress(infile, true);
+	while (result >= 0 && (result = infile_next(infile, &record))) {
+		if (result > 0)
+			result = take(&loader, record);
+		else if (result == -EAGAIN)
+			result = infile_wait(infile);
+	}
+	infile_show_progress(infile, false);
+
+	chart->interrupted = result == -EINTR;
+	if (result && !chart->interrupted)
+		return result;
+	chart->cut_short |= loader.awaits_end || infile_is_cut_short(infile);
+	chart_finish(chart);
+	return check_specs(&loader);
+}
