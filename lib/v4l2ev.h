@@ -285,6 +285,7 @@ struct v4l2ev_signal {
 	uint32_t height;
 	uint32_t millihertz; /* frames, or fields if interlaced; 0 if unknown */
 	bool interlaced;
+	bool no_edid; /* why there is no signal: the input has no EDID loaded */
 };
 
 /* Ask what input or pad @port sees now. Sets nothing on the device. */

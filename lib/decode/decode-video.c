@@ -45,6 +45,8 @@ static void put_signal(struct decoding *decoding,
 
 	decoding_put_text(decoding, FIELD_signal,
 			  v4l2ev_signal_name(signal->state));
+	if (signal->no_edid)
+		decoding_put_true(decoding, FIELD_no_edid);
 	if (!signal->width)
 		return;
 

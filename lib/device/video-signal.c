@@ -6,6 +6,12 @@
 #include "common/util.h"
 #include "device/device.h"
 
+_Static_assert(sizeof(struct v4l2ev_signal) == 20,
+	       "callers allocate it, so it cannot grow");
+
+/* No receiver has more HDMI ports. */
+#define MAX_EDID_PADS 8
+
 static uint32_t refresh_rate(const struct v4l2_bt_timings *timings)
 {
 	const uint32_t reduced =
@@ -103,6 +109,37 @@ static enum v4l2ev_signal_state status_state(const struct v4l2ev_device *device,
 						 V4L2EV_SIGNAL_UNKNOWN;
 }
 
+/* The length of the EDID of an input or pad, in blocks, or a negative errno. */
+static int64_t count_edid_blocks(const struct v4l2ev_device *device,
+				 uint32_t port)
+{
+	struct v4l2_edid edid = { .pad = port };
+	/* VIDIOC_SUBDEV_G_EDID is the same request. */
+	const int err = device_ioctl(device, VIDIOC_G_EDID, &edid);
+
+	if (err)
+		return err == -ENODATA ? 0 : err;
+	return edid.blocks;
+}
+
+/* A sub-device does not say which port is selected, so all must lack an EDID.
+ */
+static int ask_subdev(const struct v4l2ev_device *device,
+		      struct v4l2ev_signal *signal)
+{
+	const int err = ask_timings(device, signal);
+	int64_t blocks = 0;
+	uint32_t pad = 0;
+
+	if (err || signal->state != V4L2EV_SIGNAL_NO_SIGNAL)
+		return err;
+	while (pad < MAX_EDID_PADS &&
+	       !(blocks = count_edid_blocks(device, pad)))
+		pad++;
+	signal->no_edid = pad && blocks <= 0;
+	return 0;
+}
+
 /* A driver answers for the selected input, whichever is meant. */
 static int check_selected(const struct v4l2ev_device *device, uint32_t port)
 {
@@ -129,6 +166,9 @@ static int ask_input(const struct v4l2ev_device *device, uint32_t port,
 	if (!(input.capabilities & V4L2_IN_CAP_DV_TIMINGS) ||
 	    ask_timings(device, signal))
 		signal->state = status_state(device, &input);
+	signal->no_edid = signal->state == V4L2EV_SIGNAL_NO_SIGNAL &&
+			  input.capabilities & V4L2_IN_CAP_DV_TIMINGS &&
+			  !count_edid_blocks(device, port);
 
 	return check_selected(device, port);
 }
@@ -143,7 +183,7 @@ int v4l2ev_device_get_signal(struct v4l2ev_device *device, uint32_t port,
 	if (!device->subdev)
 		err = ask_input(device, port, &seen);
 	else if (port == 0)
-		err = ask_timings(device, &seen);
+		err = ask_subdev(device, &seen);
 
 	if (err == -ENODEV)
 		return err;

@@ -260,6 +260,7 @@ static void read_signal(struct object *device, struct v4l2ev_signal *signal)
 	signal->height = get_u32(device, "height");
 	signal->interlaced =
 		get_integer(device, "interlaced", HOLDS_BOOLEAN, 0);
+	signal->no_edid = get_integer(device, "no_edid", HOLDS_BOOLEAN, 0);
 	if (fps.kind == V4L2EV_VALUE_REAL)
 		signal->millihertz = schema_millihertz(fps.as.real);
 	if (!device->err)

@@ -77,6 +77,8 @@ static void write_signal(struct emitter *emitter,
 			 const struct v4l2ev_signal *signal)
 {
 	emit_text(emitter, "signal", v4l2ev_signal_name(signal->state));
+	if (signal->no_edid)
+		emit_boolean(emitter, "no_edid", true);
 	if (!signal->width)
 		return;
 

@@ -109,6 +109,7 @@ static void update_signal(struct v4l2ev_node *node,
 		.height = (uint32_t)record_get_integer(record, FIELD_height, 0),
 		.millihertz = fps ? schema_millihertz(fps->as.real) : 0,
 		.interlaced = record_get_integer(record, FIELD_interlaced, 0),
+		.no_edid = record_get_integer(record, FIELD_no_edid, 0),
 	};
 
 	if (record_get_integer(record, FIELD_id, port) != port)

@@ -10,6 +10,13 @@
 /* A call or held record, from the program on: "obs[4312] h3 S_INPUT 3". */
 void call_print(const struct pen *pen, const struct v4l2ev_record *record);
 
+/* The same for a stream record: "obs[4312] h3 stream capture started". */
+void call_print_stream(const struct pen *pen,
+		       const struct v4l2ev_record *record);
+
+/* Its counts: "75 frames, 12 dropped, 1 with an error". */
+void call_print_frames(FILE *stream, const struct v4l2ev_record *record);
+
 /* Of an event: " for ffmpeg[99] h4" and " by obs[4312]", as far as known. */
 void call_print_parties(const struct pen *pen,
 			const struct v4l2ev_record *record);

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "common/chars.h"
 #include "common/util.h"
 
 int64_t field_integer(const struct v4l2ev_record *record, enum field field,
@@ -30,6 +31,14 @@ const char *field_text(const struct v4l2ev_record *record, enum field field)
 							   NULL;
 }
 
+bool field_is(const struct v4l2ev_record *record, enum field field,
+	      const char *text)
+{
+	const char *held = field_text(record, field);
+
+	return held && ascii_equal_nocase(held, text);
+}
+
 bool field_time(const struct v4l2ev_record *record, uint64_t *time)
 {
 	const int64_t sec = field_integer(record, FIELD_sec, -1);
@@ -51,7 +60,7 @@ bool field_type(const struct v4l2ev_record *record, uint32_t *type)
 	return name && v4l2ev_type_parse(name, type) == 0;
 }
 
-static uint32_t millihertz(const struct v4l2ev_record *record)
+uint32_t field_millihertz(const struct v4l2ev_record *record)
 {
 	const struct v4l2ev_value *fps = field_get(record, FIELD_fps);
 	double rate = fps && fps->kind == V4L2EV_VALUE_REAL ?
@@ -70,8 +79,9 @@ bool field_signal(const struct v4l2ev_record *record,
 	*signal = (struct v4l2ev_signal){
 		.width = (uint32_t)field_integer(record, FIELD_width, 0),
 		.height = (uint32_t)field_integer(record, FIELD_height, 0),
-		.millihertz = millihertz(record),
+		.millihertz = field_millihertz(record),
 		.interlaced = field_integer(record, FIELD_interlaced, false),
+		.no_edid = field_integer(record, FIELD_no_edid, false),
 	};
 	for (; stated && (name = v4l2ev_signal_name(signal->state));
 	     signal->state++)
@@ -123,8 +133,6 @@ int field_set_signal(struct v4l2ev_record *record,
 {
 	const struct v4l2ev_value fps = { V4L2EV_VALUE_REAL,
 					  .as.real = signal->millihertz / 1e3 };
-	const struct v4l2ev_value yes = { V4L2EV_VALUE_BOOLEAN,
-					  .as.integer = true };
 	int err = field_set_text(record, FIELD_signal,
 				 v4l2ev_signal_name(signal->state));
 
@@ -134,8 +142,11 @@ int field_set_signal(struct v4l2ev_record *record,
 		err = field_set_integer(record, FIELD_height, signal->height);
 	if (!err && signal->millihertz)
 		err = field_set(record, FIELD_fps, &fps);
-	if (!err && signal->interlaced)
-		err = field_set(record, FIELD_interlaced, &yes);
+	if (!err)
+		err = field_set_flag(record, FIELD_interlaced,
+				     signal->interlaced);
+	if (!err)
+		err = field_set_flag(record, FIELD_no_edid, signal->no_edid);
 	return err;
 }
 

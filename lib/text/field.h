@@ -12,9 +12,16 @@ int64_t field_integer(const struct v4l2ev_record *record, enum field field,
 /* NULL if the field is absent or is not text. */
 const char *field_text(const struct v4l2ev_record *record, enum field field);
 
+/* Whether the field is @text, in any letter case. */
+bool field_is(const struct v4l2ev_record *record, enum field field,
+	      const char *text);
+
 /* False if the record has no time, or no type. */
 bool field_time(const struct v4l2ev_record *record, uint64_t *time);
 bool field_type(const struct v4l2ev_record *record, uint32_t *type);
+
+/* The "fps" in thousandths, or 0. */
+uint32_t field_millihertz(const struct v4l2ev_record *record);
 
 /* The signal that @record reports. False if its "signal" is absent or new. */
 bool field_signal(const struct v4l2ev_record *record,

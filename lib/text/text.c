@@ -7,19 +7,12 @@
 #include "common/kernel.h"
 #include "text/call-text.h"
 #include "text/field.h"
+#include "text/names.h"
 #include "text/value-text.h"
 
 #define KNOWN_CHANGES                                          \
 	(V4L2_EVENT_CTRL_CH_VALUE | V4L2_EVENT_CTRL_CH_FLAGS | \
 	 V4L2_EVENT_CTRL_CH_RANGE | V4L2_EVENT_CTRL_CH_DIMENSIONS)
-
-static bool field_is(const struct v4l2ev_record *record, enum field field,
-		     const char *text)
-{
-	const char *held = field_text(record, field);
-
-	return held && !strcasecmp(held, text);
-}
 
 static void print_ctrl_value(const struct pen *pen,
 			     const struct v4l2ev_record *record, bool bitmask)
@@ -197,6 +190,7 @@ static void print_other(const struct pen *pen,
 		show_field(pen->stream, "=", record, field,
 			   field == FIELD_region_mask);
 	}
+	show_uvc_request(pen->stream, record);
 	if (data && !name)
 		print_payload(pen->stream, data);
 }
@@ -222,6 +216,8 @@ static void print_event(const struct pen *pen,
 		print_other(pen, record);
 	if (initial)
 		fputs(" (initial)", pen->stream);
+	if (field_integer(record, FIELD_polled, false))
+		fputs(" (polled)", pen->stream);
 	call_print_parties(pen, record);
 }
 
@@ -295,6 +291,9 @@ void text_print_untimed(const struct pen *pen,
 	case V4L2EV_RECORD_CALL:
 	case V4L2EV_RECORD_HELD:
 		call_print(pen, record);
+		break;
+	case V4L2EV_RECORD_STREAM:
+		call_print_stream(pen, record);
 		break;
 	case V4L2EV_RECORD_GONE:
 		pen_write(pen, COLOR_RED, "gone");

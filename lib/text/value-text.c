@@ -117,6 +117,8 @@ void show_signal(FILE *stream, const struct v4l2ev_signal *signal)
 
 	if (signal->state != V4L2EV_SIGNAL_OK || !signal->width)
 		fputs(phrases[signal->state], stream);
+	if (signal->state == V4L2EV_SIGNAL_NO_SIGNAL && signal->no_edid)
+		fputs(": no EDID is loaded", stream);
 	if (!signal->width)
 		return;
 
