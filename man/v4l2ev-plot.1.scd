@@ -27,6 +27,9 @@ mark shows its line as *replay* prints it.
 	Draw only these events; see *v4l2ev*(1). Losses, unplugs and the kernel's
 	log are always drawn.
 
+*-x*, *--exclude* _SPEC_
+	Leave these events out.
+
 *--start* _DURATION_, *--end* _DURATION_
 	Draw only this part, counted from the start of the recording. Each lane
 	begins in the state that it had by then, and an open handle, an unplug or

@@ -216,7 +216,7 @@ enum status cmd_plot(int argc, char **argv)
 	};
 	struct outfile outfile = { .fd = -1 };
 	const bool failed =
-		argp_parse(&argp, argc, argv, 0, NULL, &options) ||
+		options_parse(&argp, argc, argv, 0, NULL, &options) ||
 		signals_catch() ||
 		outfile_init(&outfile, options.output ? options.output : "-",
 			     options.force, true) ||
