@@ -16,6 +16,7 @@ enum status {
  * returns, main() flushes standard output, reports a failed write, and dies by
  * the signal that was caught, if any.
  */
+enum status cmd_list(int argc, char **argv);
 enum status cmd_watch(int argc, char **argv);
 enum status cmd_trace(int argc, char **argv);
 enum status cmd_subscribe(int argc, char **argv);

@@ -23,6 +23,8 @@ struct command {
 };
 
 static const struct command commands[] = {
+	{ "list", cmd_list,
+	  "Show the nodes, their signals, and who has them open" },
 	{ "watch", cmd_watch, "Print events as they come" },
 	{ "trace", cmd_trace,
 	  "Show what each program does, and why a call or stream fails" },

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: MIT
+/*
+ * Each node is asked by a process of its own. A thread that hangs in a driver
+ * may be impossible to kill, and would keep the whole program from ending.
+ */
+#include "list/query.h"
+
+#include <poll.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/report.h"
+#include "node/listen.h"
+
+/* Counted from the last answer, so that a slow machine is not a hung node. */
+#define TIMEOUT_MS 2000
+
+/* Small enough for a pipe to keep it in one piece. */
+struct answer {
+	size_t index;
+	struct query query;
+};
+
+#define TERMINATE(text) ((text)[sizeof(text) - 1] = '\0')
+
+/* Not v4l2ev_device_describe(), which reads every control. */
+static int ask(struct v4l2ev_device *device, struct query *query)
+{
+	const int fd = v4l2ev_device_get_fd(device);
+	struct v4l2_input second = { .index = 1 };
+
+	ioctl(fd, VIDIOC_QUERYCAP, &query->capability);
+	if (!ioctl(fd, VIDIOC_G_INPUT, &query->input.index) &&
+	    !ioctl(fd, VIDIOC_ENUMINPUT, &query->input))
+		query->has_other_inputs = !ioctl(fd, VIDIOC_ENUMINPUT, &second);
+	TERMINATE(query->capability.driver);
+	TERMINATE(query->capability.card);
+	TERMINATE(query->capability.bus_info);
+	TERMINATE(query->input.name);
+	return v4l2ev_device_get_signal(device, query->input.index,
+					&query->signal);
+}
+
+static _Noreturn void run_child(struct answer answer, int fd)
+{
+	struct query *query = &answer.query;
+	struct v4l2ev_device *device = NULL;
+
+	/* Whoever reads our output must not wait for a child that hangs. */
+	close(STDOUT_FILENO);
+	close(STDERR_FILENO);
+
+	query->err = listen_open(query->location, V4L2EV_OPEN_DIRECT, &device);
+	if (!query->err)
+		query->err = ask(device, query);
+	v4l2ev_device_close(device);
+	_exit(write(fd, &answer, sizeof(answer)) < 0);
+}
+
+int query_nodes(struct query *queries, size_t count)
+{
+	struct pollfd answers = { .events = POLLIN };
+	struct answer answer;
+	int ends[2];
+
+	if (pipe(ends)) {
+		report("cannot make a pipe: %s", strerror(errno));
+		return -errno;
+	}
+	for (size_t i = 0; i < count; i++) {
+		if (!queries[i].location)
+			continue;
+		queries[i].pid = fork();
+		if (!queries[i].pid)
+			run_child((struct answer){ i, queries[i] }, ends[1]);
+		queries[i].err = queries[i].pid < 0 ? -errno : -ETIME;
+	}
+	close(ends[1]);
+
+	answers.fd = ends[0];
+	while (poll(&answers, 1, TIMEOUT_MS) > 0 &&
+	       read(answers.fd, &answer, sizeof(answer)) == sizeof(answer)) {
+		waitpid(queries[answer.index].pid, NULL, 0);
+		queries[answer.index] = answer.query;
+	}
+	close(answers.fd);
+
+	for (size_t i = 0; i < count; i++)
+		if (queries[i].pid > 0)
+			kill(queries[i].pid, SIGKILL);
+	return 0;
+}
