@@ -87,4 +87,14 @@ static inline char hex_digit(unsigned int nibble)
 	return "0123456789abcdef"[nibble & 0xf];
 }
 
+/* -1 if @digit is none. */
+static inline int hex_value(char digit)
+{
+	char c = ascii_lower(digit);
+
+	if (c >= '0' && c <= '9')
+		return c - '0';
+	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
+}
+
 #endif

@@ -24,7 +24,7 @@ static uint32_t get_unit(const struct encoded_file *input, size_t offset)
 	return input->raw[offset + little] << 8 | input->raw[offset + !little];
 }
 
-static size_t encode_utf8(uint32_t code, char *text)
+size_t encode_utf8(uint32_t code, char *text)
 {
 	static const uint8_t leads[] = { 0x00, 0xc0, 0xe0, 0xf0 };
 	size_t tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
@@ -43,17 +43,14 @@ static size_t convert_utf16(struct encoded_file *input, char *text)
 	for (; used + 2 <= input->held; used += 2) {
 		uint32_t code = get_unit(input, used);
 
-		if ((code & 0xfc00) == 0xd800) {
-			uint32_t low;
+		if (is_surrogate(code)) {
+			uint32_t pair;
 
 			if (used + 4 > input->held)
 				break;
-			low = get_unit(input, used + 2);
-			if ((low & 0xfc00) == 0xdc00) {
-				code = 0x10000 +
-				       ((code & 0x3ff) << 10 | (low & 0x3ff));
-				used += 2;
-			}
+			pair = join_surrogates(code, get_unit(input, used + 2));
+			code = pair ?: code;
+			used += pair ? 2 : 0;
 		}
 		length += encode_utf8(code, text + length);
 	}

@@ -287,6 +287,7 @@ int record_from_json(struct json_object *json, find_node_fn *find_node,
 	struct member member = { json, "kind", NULL, failure };
 	enum v4l2ev_record_kind kind;
 	struct members members;
+	const char *name;
 	int err;
 
 	sort_members(json, &members);
@@ -294,14 +295,15 @@ int record_from_json(struct json_object *json, find_node_fn *find_node,
 	if (!member.json)
 		return reader_fail(failure, -EBADMSG,
 				   "the record has no \"kind\"");
-	if (!json_object_is_type(member.json, json_type_string))
+	name = json_get_text(member.json);
+	if (!name)
 		return member_refuse(&member, "a word such as \"event\"");
-	if (record_kind_parse(json_object_get_string(member.json), &kind))
+	if (record_kind_parse(name, &kind))
 		return reader_fail(
 			failure, 0,
 			"line %" PRIu64
 			" is skipped: the kind \"%.40s\" is not known",
-			failure->line, json_object_get_string(member.json));
+			failure->line, name);
 	if (kind == V4L2EV_RECORD_EVENT && !members.of[FIELD_type])
 		return reader_fail(failure, -EBADMSG,
 				   "the event has no \"type\"");

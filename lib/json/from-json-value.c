@@ -44,8 +44,7 @@ int member_refuse(const struct member *member, const char *expected)
 			   strlen(shown) > SHOWN_LENGTH ? "..." : "");
 }
 
-/* NULL unless @json is a string that C can hold. */
-static const char *get_string(struct json_object *json)
+const char *json_get_text(struct json_object *json)
 {
 	const char *text;
 
@@ -73,7 +72,7 @@ static bool get_integer(struct json_object *json, int64_t *integer)
 		*integer = (int64_t)real;
 		return true;
 	default:
-		text = get_string(json);
+		text = json_get_text(json);
 		return text && !parse_signed(text, integer);
 	}
 }
@@ -108,20 +107,11 @@ int member_read_u32(const struct member *member, uint32_t *integer)
 	return err;
 }
 
-static int hex_value(char digit)
-{
-	char c = ascii_lower(digit);
-
-	if (c >= '0' && c <= '9')
-		return c - '0';
-	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : -1;
-}
-
 /* The bytes are followed by a NUL, so that they can serve as text. */
 static int read_bytes(const struct member *member, struct v4l2ev_value *value,
 		      void **storage)
 {
-	const char *hex = get_string(member->json);
+	const char *hex = json_get_text(member->json);
 	size_t size = hex ? strlen(hex) / 2 : 0;
 	uint8_t *data;
 
@@ -186,7 +176,7 @@ static int restore_text(const struct member *member, const char **text,
 int member_read_text(const struct member *member, const char **text,
 		     void **storage)
 {
-	const char *string = get_string(member->json);
+	const char *string = json_get_text(member->json);
 	size_t length;
 
 	if (!member->json)
@@ -212,7 +202,7 @@ int member_read_text(const struct member *member, const char **text,
 static bool get_bit(struct json_object *json,
 		    const struct v4l2ev_bit_name *names, uint32_t *mask)
 {
-	const char *text = get_string(json);
+	const char *text = json_get_text(json);
 	int64_t number;
 
 	for (; text && names->name; names++) {
@@ -256,7 +246,7 @@ static const char *get_word(struct json_object *json)
 {
 	const char *word = json_object_is_type(json, json_type_int) ?
 				   json_object_get_string(json) :
-				   get_string(json);
+				   json_get_text(json);
 
 	return word ? word : "";
 }

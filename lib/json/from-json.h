@@ -8,6 +8,9 @@
 #include "model/schema.h"
 #include "json/failure.h"
 
+/* NULL unless @json is a string that C can hold. */
+const char *json_get_text(struct json_object *json);
+
 /* A key of an object. With a NULL @json it is absent, or null. */
 struct member {
 	struct json_object *parent;

@@ -7,6 +7,7 @@
 #include "model/node.h"
 #include "model/record.h"
 #include "json/from-json.h"
+#include "json/parser.h"
 #include "json/splitter.h"
 
 /* A device that some record has named. */
@@ -46,7 +47,6 @@ int v4l2ev_reader_new(int fd, struct v4l2ev_reader **reader)
 		return -ENOMEM;
 	}
 
-	json_tokener_set_flags(made->tokener, JSON_TOKENER_STRICT);
 	made->splitter.input.fd = fd;
 	made->failure.line = 1;
 	*reader = made;
@@ -157,39 +157,19 @@ static int note_device(struct v4l2ev_reader *reader, struct json_object *json,
 	return err ? err : replace_node(reader, known, node, size);
 }
 
-static int refuse_syntax(struct v4l2ev_reader *reader, const char *text)
-{
-	enum json_tokener_error err = json_tokener_get_error(reader->tokener);
-	size_t end = json_tokener_get_parse_end(reader->tokener);
-
-	/* That is all json-c 0.16 has to say when memory runs out. */
-	if (err == json_tokener_success)
-		return -ENOMEM;
-
-	/* Sound so far: the splitter will tell what the cut means. */
-	if (err == json_tokener_continue &&
-	    reader->splitter.state == SPLITTER_CUT)
-		return 0;
-
-	reader->failure.line = reader->splitter.start_line;
-	for (size_t i = 1; i < end; i++) {
-		if (text[i] == '\r' || (text[i] == '\n' && text[i - 1] != '\r'))
-			reader->failure.line++;
-	}
-	return reader_fail(&reader->failure, -EBADMSG, "bad JSON: %s",
-			   json_tokener_error_desc(err));
-}
-
 /* Returns as record_from_json(). */
-static int parse(struct v4l2ev_reader *reader, const char *text, int size,
+static int parse(struct v4l2ev_reader *reader, char *text, int size,
 		 struct v4l2ev_record *record)
 {
 	struct json_object *json;
 	int result;
 
-	json = json_tokener_parse_ex(reader->tokener, text, size);
-	if (!json)
-		return refuse_syntax(reader, text);
+	/* Of a text that breaks off, the splitter will tell what that means. */
+	result = parse_json(reader->tokener, text, size,
+			    reader->splitter.state == SPLITTER_CUT, &json,
+			    &reader->failure);
+	if (result <= 0)
+		return result;
 
 	result = record_from_json(json, find_node, reader, record,
 				  &reader->failure);
@@ -198,8 +178,10 @@ static int parse(struct v4l2ev_reader *reader, const char *text, int size,
 	if (result > 0) {
 		int err = note_device(reader, json, size, record);
 
-		if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_HEADER)
+		if (v4l2ev_record_get_kind(record) == V4L2EV_RECORD_HEADER) {
 			reader->has_header = true;
+			*reader->warning.cause = '\0';
+		}
 		if (err)
 			result = err;
 	}
@@ -222,7 +204,7 @@ int v4l2ev_reader_next(struct v4l2ev_reader *reader,
 		*reader->warning.cause = '\0';
 
 	while (!result) {
-		const char *text;
+		char *text;
 
 		result = splitter_next(&reader->splitter, &text,
 				       &reader->failure);

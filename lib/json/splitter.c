@@ -277,8 +277,8 @@ static int refill(struct splitter *splitter, struct failure *failure)
 	return length;
 }
 
-static int hand_over(const struct splitter *splitter, size_t end,
-		     const char **text, struct failure *failure)
+static int hand_over(const struct splitter *splitter, size_t end, char **text,
+		     struct failure *failure)
 {
 	if (end - splitter->start > LIMIT_RECORD_MIB * MIB)
 		return refuse_size(failure);
@@ -291,7 +291,7 @@ static int hand_over(const struct splitter *splitter, size_t end,
 	return (int)(end - splitter->start);
 }
 
-static int finish(struct splitter *splitter, const char **text,
+static int finish(struct splitter *splitter, char **text,
 		  struct failure *failure)
 {
 	if (splitter->state == SPLITTER_CUT)
@@ -304,7 +304,7 @@ static int finish(struct splitter *splitter, const char **text,
 	return hand_over(splitter, splitter->end, text, failure);
 }
 
-int splitter_next(struct splitter *splitter, const char **text,
+int splitter_next(struct splitter *splitter, char **text,
 		  struct failure *failure)
 {
 	for (;;) {

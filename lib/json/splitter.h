@@ -49,7 +49,7 @@ struct splitter {
  * first line. Returns its size, 0 at the end, or as v4l2ev_reader_next(). In
  * the state SPLITTER_CUT this is only what came before the cut.
  */
-int splitter_next(struct splitter *splitter, const char **text,
+int splitter_next(struct splitter *splitter, char **text,
 		  struct failure *failure);
 void splitter_release(struct splitter *splitter);
 

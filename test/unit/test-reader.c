@@ -121,6 +121,54 @@ static void test_unknown_keys_and_kinds_are_skipped(void)
 			   JSON({"kind":"gone","id":[],"new":{"a":1}}), GONE);
 }
 
+static void test_an_unknown_kind_is_told_of_unless_there_is_a_header(void)
+{
+	static const char text[] = GONE
+		"{\"kind\":\"evnt\"}\n{\"kind\":\"x\"}\n" GONE
+		"{\"kind\":\"y\"}{\"kind\":\"header\"}\n{\"kind\":\"new\"}\n";
+	static const char *const warnings[] = {
+		"",
+		"line 2 is skipped: the kind \"evnt\" is not known",
+		"",
+		"",
+	};
+	struct recording recording = recording_open(text, strlen(text));
+
+	for (int i = 0; i < 4; i++) {
+		CHECK_INT(recording_next(&recording), i < 3);
+		CHECK_STR(v4l2ev_reader_get_error(recording.reader),
+			  warnings[i]);
+	}
+	recording_close(&recording);
+}
+
+#define NOTE(text) "{\"kind\":\"log\",\"message\":\"" text "\"}\n"
+
+static void test_strings_read_alike_with_any_json_c(void)
+{
+	check(NOTE("Gr\u00fc\u00dfe \U0001f3a5"),
+	      NOTE("Gr\u00fc\u00dfe \U0001f3a5"));
+	check(NOTE("a\tb\x01"), NOTE("a\\tb\\u0001"));
+	check(NOTE("\\ud836\\udc00 \\uD837\\uDFFF\\u00e9"),
+	      NOTE("\U0001d800 \U0001dfff\u00e9"));
+	check(NOTE("\\ud836x\\udc00\\ud836\\ud836\\udc00\\ud836\\n"),
+	      NOTE("\ufffdx\ufffd\ufffd\U0001d800\ufffd\\n"));
+	check(NOTE("\\\\ud836\\udc00\\\""), NOTE("\\\\ud836\ufffd\\\""));
+	check("{\"\u00e9\":\"\\u0000\",\"kind\":\"gone\"}", GONE);
+	check("{\"kind\":\"gone\",\n\"sec\\u0000x\" :1}",
+	      "2: bad: a key has a NUL in it");
+	check("{\"kind\":\"gone\\u0000x\"}",
+	      "1: bad: \"kind\" must be a word such as \"event\", not \"gone\\u0000x\"");
+
+	/* All else is as strict as ever, and damage is as well placed. */
+	check("{\"kind\":\"gone\",\"\u00e9\":1,\n\"a\":\"\u00e9\",}",
+	      "2: bad: bad JSON: unexpected character");
+	check("{\"kind\":\"gone\",\n\"a\":\"\\ud836\\udc00\\q\"\n}",
+	      "2: bad: bad JSON: invalid string sequence");
+	check(GONE "{\"kind\":\"\u00e9\\ud836\\ud",
+	      GONE "2: cut: the last record is cut short");
+}
+
 static void check_kind(const char *text, enum v4l2ev_value_kind kind)
 {
 	struct recording recording = recording_open(text, strlen(text));
@@ -372,6 +420,8 @@ int main(void)
 	RUN(test_utf16_in_either_order_with_or_without_a_mark);
 	RUN(test_spellings_give_the_clean_record);
 	RUN(test_unknown_keys_and_kinds_are_skipped);
+	RUN(test_an_unknown_kind_is_told_of_unless_there_is_a_header);
+	RUN(test_strings_read_alike_with_any_json_c);
 	RUN(test_a_quoted_number_is_told_from_a_string);
 	RUN(test_exact_bytes_yield_to_an_edit);
 	RUN(test_a_device_reads_back_the_same);
