@@ -27,8 +27,20 @@ leave_helpers_untraced() {
 	trap "[[ \$BASH_SOURCE == *.bash ]] || ${words[2]:-:}" DEBUG
 }
 
+# Inside a condition, or left of || and &&, the shell goes on after a failure,
+# however deep in functions. So fail() leaves a mark that ends the test as failed.
+remember_failures() {
+	eval "own_$(declare -f teardown)"
+	# shellcheck disable=SC2317 # bats calls it
+	teardown() {
+		[[ ! -e $BATS_TEST_TMPDIR.failed ]] || BATS_TEST_COMPLETED=
+		own_teardown && [[ ! -e $BATS_TEST_TMPDIR.failed ]]
+	}
+}
+
 common_setup() {
 	leave_helpers_untraced
+	remember_failures
 	cd "$BATS_TEST_TMPDIR" || return
 	started=()
 }
@@ -99,6 +111,7 @@ repetitions() {
 
 fail() {
 	printf '%s\n' "$@" >&2
+	: >"$BATS_TEST_TMPDIR.failed"
 	return 1
 }
 
