@@ -35,8 +35,12 @@ tally() {
 	echo large | tee test/device/{a,b,c}.bats
 	install -D /dev/stdin test/guest/run <<-'END'
 		#!/bin/bash
-		printf '%s\n' "$@" | grep '\.bats$' | tee -a ran | sed 's/^/ok /' | tee $$
-		echo "1..$(wc -l <$$)"
+		PATH=$PWD:$PATH exec "${@:5}"
+	END
+	install /dev/stdin bats <<-'END'
+		#!/bin/bash
+		echo "${!#}" >>ran
+		printf '%s\n' 1..1 "ok ${!#}"
 		[[ $* != *$BROKEN* ]]
 	END
 
@@ -47,4 +51,17 @@ tally() {
 		GUEST='' GUESTS=2 BROKEN=$BROKEN run -1 "$BATS_TEST_DIRNAME/../run" test/device
 		[ "${lines[-1]}" = '5 passed, 1 failed' ]
 	done
+}
+
+@test "helpers: a failed assertion counts where the shell would go on" {
+	cd "$BATS_TEST_TMPDIR"
+	cat >sample.bats <<-END
+		load $BATS_TEST_DIRNAME/../helpers
+		setup() { common_setup; }
+		teardown() { :; }
+		check() { assert_equal "\$1" 1; true; }
+		$(printf '@test %s { check %s || false; }\n' sound 1 hidden 2)
+	END
+	run -1 bats --tap sample.bats
+	[[ $output == *$'\nok 1 sound\nnot ok 2 hidden'* ]]
 }
