@@ -10,7 +10,7 @@ v4l2ev-recording - the JSON records that v4l2ev writes and replays
 
 A record is one JSON object on one line, told apart by its *kind*.
 *v4l2ev watch --json* prints *event*, *lost*, *gone*, *back* and *log* records,
-and *v4l2ev trace --json* adds *call* records. A recording, from *-o*, has the
+and *v4l2ev trace --json* adds *call* and *stream* records. A recording, from *-o*, has the
 same lines after a *header* and one *device* record for each node, and closes
 with an *end* record. That of a trace also has *held* records. A recording holds
 no host or user name, though a *log* record holds whatever the kernel logged, and
@@ -79,7 +79,13 @@ All records but *device* have *sec* and *nsec*.
 	how many more were waiting when it was read.
 
 *initial*
-	*true* if it reports the state at subscription and not a change.
+	*true* if it reports the state at subscription and not a change. An initial
+	*source_change* has no *sequence* or *pending*.
+
+*polled*
+	*true* if a control's value was read, for *--poll*, *--until* or *--while*,
+	and no event told of it. The record then has no *sequence* or *pending*, and
+	its time is that of the report.
 
 The other fields depend on the type. *eos* has none.
 
@@ -161,6 +167,10 @@ It has no *sequence* or *pending*, since each handle counts for itself.
 	*ok*, *no_signal*, *no_lock*, *out_of_range* or *unknown*, as the driver
 	answered after the event.
 
+*no_edid*
+	*true*, with *no_signal*, if the input has no EDID loaded, so that a source
+	sends nothing.
+
 *width*, *height*, *fps*, *interlaced*
 	The DV timings, if any were detected. With *"interlaced":true*, *fps*
 	counts fields.
@@ -201,11 +211,11 @@ It has no *sequence* or *pending*, since each handle counts for itself.
 
 ## call
 
-An open, a close or an ioctl in a trace, stamped at its start. *DQEVENT* alone is
+An open, a close, a read or an ioctl in a trace, stamped at its start. *DQEVENT* alone is
 stamped at its return, so that it follows its event.
 
 *call*
-	*open*, *close*, or the ioctl's name without *VIDIOC\_*. One without a known
+	*open*, *close*, *read*, or the ioctl's name without *VIDIOC\_*. One without a known
 	name is its request number: *"0xc0045678"*.
 
 *pid*, *comm*
@@ -218,6 +228,15 @@ stamped at its return, so that it follows its event.
 	The name of the error, if it failed. *ERESTARTSYS* means that a signal
 	interrupted it.
 
+*why*
+	The cause of the failure in a few words, if it is known.
+
+*granted*
+	The driver's answer to an *S_FMT*, *S_SELECTION*, *S_PARM*, *REQBUFS*,
+	*SUBDEV_S_FMT*, *SUBDEV_S_SELECTION* or *SUBDEV_S_FRAME_INTERVAL* that
+	succeeded: an object with the fields of the request. A template or a
+	condition names them like *granted.width*.
+
 *unfinished*
 	*true* if its return was not seen in time, so that its result is not known.
 
@@ -229,7 +248,14 @@ stamped at its return, so that it follows its event.
 	the last such record. Those calls have no record of their own.
 
 The arguments are those that the program passed, before the driver adjusted
-them. Those in brackets may be absent, and then are 0.
+them. Those in brackets may be absent, and then are 0. Reserved members, and
+those that only the kernel writes, are not recorded.
+
+*read*
+	\[*length*]. Only a read that starts capture or fails has a record.
+
+*S_PRIORITY*
+	*priority*: *background*, *interactive* or *record*.
 
 *SUBSCRIBE_EVENT*, *UNSUBSCRIBE_EVENT*
 	*type*, [*id*], [*flags*] (bits: *send_initial*, *allow_feedback*). The
@@ -256,8 +282,30 @@ them. Those in brackets may be absent, and then are 0.
 	*queue*, *width*, *height*, *pixelformat* (*"YUYV"*, or *"0x..."* if it is not
 	four letters), [*field*] as for *vsync*, [*bytesperline*] and [*sizeimage*] as
 	lists with an element for each plane, [*colorspace*], [*ycbcr_enc*],
-	\[*quantization*], [*xfer_func*], [*flags*]. An *sdr* or *meta* queue has only
-	*pixelformat* and [*sizeimage*]. That of an overlay or VBI is *truncated*.
+	\[*quantization*], [*xfer_func*], [*flags*]. On a multi-planar queue,
+	*planes* is their number, by default the length of those lists. An *sdr*
+	queue has only *pixelformat* and [*sizeimage*], and a *meta* queue also
+	\[*width*], [*height*] and [*bytesperline*]. That of an overlay or VBI is
+	*truncated*.
+
+*REQBUFS*
+	*queue*, *count*, *memory* (*mmap*, the default, *userptr*, *dmabuf* or
+	*overlay*), [*memory_flags*].
+
+*CREATE_BUFS*
+	Those of *REQBUFS*, and the buffers' format as in *S_FMT*.
+
+*REMOVE_BUFS*
+	*queue*, [*index*], *count*.
+
+*QBUF*, *PREPARE_BUF*
+	*queue*, [*index*], *memory*, [*length*], [*bytesused*], [*flags*], [*field*].
+	They are *truncated* on an output queue, for a request, and for any memory
+	but *mmap*.
+
+*DQBUF*, *QUERYBUF*, *EXPBUF*
+	*queue*, and then *memory* and [*length*]; [*index*] and [*length*]; or
+	\[*index*], [*plane*] and [*flags*].
 
 *S_SELECTION*
 	*queue*, *target* (*crop*, *compose*, *native_size*), [*left*], [*top*],
@@ -265,7 +313,7 @@ them. Those in brackets may be absent, and then are 0.
 
 *S_PARM*
 	*queue*, the time per frame as *numerator* and *denominator*, [*mode*],
-	\[*extended_mode*], [*buffers*].
+	\[*extended_mode*], [*buffers*], [*capabilities*].
 
 *S_STD*, *SUBDEV_S_STD*
 	*std*, as an integer.
@@ -289,16 +337,69 @@ them. Those in brackets may be absent, and then are 0.
 	*which*, [*pad*], [*stream*], and from *target* on as in *S_SELECTION*.
 
 *SUBDEV_S_FRAME_INTERVAL*
-	\[*pad*], [*stream*], *numerator*, *denominator*.
+	*which*, [*pad*], [*stream*], *numerator*, *denominator*. The kernel heeds
+	*which* and *stream* only on a handle that has asked for them with the next
+	call.
 
-A word without a name is its number, as a string.
+*SUBDEV_S_CLIENT_CAP*
+	*capabilities*, as an integer.
+
+A word without a name is its number, as a string. Any other ioctl has no
+arguments in its record. Neither do *S_PRIORITY*, *SUBDEV_S_CLIENT_CAP* and the
+buffer calls in a trace of version 0.1.
+
+## stream
+
+The state of one queue in a trace.
+
+*pid*, *comm*, *handle*, *queue*
+	Who streams, and on which queue, as in a call.
+
+*state*
+	One of the following, each with fields of its own.
+
+*started*
+	*memory* as in *REQBUFS*, or *read*, and the number of *buffers*, if they are
+	known. *initial* is *true* if the stream was running before the trace began.
+
+*running*
+	Once a second while frames come: the *frames* since the last such record,
+	their *fps*, and how many were *dropped* or had *errors*, if any.
+
+*stalled*
+	*side* is *driver* if that has buffers and returns none, and *program* if
+	that queues none or leaves finished ones lying. *why* says so in words.
+	*waited* is the nanoseconds since the last frame.
+
+*resumed*
+	*waited* is the length of the whole stall.
+
+*last*
+	A codec has returned its last buffer.
+
+*stopped*
+	The totals: *frames*, *dropped* for the gaps in their sequence, and *errors*
+	for buffers with the error flag. *max_age* is the age of the oldest frame at
+	its dequeue, in nanoseconds. A stream that outlasts the trace has no such
+	record.
+
+*frame*
+	Under *--frames*, one for each buffer that is dequeued: its *index*,
+	*sequence*, *bytesused* and *age*, and *errors* of 1 if it has the flag.
 
 ## held
 
 *pid*, *comm*, *handle*
 	A handle and its program. With *"initial":true* it was open before the trace
 	began, so its subscriptions are not known. Otherwise it is still open at the
-	end, and the record is there for its *empty*.
+	end, and the record is there for its *empty* or *waiting*.
+
+*waiting*, *waited*
+	*DQEVENT* or *DQBUF*, if a thread is blocked in that call, and at the end for
+	at least how many nanoseconds.
+
+*queue*, *memory*, *buffers*
+	The buffers that an initial handle already owned.
 
 ## lost
 
@@ -322,7 +423,8 @@ different.
 ## log
 
 *message*
-	A line of the kernel's log, under *--debug*.
+	A line of the kernel's log, under *--debug*. In a trace, also one that came
+	during the failed call before it, or any under *--log*; these have no *device*.
 
 ## header
 
@@ -352,8 +454,14 @@ The node as it was just before the records that follow.
 *input*, *inputs*
 	The number of the selected input, and an object with the *name* of each.
 
-*signal*, *width*, *height*, *fps*, *interlaced*
+*signal*, *no_edid*, *width*, *height*, *fps*, *interlaced*
 	As in a *source_change*, for the selected input or pad 0.
+
+*formats*
+	In a trace: objects with the fields of *S_FMT* for the node's queue, or of
+	*SUBDEV_S_FMT* for each pad, to be set in that order. A codec has none, since
+	its formats belong to a handle. Under *--keep* they are left out once a call
+	that is no longer kept may have changed them.
 
 *subscriptions*
 	What was watched: objects with *type* and *id*.
@@ -394,6 +502,12 @@ A quoted *value* is an integer if it reads as one and the control is not a
 string, going by *ctrl_type* or else by the *device* record. With neither, it is
 an integer only beyond 2^53.
 
+A record of an unknown *kind* is skipped. In a file without a *header*, which
+was probably typed, *v4l2ev replay* warns of it.
+
+A string may hold raw UTF-8 and raw tabs. A NUL in a key, or in a field that is
+known, is damage.
+
 Recordings may be joined with *cat*(1): a later *header* or *device* record
 replaces the earlier one.
 
@@ -423,6 +537,8 @@ Input past one of these is refused like damage.
 :  4,096
 |  inputs or pads of a device
 :  4,096
+|  formats of a device
+:  64
 |  subscriptions of a device
 :  8,192
 |  devices

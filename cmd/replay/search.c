@@ -66,7 +66,6 @@ static int try_without(const struct groups *groups, size_t first, size_t end)
  * Some of these groups are needed: find which. The later half is tried first,
  * since steps depend on earlier ones. If it goes, the other needs no try.
  */
-/* NOLINTNEXTLINE(misc-no-recursion): as deep as the count's logarithm. */
 static int bisect(const struct groups *groups, size_t first, size_t end)
 {
 	const size_t middle = first + (end - first) / 2;

@@ -11,7 +11,9 @@ load ../helpers
 setup() {
 	cd "$BATS_TEST_TMPDIR" || return
 	sample=$TOP/test/data/format-1.jsonl
-	text=$TOP/test/data/format-1.txt
+	# The sample is older than the names of a gadget's requests.
+	text=sample.txt
+	sed 's/ length=26/& (GET_CUR probe)/' "$TOP/test/data/format-1.txt" >"$text"
 	grep -vE '^\{"kind":"(header|device|end)"' "$sample" >stream
 }
 
@@ -43,8 +45,10 @@ refused() {
 	local manual word
 
 	manual=$(<"$TOP/man/v4l2ev-recording.5.scd")
-	jq -r '.kind, (.. | objects | keys[] | rtrimstr("_hex"))' "$sample" | sort -u >words
-	file_has_lines words 70
+	jq -r '.kind, (.. | objects | keys[] | rtrimstr("_hex"))' "$sample" >words
+	sed -nE 's/^\s*FIELD\((\w+),.*/\1/p' "$TOP/lib/common/fields.h" >>words
+	sort -u -o words words
+	file_has_lines words 140
 	while read -r word; do
 		assert_contains "$manual" "*$word*"
 	done <words
