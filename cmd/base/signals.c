@@ -34,6 +34,7 @@
 static atomic_int caught;
 static atomic_int requests;
 static atomic_bool impatient;
+static atomic_bool must_restore;
 static int caught_fd = -1;
 
 void signals_note(int number)
@@ -52,10 +53,11 @@ static void on_stop(int number)
 		.it_interval.tv_usec = PATIENCE_USEC,
 	};
 	const int saved_errno = errno;
+	const bool again = number != SIGHUP && number != SIGPIPE &&
+			   atomic_fetch_add(&requests, 1) == 1;
 
 	signals_note(number);
-	if (number != SIGHUP && number != SIGPIPE &&
-	    atomic_fetch_add(&requests, 1) == 1)
+	if (again || atomic_load(&must_restore))
 		setitimer(ITIMER_REAL, &patience, NULL);
 	errno = saved_errno;
 }
@@ -80,8 +82,13 @@ static void on_patience_over(int number)
 {
 	const int saved_errno = errno;
 
-	(void)number;
-	atomic_store(&impatient, true);
+	/* Our own timer never runs before a signal has been caught. */
+	if (!signals_caught()) {
+		on_stop(number);
+		return;
+	}
+	if (atomic_load(&requests) > 1)
+		atomic_store(&impatient, true);
 	abandon_if_stalled(STDOUT_FILENO);
 	abandon_if_stalled(STDERR_FILENO);
 	errno = saved_errno;
@@ -137,6 +144,33 @@ int signals_catch(void)
 	stop_unless_ignored(SIGHUP);
 	stop_unless_ignored(SIGQUIT);
 	return 0;
+}
+
+void signals_catch_all(void)
+{
+	static const int harmless[] = { SIGCHLD, SIGCONT, SIGTSTP,
+					SIGTTIN, SIGTTOU, SIGWINCH };
+	sigset_t fatal;
+
+	sigfillset(&fatal);
+	for (size_t i = 0; i < ARRAY_SIZE(harmless); i++)
+		sigdelset(&fatal, harmless[i]);
+	atomic_store(&must_restore, true);
+
+	for (int number = 1; number < NSIG; number++) {
+		/* A real fault comes again at once, and must then kill us. */
+		const bool is_fault = number == SIGSEGV || number == SIGBUS ||
+				      number == SIGFPE || number == SIGILL;
+		const struct sigaction action = {
+			.sa_handler = on_stop,
+			.sa_flags = is_fault ? (int)SA_RESETHAND : 0,
+		};
+		struct sigaction old;
+
+		if (sigismember(&fatal, number) == 1 &&
+		    !sigaction(number, NULL, &old) && old.sa_handler == SIG_DFL)
+			sigaction(number, &action, NULL);
+	}
 }
 
 int signals_caught(void)
