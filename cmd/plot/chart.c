@@ -31,7 +31,6 @@ struct chart *chart_new(int64_t start, int64_t end, unsigned int width)
 	chart->line_limit = width / 2;
 	chart->first = TIME_LIMIT;
 	chart->last = -TIME_LIMIT;
-	chart->group_count = 1;
 	chart->scratch.stream =
 		fmemopen(chart->scratch_text, sizeof(chart->scratch_text), "w");
 	if (!chart->scratch.stream) {
@@ -56,10 +55,7 @@ void chart_free(struct chart *chart)
 	if (!chart)
 		return;
 	tdestroy(chart->lane_tree, free_lane);
-	for (size_t i = 0; i < chart->group_count; i++) {
-		free(chart->groups[i].name);
-		v4l2ev_node_free(chart->groups[i].node);
-	}
+	session_clear(&chart->session);
 	fclose(chart->scratch.stream);
 	free(chart);
 }
@@ -84,24 +80,6 @@ void chart_take_text(struct chart *chart, char *text, size_t size)
 	while (length && (chart->scratch_text[length] & 0xc0) == 0x80)
 		length--;
 	memcpy(mempcpy(text, chart->scratch_text, length), cut, sizeof(cut));
-}
-
-struct group *chart_find_group(struct chart *chart, const char *name)
-{
-	struct group *group = chart->groups;
-
-	/* A line typed into a recording of one node need not name it. */
-	if (!name)
-		return chart->group_count == 2 ? group + 1 : group;
-
-	while (++group < chart->groups + chart->group_count)
-		if (!strcasecmp(group->name, name))
-			return group;
-	if (chart->group_count > MAX_GROUPS)
-		return NULL;
-	group->name = strdup(name);
-	chart->out_of_memory |= !group->name;
-	return group->name ? &chart->groups[chart->group_count++] : NULL;
 }
 
 /* The key is a lane's first member, so this compares lanes too. */

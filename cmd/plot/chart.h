@@ -11,17 +11,16 @@
 #include "base/color.h"
 #include "output/gaps.h"
 #include "plot/lane.h"
+#include "record/session.h"
 
 #define MAX_SHOWN_LANES 200
 #define MAX_LANES 4096
-#define MAX_GROUPS 1024
 #define MAX_PROGRAMS 1024
-#define MAX_HANDLES 1024
 
-/* A node, and its lanes. The first has no name: it is for the whole machine. */
+/* The lanes of one node. The first group has no name, and is for all nodes. */
 struct group {
-	char *name;
-	struct v4l2ev_node *node; /* its last "device" record, or NULL */
+	const char *name; /* these two are the session's */
+	const struct v4l2ev_node *node; /* its last "device" record, or NULL */
 	int64_t described; /* the time of that */
 	char kernel[LABEL_SIZE];
 	uint64_t losses;
@@ -33,14 +32,6 @@ struct plot_program {
 	char comm[LABEL_SIZE];
 	int64_t pid; /* the latest */
 	uint64_t runs;
-	unsigned int handles;
-};
-
-struct open_handle {
-	int64_t number;
-	struct lane *lane;
-	unsigned int row;
-	unsigned int streams;
 };
 
 struct chart {
@@ -48,12 +39,11 @@ struct chart {
 	size_t cell_limit; /* for one lane */
 	size_t line_limit; /* for one that has too many to keep them all */
 
-	bool timed; /* if not, a time is a record's number */
-	uint64_t origin; /* on the monotonic clock */
-	int64_t now; /* the time of the record at hand */
+	struct session session;
+	int64_t now; /* of the current record; its number if the file has no
+			times */
 	int64_t latest; /* of any record */
 	int64_t first, last; /* of what is shown; first > last if nothing is */
-	unsigned int recordings;
 	bool interrupted;
 	bool cut_short;
 
@@ -64,16 +54,14 @@ struct chart {
 	size_t left_out_lanes;
 	uint64_t left_out_records;
 
-	struct group groups[MAX_GROUPS + 1];
-	size_t group_count;
+	struct group groups[SESSION_MAX_NODES + 1];
+	bool has_named_group;
 	struct lane *lanes[MAX_LANES];
 	size_t lane_count;
 	size_t shown_count;
 	void *lane_tree;
 	struct plot_program programs[MAX_PROGRAMS + 1]; /* from 1 */
 	size_t program_count;
-	struct open_handle handles[MAX_HANDLES];
-	size_t handle_count;
 	struct gaps gaps;
 
 	size_t memory;
@@ -86,9 +74,6 @@ struct chart {
 /* For a picture of @width pixels. NULL if there is no memory. */
 struct chart *chart_new(int64_t start, int64_t end, unsigned int width);
 void chart_free(struct chart *chart);
-
-/* @name may be NULL. Returns NULL if there are too many groups. */
-struct group *chart_find_group(struct chart *chart, const char *name);
 
 /* A lane with no title is new. NULL if there are too many. */
 struct lane *chart_find_lane(struct chart *chart, const struct lane_key *key);

@@ -92,6 +92,9 @@ struct lane {
 	int64_t value;
 	char label[LABEL_SIZE];
 
+	/* A session's handle points to its row, and each row to this lane. */
+	struct lane *rows[HANDLE_ROWS];
+
 	/* The last frame. */
 	int64_t frame_time;
 	int64_t frame_sequence;

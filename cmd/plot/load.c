@@ -12,36 +12,49 @@
 #include "text/field.h"
 #include "text/value-text.h"
 
+/* The lane of the program that opened @handle. NULL if it is not drawn. */
+static struct lane *get_handle_lane(const struct session_handle *handle)
+{
+	return handle && handle->data ? *(struct lane **)handle->data : NULL;
+}
+
 /* Successive processes of one name share a number, and so a lane. */
 static uint16_t find_program(struct chart *chart,
 			     const struct v4l2ev_record *record)
 {
 	const int64_t pid = field_integer(record, FIELD_pid, -1);
 	const char *comm = field_text(record, FIELD_comm);
+	bool has_handle[MAX_PROGRAMS + 1];
 	struct plot_program *program;
-	size_t reused = 0;
+	size_t number = 0;
 
 	if (pid < 0 && !comm)
 		return 0;
-	for (size_t i = chart->program_count; i; i--) {
-		program = &chart->programs[i];
-		if (strncmp(program->comm, comm ? comm : "", LABEL_SIZE - 1))
-			continue;
-		if (program->pid == pid)
+	for (size_t i = chart->program_count; i; i--)
+		if (chart->programs[i].pid == pid &&
+		    !strncmp(chart->programs[i].comm, comm ? comm : "",
+			     LABEL_SIZE - 1))
 			return (uint16_t)i;
-		if (!program->handles && comm)
-			reused = i;
-	}
-	if (!reused && chart->program_count == MAX_PROGRAMS)
-		return 0;
-	if (!reused)
-		reused = ++chart->program_count;
 
-	program = &chart->programs[reused];
+	memset(has_handle, 0, sizeof(has_handle));
+	for (const struct session_handle *handle = chart->session.handles;
+	     handle; handle = handle->next)
+		if (handle->data)
+			has_handle[get_handle_lane(handle)->key.id] = true;
+	for (size_t i = chart->program_count; comm && i; i--)
+		if (!has_handle[i] &&
+		    !strncmp(chart->programs[i].comm, comm, LABEL_SIZE - 1))
+			number = i;
+	if (!number && chart->program_count == MAX_PROGRAMS)
+		return 0;
+	if (!number)
+		number = ++chart->program_count;
+
+	program = &chart->programs[number];
 	snprintf(program->comm, sizeof(program->comm), "%s", comm ? comm : "");
 	program->pid = pid;
 	program->runs++;
-	return (uint16_t)reused;
+	return (uint16_t)number;
 }
 
 /* The number of the program that caused an event, or 0. */
@@ -57,90 +70,47 @@ static uint16_t find_cause(struct chart *chart, struct group *group,
 	return program;
 }
 
-static struct open_handle *find_handle(struct chart *chart, int64_t number)
-{
-	for (size_t i = 0; i < chart->handle_count; i++)
-		if (chart->handles[i].number == number)
-			return &chart->handles[i];
-	return NULL;
-}
-
-static struct open_handle *add_handle(struct chart *chart, struct lane *lane,
-				      int64_t number)
-{
-	unsigned int row = 0;
-
-	if (!lane || chart->handle_count == MAX_HANDLES)
-		return NULL;
-	while (row < HANDLE_ROWS - 1 && lane->state & CELL_OPEN << row)
-		row++;
-	chart->programs[lane->key.id].handles++;
-	chart->handles[chart->handle_count] =
-		(struct open_handle){ number, lane, row };
-	return &chart->handles[chart->handle_count++];
-}
-
-static void remove_handle(struct chart *chart, struct open_handle *handle)
-{
-	chart->programs[handle->lane->key.id].handles--;
-	*handle = chart->handles[--chart->handle_count];
-}
-
 static void update_program_state(const struct chart *chart, struct lane *lane)
 {
 	lane->state = 0;
 	*lane->label = '\0';
-	for (size_t i = 0; i < chart->handle_count; i++) {
-		const struct open_handle *handle = &chart->handles[i];
+	for (const struct session_handle *handle = chart->session.handles;
+	     handle; handle = handle->next) {
+		ptrdiff_t row;
 
-		if (handle->lane != lane)
+		if (get_handle_lane(handle) != lane || handle->closed)
 			continue;
-		lane->state |= CELL_OPEN << handle->row;
-		if (handle->streams)
-			lane->state |= CELL_STREAMING << handle->row;
+		row = (struct lane **)handle->data - lane->rows;
+		lane->state |= CELL_OPEN << row;
+		if (handle->streaming)
+			lane->state |= CELL_STREAMING << row;
 	}
 }
 
-/* A bit for each queue that one handle can stream at once. */
-static unsigned int get_queue_bit(const struct v4l2ev_record *record)
+/* Give a new handle a free row of @lane. Returns the lane that it is in. */
+static struct lane *place_handle(struct session_handle *handle,
+				 struct lane *lane)
 {
-	const char *queue = field_text(record, FIELD_queue);
+	unsigned int row = 0;
 
-	return queue && strcasestr(queue, "output") ? 2 : 1;
-}
-
-/* Returns the lane that the call's handle is drawn in, or NULL. */
-static struct lane *follow_handle(struct chart *chart, struct lane *lane,
-				  const struct v4l2ev_record *record,
-				  const char *call, bool failed)
-{
-	const int64_t number = field_integer(record, FIELD_handle, 0);
-	struct open_handle *handle = find_handle(chart, number);
-
-	if (!handle && number)
-		handle = add_handle(chart, lane, number);
-	if (!handle)
-		return NULL;
-
-	lane = handle->lane;
-	if (!strcasecmp(call, "close"))
-		remove_handle(chart, handle);
-	else if (!failed && !strcasecmp(call, "STREAMON"))
-		handle->streams |= get_queue_bit(record);
-	else if (!failed && !strcasecmp(call, "STREAMOFF"))
-		handle->streams &= ~get_queue_bit(record);
-	return lane;
+	if (handle && handle->number && !handle->data && lane) {
+		while (row < HANDLE_ROWS - 1 && lane->state & CELL_OPEN << row)
+			row++;
+		lane->rows[row] = lane;
+		handle->data = &lane->rows[row];
+	}
+	return get_handle_lane(handle);
 }
 
 static void describe_call(struct chart *chart, struct lane *lane,
 			  const struct v4l2ev_record *record, const char *call,
 			  bool failed)
 {
+	const enum call_kind kind = call_type_of(record)->kind;
 	FILE *stream = chart->scratch.stream;
 
 	/* The start and end of the handle's line already show these. */
-	if (!failed &&
-	    (!strcasecmp(call, "open") || !strcasecmp(call, "close")))
+	if (!failed && (kind == CALL_OPEN || kind == CALL_CLOSE))
 		return;
 
 	print_escaped(stream, call, false);
@@ -156,11 +126,8 @@ static void describe_call(struct chart *chart, struct lane *lane,
 }
 
 /* The pause between two streams is not a frame interval. */
-static void reset_frame_times(struct chart *chart, const struct group *group,
-			      const char *call)
+static void reset_frame_times(struct chart *chart, const struct group *group)
 {
-	if (strcasecmp(call, "STREAMON") && strcasecmp(call, "STREAMOFF"))
-		return;
 	for (size_t i = 0; i < chart->lane_count; i++)
 		if (chart->lanes[i]->key.group == group)
 			chart->lanes[i]->frame_time = TIME_LIMIT;
@@ -176,11 +143,11 @@ static void take_call(struct chart *chart, struct group *group,
 	const int err = call_get_errno(record);
 	const bool failed = err && err != CALL_RESTARTED;
 	struct lane *lane = chart_find_lane(chart, &key);
-	struct lane *owner =
-		follow_handle(chart, lane, record, call ? call : "", err);
+	struct lane *owner = place_handle(chart->session.handle, lane);
+	const enum call_kind kind = call_type_of(record)->kind;
 
-	if (call && !err)
-		reset_frame_times(chart, group, call);
+	if (!err && (kind == CALL_STREAMON || kind == CALL_STREAMOFF))
+		reset_frame_times(chart, group);
 	/* A child may close what its parent opened. */
 	if (owner && (owner != lane || !wanted)) {
 		update_program_state(chart, owner);
@@ -198,12 +165,6 @@ static void take_call(struct chart *chart, struct group *group,
 		chart->failed_calls += failed;
 	}
 	chart_put(chart, lane, record, 1, program);
-}
-
-static void drop_handles(struct chart *chart)
-{
-	while (chart->handle_count)
-		remove_handle(chart, chart->handles);
 }
 
 static bool is_number(const struct v4l2ev_value *value)
@@ -437,7 +398,7 @@ static void take_frame(struct chart *chart, struct lane *lane,
 	const bool follows = lane->frame_time != TIME_LIMIT && advance >= 0;
 	const bool whole = losses == lane->frame_losses || advance == 1;
 
-	lane->state = follows && whole && chart->timed ? CELL_KNOWN : 0;
+	lane->state = follows && whole && chart->session.timed ? CELL_KNOWN : 0;
 	lane->value = chart->now - lane->frame_time;
 	if (lane->state)
 		lane_sample_interval(lane, lane->value);
@@ -497,40 +458,37 @@ static void take_event(struct chart *chart, struct group *group,
 
 struct loader {
 	struct chart *chart;
-	struct infile *infile;
 	const struct specs *specs;
-	bool begun;
 	bool specs_checked;
-	bool awaits_end; /* a header has had no "end" yet */
-	uint64_t base; /* the time in the file that stands for 0 */
 	char kernel[LABEL_SIZE];
 };
 
-/* A record without a time has that of the one before, as in replay. */
-static void note_time(struct loader *loader, const struct v4l2ev_record *record)
+/* Until the file gives a time, its records are numbered. */
+static void update_time(struct chart *chart, bool is_header)
 {
-	struct chart *chart = loader->chart;
-	const bool is_header =
-		v4l2ev_record_get_kind(record) == V4L2EV_RECORD_HEADER;
-	uint64_t time;
-
-	if (field_time(record, &time)) {
-		if (!loader->begun)
-			chart->origin = loader->base = time;
-		/* Joined recordings follow each other, whatever their clocks.
-		 */
-		if (is_header && (int64_t)(time - loader->base) < chart->latest)
-			loader->base = time - (uint64_t)chart->latest;
-		chart->now = (int64_t)(time - loader->base);
-		chart->now = MAX(MIN(chart->now, TIME_LIMIT - 1), -TIME_LIMIT);
-		chart->timed = true;
-	} else if (is_header) {
-		return;
-	} else if (!chart->timed) {
+	if (chart->session.timed)
+		chart->now = MAX(MIN(chart->session.now, TIME_LIMIT - 1),
+				 -TIME_LIMIT);
+	else if (!is_header)
 		chart->now++;
-	}
-	loader->begun = true;
 	chart->latest = MAX(chart->latest, chart->now);
+}
+
+/* A trace's losses name no node, yet are the only node's if there is one. */
+static struct group *get_group(struct chart *chart)
+{
+	const struct session *session = &chart->session;
+	const struct session_node *node =
+		session->node_count == 1 ? session->nodes[0] : session->node;
+	struct group *group;
+
+	if (!node || !*node->name)
+		return chart->groups;
+	group = &chart->groups[node->index + 1];
+	group->name = node->name;
+	group->node = node->state;
+	chart->has_named_group = true;
+	return group;
 }
 
 /* Mark the state of @group's lanes as unknown; with NULL, of all lanes. */
@@ -550,8 +508,6 @@ static void clear_states(struct chart *chart, const struct group *group)
 		*lane->label = '\0';
 		chart_put_state(chart, lane, chart->now);
 	}
-	if (!group)
-		drop_handles(chart);
 }
 
 static void take_header(struct loader *loader,
@@ -560,45 +516,33 @@ static void take_header(struct loader *loader,
 	const char *kernel = field_text(record, FIELD_kernel);
 	struct chart *chart = loader->chart;
 
-	/* The one before may have had no end. */
-	chart->cut_short |= loader->awaits_end;
-	loader->awaits_end = true;
 	clear_states(chart, NULL);
-	note_time(loader, record);
-	chart->recordings++;
+	update_time(chart, true);
 	snprintf(loader->kernel, sizeof(loader->kernel), "%s",
 		 kernel ? kernel : "");
 }
 
-static int take_device(struct loader *loader, struct group *group,
-		       const struct v4l2ev_node *node)
+static void take_device(struct chart *chart, struct group *group)
 {
-	struct chart *chart = loader->chart;
-
-	v4l2ev_node_free(group->node);
-	group->node = NULL;
-	if (v4l2ev_node_copy(node, &group->node))
-		return out_of_memory();
 	group->described = chart->now;
 	for (size_t i = 0; i < chart->lane_count; i++)
 		if (chart->lanes[i]->key.group == group)
 			start_from_device(chart, chart->lanes[i]);
-	return 0;
 }
 
 /* Once the nodes are known, refuse a SPEC that can mean nothing on them. */
 static int check_specs(struct loader *loader)
 {
-	const struct chart *chart = loader->chart;
-	const struct v4l2ev_node *nodes[MAX_GROUPS];
+	const struct session *session = &loader->chart->session;
+	const struct v4l2ev_node *nodes[SESSION_MAX_NODES];
 	size_t count = 0;
 
 	if (loader->specs_checked)
 		return 0;
 	loader->specs_checked = true;
-	for (size_t i = 0; i < chart->group_count; i++)
-		if (chart->groups[i].node)
-			nodes[count++] = chart->groups[i].node;
+	for (size_t i = 0; i < session->node_count; i++)
+		if (session->nodes[i]->state)
+			nodes[count++] = session->nodes[i]->state;
 	return !count || specs_check(loader->specs, nodes, count) ? 0 : -EINVAL;
 }
 
@@ -666,7 +610,6 @@ static bool is_warning(const struct v4l2ev_record *record)
 static int take(struct loader *loader, const struct v4l2ev_record *record)
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-	const struct v4l2ev_node *node = infile_get_node(loader->infile);
 	struct chart *chart = loader->chart;
 	struct group *group;
 	bool wanted;
@@ -675,23 +618,17 @@ static int take(struct loader *loader, const struct v4l2ev_record *record)
 		take_header(loader, record);
 		return 0;
 	}
-	group = chart_find_group(chart,
-				 kind == V4L2EV_RECORD_DEVICE ?
-					 v4l2ev_node_get_info(node)->name :
-					 field_text(record, FIELD_device));
-	if (!group && chart->out_of_memory)
-		return out_of_memory();
-	if (!group)
-		return infile_reject(loader->infile, "more than %d devices",
-				     MAX_GROUPS);
+	group = get_group(chart);
 	if (!*group->kernel || kind == V4L2EV_RECORD_DEVICE)
 		memcpy(group->kernel, loader->kernel, sizeof(group->kernel));
-	if (kind == V4L2EV_RECORD_DEVICE)
-		return take_device(loader, group, node);
+	if (kind == V4L2EV_RECORD_DEVICE) {
+		take_device(chart, group);
+		return 0;
+	}
 	if (check_specs(loader))
 		return -EINVAL;
 
-	note_time(loader, record);
+	update_time(chart, false);
 	wanted = specs_match(loader->specs, group->node, record);
 	switch (kind) {
 	case V4L2EV_RECORD_EVENT:
@@ -717,7 +654,6 @@ static int take(struct loader *loader, const struct v4l2ev_record *record)
 			   1);
 		break;
 	default:
-		loader->awaits_end = false;
 		clear_states(chart, NULL);
 		break;
 	}
@@ -727,12 +663,13 @@ static int take(struct loader *loader, const struct v4l2ev_record *record)
 int chart_load(struct chart *chart, struct infile *infile,
 	       const struct specs *specs)
 {
-	struct loader loader = { chart, infile, specs };
+	struct loader loader = { chart, specs };
 	struct v4l2ev_record *record;
 	int result = 0;
 
 	infile_show_progress(infile, true);
-	while (result >= 0 && (result = infile_next(infile, &record))) {
+	while (result >= 0 &&
+	       (result = session_next(&chart->session, infile, &record))) {
 		if (result > 0)
 			result = take(&loader, record);
 		else if (result == -EAGAIN)
@@ -743,7 +680,9 @@ int chart_load(struct chart *chart, struct infile *infile,
 	chart->interrupted = result == -EINTR;
 	if (result && !chart->interrupted)
 		return result;
-	chart->cut_short |= loader.awaits_end || infile_is_cut_short(infile);
+	chart->cut_short = chart->session.lacks_end ||
+			   chart->session.awaits_end ||
+			   infile_is_cut_short(infile);
 	chart_finish(chart);
 	return check_specs(&loader);
 }

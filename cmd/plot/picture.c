@@ -66,9 +66,9 @@ static struct axis choose_axis(const struct chart *chart)
 	const int64_t first = MIN(chart->first, chart->latest);
 	const int64_t rest = MIN(chart->latest, chart->end) - first;
 	struct axis axis = { MIN(first, 0), chart->latest,
-			     .timed = chart->timed };
+			     .timed = chart->session.timed };
 
-	if (!chart->timed)
+	if (!chart->session.timed)
 		return (struct axis){ 0, chart->latest + 1 };
 
 	if (chart->start > -TIME_LIMIT)
@@ -129,15 +129,17 @@ static void compose_heading(struct picture *picture)
 	if (!chart->totals[LANE_EVENT])
 		fputs("no events", stream);
 	print_count(stream, chart->totals[LANE_PROGRAM], "call", "");
-	if (chart->timed && chart->latest && chart->start <= chart->latest)
+	if (chart->session.timed && chart->latest &&
+	    chart->start <= chart->latest)
 		fprintf(stream, " in %s",
 			format_duration(
 				MIN(axis->to, chart->latest) -
 					MAX(MIN(chart->first, 0), chart->start),
 				text));
-	if (chart->recordings > 1)
-		print_count(stream, chart->recordings, "recording", " joined");
-	if (!chart->timed && chart->shown_count)
+	if (chart->session.headers > 1)
+		print_count(stream, chart->session.headers, "recording",
+			    " joined");
+	if (!chart->session.timed && chart->shown_count)
 		fputs(", in order: they have no times", stream);
 	add_line(picture, "head");
 
@@ -221,7 +223,7 @@ static void draw_title(struct picture *picture, const struct group *group,
 
 	print_part(scratch, "", group->name);
 	if (!group->name)
-		fputs(picture->chart->group_count > 1 ? "all nodes" :
+		fputs(picture->chart->has_named_group ? "all nodes" :
 							"unnamed node",
 		      scratch);
 	print_part(scratch, "driver ", info->driver);

@@ -174,7 +174,7 @@ static void report_warnings(const struct chart *chart,
 	if (suffix && !strchr(suffix, '/') && strcasecmp(suffix, ".svg"))
 		report("%s holds SVG, whatever its name; rsvg-convert makes a PNG of it",
 		       options->output);
-	if (is_part && chart->timed)
+	if (is_part && chart->session.timed)
 		snprintf(
 			text, sizeof(text),
 			"; it lasts %s, and --start and --end count from its beginning",
