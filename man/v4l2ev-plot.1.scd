@@ -62,6 +62,13 @@ The signal
 	reason that does not fit stands below the band. The heading counts the
 	losses of signal that begin in the picture.
 
+A stream
+	In a trace, a band in its program's colour while the queue streams, with
+	the frame rate and, at its end, the totals. A stall is red from the last
+	frame until the next, with the side that caused it, and the heading counts
+	the stalls. A red tick ends a second that had dropped or damaged frames. A
+	program's streams on one queue share a lane unless they overlap.
+
 vsync, frame_sync
 	For each event, a stem from the usual interval to its own, so that jitter
 	shows. The usual one is the median of the whole recording, whatever part

@@ -201,8 +201,10 @@ bool chart_show_lane(struct chart *chart, struct lane *lane)
 /* Show a lane whose open handle, unplug or lost signal lasts past --start. */
 static void show_if_lasting(struct chart *chart, struct lane *lane)
 {
-	const uint16_t lasting =
-		lane->key.kind == LANE_PROGRAM ? UINT16_MAX : CELL_DOWN;
+	const uint16_t lasting = lane->key.kind == LANE_PROGRAM ||
+						 lane->key.kind == LANE_STREAM ?
+					 UINT16_MAX :
+					 CELL_DOWN;
 
 	if (lane->cell_count && lane->cells->state & lasting &&
 	    chart->latest > chart->start)
@@ -236,6 +238,11 @@ void chart_put(struct chart *chart, struct lane *lane,
 		if (lane && (lane->key.kind == LANE_FRAMES ||
 			     lane->key.kind == LANE_PROGRAM))
 			lane->state &= ~(CELL_KNOWN | CELL_FAULT);
+		if (lane && lane->key.kind == LANE_STREAM &&
+		    !(lane->state & CELL_DOWN)) {
+			lane->state &= ~CELL_FAULT;
+			*lane->label = '\0';
+		}
 		if (lane)
 			chart_put_state(chart, lane, chart->now);
 		return;

@@ -50,6 +50,7 @@ struct chart {
 	uint64_t totals[LANE_PROGRAM + 1];
 	uint64_t failed_calls;
 	uint64_t signal_losses;
+	uint64_t stalls;
 	uint64_t skipped_frames;
 	size_t left_out_lanes;
 	uint64_t left_out_records;

@@ -8,12 +8,14 @@
 
 #include "base/histogram.h"
 #include "common/chars.h"
+#include "common/util.h"
 #include "text/value-text.h"
 
 #define LOW_LANE 26
 #define TALL_LANE 56
 #define PROGRAM_LANE 44
 #define SIGNAL_LANE 39
+#define STREAM_LANE 36
 
 /* An alarm's marks begin below its label. */
 #define ALARM_TOP (TOP_TEXT + 4)
@@ -490,6 +492,47 @@ static void draw_program(struct strip *strip)
 			      22, "streaming");
 }
 
+/* Stalls get the room first, then dropped frames, then the rest. */
+static void label_stream(struct strip *strip)
+{
+	static const uint16_t ranks[] = { CELL_DOWN, CELL_FAULT, 0 };
+	const char *last = "";
+
+	for (size_t rank = 0; rank < ARRAY_SIZE(ranks); rank++) {
+		for (size_t i = 0; i < strip->count; i++) {
+			const struct cell *cell = &strip->columns[i].cell;
+			const uint16_t flags = cell->seen & CELL_DOWN ?
+						       CELL_DOWN :
+						       cell->seen & CELL_FAULT;
+			const bool continues =
+				i && strip->columns[i - 1].cell.state &
+					     cell->state & CELL_DOWN;
+
+			if (flags != ranks[rank] || !cell->label || continues ||
+			    (!flags && !strcmp(cell->label, last)))
+				continue;
+			svg_label(strip->stream, &strip->labels,
+				  flags ? "bad" : NULL, strip->columns[i].x,
+				  TOP_TEXT, cell->label);
+			last = cell->label;
+		}
+	}
+}
+
+static void draw_stream(struct strip *strip)
+{
+	const int top = TOP_TEXT + 5, height = STREAM_LANE - top - 4;
+	char class[16];
+
+	snprintf(class, sizeof(class), "span f%u",
+		 program_color((uint16_t)strip->lane->key.id));
+	strip_draw_stretches(strip, class, CELL_OPEN, top, height);
+	strip_draw_stretches(strip, "stall", CELL_DOWN, top, height);
+	strip_draw_ticks(strip, "f0", 0, top + height - 4, 4);
+	strip_draw_ticks(strip, "bad", CELL_FAULT, top - 2, height + 4);
+	label_stream(strip);
+}
+
 /* The width of the widest label that the lane can get. */
 static int measure_count(const struct strip *strip)
 {
@@ -544,6 +587,8 @@ int draw_get_height(const struct lane *lane)
 		return PROGRAM_LANE;
 	if (lane->key.kind == LANE_SIGNAL)
 		return SIGNAL_LANE;
+	if (lane->key.kind == LANE_STREAM)
+		return STREAM_LANE;
 	return lane->shape == SHAPE_STEPS || lane->key.kind == LANE_FRAMES ?
 		       TALL_LANE :
 		       LOW_LANE;
@@ -563,6 +608,8 @@ void draw_lane(struct strip *strip)
 		draw_alarms(strip);
 	} else if (lane->key.kind == LANE_FRAMES) {
 		draw_intervals(strip);
+	} else if (lane->key.kind == LANE_STREAM) {
+		draw_stream(strip);
 	} else if (lane->key.kind == LANE_PROGRAM) {
 		draw_program(strip);
 	} else if (lane->shape == SHAPE_STEPS) {

@@ -20,6 +20,7 @@ enum lane_kind {
 	LANE_LOST,
 	LANE_GAP, /* what a trace lost */
 	LANE_SIGNAL,
+	LANE_STREAM,
 	LANE_FRAMES,
 	LANE_CONTROL,
 	LANE_EVENT,
@@ -43,7 +44,7 @@ enum cell_flags {
 	CELL_INACTIVE = 1 << 1,
 	CELL_GRABBED = 1 << 2,
 	CELL_OFF = 1 << 3, /* false, or a signal that is unknown */
-	CELL_DOWN = 1 << 4, /* no signal, or no device */
+	CELL_DOWN = 1 << 4, /* no signal, no device, or a stalled stream */
 	CELL_FAULT = 1 << 5, /* of a moment: a failed call, a skipped frame */
 	CELL_OPEN = 1 << 6, /* these two are shifted left by a handle's row */
 	CELL_STREAMING = CELL_OPEN << HANDLE_ROWS,
@@ -94,6 +95,8 @@ struct lane {
 
 	/* A session's handle points to its row, and each row to this lane. */
 	struct lane *rows[HANDLE_ROWS];
+
+	int64_t stream_handle; /* whose stream the lane shows now */
 
 	/* The last frame. */
 	int64_t frame_time;

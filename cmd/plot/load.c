@@ -167,6 +167,99 @@ static void take_call(struct chart *chart, struct group *group,
 	chart_put(chart, lane, record, 1, program);
 }
 
+/* A program's streams on one queue share a lane, unless they overlap in time.
+ */
+static struct lane *find_stream_lane(struct chart *chart, struct group *group,
+				     const struct v4l2ev_record *record,
+				     uint16_t program)
+{
+	const int64_t handle = field_integer(record, FIELD_handle, 0);
+	const char *queue = field_text(record, FIELD_queue);
+	struct lane_key key = { group, LANE_STREAM, .id = program };
+	struct lane *lane, *idle = NULL;
+
+	snprintf(key.name, sizeof(key.name), "%s", queue ? queue : "stream");
+	for (; (lane = chart_find_lane(chart, &key)); key.handle++) {
+		if (lane->state & CELL_OPEN && lane->stream_handle == handle)
+			return lane;
+		if (!idle && !(lane->state & CELL_OPEN))
+			idle = lane;
+		if (!*lane->title)
+			break;
+	}
+	if (idle) {
+		idle->stream_handle = handle;
+		memcpy(idle->title, key.name, sizeof(key.name));
+	}
+	return idle;
+}
+
+/* A stall is reported some time after its last frame, and is drawn from there.
+ */
+static void start_stall(struct chart *chart, struct lane *lane,
+			const struct v4l2ev_record *record)
+{
+	int64_t start = chart->now;
+
+	if (chart->session.timed)
+		start -= MIN(field_integer(record, FIELD_waited, 0), start);
+	if (lane->cell_count)
+		start = MAX(start, lane->cells[lane->cell_count - 1].time);
+
+	fputs("stalled", chart->scratch.stream);
+	show_field(chart->scratch.stream, " by the ", record, FIELD_side,
+		   false);
+	chart_take_text(chart, lane->label, sizeof(lane->label));
+	lane->state = CELL_OPEN | CELL_DOWN | CELL_FAULT;
+	chart_put_state(chart, lane, start);
+}
+
+static void set_stream_state(struct chart *chart, struct lane *lane,
+			     const struct v4l2ev_record *record)
+{
+	const bool stopped = field_is(record, FIELD_state, "stopped");
+	const double fps = field_millihertz(record) / 1e3;
+	const int64_t dropped = field_integer(record, FIELD_dropped, 0);
+	const int64_t errors = field_integer(record, FIELD_errors, 0);
+	FILE *stream = chart->scratch.stream;
+
+	lane->state = (stopped ? 0 : CELL_OPEN) |
+		      (dropped || errors ? CELL_FAULT : 0);
+	if (dropped)
+		fprintf(stream, "%" PRId64 " dropped%s", dropped,
+			errors ? ", " : "");
+	if (errors)
+		fprintf(stream, "%" PRId64 " damaged", errors);
+	if (stopped && (dropped || errors))
+		fputs(" in all", stream);
+	else if (stopped)
+		show_field(stream, "frames: ", record, FIELD_frames, false);
+	else if (fps && !dropped && !errors)
+		fprintf(stream, "%.*f fps", fps < 10, fps);
+	chart_take_text(chart, lane->label, sizeof(lane->label));
+}
+
+static void take_stream(struct chart *chart, struct group *group,
+			const struct v4l2ev_record *record)
+{
+	const uint16_t program = find_program(chart, record);
+	const bool stalled = field_is(record, FIELD_state, "stalled");
+	struct lane *lane = find_stream_lane(chart, group, record, program);
+	struct lane *owner = get_handle_lane(chart->session.handle);
+
+	/* No STREAMON tells of a stream that began before the trace. */
+	if (owner && field_integer(record, FIELD_initial, false)) {
+		update_program_state(chart, owner);
+		chart_put_state(chart, owner, chart->now);
+	}
+	if (lane && stalled)
+		start_stall(chart, lane, record);
+	else if (lane)
+		set_stream_state(chart, lane, record);
+	chart->stalls += stalled && chart_in_window(chart);
+	chart_put(chart, lane, record, 1, program);
+}
+
 static bool is_number(const struct v4l2ev_value *value)
 {
 	return value->kind == V4L2EV_VALUE_INTEGER ||
@@ -638,6 +731,10 @@ static int take(struct loader *loader, const struct v4l2ev_record *record)
 	case V4L2EV_RECORD_CALL:
 	case V4L2EV_RECORD_HELD:
 		take_call(chart, group, record, wanted);
+		break;
+	case V4L2EV_RECORD_STREAM:
+		if (wanted)
+			take_stream(chart, group, record);
 		break;
 	case V4L2EV_RECORD_LOST:
 		take_lost(chart, group, record);

@@ -37,7 +37,7 @@ static const char style[] =
 	".s0{stroke:#39424e}.s1{stroke:#0072b2}.s2{stroke:#e69f00}.s3{stroke:#009e73}.s4{stroke:#cc79a7}.s5{stroke:#56b4e9}\n"
 	".step{fill:none;stroke-width:1.6;stroke-linejoin:round}.mark{stroke:#39424e}.dot{stroke:#fff;stroke-width:.6}\n"
 	".span{fill-opacity:.17;stroke:#afb8c1}.pale{fill-opacity:.07}.off{fill:none}.ok{fill:#009e73}\n"
-	".inactive{fill:url(#inactive)}.grabbed{fill:url(#grabbed)}.down{fill:url(#down)}\n"
+	".inactive{fill:url(#inactive)}.grabbed{fill:url(#grabbed)}.down{fill:url(#down)}.stall{fill:#c4161c;fill-opacity:.6}\n"
 	".interval{stroke:#0072b2;stroke-width:2;stroke-linecap:round}.usual{stroke:#0072b2;stroke-opacity:.3}\n"
 	".wait{stroke:#57606a;stroke-dasharray:3 2}\n"
 	".bad,.flag,.alarm{fill:#c4161c}path.bad,.cross{stroke:#c4161c}.cross{stroke-width:2}.alarm{fill-opacity:.2;stroke:#c4161c;stroke-opacity:.25}\n"
@@ -146,6 +146,7 @@ static void compose_heading(struct picture *picture)
 	print_count(stream, chart->totals[LANE_WARNING], "kernel warning", "");
 	print_count(stream, chart->totals[LANE_PLUG], "unplug", "");
 	print_count(stream, chart->signal_losses, "signal loss", "");
+	print_count(stream, chart->stalls, "stall", "");
 	print_count(stream, chart->totals[LANE_LOST], "event", " lost");
 	print_count(stream, chart->totals[LANE_GAP], "probe hit", " lost");
 	print_count(stream, chart->skipped_frames, "frame", " skipped");
@@ -167,6 +168,10 @@ static void name_program(struct chart *chart, struct lane *lane)
 	const struct plot_program *program = &chart->programs[lane->key.id];
 	FILE *stream = chart->scratch.stream;
 
+	if (lane->key.kind == LANE_STREAM) {
+		print_escaped(stream, lane->key.name, false);
+		fputs(": ", stream);
+	}
 	print_escaped(stream, *program->comm ? program->comm : "program",
 		      false);
 	if (program->runs > 1)
@@ -185,7 +190,8 @@ static void lay_out(struct picture *picture)
 	for (size_t i = 0; i < chart->shown_count; i++) {
 		struct lane *lane = chart->lanes[i];
 
-		if (lane->key.kind == LANE_PROGRAM)
+		if (lane->key.kind == LANE_PROGRAM ||
+		    lane->key.kind == LANE_STREAM)
 			name_program(chart, lane);
 		names = MAX(names, svg_text_width(lane->title));
 		scales = MAX(scales, draw_get_scale_width(lane));

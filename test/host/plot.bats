@@ -604,3 +604,48 @@ scramble() {
 		-e ctrl=gian in|did you mean gain
 	END
 }
+
+# stream MILLISECONDS HANDLE STATE [FIELDS]
+stream() {
+	at "$1" stream "\"pid\":7,\"comm\":\"app\",\"handle\":$2,\"queue\":\"capture\",\"state\":\"$3\"${4:+,$4}"
+}
+
+@test "plot: a stream's lane shows each stall from its last frame" {
+	local lane='capture: app[7]'
+	begin
+	stream 1000 1 started
+	stream 2000 1 running '"frames":30,"fps":30'
+	stream 3500 1 stalled '"side":"driver","waited":1000000000'
+	stream 5000 1 resumed
+	stream 6000 1 running '"frames":18,"dropped":12'
+	stream 8500 1 stalled '"side":"program","waited":500000000'
+	stream 9000 1 stopped '"frames":75'
+	stream 9500 2 started
+	at 10000 end
+
+	plot in
+	assert_equal "$(lanes)" "$lane"
+	assert_drawn "$lane" 'span f1' '1 9' '9.5 10'
+	assert_drawn "$lane" stall '2.5 5' '8 9'
+	assert_contains "$(texts "$lane")" '|stalled by the driver|stalled by the program|12 dropped|30 fps|'
+	assert_contains "$(texts -)" '|2 stalls|'
+
+	plot --start 4 --end 4.5 in
+	assert_drawn "$lane" stall '4 4.5'
+	assert_contains "$(texts "$lane")" 'stalled by the driver'
+	plot -x stream in
+	assert_equal "$(lanes)" ''
+}
+
+@test "plot: streams that overlap get a lane each" {
+	begin
+	stream 1000 1 started
+	stream 2000 2 started
+	stream 3000 1 stopped
+	stream 4000 2 stopped
+	at 5000 end
+
+	plot in
+	assert_equal "$(lanes)" 'capture: app[7]|capture: app[7]'
+	assert_drawn 'capture: app[7]' 'span f1' '1 3' '2 4'
+}
