@@ -4,27 +4,31 @@
 
 # A trailing = marks an option that takes a value.
 _v4l2ev_options() {
-	local output='--event= -e= --json --format= --time= --color= --count= -n=
-		--until= --timeout= -t= --exec= --quiet -q'
-	local live="$output --all --record= -o= --force --keep= --reconnect --direct"
+	local events='--event= -e= --exclude= -x=' device='--device= -d='
+	local output="$events --json --format= --time= --color= --count= -n=
+		--until= --timeout= -t= --exec= --quiet -q"
+	local live="$output $device --all --record= -o= --force --keep= --reconnect
+		--direct"
 
 	case $1 in
-	watch) echo "$live --initial --debug= --realtime --while= --restart" ;;
-	trace) echo "$live --pid= --comm= --all-calls" ;;
-	subscribe) echo '--event= -e= --all --json --private --direct --color=' ;;
+	list) echo "$device --json" ;;
+	watch) echo "$live --initial --debug= --realtime --while= --restart --poll=" ;;
+	trace) echo "$live --pid= --comm= --all-calls --log --frames" ;;
+	subscribe) echo "$events $device --all --json --private --direct --color=" ;;
 	replay)
-		echo "$output --speed= --depth= --drain-every= --to= --loop=
-			--dry-run --force --no-restore --stream --debug="
+		echo "$output $device --speed= --depth= --drain-every= --to= --loop=
+			--dry-run --force --no-restore --stream --debug= --bare --shrink
+			--output= -o= --emit-c"
 		;;
 	stress)
-		echo '--event= -e= --json --seed= --duration= --handles= --check=
-			--list --stream --debug='
+		echo "$events $device --json --seed= --duration= --handles= --check=
+			--list --stream --debug= --trigger= --input= --unplug="
 		;;
-	plot) echo '--event= -e= --start= --end= --width= --output= -o= --force' ;;
-	debug) echo '--all --json' ;;
+	plot) echo "$events --start= --end= --width= --output= -o= --force" ;;
+	debug) echo "$device --all --json" ;;
 	*) echo '--version' ;;
 	esac
-	echo '--help --usage'
+	echo '--help -h --usage'
 }
 
 # Sets operands to the words that stand for a file or for devices, and devices
@@ -40,7 +44,8 @@ _v4l2ev_scan() {
 			return
 		elif ((i == cword)); then
 			continue
-		elif [[ $word == --to=* || ${words[i - 1]} == --to ]]; then
+		elif [[ $word == --@(to|device)=* || ${words[i - 1]} == @(--to|--device|-d) ]]; then
+			operands+=("$word")
 			devices+=("${word##*=}")
 		elif [[ $word == @(-a|--all) ]]; then
 			operands+=("$word")
@@ -90,12 +95,16 @@ _v4l2ev_offer_bits() {
 }
 
 _v4l2ev_offer_events() {
+	local kinds=()
+
+	[[ $command != @(watch|trace|replay) ]] || kinds+=(gone back)
+	[[ $command != @(trace|replay|plot) ]] || kinds+=(stream)
 	if [[ ${cur##*,} == ctrl=* ]]; then
 		_v4l2ev_offer "${cur%=*}=" "$(_v4l2ev_controls)"
 	else
 		_v4l2ev_offer_item ctrl ctrl= vsync eos frame_sync source_change \
 			motion_det uvc_{connect,disconnect,streamon,streamoff,setup,data} \
-			client_usage omap3isp_{aewb,af,hist}
+			client_usage omap3isp_{aewb,af,hist} "${kinds[@]}"
 	fi
 }
 
@@ -108,14 +117,14 @@ _v4l2ev_offer_condition() {
 
 _v4l2ev_offer_value() {
 	case $1 in
-	-e | --event) _v4l2ev_offer_events ;;
+	-e | --event | -x | --exclude) _v4l2ev_offer_events ;;
 	--until | --while) _v4l2ev_offer_condition ;;
-	--to) _v4l2ev_offer_devices ;;
+	--to | -d | --device) _v4l2ev_offer_devices ;;
 	--debug) _v4l2ev_offer_bits ;;
 	--time) _v4l2ev_offer '' mono wall relative delta ;;
 	--color) _v4l2ev_offer '' auto always never ;;
 	--speed) _v4l2ev_offer '' max ;;
-	-o | --record | --output) _filedir ;;
+	-o | --record | --output | --input) _filedir ;;
 	--pid) _pids ;;
 	--comm) _pnames -s ;;
 	--check)
@@ -138,6 +147,7 @@ _v4l2ev_offer_command() {
 _v4l2ev() {
 	local cur prev words cword split offset
 	local program command options operands=() devices=()
+	local commands=(list watch trace subscribe replay plot stress debug)
 
 	_init_completion -s -n : || return
 	program=${words[0]/#\~/$HOME}
@@ -151,7 +161,9 @@ _v4l2ev() {
 	elif [[ $cur == -* ]]; then
 		_v4l2ev_offer '' "${options//=/}"
 	elif ((cword == 1)); then
-		_v4l2ev_offer '' watch trace subscribe replay plot stress debug
+		_v4l2ev_offer '' "${commands[@]}" help
+	elif [[ $command == help ]]; then
+		((cword > 2)) || _v4l2ev_offer '' "${commands[@]}"
 	elif [[ $command == @(replay|plot) ]]; then
 		_filedir
 	elif [[ $command == debug ]] && ((${#operands[@]})); then

@@ -20,6 +20,7 @@ _v4l2ev_controls() {
 	local -a devices=(${(Q)line:#}) names
 
 	[[ $command == (replay|plot) ]] && devices=(${${(s.:.)opt_args[--to]}##*=})
+	devices+=(${(s.:.)opt_args[-d]} ${(s.:.)opt_args[--device]})
 	((${+opt_args[--all]})) && devices=(--all)
 	names=($($program subscribe --json -e ctrl $devices 2>/dev/null |
 		sed -n 's/.*"name":"\([a-z0-9_]*\)".*/\1/p'))
@@ -28,7 +29,10 @@ _v4l2ev_controls() {
 
 _v4l2ev_events() {
 	local expl
+	local -a kinds
 
+	[[ $command == (watch|trace|replay) ]] && kinds+=(gone back)
+	[[ $command == (trace|replay|plot) ]] && kinds+=(stream)
 	compset -P '*,'
 	if compset -P 'ctrl='; then
 		_v4l2ev_controls
@@ -36,7 +40,7 @@ _v4l2ev_events() {
 		_wanted events expl event compadd -qS = ctrl
 		_wanted events expl event compadd vsync eos frame_sync \
 			source_change motion_det client_usage omap3isp_{aewb,af,hist} \
-			uvc_{connect,disconnect,streamon,streamoff,setup,data}
+			uvc_{connect,disconnect,streamon,streamoff,setup,data} $kinds
 	fi
 }
 
@@ -71,8 +75,12 @@ _v4l2ev_checks() {
 
 _v4l2ev() {
 	local program=${(Q)words[1]/#\~/$HOME} command=$words[2]
-	local -a help=('(- *)--help[show help]' '(- *)--usage[show a short usage message]')
-	local -a event=('*'{-e+,--event=}'[choose events]:event:_v4l2ev_events')
+	local -a help=('(- *)'{-h,--help}'[show help]' '(- *)--usage[show a short usage message]')
+	local -a event=(
+		'*'{-e+,--event=}'[choose events]:event:_v4l2ev_events'
+		'*'{-x+,--exclude=}'[leave events out]:event:_v4l2ev_events'
+	)
+	local -a device=('*'{-d+,--device=}'[name a device]:device:_v4l2ev_devices')
 	local json='--json[print JSON Lines]'
 	local color='--color=[use colour]:when:(auto always never)'
 	local all='--all[use every node on the machine]'
@@ -90,7 +98,7 @@ _v4l2ev() {
 	)
 
 	local -a live=(
-		$output $all $direct
+		$output $device $all $direct
 		'(-o --record)'{-o+,--record=}'[also write a recording]:file:_files'
 		'--force[overwrite an existing recording]'
 		'--keep=[record only the last events]:count'
@@ -98,15 +106,19 @@ _v4l2ev() {
 		'*:device:_v4l2ev_devices'
 	)
 
+	local commands='
+		list\:"show the nodes, their signals and their holders"
+		watch\:"print events as they come"
+		trace\:"show who causes events and who reads them"
+		subscribe\:"show what a node can send"
+		replay\:"print a recording or reproduce it on a device"
+		plot\:"draw a recording"
+		stress\:"check that a driver keeps the event rules"
+		debug\:"read or set dev_debug"'
+
 	if ((CURRENT == 2)); then
-		_arguments $help '(- *)--version[show the version]' '1:command:((
-			watch\:"print events as they come"
-			trace\:"show who causes events and who reads them"
-			subscribe\:"show what a node can send"
-			replay\:"print a recording or reproduce it on a device"
-			plot\:"draw a recording"
-			stress\:"check that a driver keeps the event rules"
-			debug\:"read or set dev_debug"))'
+		_arguments $help '(- *)--version[show the version]' \
+			"1:command:(($commands help\:'show the options of a command'))"
 		return
 	fi
 
@@ -119,6 +131,12 @@ _v4l2ev() {
 	fi
 
 	case $command in
+	help)
+		specs=("1:command:(($commands))")
+		;;
+	list)
+		specs=($device $json '*:device:_v4l2ev_devices')
+		;;
 	watch)
 		specs=(
 			$live $debug
@@ -126,6 +144,7 @@ _v4l2ev() {
 			'--realtime[read at real-time priority]'
 			'--while=[run the command while a condition holds]:condition:_v4l2ev_condition'
 			'--restart[start the command again after each event]'
+			'--poll=[also read the controls that often]:duration'
 		)
 		;;
 	trace)
@@ -134,6 +153,8 @@ _v4l2ev() {
 			'--pid=[only this process]:process:_pids'
 			'--comm=[only programs of this name]:name:_process_names -a'
 			'--all-calls[show every ioctl]'
+			'--log[show the whole kernel log]'
+			'--frames[show every buffer]'
 		)
 		;;
 	plot)
@@ -149,14 +170,14 @@ _v4l2ev() {
 		;;
 	subscribe)
 		specs=(
-			$event $json $color $all $direct
+			$event $device $json $color $all $direct
 			'--private[also try known private events]'
 			'*:device:_v4l2ev_devices'
 		)
 		;;
 	replay)
 		specs=(
-			$output $debug
+			$output $device $debug
 			'--speed=[pace the events]:factor:(max)'
 			'--depth=[simulate queues of that depth]:depth'
 			'--drain-every=[simulate a reader with that period]:duration'
@@ -166,24 +187,31 @@ _v4l2ev() {
 			'--force[accept another driver]'
 			'--stream[capture where the file streams]'
 			'--no-restore[leave the replayed values on the device]'
+			'--bare[make the recorded calls and no others]'
+			'--shrink[find the fewest steps that show the symptom]'
+			'(-o --output)'{-o+,--output=}'[write the shrunk recording to a file]:file:_files'
+			'--emit-c[print the recording as a C program]'
 			'1:recording:_files'
 		)
 		;;
 	stress)
 		specs=(
-			$event $json $debug
+			$event $device $json $debug
 			'--seed=[seed the random choices]:seed'
 			'--duration=[run the load for that long]:duration'
 			'--handles=[open that many handles]:count'
 			'*--check=[run only this check]:check:_v4l2ev_checks'
 			'--list[list the checks]'
 			'--stream[capture meanwhile]'
+			'--trigger=[change the signal with a shell command]:command:_cmdstring'
+			'--unplug=[remove the device with a shell command]:command:_cmdstring'
+			'--input=[feed a decoder from a file]:file:_files'
 			'1:device:_v4l2ev_devices'
 		)
 		;;
 	debug)
 		specs=(
-			$json
+			$device $json
 			"(1)$all"
 			'(--all)1:device:_v4l2ev_devices'
 			'2:bits:_v4l2ev_bits'
