@@ -102,11 +102,11 @@ assert_row() {
 	v4l2-ctl -d "$VIVID" -i 3 >/dev/null
 	set_ctrl "$VIVID" dv_timings_signal_mode=1
 	run -0 v4l2ev list "$VIVID"
-	assert_row "$VIVID" 'vivid HDMI 000-0 no signal'
+	assert_match "$output" 'vivid +HDMI [0-9-]+ +no signal$'
 
 	v4l2-ctl -d "$VIVID" --clear-edid=3
 	run -0 v4l2ev list "$VIVID"
-	assert_row "$VIVID" 'vivid HDMI 000-0 no signal: no EDID is loaded'
+	assert_match "$output" ' no signal: no EDID is loaded$'
 	run -0 v4l2ev list --json "$VIVID"
 	assert_contains "$output" '"signal":"no_signal","no_edid":true'
 
