@@ -202,7 +202,9 @@ static void start_stall(struct chart *chart, struct lane *lane,
 	int64_t start = chart->now;
 
 	if (chart->session.timed)
-		start -= MIN(field_integer(record, FIELD_waited, 0), start);
+		start = MAX(start - MIN(field_integer(record, FIELD_waited, 0),
+					TIME_LIMIT),
+			    MIN(start, 0));
 	if (lane->cell_count)
 		start = MAX(start, lane->cells[lane->cell_count - 1].time);
 
