@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 
 #include "base/clock.h"
 #include "common/fields.h"
 #include "common/kernel.h"
+#include "device/control.h"
 #include "node/listen.h"
+#include "text/field.h"
 
 /* Ends the reading where a faulty driver's queue or clock would not. */
 #define READS_MAX 1024
@@ -40,6 +43,75 @@ int listen_subscribe(struct v4l2ev_device *device, uint32_t type, uint32_t id,
 	return take ? take_initial(device, take, context) : 0;
 }
 
+bool listen_can_poll(const struct v4l2ev_control *control)
+{
+	return control->type &&
+	       control_is_readable(control->type, control->flags) &&
+	       !control_read_has_effect(control->id);
+}
+
+static void set_limits(struct v4l2ev_event *event,
+		       const struct v4l2ev_control *control)
+{
+	struct v4l2_event_ctrl ctrl;
+
+	memcpy(&ctrl, event->data, sizeof(ctrl));
+	ctrl.flags = control->flags;
+	ctrl.minimum = (int32_t)control->minimum;
+	ctrl.maximum = (int32_t)control->maximum;
+	ctrl.step = (int32_t)control->step;
+	ctrl.default_value = (int32_t)control->default_value;
+	memcpy(event->data, &ctrl, sizeof(ctrl));
+}
+
+void listen_make_event(const struct v4l2ev_control *control,
+		       const struct v4l2ev_value *value,
+		       struct v4l2ev_event *event)
+{
+	const int64_t integer =
+		value->kind == V4L2EV_VALUE_INTEGER ? value->as.integer : 0;
+	struct v4l2_event_ctrl ctrl = { .changes = V4L2_EVENT_CTRL_CH_VALUE,
+					.type = control->type,
+					.flags = control->flags };
+
+	if (control->type == V4L2_CTRL_TYPE_INTEGER64)
+		ctrl.value64 = integer;
+	else
+		ctrl.value = (int32_t)integer;
+
+	*event = (struct v4l2ev_event){ .timestamp = clock_now(),
+					.type = V4L2_EVENT_CTRL,
+					.id = control->id,
+					.flags = EVENT_POLLED };
+	memcpy(event->data, &ctrl, sizeof(ctrl));
+}
+
+int listen_to_record(struct v4l2ev_node *node, const struct v4l2ev_event *event,
+		     const void *details, size_t size,
+		     struct v4l2ev_record *record)
+{
+	struct v4l2ev_event filled;
+	int err;
+
+	if (!(event->flags & EVENT_POLLED))
+		return v4l2ev_node_decode(node, event, details, size, record);
+
+	/* Only the value was read. The rest is as the last event left it. */
+	filled = *event;
+	if (event->type == V4L2_EVENT_CTRL)
+		set_limits(&filled, v4l2ev_node_find_control(node, event->id));
+
+	err = v4l2ev_node_decode(node, &filled, details, size, record);
+	if (!err)
+		err = field_set(record, FIELD_sequence, NULL);
+	if (!err)
+		err = field_set(record, FIELD_pending, NULL);
+	if (!err)
+		err = field_set_flag(record, FIELD_polled,
+				     !(event->flags & V4L2EV_EVENT_INITIAL));
+	return err;
+}
+
 int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 		  const struct v4l2ev_event *event,
 		  struct v4l2ev_record *record)
@@ -50,7 +122,7 @@ int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 
 	/* What the driver will not tell is left out of the record. */
 	if (err != -ENODEV)
-		err = v4l2ev_node_decode(node, event, details, size, record);
+		err = listen_to_record(node, event, details, size, record);
 	free(details);
 	return err;
 }

@@ -19,12 +19,28 @@ typedef int listen_take_fn(void *context, const struct v4l2ev_event *event);
 int listen_subscribe(struct v4l2ev_device *device, uint32_t type, uint32_t id,
 		     listen_take_fn *take, void *context, int *refusal);
 
+/* In an event's flags: the kernel did not send it, but we read the state. */
+#define EVENT_POLLED (1U << 31)
+
+/* Whether @control has a value, and reading it changes nothing. */
+bool listen_can_poll(const struct v4l2ev_control *control);
+
+/* Make the event that the kernel would send if @control changed to @value. */
+void listen_make_event(const struct v4l2ev_control *control,
+		       const struct v4l2ev_value *value,
+		       struct v4l2ev_event *event);
+
+/* Like v4l2ev_node_decode(), and also for an event with EVENT_POLLED. */
+int listen_to_record(struct v4l2ev_node *node, const struct v4l2ev_event *event,
+		     const void *details, size_t size,
+		     struct v4l2ev_record *record);
+
 /* Ask the driver for what @event lacks, and decode it. */
 int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 		  const struct v4l2ev_event *event,
 		  struct v4l2ev_record *record);
 
-/* Open a handle that will write nothing, and have it yield. */
+/* Open a handle that will write nothing, and call listen_yield(). */
 int listen_open(const struct v4l2ev_location *location, uint32_t flags,
 		struct v4l2ev_device **device);
 

@@ -20,7 +20,10 @@ struct choice {
 	bool named; /* the user gave its type, or a pattern for the control */
 	bool exact; /* the user gave this very control or id */
 	uint32_t alias_of; /* a named private event's first type number */
-	int refusal; /* for the caller to fill: the driver's answer */
+
+	/* For the caller to fill. */
+	int refusal; /* the driver's answer */
+	bool polled;
 };
 
 /* Whether two choices are one private event, in two versions of its driver. */

@@ -10,6 +10,7 @@
 #include "base/nearest.h"
 #include "base/parse.h"
 #include "base/report.h"
+#include "node/listen.h"
 #include "output/condition.h"
 #include "text/field.h"
 #include "text/value-text.h"
@@ -539,6 +540,10 @@ static void report_obstacle(const struct condition *condition,
 		       condition->option, device, control->name, control->name);
 	else if (obstacle == NO_NUMBER)
 		report("%s: %s: %s holds no single number to compare",
+		       condition->option, device, control->name);
+	else if (obstacle == VOLATILE && condition->polls &&
+		 listen_can_poll(control))
+		report("%s: %s: %s is volatile, so it is polled",
 		       condition->option, device, control->name);
 	else if (obstacle == VOLATILE)
 		report("%s: %s: %s is volatile, so it can change with no event",

@@ -26,6 +26,7 @@ struct condition {
 	const char *value;
 	const char *signal; /* the state, if NAME is "signal" */
 	unsigned int orders; /* those that meet it */
+	bool polls; /* set by a command that reads a control which may drift */
 };
 
 enum truth {

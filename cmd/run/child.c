@@ -1,19 +1,24 @@
 // SPDX-License-Identifier: MIT
+#include <dirent.h>
 #include <errno.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
+#include <unistd.h>
 
 #include "base/clock.h"
+#include "base/parse.h"
 #include "base/report.h"
 #include "base/signals.h"
 #include "base/spawn.h"
+#include "node/holders.h"
 #include "run/child.h"
 
 #define GRACE (2 * NSEC_PER_SEC)
 
-/* Nothing tells of the end of a process group, so it is looked at. */
-#define GLANCE (20 * NSEC_PER_MSEC)
+/* The end of a session cannot be waited for, so it is polled. */
+#define POLL_INTERVAL (20 * NSEC_PER_MSEC)
 
 static bool can_run(const char *name, int err)
 {
@@ -40,7 +45,8 @@ void child_start(struct child *child, char *const *argv,
 		return;
 	}
 	child->phase = CHILD_RUNNING;
-	child->group = flags & SPAWN_SESSION ? child->pid : 0;
+	child->sessions[0] = child->pid;
+	child->session_count = flags & SPAWN_SESSION ? 1 : 0;
 }
 
 static bool collect_by(struct child *child, uint64_t deadline)
@@ -77,10 +83,86 @@ void child_check(struct child *child)
 	check_by(child, 0);
 }
 
-static void send_signal(const struct child *child, int number)
+static bool has_session(const struct child *child, pid_t session)
 {
-	if (child->group || child->pid)
-		kill(child->group ? -child->group : child->pid, number);
+	for (size_t i = 0; i < child->session_count; i++)
+		if (child->sessions[i] == session)
+			return true;
+	return false;
+}
+
+/* The next process in /proc, or 0. */
+static pid_t next_process(DIR *proc)
+{
+	const struct dirent *entry;
+	uint64_t pid;
+
+	while (proc && (entry = readdir(proc)))
+		if (!parse_unsigned(entry->d_name, INT32_MAX, &pid))
+			return (pid_t)pid;
+	return 0;
+}
+
+/* Its stat is "PID (COMM) STATE PARENT ...". */
+static pid_t get_parent(pid_t pid)
+{
+	char text[128];
+	const char *end = holders_read(pid, "stat", text, sizeof(text)) > 0 ?
+				  strrchr(text, ')') :
+				  NULL;
+
+	return end ? (pid_t)strtol(end + strlen(") S"), NULL, 10) : 0;
+}
+
+/* Add the sessions that descendants have made, while their parents live. */
+static void find_sessions(struct child *child, DIR *proc)
+{
+	pid_t pid;
+
+	while (child->session_count < CHILD_MAX_SESSIONS &&
+	       (pid = next_process(proc))) {
+		pid_t parent;
+
+		if (getsid(pid) != pid || has_session(child, pid))
+			continue;
+		parent = get_parent(pid);
+		if (parent > 0 && has_session(child, getsid(parent))) {
+			child->sessions[child->session_count++] = pid;
+			rewinddir(proc);
+		}
+	}
+	if (proc)
+		rewinddir(proc);
+}
+
+/* Send signal @number, which may be 0. Returns whether a process is left. */
+static bool send_signal(struct child *child, int number)
+{
+	const pid_t leader = child->sessions[0];
+	bool found;
+	DIR *proc;
+	pid_t pid;
+
+	if (!child->session_count)
+		return child->pid && !kill(child->pid, number);
+
+	proc = opendir("/proc");
+	find_sessions(child, proc);
+	found = !kill(-leader, number) || errno != ESRCH;
+	while ((pid = next_process(proc))) {
+		if (!has_session(child, getsid(pid)))
+			continue;
+		found = true;
+		if (getpgid(pid) != leader)
+			kill(pid, number);
+
+		/* Orphans are ours if we are a container's first process. */
+		if (pid != child->pid)
+			waitpid(pid, NULL, WNOHANG);
+	}
+	if (proc)
+		closedir(proc);
+	return found;
 }
 
 static void enter(struct child *child, enum child_phase phase, int number)
@@ -98,15 +180,7 @@ void child_stop(struct child *child)
 
 static bool is_gone(struct child *child)
 {
-	if (!child_collect(child))
-		return false;
-	if (!child->group)
-		return true;
-
-	/* Orphans are ours if we are the first process of a container. */
-	while (waitpid(-child->group, NULL, WNOHANG) > 0)
-		;
-	return kill(-child->group, 0) < 0 && errno == ESRCH;
+	return child_collect(child) && !send_signal(child, 0);
 }
 
 uint64_t child_advance(struct child *child)
@@ -116,7 +190,8 @@ uint64_t child_advance(struct child *child)
 	if (child->phase < CHILD_TERMINATED)
 		return CLOCK_NEVER;
 
-	/* What outlasts SIGKILL in a group may be zombies that nobody reaps. */
+	/* What outlasts SIGKILL in a session may be zombies that nobody reaps.
+	 */
 	if (is_gone(child) ||
 	    (child->phase == CHILD_KILLED && overdue && !child->pid)) {
 		child->phase = CHILD_ABSENT;
@@ -128,20 +203,20 @@ uint64_t child_advance(struct child *child)
 		enter(child, CHILD_KILLED, SIGKILL);
 	else if (overdue)
 		return CLOCK_NEVER;
-	return clock_now() + GLANCE;
+	return clock_now() + POLL_INTERVAL;
 }
 
-/* How it takes being stopped is no verdict on it. */
+/* Its status after we have stopped it does not count as a failure. */
 void child_end(struct child *child, bool patient)
 {
 	uint64_t next;
 
-	if (!child->group)
+	if (!child->session_count)
 		check_by(child, patient ? clock_now() + GRACE : 0);
 
 	if (child->phase == CHILD_RUNNING) {
 		child_stop(child);
-		if (!signals_caught() && !child->group)
+		if (!signals_caught() && !child->session_count)
 			report("%s is still running; ending it", child->name);
 	}
 

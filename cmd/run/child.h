@@ -7,6 +7,8 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+#define CHILD_MAX_SESSIONS 64
+
 enum child_phase {
 	CHILD_ABSENT,
 	CHILD_RUNNING,
@@ -19,7 +21,9 @@ struct child {
 	const char *name;
 	enum child_phase phase;
 	pid_t pid; /* 0 once it is collected */
-	pid_t group; /* 0 unless it leads one */
+	/* The session that it leads, if any, and those of its descendants. */
+	pid_t sessions[CHILD_MAX_SESSIONS];
+	size_t session_count;
 	int status;
 	uint64_t deadline; /* of the last two phases */
 	bool failed;
@@ -35,12 +39,12 @@ void child_start(struct child *child, char *const *argv,
 /* Whether its own process has ended, leaving its status. */
 bool child_collect(struct child *child);
 
-/* For one that is to run once: collect it, and take a failure for one. */
+/* For one that runs once: collect it, and report a status other than 0. */
 void child_check(struct child *child);
 
 /*
- * Send SIGTERM to it or its group. Advancing sees to the rest, and returns when
- * to do so again.
+ * Send SIGTERM to it, or to its sessions. child_advance() follows up with
+ * SIGKILL, and returns when to call it again.
  */
 void child_stop(struct child *child);
 uint64_t child_advance(struct child *child);

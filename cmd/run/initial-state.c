@@ -94,6 +94,67 @@ static bool wants_initial(const struct setup *setup, uint32_t type)
 	       condition_find_field(&options->output.until, node, type);
 }
 
+static bool names_control(const struct condition *condition,
+			  const struct v4l2ev_node *node,
+			  const struct v4l2ev_control *control)
+{
+	return condition->option && condition->polls &&
+	       condition_find_control(condition, node) == control;
+}
+
+/* --poll reads every control, and --until and --while may read their own. */
+static bool wants_poll(const struct setup *setup, const struct choice *choice)
+{
+	const struct run_options *options = setup->options;
+	const struct v4l2ev_node *node = setup->init_state->node;
+	const struct v4l2ev_control *control =
+		v4l2ev_node_find_control(node, choice->id);
+
+	if (choice->type != V4L2_EVENT_CTRL || !listen_can_poll(control))
+		return false;
+	return options->poll ||
+	       names_control(&options->output.until, node, control) ||
+	       names_control(&options->condition, node, control);
+}
+
+/* The driver has no events for this control, so none gave its value. */
+static int make_initial_ctrl(struct setup *setup, uint32_t id)
+{
+	const struct v4l2ev_control *control =
+		v4l2ev_node_find_control(setup->init_state->node, id);
+	struct v4l2ev_event event;
+
+	if (control->value.kind == V4L2EV_VALUE_NONE)
+		return 0;
+	listen_make_event(control, &control->value, &event);
+	event.flags |= V4L2EV_EVENT_INITIAL;
+	return take_event(setup, &event);
+}
+
+static uint32_t selected_port(const struct v4l2ev_node *node)
+{
+	const int32_t input = v4l2ev_node_get_info(node)->input;
+
+	return input < 0 ? 0 : (uint32_t)input;
+}
+
+/* The kernel has no initial source_change, so --initial makes one. */
+static int make_initial_signal(struct setup *setup, const struct choice *choice)
+{
+	const struct v4l2ev_event event = {
+		.timestamp = clock_now(),
+		.type = choice->type,
+		.id = choice->id,
+		.flags = V4L2EV_EVENT_INITIAL | EVENT_POLLED,
+	};
+
+	if (!setup->options->initial || !choice->named ||
+	    (!choice->exact &&
+	     choice->id != selected_port(setup->init_state->node)))
+		return 0;
+	return take_event(setup, &event);
+}
+
 static int subscribe(struct setup *setup, struct choice *choice)
 {
 	struct initial_state *init_state = setup->init_state;
@@ -109,10 +170,19 @@ static int subscribe(struct setup *setup, struct choice *choice)
 	err = listen_subscribe(setup->device, choice->type, choice->id,
 			       initial ? take_event : NULL, setup,
 			       &choice->refusal);
-	if (err || choice->refusal)
+	choice->polled = wants_poll(setup, choice);
+	if (err || (choice->refusal && !choice->polled))
 		return err;
 
-	init_state->accepted++;
+	if (choice->refusal)
+		err = make_initial_ctrl(setup, choice->id);
+	else if (choice->type == V4L2_EVENT_SOURCE_CHANGE)
+		err = make_initial_signal(setup, choice);
+	if (err)
+		return err;
+
+	init_state->accepted += !choice->refusal;
+	init_state->polled += choice->polled;
 	return v4l2ev_node_add_subscription(init_state->node, choice->type,
 					    choice->id);
 }
@@ -122,7 +192,6 @@ static int ask_signal(const struct setup *setup)
 {
 	const struct run_options *options = setup->options;
 	struct v4l2ev_node *node = setup->init_state->node;
-	const int32_t input = v4l2ev_node_get_info(node)->input;
 	struct v4l2ev_signal signal;
 	int err;
 
@@ -130,8 +199,8 @@ static int ask_signal(const struct setup *setup)
 	    !options->reconnect)
 		return 0;
 
-	err = v4l2ev_device_get_signal(
-		setup->device, input < 0 ? 0 : (uint32_t)input, &signal);
+	err = v4l2ev_device_get_signal(setup->device, selected_port(node),
+				       &signal);
 	if (!err)
 		v4l2ev_node_set_signal(node, &signal);
 	return err;
@@ -176,6 +245,8 @@ static int set_up(struct setup *setup)
 	if (err)
 		return err;
 
+	init_state->sleeps = !setup->overhears &&
+			     device_sleeps(setup->device, init_state->node);
 	init_state->initials =
 		calloc(selection->count + 1, sizeof(struct v4l2ev_record *));
 	if (!init_state->initials)

@@ -8,7 +8,9 @@
 struct initial_state {
 	struct v4l2ev_node *node; /* as it was when the subscriptions stood */
 	struct selection selection;
-	size_t accepted;
+	size_t accepted; /* how many of its choices */
+	size_t polled;
+	bool sleeps; /* see device_sleeps() */
 
 	/* The initial events, decoded, if they may be shown or judged. */
 	struct v4l2ev_record **initials;

@@ -15,6 +15,7 @@ struct run_options {
 
 	/* Not parsed by run_argp: only watch has them. */
 	bool initial;
+	uint64_t poll; /* the interval, or 0 */
 	struct condition condition; /* --while */
 	bool restart;
 };

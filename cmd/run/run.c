@@ -114,6 +114,16 @@ static void report_no_events(const struct initial_state *init_state,
 		       outcome);
 }
 
+/* Whether a control is watched by its events alone. */
+static bool has_unpolled_control(const struct selection *selection)
+{
+	for (size_t i = 0; i < selection->count; i++)
+		if (selection->choices[i].type == V4L2_EVENT_CTRL &&
+		    !selection->choices[i].polled)
+			return true;
+	return false;
+}
+
 /* Say what the node will not send, and return whether it is of any use. */
 static bool explain(const struct watched *watched,
 		    const struct initial_state *init_state)
@@ -123,15 +133,21 @@ static bool explain(const struct watched *watched,
 	const bool wants_plugs = specs_get_kinds(&run->options->specs);
 	const char *outcome = "skipped";
 
-	if (init_state->accepted || run->ops->overhears) {
+	if (init_state->accepted || init_state->polled || run->ops->overhears) {
 		if (!run->ops->overhears)
 			advice_note_mem2mem(init_state->node);
 		advice_note_unqueried(init_state->node);
+		if (init_state->sleeps && !run->options->poll &&
+		    has_unpolled_control(&init_state->selection))
+			advice_note_sleep(init_state->node);
 		for (size_t i = 0; !in_group && i < init_state->selection.count;
 		     i++)
 			if (selection_lacks(&init_state->selection, i))
 				report_refusal(init_state, i,
-					       "watching the rest");
+					       init_state->selection.choices[i]
+							       .polled ?
+						       "polling instead" :
+						       "watching the rest");
 		return true;
 	}
 
@@ -142,6 +158,10 @@ static bool explain(const struct watched *watched,
 
 	if (run->keeps_silent_nodes || wants_plugs)
 		outcome = "going on without events";
+	else if (run->node_count == 1 && !run->options->poll &&
+		 has_unpolled_control(&init_state->selection))
+		outcome =
+			"nothing to watch ('v4l2ev subscribe' shows what a node sends, and --poll reads its controls)";
 	else if (run->node_count == 1)
 		outcome =
 			"nothing to watch ('v4l2ev subscribe' shows what a node sends)";
@@ -202,8 +222,12 @@ static bool check_nodes(struct run *run, struct initial_state **init_states,
 		return false;
 
 	for (size_t i = 0; i < run->node_count; i++) {
-		if (!init_states[i] || explain(&run->nodes[i], init_states[i]))
+		if (!init_states[i])
 			continue;
+		if (explain(&run->nodes[i], init_states[i])) {
+			advice_note_loopback(init_states[i]->node);
+			continue;
+		}
 
 		watched_detach(&run->nodes[i]);
 		initial_state_free(init_states[i]);

@@ -15,6 +15,8 @@
 #include "output/output.h"
 #include "run/options.h"
 
+struct initial_state;
+
 /* A node of the run. It stays the same one across a replug. */
 struct watched {
 	struct run *run;
@@ -71,8 +73,9 @@ struct run_ops {
 	/* The nodes are found, and none is open yet. */
 	int (*prepare)(struct run *run);
 
-	/* Optional: the device is open, and has not been asked anything. */
-	void (*opened)(struct watched *watched);
+	/* Optional: it is about to be started. @state lasts for this call. */
+	int (*prepare_node)(struct watched *watched,
+			    const struct initial_state *state);
 
 	/*
 	 * Its subscriptions stand: follow it. After a replug, NOTICE_BACK is

@@ -43,8 +43,6 @@ int watched_attach(struct watched *watched, struct initial_state **init_state)
 		return err;
 
 	atomic_store(&watched->error, 0);
-	if (run->ops->opened)
-		run->ops->opened(watched);
 	err = initial_state_new(watched, init_state);
 	if (err)
 		watched_detach(watched);
@@ -58,7 +56,9 @@ int watched_start(struct watched *watched, struct initial_state *init_state,
 	const struct notice notice = { NOTICE_BACK, early.since, watched,
 				       init_state };
 	struct run *run = watched->run;
-	int err;
+	int err = run->ops->prepare_node ?
+			  run->ops->prepare_node(watched, init_state) :
+			  0;
 
 	/* The printer may free the state as soon as it has the notice. */
 	watched->subscriptions = init_state->accepted;
@@ -73,7 +73,8 @@ int watched_start(struct watched *watched, struct initial_state *init_state,
 	watched->yielded = false;
 	watched_yield(watched);
 
-	err = run->ops->start_node(watched, &early);
+	if (!err)
+		err = run->ops->start_node(watched, &early);
 	free(early.events);
 	return err;
 }

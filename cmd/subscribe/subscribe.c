@@ -284,6 +284,8 @@ static void report_totals(const struct survey *survey)
 	       *info->driver ? " by " : "", info->driver);
 	advice_note_mem2mem(survey->node);
 	advice_note_unqueried(survey->node);
+	if (device_sleeps(survey->device, survey->node))
+		advice_note_sleep(survey->node);
 	advise_private(survey);
 }
 

@@ -193,6 +193,13 @@ void feed_put(struct feed *feed, uint32_t source,
 	put(feed, source, event, NULL, 0);
 }
 
+void feed_put_polled(struct feed *feed, uint32_t source,
+		     const struct v4l2ev_event *event, const void *details,
+		     size_t size)
+{
+	put(feed, source, event, details, size);
+}
+
 int feed_put_mark(struct feed *feed, uint32_t source, uint64_t time,
 		  uint32_t lost, const struct mark *mark, size_t size)
 {

@@ -39,6 +39,9 @@ void feed_free(struct feed *feed);
 /* An event that there is no memory for is counted as dropped. */
 void feed_put(struct feed *feed, uint32_t source,
 	      const struct v4l2ev_event *event);
+void feed_put_polled(struct feed *feed, uint32_t source,
+		     const struct v4l2ev_event *event, const void *details,
+		     size_t size);
 int feed_put_mark(struct feed *feed, uint32_t source, uint64_t time,
 		  uint32_t lost, const struct mark *mark, size_t size);
 void feed_put_loss(struct feed *feed, uint32_t source, uint64_t time,

@@ -10,6 +10,7 @@
 #include "base/report.h"
 #include "base/signals.h"
 #include "kernel/debug-log.h"
+#include "node/listen.h"
 #include "run/emit.h"
 #include "text/field.h"
 #include "watch/feed.h"
@@ -60,6 +61,27 @@ static void show_losses(struct run *run, const struct v4l2ev_ring_entry *entry,
 					     entry->dropped));
 }
 
+/* A polled value is shown only if it is not the one last shown. */
+static void show_event(struct run *run, const struct v4l2ev_ring_entry *entry,
+		       struct v4l2ev_record *record)
+{
+	struct v4l2ev_node *node = run->nodes[entry->source].node;
+	const struct v4l2ev_control *polled = NULL;
+	struct v4l2ev_value *before = NULL;
+	int err = 0;
+
+	if (entry->event.flags & EVENT_POLLED) {
+		polled = v4l2ev_node_find_control(node, entry->event.id);
+		err = v4l2ev_value_copy(&polled->value, &before);
+	}
+	if (!err)
+		err = listen_to_record(node, &entry->event, entry->attachment,
+				       entry->size, record);
+	if (err || !polled || !v4l2ev_value_equal(before, &polled->value))
+		emit_record(run, record, err);
+	free(before);
+}
+
 static void print_entry(struct run *run, const struct v4l2ev_ring_entry *entry,
 			struct v4l2ev_record *record)
 {
@@ -75,10 +97,7 @@ static void print_entry(struct run *run, const struct v4l2ev_ring_entry *entry,
 		show_log(run, entry->event.timestamp, mark->device,
 			 mark->message, record);
 	else if (open && !mark)
-		emit_record(run, record,
-			    v4l2ev_node_decode(run->nodes[entry->source].node,
-					       &entry->event, entry->attachment,
-					       entry->size, record));
+		show_event(run, entry, record);
 }
 
 /* How long an entry waits for an earlier one of another source. */

@@ -11,9 +11,11 @@
 #include "run/initial-state.h"
 #include "watch/feed.h"
 #include "watch/log.h"
+#include "watch/poller.h"
 
 enum {
 	OPTION_INITIAL = OPTION_FIRST,
+	OPTION_POLL,
 	OPTION_REALTIME,
 	OPTION_RESTART,
 	OPTION_WHILE,
@@ -21,7 +23,9 @@ enum {
 
 static const struct argp_option option_table[] = {
 	{ "initial", OPTION_INITIAL, NULL, 0,
-	  "First print each control's present state" },
+	  "First print each control's state, and the signal if -e names source_change" },
+	{ "poll", OPTION_POLL, "DURATION", 0,
+	  "Also read the controls this often, for changes that raise no event" },
 	{ "realtime", OPTION_REALTIME, NULL, 0, "Read at real-time priority" },
 	{ "while", OPTION_WHILE, "NAME=VALUE", 0,
 	  "Run COMMAND whenever this holds, as for --until, and stop it when not" },
@@ -43,6 +47,11 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case OPTION_INITIAL:
 		options->initial = true;
 		return 0;
+	case OPTION_POLL:
+		options->poll = option_duration(state, "--poll", argument);
+		if (options->poll < NSEC_PER_MSEC)
+			usage_error(state, "--poll must be at least 1ms");
+		return 0;
 	case OPTION_REALTIME:
 		watch->realtime = true;
 		return 0;
@@ -59,6 +68,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 				    options->restart ? "--restart" : "--while");
 		if (specs_get_kinds(&options->specs) & IN_STREAM)
 			usage_error(state, "only 'v4l2ev trace' sees streams");
+		options->output.until.polls = true;
+		options->condition.polls = true;
 		options->output.keeps_pace = run_is_service(options);
 		watch->run.keeps_silent_nodes = watch->debug.given;
 		return 0;
@@ -102,6 +113,15 @@ static int prepare(struct run *run)
 		reader_init(&watch->readers[i], watch, &run->nodes[i]);
 	run->news_fd = watch->log ? log_get_fd(watch->log) : -1;
 	return signals_start_thread(&watch->inquirer, inquirer_run, watch);
+}
+
+static int prepare_node(struct watched *watched,
+			const struct initial_state *state)
+{
+	const struct watch *watch = watched->run->data;
+
+	return poller_new(watched, state, watch->feed,
+			  &watch->readers[watched->number].poller);
 }
 
 static int start_node(struct watched *watched, const struct early_events *early)
@@ -163,6 +183,7 @@ static void finish(struct run *run)
 
 static const struct run_ops ops = {
 	.prepare = prepare,
+	.prepare_node = prepare_node,
 	.start_node = start_node,
 	.stop_node = stop_node,
 	.post = post,

@@ -18,8 +18,11 @@
 struct reader {
 	struct watch *watch;
 	struct watched *watched;
+	struct poller *poller; /* or NULL */
 	pthread_t thread;
 	bool running;
+	bool blocks; /* in VIDIOC_DQEVENT, which is faster than poll() */
+	bool woken; /* by poll(), with no event since */
 	_Atomic uint64_t read_until;
 
 	/* The inquirer may use the device while this is not CLOCK_NEVER. */
