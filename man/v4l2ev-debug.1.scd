@@ -26,6 +26,9 @@ mask; setting one needs root.
 
 # OPTIONS
 
+*-d*, *--device* _DEVICE_
+	Another way to give the _DEVICE_.
+
 *--all*
 	Every node on the machine.
 

@@ -34,6 +34,12 @@ go to standard error.
 	Try these events. The default is every standard one: each control,
 	*source_change* for each input or pad, and the other types with id 0.
 
+*-x*, *--exclude* _SPEC_
+	Do not try these events.
+
+*-d*, *--device* _DEVICE_
+	Another way to give a _DEVICE_.
+
 *--all*
 	Try every node on the machine.
 

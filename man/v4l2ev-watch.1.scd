@@ -19,8 +19,9 @@ Once nothing can be missed any more, a line that starts with *v4l2ev: watching*
 goes to standard error. At the end a summary follows it there, with each event's
 count, rate and intervals, skipped frames, and all losses. The median is within 1%.
 
-A node that sends none of the events is skipped with a note, unless *--debug*
-wants its log. It is an error if no node is left, or if a _SPEC_ names a control that none of them has.
+A node that sends none of the events is skipped with a note, unless it is polled,
+*-e* names *gone* or *back*, or *--debug* wants its log. It is an error if no node
+is left, or if a _SPEC_ names a control that none of them has.
 
 # OPTIONS
 
@@ -30,12 +31,24 @@ wants its log. It is an error if no node is left, or if a _SPEC_ names a control
 	Watch these events. The default is every standard one that the node
 	accepts. A private event is watched only when it is named.
 
+*-x*, *--exclude* _SPEC_
+	Leave these events out.
+
+*-d*, *--device* _DEVICE_
+	Another way to give a _DEVICE_.
+
 *--all*
 	Watch every node on the machine.
 
 *--initial*
-	First print each control's present state. These records have
-	*"initial":true*, and do not count for *-n* or in the summary.
+	First print each control's present state. Where *-e* names *source_change*,
+	also print the signal of the input or pad that it names, or else of the
+	selected input or pad 0. These records have *"initial":true*, and do not
+	count for *-n* or in the summary.
+
+*--poll* _DURATION_
+	Also read the watched controls this often, and print the changes that no
+	event has reported. See *POLLING*.
 
 *--reconnect*
 	Outlive an unplug, and wait for a device that is not there yet. See
@@ -93,9 +106,11 @@ wants its log. It is an error if no node is left, or if a _SPEC_ names a control
 *-n*, *--count* _N_
 	Stop after _N_ events.
 
-*--until* _NAME_*=*_VALUE_, *--until* _NAME_*!=*_VALUE_
-	Stop when the control _NAME_ has that value, or has another; at once if that
-	is so already. With *-n* as well, whichever is met first ends the run.
+*--until* _NAME_*=*_VALUE_
+	Stop when the control _NAME_ has that value; at once if that is so already.
+	With *-n* as well, whichever is met first ends the run. In place of *=* there
+	may be *!=*, or *<*, *<=*, *>* or *>=* and a number. Quote these from the
+	shell: *--until 'brightness>200'*.
 
 	_NAME_ is the control's name, its title or its id, and it must be among the
 	events watched, even if it has the value already. _VALUE_ is a number, a
@@ -111,6 +126,10 @@ wants its log. It is an error if no node is left, or if a _SPEC_ names a control
 	*count* of *client_usage*. The driver is then asked for its present value,
 	which some drivers send to every subscriber.
 
+	It may be a field of another kind of record that *-e* names, as in
+	*kind=back* or, in a trace, *state=stalled*. A trace's calls are judged by
+	*call*, *errno* and *why*, as in *errno=EBUSY*.
+
 *-t*, *--timeout* _DURATION_
 	Stop after _DURATION_.
 
@@ -124,9 +143,10 @@ wants its log. It is an error if no node is left, or if a _SPEC_ names a control
 
 ## Keeping a program running
 
-*--while* _NAME_*=*_VALUE_, *--while* _NAME_*!=*_VALUE_
+*--while* _NAME_*=*_VALUE_
 	Run _COMMAND_ whenever the condition holds, from the start if it does
-	already, and stop it when it ceases to. The condition is as for *--until*.
+	already, and stop it when it ceases to. The condition is as for *--until*,
+	on a control, the signal or a private event.
 	It holds if it does on any node, and not on one that is unplugged. If it
 	ceases on the node that _COMMAND_ was started for and holds on another,
 	_COMMAND_ is started again for that one.
@@ -138,13 +158,43 @@ wants its log. It is an error if no node is left, or if a _SPEC_ names a control
 	causes count too, except that a control is grabbed or released. With
 	*--while*, it starts only if the condition holds.
 
+# POLLING
+
+Some values change with no event: a volatile one, any on a driver that has no
+events, and those of an idle USB camera on recent kernels (see *v4l2ev*(7)).
+*--poll* reads the watched controls, and prints a value that differs from the last
+one shown as a *ctrl* event with *"polled":true* and no sequence number. Such an
+event counts like any other. When _COMMAND_ or *-t* ends the run, the controls
+are read once more.
+
+```
+57.310422118 video0 ctrl zoom_absolute 100 -> 300 (polled)
+```
+
+A change that an event reports is not printed again. Since a camera's event can
+come late, a new value is held for 0.25 s unless the control is volatile, and its
+time is that of the end of this wait. An event that comes later still is printed
+too, without *previous*: no event is hidden.
+
+Without *--poll*, *--until* and *--while* read their own control every 0.2 s if
+its event may not come: while it is volatile or inactive, if the driver has no
+events for it, or if the driver does not listen to an idle camera. A camera that
+gives a motor's target as soon as it is written then meets the condition before
+the motor has arrived.
+
+Buttons, write-only controls and a flash's *faults*, which reading clears, are
+never polled. uvcvideo answers from its cache for a control that it does not
+expect the camera to change, such as brightness. *v4l2ev-replay*(1) neither
+writes nor expects a polled value.
+
 # A COMMAND AS A SERVICE
 
 Under *--while* or *--restart*, _COMMAND_ leads a session of its own, with
-_/dev/null_ as its standard input. Stopping it is SIGTERM to its process group,
-and SIGKILL two seconds later. The next start waits until the whole group has
-ended, and comes no sooner than 0.5 s after the last. The end of the run stops it
-at once. If *watch* itself gets SIGKILL, _COMMAND_ lives on, unless a service
+_/dev/null_ as its standard input. Stopping it is SIGTERM to every process of
+that session and of the sessions that its descendants lead, and SIGKILL two
+seconds later. Only a daemon escapes, which has left both the session and its
+parent. The next start waits until all have ended, and comes no sooner than 0.5 s
+after the last. The end of the run stops it at once. If *watch* itself gets SIGKILL, _COMMAND_ lives on, unless a service
 manager ends it.
 
 A _COMMAND_ that ends by itself is noted, and does not end the run. It starts
@@ -191,14 +241,17 @@ the node's events that were lost meanwhile, which may have been those frames.
 
 # FIELDS IN SCRIPTS
 
-*--format* and *--exec* see events only. A field is spelled as in the JSON,
-without quotes: lists have commas (*value,flags*), an area is *640x480*, and
+*--format* and *--exec* see events, and the *gone*, *back* and *stream* records
+that *-e* names; *{kind}* and *V4L2EV_KIND* tell them apart. No command runs for
+a stream whose *state* is *running*. A field is spelled as in the JSON, without
+quotes: lists have commas (*value,flags*), an area is *640x480*, and
 data is hexadecimal.
 
 In a _TEMPLATE_, a field that the event lacks is empty, an unknown one is an
-error, and *{{* and *}}* are braces. *{sec}.{nsec}* has all nine decimals.
-Control characters are escaped, so an event is always one line. Losses, unplugs
-and log lines go to standard error.
+error, and *{{* and *}}* are braces. *{sec}.{nsec}* has all nine decimals,
+*{wall}* is the local time in ISO 8601, and *{tab}* is a tab. A backslash stands
+for itself. Control characters in a field are escaped, so an event is always one
+line. Losses, log lines, and unplugs that *-e* does not name go to standard error.
 
 A _SHELL-COMMAND_ is run by *sh -c* after the event's line is printed. The
 fields are in *V4L2EV_TYPE*, *V4L2EV_NAME*, *V4L2EV_VALUE* and so on, and are
@@ -275,8 +328,8 @@ With several nodes or *--debug*, each line is held for 25 ms, so that it can be
 sorted by time. In a burst of more than 4000 events a second, lines are held for
 up to 0.5 s, since printing them would take the CPU from reading.
 
-*--time wall* ties the two clocks together at the start, and does not follow a
-later suspend or a step of the clock.
+*--time wall* and *{wall}* tie the two clocks together at the start, and do not
+follow a later suspend or a step of the clock.
 
 *v4l2ev*(7) lists what raises no event at all.
 
@@ -297,7 +350,13 @@ v4l2ev watch /dev/v4l-subdev0 -e frame_sync -t 10 >/dev/null
 Write a table of control changes:
 
 ```
-v4l2ev watch -e ctrl --format '{sec}.{nsec} {name} {value}'
+v4l2ev watch -e ctrl --format '{wall}{tab}{name}{tab}{value}'
+```
+
+Follow an automatic gain:
+
+```
+v4l2ev watch -e ctrl=gain --poll 500ms
 ```
 
 # SEE ALSO

@@ -8,17 +8,22 @@ v4l2ev - watch, trace, record, replay and test V4L2 events
 
 *v4l2ev* _COMMAND_ [_OPTION_...] [_ARGUMENT_...]
 
-*v4l2ev* [_COMMAND_] *--help* | *--usage* | *-V* | *--version*
+*v4l2ev* [_COMMAND_] *-h* | *--help* | *--usage* | *-V* | *--version*
+
+*v4l2ev help* [_COMMAND_]
 
 # COMMANDS
+
+*list*
+	Show the nodes, their signals, and who has them open. See *v4l2ev-list*(1).
 
 *watch*
 	Print events as they come, run commands on them, or record them. See
 	*v4l2ev-watch*(1).
 
 *trace*
-	Show who causes each event, and what each program does with it. See
-	*v4l2ev-trace*(1).
+	Show who causes each event and who reads it, why a call was refused, and who
+	stalled a stream. See *v4l2ev-trace*(1).
 
 *subscribe*
 	Show what a node can send, and if not, why not. See *v4l2ev-subscribe*(1).
@@ -43,7 +48,8 @@ and has recipes.
 
 A _DEVICE_ is any V4L2 node: video, vbi, radio, swradio, v4l-touch or
 v4l-subdev. Give a path, which may be a symbolic link, a name such as *video0*
-or *v4l-subdev2*, or a number _N_ for _/dev/videoN_.
+or *v4l-subdev2*, or a number _N_ for _/dev/videoN_. *-d* _DEVICE_ is the same
+as _DEVICE_, and for *replay* the same as *--to*.
 
 Where a command takes several nodes, a media device such as _/dev/media0_ stands
 for every V4L2 node of its graph, and *--all* for every node on the machine.
@@ -51,14 +57,18 @@ Both skip, with a note, a node that merely opening would harm: a flash, or the
 radio of a TV card. Name such a node to open it.
 
 Nodes usually belong to the *video* group. A file that is not a V4L2 node is
-refused without being opened. No command starts a stream, but for *replay* and
-*stress* with *--stream*.
+refused without being opened. A stream is started only by *--stream*, an option
+of *replay* and of *stress*.
 
 # EVENTS
 
 *-e* _SPEC_ chooses events. It may be repeated, takes lists with commas, and
-ignores letter case. Without it, *watch*, *trace* and *subscribe* take every
-standard event: each control, and each input or pad.
+ignores letter case. Without it, *watch* and *subscribe* take every standard
+event: each control, and each input or pad. *trace* then shows every event that
+the node raises, private ones too.
+
+*-x* _SPEC_ leaves events out, whether *-e* chose them or not. With either option,
+it is an error to name a control that no node has.
 
 *ctrl*
 	Every control.
@@ -88,6 +98,13 @@ standard event: each control, and each input or pad.
 _PRIVATE-NAME_[*=*_ID_]
 	A known driver's private event, such as *uvc_streamon*, which is valid on
 	that driver only. *v4l2ev*(7) lists them.
+
+*gone*, *back*, *stream*
+	Records that are not events: an unplug, a replug, and the state of a stream
+	in a trace. They are shown and recorded in any case, but *--exec*,
+	*--format*, *-n* and *--until* see them only if *-e* names them. As with any
+	_SPEC_, events are then watched only if they are named too:
+	*-e ctrl,gone,back*. *-x stream* leaves a trace's streams out.
 
 # DURATIONS
 
@@ -138,7 +155,7 @@ the first three it does not wait for an output that has stalled.
 	Where a recording from a pipe is kept while it is read again.
 
 *TZ*
-	The time zone of *--time wall*.
+	The time zone of *--time wall* and *{wall}*.
 
 # SEE ALSO
 

@@ -59,11 +59,13 @@ omap3isp
 handles take the background priority, so that they keep no program from
 writing. What an open handle does to some drivers cannot be avoided:
 
-- A USB camera does not suspend, and a lens motor stays powered.
+- A lens motor stays powered. A USB camera does not suspend while it is polled,
+  or before Linux 6.17 at all.
 - Some drivers allow few handles: atomisp one, v4l2loopback ten. *watch* takes
   two where it can get them.
-- In v4l2loopback around 0.13 any handle pins the format, so a new producer
-  cannot set another.
+- v4l2loopback before 0.14 forgets a producer that used *write*(2) only when the
+  last handle is closed, so the next one cannot set another format. *watch* and
+  *trace* warn of that, unless *keep_format* fixes the format anyway.
 - Closing any node of saa7134 puts its tuner in standby.
 - A new handle has the usual priority for an instant. If another program holds
   the record priority, it keeps it until 0.1 s after that program has gone.
@@ -97,7 +99,16 @@ The value did not change.
 
 The control is volatile.
 	A value that the hardware sets, such as the gain under automatic control,
-	drifts with no event and has to be polled.
+	drifts with no event. *watch --poll* reads it.
+
+The camera is idle.
+	From Linux 6.17, uvcvideo listens to a camera only during a stream, during
+	an ioctl that needs it, or during a move whose writer is still open. No
+	subscription changes that. What the camera does meanwhile is lost: a
+	shutter that closes, or the end of a move that *v4l2-ctl* began. Writes to
+	other controls still raise their events. *watch* and *subscribe* say so on
+	such a driver, which they know by its version. Use *watch --poll*, also
+	where an older kernel has been given this driver.
 
 The program wrote the value itself.
 	The handle that writes is not told, unless it subscribed with
@@ -165,6 +176,18 @@ v4l2ev watch /dev/video0 --until signal=ok -t 10 && start-capture
 
 It subscribes before it looks, so a signal cannot slip in between.
 
+## Set the detected timings on a source change
+
+```
+v4l2ev watch /dev/video0 -e source_change --initial --exec '
+    [ "$V4L2EV_SIGNAL" != ok ] ||
+    v4l2-ctl -d "/dev/$V4L2EV_DEVICE" --set-dv-bt-timings query'
+```
+
+A receiver detects new timings, but leaves it to a program to apply them.
+*--initial* covers the signal that is there at the start. The driver refuses
+while another program has buffers.
+
 ## Restart a streamer with the signal
 
 ```
@@ -191,6 +214,16 @@ Restart=on-failure
 [Install]
 WantedBy=multi-user.target
 ```
+
+## Stream from a card with several inputs
+
+```
+v4l2ev watch /dev/video0 -e source_change=3 --while signal=ok --restart -- \\
+    ustreamer --device /dev/video0 --input 3 --dv-timings
+```
+
+First select the input with *v4l2-ctl -i 3*, since the signal is known only for
+the selected one. Without *--input*, ustreamer would switch to input 0.
 
 ## Feed a virtual camera only while it is in use
 
@@ -224,6 +257,35 @@ Without the comparison the hook would answer its own write for ever on uvcvideo,
 which also reports a write that changes nothing. Choose a value that the driver
 does not round.
 
+## Keep the settings of a webcam with udev and systemd
+
+In _/etc/udev/rules.d/90-webcam.rules_, with the vendor that *lsusb* shows:
+
+```
+SUBSYSTEM=="video4linux", ATTRS{idVendor}=="046d", ATTR{index}=="0", \\
+    TAG+="systemd", ENV{SYSTEMD_WANTS}+="webcam@%k.service"
+```
+
+In _/etc/systemd/system/webcam@.service_:
+
+```
+[Unit]
+Description=Settings of the webcam %i
+BindsTo=dev-%i.device
+After=dev-%i.device
+
+[Service]
+ExecStart=v4l2ev watch /dev/%i --initial -e ctrl=brightness,ctrl=contrast \\
+    --exec 'case $$V4L2EV_NAME=$$V4L2EV_VALUE in \\
+        brightness=200|contrast=40) ;; \\
+        *) v4l2-ctl -d /dev/%i -c brightness=200,contrast=40 ;; esac'
+SuccessExitStatus=3
+```
+
+The settings are made whenever the camera is plugged in, and again when a program
+changes them. The index leaves out the camera's metadata node, and status 3 is
+the unplug.
+
 ## Wait for a motor
 
 ```
@@ -232,7 +294,8 @@ v4l2ev watch /dev/video0 --until zoom_absolute=300 -t 30 -- \\
 ```
 
 A camera reports a move when it ends, long after the write has returned. With
-*--until* or *-t*, watching goes on after the command.
+*--until* or *-t*, watching goes on after the command. Where the driver does not
+listen to an idle camera, *--until* polls the control.
 
 ## Read private events
 
@@ -244,6 +307,13 @@ v4l2ev watch /dev/video0 -e uvc_streamon,uvc_streamoff,private+9
 
 ```
 v4l2ev watch /dev/video0 --reconnect
+```
+
+## Act on an unplug and a replug
+
+```
+v4l2ev watch /dev/video0 --reconnect -e gone,back \\
+    --exec 'echo "$V4L2EV_DEVICE is $V4L2EV_KIND" >>log'
 ```
 
 ## See the ioctls around an event

@@ -19,7 +19,7 @@ error_t options_parse(const struct argp *argp, int argc, char **argv,
 		      unsigned int flags, int *end_index, void *input)
 {
 	static const struct argp_option help_options[] = {
-		{ NULL, 'h', NULL, OPTION_HIDDEN },
+		{ NULL, 'h', NULL, 0, "The same as --help", -1 },
 		{ 0 },
 	};
 	static const struct argp help = { help_options, parse_help };

@@ -4,6 +4,7 @@
 # shellcheck disable=SC2154 # run sets stderr
 
 load ../helpers
+load webcam
 
 PRIVACY=0x9a0910
 PAN=0x9a0908
@@ -52,6 +53,7 @@ background_write() {
 	assert_contains "$output" ctrl=0x009a0902 ctrl=privacy
 	assert_contains "$stderr" 'control 0x009a0902 cannot be queried'
 
+	keep_webcam_awake
 	start_watch "$WEBCAM" -n 2 -o recording
 	webcam set exposure 300
 	webcam set privacy 1
@@ -82,12 +84,20 @@ background_write() {
 	v4l2ev subscribe "$FLASH" >out
 	v4l2ev subscribe "$FLASH" -e 'ctrl=fault*' >out
 	v4l2ev watch -q --initial -t 0 "$FLASH" >out
+	v4l2ev watch -q --poll 1ms -t 20ms "$FLASH" >out
 
 	run -0 v4l2ev subscribe "$FLASH" -e ctrl=faults
 	assert_contains "$output" 'value 0x00000004'
 	evtest flash latch 2
 	run -0 v4l2ev watch -q --initial -t 0 --format '{value}' "$FLASH" -e ctrl=faults
 	assert_equal "$output" 2
+
+	# Naming it asks for one read, and not for one at each poll.
+	start_watch "$FLASH" -e ctrl=faults --poll 1ms --until faults=8 -t 100ms -- \
+		sh -c 'echo latch 8 >/sys/kernel/debug/evtest/flash'
+	finish 1
+	assert_contains "$(<err)" 'can change with no event'
+	assert_match "$(get_ctrl "$FLASH" faults)" '^(0x0*)?8$'
 }
 
 @test "harmless: a flash or a TV card's radio is opened only by name" {

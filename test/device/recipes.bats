@@ -28,6 +28,16 @@ recipe() {
 	run_on "$2" "$(block "$1" 1)"
 }
 
+# unit HEADING NODE: start the command of that recipe's systemd unit on NODE.
+unit() {
+	local command
+	command=$(block "$1" 2 | sed -n '/^ExecStart=/,/[^\\]$/p')
+	command=${command#ExecStart=}
+	command=${command//$'\\\n'/ }
+	command=${command//%i/video0}
+	run_on "$2" "${command//'$$'/$}"
+}
+
 # stand_in PROGRAM: one that notes its arguments in "calls", and stays.
 stand_in() {
 	printf '#!/bin/sh\necho $$ >pid\necho "$*" >>calls\nexec sleep 1000\n' >"$1"
@@ -39,7 +49,7 @@ has_value() {
 }
 
 @test "recipes: each one on the page is run here" {
-	assert_equal "$(sed -n "s/^\trecipe '\(.*\)' .*/\1/p" "$BATS_TEST_FILENAME" | uniq)" \
+	assert_equal "$(sed -n -E "s/^\t(recipe|unit) '(.*)' .*/\2/p" "$BATS_TEST_FILENAME" | uniq)" \
 		"$(sed -n 's/^## //p' "$PAGE")"
 }
 
@@ -80,9 +90,23 @@ has_value() {
 	[ -e captured ]
 }
 
-@test "recipes: a streamer follows the signal, from a shell and as a unit's command" {
-	local unit
+has_width() {
+	[[ $(v4l2-ctl -d "$VIVID" --get-dv-timings) == *"Active width: $1"* ]]
+}
 
+@test "recipes: the detected timings are set, at the start and on a change" {
+	replug vivid
+	v4l2-ctl -d "$VIVID" -i 3
+	set_ctrl "$VIVID" dv_timings_signal_mode=4
+	set_ctrl "$VIVID" dv_timings=0
+	recipe 'Set the detected timings on a source change' "$VIVID"
+	wait_for has_width 640
+	set_ctrl "$VIVID" dv_timings=2
+	wait_for has_width 720
+	stop
+}
+
+@test "recipes: a streamer follows the signal, from a shell and as a unit's command" {
 	stand_in ustreamer
 	recipe 'Restart a streamer with the signal' "$BRIDGE"
 	wait_for file_has_lines calls 1
@@ -92,13 +116,20 @@ has_value() {
 	wait_for has_ended "$(<pid)"
 	stop
 
-	unit=$(block 'Restart a streamer with the signal' 2 | sed -n '/^ExecStart=/,/[^\\]$/p')
-	unit=${unit#ExecStart=}
-	run_on "$BRIDGE" "${unit//'$$'/$}"
+	unit 'Restart a streamer with the signal' "$BRIDGE"
 	evtest bridge signal 1080p60
 	wait_for file_has_lines calls 3
 	stop
 	assert_lines calls "--device $BRIDGE --dv-timings"{,,}
+
+	rm calls
+	replug vivid
+	v4l2-ctl -d "$VIVID" -i 3
+	recipe 'Stream from a card with several inputs' "$VIVID"
+	wait_for file_has calls "--device $VIVID --input 3"
+	set_ctrl "$VIVID" dv_timings_signal_mode=1
+	wait_for has_ended "$(<pid)"
+	stop
 }
 
 @test "recipes: a virtual camera is fed while it has a reader" {
@@ -138,13 +169,20 @@ has_value() {
 	stop
 	assert_equal "$(webcam_writes)" 'brightness=200 brightness=9 brightness=200'
 
+	set_ctrl "$WEBCAM" contrast=1
+	unit 'Keep the settings of a webcam with udev and systemd' "$WEBCAM"
+	wait_for file_has out 'contrast 1 -> 40'
+	set_ctrl "$WEBCAM" brightness=9
+	wait_for file_has out '9 -> 200'
+	stop
+
 	recipe 'Wait for a motor' "$WEBCAM"
 	wait_for file_has "$WEBCAM_LOG" 'SET_CUR zoom'
 	wait_for has_no_children "$PID"
 	run ! has_ended "$PID"
 	webcam arrive
 	finish
-	assert_text out 'ctrl zoom_absolute 100 -> 300'
+	assert_match "$(<out)" '^[^>]* ctrl zoom_absolute 100 -> 300( \(polled\))?$'
 }
 
 @test "recipes: private events and a replug" {
@@ -162,6 +200,12 @@ has_value() {
 	set_ctrl "$BRIDGE" hue=7
 	wait_for file_has out 'hue 0 -> 7'
 	stop
+
+	recipe 'Act on an unplug and a replug' "$BRIDGE"
+	replug evtest
+	wait_for file_has log back
+	stop
+	assert_match "$(<log)" $'^video[0-9]+ is gone\nvideo[0-9]+ is back$'
 }
 
 @test "recipes: the kernel's log and the flight recorder" {

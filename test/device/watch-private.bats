@@ -34,7 +34,7 @@ teardown() {
 	finish
 	assert_text out 'private+0 uvc_connect speed=high' 'private+1 uvc_disconnect' \
 		'private+2 uvc_streamon' 'private+3 uvc_streamoff' \
-		'private+4 uvc_setup request_type=161 request=129 request_value=256 request_index=1 length=26' \
+		'private+4 uvc_setup request_type=161 request=129 request_value=256 request_index=1 length=26 (GET_CUR probe)' \
 		'private+5 uvc_data length=3 payload=aabbcc'
 }
 

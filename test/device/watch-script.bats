@@ -45,6 +45,81 @@ load ../helpers
 	assert_lines out no_lock ok
 }
 
+@test "until: thresholds" {
+	run -0 v4l2ev watch "$BRIDGE" --until 'brightness>=128'
+	run -0 v4l2ev watch "$BRIDGE" --until 'hue<0.5'
+	run -1 v4l2ev watch "$BRIDGE" --until 'brightness>255' -t 0
+	assert_contains "$output" 'cannot be above 255 unless its range'
+	run -2 v4l2ev watch "$BRIDGE" --until 'string<3'
+	assert_contains "$output" 'string holds no single number'
+
+	evtest_param depth=8
+	start_watch "$BRIDGE" --until 'brightness>200' --format '{value}'
+	evtest bridge set brightness 100
+	evtest bridge set brightness 200
+	evtest bridge set brightness 201
+	finish
+	assert_lines out 100 200 201
+}
+
+@test "scripts: -d, -x, {wall} and {tab}" {
+	local before=$EPOCHSECONDS
+	run -0 v4l2ev watch -q -d "${BRIDGE#/dev/video}" -x ctrl=contrast \
+		--format '{wall}{tab}{device}\t{name}' -- v4l2-ctl -d "$BRIDGE" -c contrast=1,hue=2
+	assert_match "$output" '^20[0-9-]{8}T[0-9:.]+[-+][0-9:]+'$'\t'"${BRIDGE##*/}"'\\thue$'
+	(($(date -d "${output%%$'\t'*}" +%s) - before < 2 * PATIENCE))
+	(($(date -d "${output%%$'\t'*}" +%s) >= before))
+
+	run -2 v4l2ev watch "$BRIDGE" -x ctrl=contrst
+	assert_contains "$output" 'did you mean contrast'
+	run -0 v4l2ev subscribe -d "$BRIDGE" -e 'ctrl=gain*' -x ctrl=gain
+	assert_contains "$output" ctrl=gain_automatic '1 of 1 accepted'
+	run -0 v4l2ev debug -d "$BRIDGE"
+	assert_match "$output" "^${BRIDGE##*/} "
+}
+
+@test "scripts: --initial gives the signal only where -e names source_change" {
+	local format='{type} {id} {signal} {width} {initial} {sequence}'
+
+	run -0 v4l2ev watch -q "$BRIDGE" -t 0 --initial -e source_change --format "$format"
+	assert_equal "$output" 'source_change 0 ok 1920 true '
+	run -0 v4l2ev watch -q "$BRIDGE" -t 0 --initial
+	assert_lacks "$output" source_change
+
+	replug vivid
+	v4l2-ctl -d "$VIVID" -i 3
+	run -0 v4l2ev watch -q "$VIVID" --initial -e source_change=3,ctrl=hue --format "$format" \
+		-o recording -- v4l2-ctl -d "$VIVID" -c hue=1
+	assert_equal "${lines[0]}" 'source_change 3 ok 1280 true '
+
+	# It is the state at the start, and not an event for replay to expect.
+	v4l2ev replay -q --to "$VIVID" recording
+}
+
+@test "scripts: hooks, templates and goals see a replug only when -e names it" {
+	local plain
+
+	OUT=plain.out ERR=plain.err start_watch "$BRIDGE" --reconnect -e eos -n 1 \
+		--format '{kind}' --exec 'echo $V4L2EV_KIND >>plain'
+	plain=$PID
+	start_watch "$BRIDGE" --reconnect -e gone,back --until kind=back -o recording \
+		--format '{kind}' --exec 'echo $V4L2EV_KIND >>hooks'
+	evtest bridge set hue 1
+	replug evtest
+	finish
+	assert_lines hooks gone back
+	assert_lines out gone back
+	run -0 v4l2ev replay -q -e back -n 1 --format '{kind}' recording
+	assert_equal "${lines[-1]}" back
+
+	PID=$plain
+	wait_for file_has plain.err ' back'
+	evtest bridge raise eos
+	finish
+	assert_lines plain event
+	assert_lines plain.out event
+}
+
 @test "until: a signal that comes while watch is starting is not missed" {
 	local i
 

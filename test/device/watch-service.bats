@@ -4,6 +4,7 @@
 # shellcheck disable=SC2016 # commands are expanded by their own shell
 
 load ../helpers
+load webcam
 
 # serve SCRIPT ARG...: start watch with a COMMAND that runs SCRIPT, notes its
 # process in "pids", and then stays.
@@ -138,6 +139,19 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 	has_ended "$(tail -n 1 pids)"
 }
 
+@test "while: children in a process group or a session of their own are stopped too" {
+	start_watch "$BRIDGE" --while 'hue<5' -- bash -c '
+		setsid sh -c "trap \"\" TERM; echo \$\$ >>pids; exec sleep 1000" &
+		set -m; (sleep 1000 & echo $! >>pids); sleep 1000 & echo $! >>pids; wait'
+	started 3
+	OUT=other.out ERR=other.err start sleep 1000
+	evtest bridge set hue 5
+	while read -r pid; do
+		wait_for has_ended "$pid"
+	done <pids
+	run ! has_ended "$PID"
+}
+
 @test "while: a COMMAND that ends by itself starts again only at an occasion, and not at once" {
 	local times
 
@@ -247,6 +261,7 @@ SHOW_SIGNAL='echo "$V4L2EV_SIGNAL ${V4L2EV_WIDTH}x$V4L2EV_HEIGHT $V4L2EV_FPS" >>
 
 @test "webcam: COMMAND runs while the shutter is open, and a motor's event comes at its end" {
 	plug_webcam -m 600000
+	keep_webcam_awake
 	serve : "$WEBCAM" --while privacy=off
 	started 1
 	webcam set privacy 1

@@ -3,6 +3,7 @@
 # The model webcam does what the other tests rely on, as uvcvideo sees it.
 
 load ../helpers
+load webcam
 
 PRIVACY=0x9a0910
 
@@ -19,6 +20,7 @@ PRIVACY=0x9a0910
 
 @test "webcam: a report is an event, and drift is none" {
 	plug_webcam
+	keep_webcam_awake
 	start_watch -n 1 "$WEBCAM"
 	webcam drift exposure 300
 	webcam set privacy 1

@@ -14,7 +14,7 @@ setup() {
 # Of the options on standard input, all but those that every command has.
 own_options() {
 	grep -oE -e '(^|[ ,*])--?[a-zA-Z][a-z-]*' | tr -d ' ,*' |
-		grep -vxE -e '--(help|usage|version)|-V' | sort -u
+		grep -vxE -e '--(help|usage|version)|-[hV]' | sort -u
 }
 
 in_help() {
@@ -46,7 +46,9 @@ completes() {
 	done
 
 	offers "$1" <<-END
-		v4l2ev 	$(printf '%s\n' "${COMMANDS[@]}" | sort | xargs)
+		v4l2ev 	$(printf '%s\n' "${COMMANDS[@]}" help | sort | xargs)
+		v4l2ev help li	list
+		v4l2ev trace -x st	stream
 		v4l2ev watch --time 	delta mono relative wall
 		v4l2ev watch --color=a	--color=always --color=auto
 		v4l2ev watch -n 	
@@ -64,7 +66,7 @@ completes() {
 	diff <(tr ' ' '\n' <<<"$output" | sort) <(v4l2ev stress --list | cut -d' ' -f1 | sort)
 
 	run -0 timeout 120 test/complete "$1" 'v4l2ev watch -e '
-	diff <(tr ' ' '\n' <<<"${output//=/}" | sort -u) <(event_types | sort -u)
+	diff <(tr ' ' '\n' <<<"${output//=/}" | sort -u) <({ event_types && printf '%s\n' gone back; } | sort -u)
 }
 
 event_types() {
@@ -78,6 +80,30 @@ event_types() {
 		echo "options of $command"
 		[[ $(in_help "$command") == *--* ]]
 		diff <(in_help "$command") <(in_manual "$command")
+	done
+}
+
+@test "options: -h and help are --help, and the bare name leads with list, watch and trace" {
+	local command
+
+	for command in '' "${COMMANDS[@]}"; do
+		echo "help of $command"
+		diff <(v4l2ev ${command:+"$command"} --help) <(v4l2ev ${command:+"$command"} -h)
+		diff <(v4l2ev ${command:+"$command"} --help) <(v4l2ev help ${command:+"$command"})
+	done
+	run -2 v4l2ev help nothing
+	run -2 v4l2ev
+	[ "$(grep -oP '^  \K[a-z]+' <<<"$output" | head -n 3 | xargs)" = 'list watch trace' ]
+}
+
+@test "options: -d goes with DEVICE, and -x with -e" {
+	local command
+
+	for command in "${COMMANDS[@]}"; do
+		echo "options of $command"
+		run -0 v4l2ev "$command" --help
+		[[ $output != *DEVICE* || $output == *' -d, '* ]]
+		[[ $output != *' -e, '* || $output == *' -x, '* ]]
 	done
 }
 

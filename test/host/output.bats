@@ -360,6 +360,84 @@ describe_node() {
 	refused 'NAME!=VALUE' --until '!=3'
 }
 
+@test "until: <, <=, > and >= compare numbers" {
+	local value condition
+
+	for value in -3 0 7 9007199254740992 9007199254740993; do
+		ctrl gain "\"value\":$value"
+	done
+	for condition in 'gain<0 -3' 'gain<=-3 -3' 'gain>0 7' 'gain>=0 0' 'gain>6.5 7' \
+		'gain>=0x7 7' 'gain>9007199254740992 9007199254740993'; do
+		replay 0 -q --format '{value}' --until "${condition% *}"
+		assert_equal "${lines[-1]}" "${condition#* }"
+	done
+	replay 1 --until 'gain<-3'
+
+	for condition in 'gain>' 'gain>=high' 'gain<nan' '<3' 'signal>ok'; do
+		replay 2 --until "$condition"
+		assert_contains "$stderr" "--until '$condition'"
+	done
+
+	# The first = is the operator, so a text may hold the others.
+	ctrl title '"value":"a<b"'
+	replay 0 --until 'title=a<b'
+	replay 1 --until 'title>0'
+
+	ctrl link_frequency '"value":1,"label":"456000000","minimum":0,"maximum":1'
+	replay 0 --until 'link_frequency>400000000'
+	replay 1 --until 'link_frequency>1'
+}
+
+@test "until: a call is judged by its name and its error, and not as a control" {
+	record call '"call":"S_PARM","mode":1'
+	record call '"call":"S_FMT","errno":"EBUSY"'
+	record call '"call":"STREAMON","errno":"EPIPE"'
+	replay 0 -q --until errno=ebusy --format '{call}'
+	assert_printed S_PARM S_FMT
+	replay 0 -q --until call=STREAMON --format '{call}'
+	assert_printed S_PARM S_FMT STREAMON
+	replay 1 --until errno=EIO
+	replay 1 --until mode=1
+}
+
+@test "streams: scripts see them only when -e names them, and no hook runs for running" {
+	local hook='echo "$V4L2EV_KIND $V4L2EV_STATE $V4L2EV_COMM" >>hooks'
+
+	record stream '"state":"started","comm":"obs"'
+	record stream '"state":"running","comm":"obs","fps":9.5'
+	ctrl hue '"value":1'
+	record stream '"state":"stalled","comm":"obs","side":"driver"'
+	record stream '"state":"stopped","comm":"obs"'
+
+	replay 0 -q
+	assert_equal "${#lines[@]}" 5
+	replay 0 -q -x stream
+	assert_printed 'ctrl hue 1'
+	V4L2EV_STATE=stale replay 1 -q -n 2 --format '{kind}' --exec "$hook"
+	assert_printed event
+	assert_equal "$stderr" ''
+	assert_lines hooks 'event  '
+	replay 1 --until state=stalled
+	replay 2 --format '{state}'
+	assert_contains "$stderr" '{state} needs -e stream'
+
+	rm hooks
+	replay 0 -q -e stream --until state=stalled --format '{state}{side}' --exec "$hook"
+	assert_printed started running stalleddriver
+	assert_lines hooks 'stream started obs' 'stream stalled obs'
+	replay 0 -q -e stream,ctrl -n 3 --format '{kind}'
+	assert_printed stream stream event
+	replay 0 -q -e stream --until 'fps<10' --format '{state}'
+	assert_printed started running
+}
+
+@test "format: {wall} and {tab}, and a backslash stays" {
+	record header '"format":1,"sec":10,"nsec":0,"wall_sec":86400,"wall_nsec":0'
+	ctrl hue '"sec":12,"nsec":5'
+	TZ=UTC-2 replay 0 -q --format '{wall}{tab}{name}\t{{tab}}'
+	assert_printed $'1970-01-02T02:00:02.000000005+02:00\thue\\t{tab}'
+}
+
 @test "gaps: skipped frames are marked and counted, but not lost events or a new start" {
 	local frame
 	for frame in 7 8 11 lost 14 lost 19 0 4294967295 1; do

@@ -268,6 +268,41 @@ static void test_lists_at_random(void)
 	}
 }
 
+/* "TYPE:ID " for each choice that is left on @node. */
+static const char *left_after(const struct v4l2ev_node *node,
+			      const char *chosen, const char *excluded)
+{
+	static char text[256];
+	FILE *stream = fmemopen(text, sizeof(text), "w");
+	struct selection selection;
+	struct specs specs = { 0 };
+
+	REQUIRE(stream && specs_exclude(&specs, excluded) == 0);
+	REQUIRE(!chosen || specs_add(&specs, chosen) == 0);
+	CHECK_STR(specs_get_option(&specs, 0), "-x");
+	REQUIRE(specs_select(&specs, node, &selection) == 0);
+	fputc('=', stream);
+	for (size_t i = 0; i < selection.count; i++)
+		fprintf(stream, "%u:%u ", selection.choices[i].type,
+			selection.choices[i].id);
+	fclose(stream);
+	selection_clear(&selection);
+	specs_clear(&specs);
+	return text + 1;
+}
+
+static void test_exclusion(void)
+{
+	CHECK_STR(left_after(loopback, NULL, "ctrl=gain,vsync,source_change"),
+		  "3:1 2:0 4:0 6:0 ");
+	CHECK_STR(left_after(camera, "ctrl=gain*", "ctrl=Gain, Automatic"),
+		  "3:2 ");
+	CHECK_STR(left_after(camera, "vsync=3,eos", "vsync"), "2:0 ");
+	CHECK_STR(left_after(camera, "source_change", "source_change=0"),
+		  "5:1 ");
+	CHECK_STR(left_after(camera, "gone,back", "eos"), "");
+}
+
 int main(void)
 {
 	camera = make_node("vivid", 2, ARRAY_SIZE(titles));
@@ -282,6 +317,7 @@ int main(void)
 	RUN(test_what_is_wrong_on_any_node);
 	RUN(test_matching_records);
 	RUN(test_lists_at_random);
+	RUN(test_exclusion);
 	v4l2ev_node_free(camera);
 	v4l2ev_node_free(gadget);
 	v4l2ev_node_free(loopback);

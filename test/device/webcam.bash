@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: MIT
+# shellcheck shell=bash
+
+# Recent kernels hear the camera's reports only while it streams. Sets $PID.
+keep_webcam_awake() {
+	OUT=stream.out ERR=stream.err start v4l2-ctl -d "$WEBCAM" --stream-mmap
+	wait_for file_has "$WEBCAM_LOG" 'SET_CUR commit'
+}
