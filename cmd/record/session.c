@@ -9,18 +9,20 @@
 #include "record/call.h"
 #include "text/field.h"
 
-static void drop_handle(struct session_handle **link)
+static void drop_handle(struct session *session, struct session_handle **link)
 {
 	struct session_handle *handle = *link;
 
 	*link = handle->next;
+	if (session->forget)
+		session->forget(handle);
 	free(handle);
 }
 
 static void drop_handles(struct session *session)
 {
 	while (session->handles)
-		drop_handle(&session->handles);
+		drop_handle(session, &session->handles);
 }
 
 void session_clear(struct session *session)
@@ -66,7 +68,7 @@ static int select_node(struct session *session, const char *name)
 static void leave_record(struct session *session)
 {
 	if (session->handles && session->handles->closed)
-		drop_handle(&session->handles);
+		drop_handle(session, &session->handles);
 	session->node = NULL;
 	session->handle = NULL;
 }
@@ -123,7 +125,7 @@ static int select_handle(struct session *session, int64_t number, bool opens)
 		if (same && !opens)
 			break;
 		if (same || place++ == SESSION_MAX_HANDLES) {
-			drop_handle(link);
+			drop_handle(session, link);
 			handle = NULL;
 			break;
 		}
@@ -144,6 +146,11 @@ static int select_handle(struct session *session, int64_t number, bool opens)
 	handle->next = session->handles;
 	session->handle = session->handles = handle;
 	return 0;
+}
+
+int session_select_handle(struct session *session, int64_t number)
+{
+	return select_handle(session, number, false);
 }
 
 static int follow_handle(struct session *session,

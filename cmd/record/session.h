@@ -48,6 +48,9 @@ struct session {
 	struct session_handle *handles; /* the last one used comes first */
 	size_t handle_count; /* of all that there have been */
 
+	/* May be set by the caller, to free a handle's data when that goes. */
+	void (*forget)(struct session_handle *handle);
+
 	/* What the last record is about. Either may be NULL. */
 	struct session_node *node;
 	struct session_handle *handle;
@@ -79,6 +82,9 @@ void session_clear(struct session *session);
  */
 int session_add_node(struct session *session, const struct v4l2ev_node *node);
 int session_add(struct session *session, const struct v4l2ev_record *record);
+
+/* Make handle @number of the last record's node the session's "handle". */
+int session_select_handle(struct session *session, int64_t number);
 
 /* As infile_next(), and take the record in. Failures are reported. */
 int session_next(struct session *session, struct infile *infile,
