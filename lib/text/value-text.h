@@ -26,7 +26,7 @@ void show_signal(FILE *stream, const struct v4l2ev_signal *signal);
 void show_seconds(FILE *stream, const char *sign, uint64_t time);
 
 /* Three digits and a unit, as "1.25ms" or "40.0s". Returns @text. */
-#define DURATION_SIZE 16
+#define DURATION_SIZE 24
 const char *format_duration(uint64_t duration, char text[DURATION_SIZE]);
 
 /* @value whole and bare, as v4l2ev_value_format() spells it. 0 or -ENOMEM. */
