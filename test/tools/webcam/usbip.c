@@ -31,6 +31,14 @@ static struct transfers {
 	size_t count;
 } waiting[N_ENDPOINTS];
 
+/*
+ * vhci_hcd can send an unlink just before the transfer that it cancels. Such a
+ * one waits here, since answering that transfer later would end the connection.
+ */
+static struct header early_unlinks[N_ENDPOINTS];
+static size_t early_count;
+static uint32_t last_submitted;
+
 static uint32_t take(struct transfers *transfers, size_t index)
 {
 	uint32_t *at = &transfers->sequence[index];
@@ -114,18 +122,35 @@ static void submit_transfer(const struct header *header)
 		status_polled();
 }
 
+/* Act on the unlinks whose transfers have come. */
+static void unlink_transfers(int fd)
+{
+	for (size_t i = early_count; i-- > 0;) {
+		if (ntohl(early_unlinks[i].argument) > last_submitted)
+			continue;
+		unlink_transfer(fd, &early_unlinks[i]);
+		early_unlinks[i] = early_unlinks[--early_count];
+	}
+}
+
 /* Reads one message from the kernel. */
 void usbip_serve(int fd)
 {
 	struct header header;
 
 	receive(fd, &header, sizeof(header));
-	if (ntohl(header.command) == CMD_UNLINK)
-		unlink_transfer(fd, &header);
-	else if (ntohl(header.endpoint) == ENDPOINT_CONTROL)
-		submit_request(fd, &header);
-	else
-		submit_transfer(&header);
+	if (ntohl(header.command) == CMD_UNLINK) {
+		if (early_count == ARRAY_SIZE(early_unlinks))
+			errx(1, "too many unlinks of unknown transfers");
+		early_unlinks[early_count++] = header;
+	} else {
+		last_submitted = ntohl(header.sequence);
+		if (ntohl(header.endpoint) == ENDPOINT_CONTROL)
+			submit_request(fd, &header);
+		else
+			submit_transfer(&header);
+	}
+	unlink_transfers(fd);
 }
 
 /* Every byte of the picture is the brightness. */
