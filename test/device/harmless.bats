@@ -42,7 +42,7 @@ background_write() {
 }
 
 @test "harmless: a control that fails is named, and hides no other" {
-	local all
+	local all name=0x009a0902
 	plug_webcam
 	run -0 --separate-stderr v4l2ev subscribe "$WEBCAM" -e ctrl
 	all=${#lines[@]}
@@ -50,16 +50,18 @@ background_write() {
 	plug_webcam -s ae_mode
 	run -0 --separate-stderr v4l2ev subscribe "$WEBCAM" -e ctrl
 	assert_equal "${#lines[@]}" "$all"
-	assert_contains "$output" ctrl=0x009a0902 ctrl=privacy
-	assert_contains "$stderr" 'control 0x009a0902 cannot be queried'
+
+	# Recent kernels describe it, although its master does not answer.
+	[[ $stderr == *"control $name cannot be queried"* ]] || name=exposure_time_absolute
+	assert_contains "$output" "ctrl=$name" ctrl=privacy
 
 	keep_webcam_awake
 	start_watch "$WEBCAM" -n 2 -o recording
 	webcam set exposure 300
 	webcam set privacy 1
 	finish
-	assert_text out 'ctrl 0x009a0902 250 -> 300' 'ctrl privacy 0 -> 1'
-	assert_contains "$(<err)" 'control 0x009a0902 cannot be queried'
+	assert_text out "ctrl $name 250 -> 300" 'ctrl privacy 0 -> 1'
+	[[ $name != 0x* ]] || assert_contains "$(<err)" "control $name cannot be queried"
 	v4l2ev replay -q recording | cmp - out
 }
 
@@ -93,10 +95,10 @@ background_write() {
 	assert_equal "$output" 2
 
 	# Naming it asks for one read, and not for one at each poll.
-	start_watch "$FLASH" -e ctrl=faults --poll 1ms --until faults=8 -t 100ms -- \
+	run -1 v4l2ev watch "$FLASH" -e ctrl=faults --until faults=8 -t 0
+	assert_contains "$output" 'can change with no event'
+	v4l2ev watch "$FLASH" -e ctrl=faults --poll 1ms -- \
 		sh -c 'echo latch 8 >/sys/kernel/debug/evtest/flash'
-	finish 1
-	assert_contains "$(<err)" 'can change with no event'
 	assert_match "$(get_ctrl "$FLASH" faults)" '^(0x0*)?8$'
 }
 
