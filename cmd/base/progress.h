@@ -12,8 +12,7 @@
 /* Show a line after @delay, if standard error is a terminal. */
 void progress_begin(uint64_t delay);
 
-/* Whether it is time for progress_show(). Cheap enough to ask for each record.
- */
+/* Whether it is time for progress_show(). Cheap enough for each record. */
 bool progress_is_due(void);
 
 /* Nothing is escaped here, and the text should fit on a line. */

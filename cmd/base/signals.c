@@ -20,8 +20,8 @@
 #define WAKE_SIGNAL SIGURG
 
 /*
- * timeout(1) signals both its child and the group, so a second signal alone
- * does not show impatience: output that still flows gets this long to finish.
+ * timeout(1) signals both its child and the group, so a second signal may be
+ * the same request: output that still flows gets this long to finish.
  */
 #define PATIENCE_USEC 200000
 
@@ -193,8 +193,7 @@ static int poll_until(struct pollfd *fds, size_t count, uint64_t deadline)
 	while (!signals_caught()) {
 		const uint64_t now = clock_now();
 		const uint64_t left = deadline > now ? deadline - now : 0;
-		/* A timeout may run late by a part of its length: stop short.
-		 */
+		/* The kernel adds slack to a long timeout: wake early. */
 		const struct timespec timeout = clock_to_timespec(
 			left > 50 * NSEC_PER_MSEC ?
 				MIN(left - left / 128, LONGEST_POLL) :

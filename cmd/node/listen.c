@@ -11,7 +11,7 @@
 #include "node/listen.h"
 #include "text/field.h"
 
-/* Ends the reading where a faulty driver's queue or clock would not. */
+/* A limit for a faulty driver, whose queue never runs empty. */
 #define READS_MAX 1024
 
 static int take_initial(struct v4l2ev_device *device, listen_take_fn *take,
@@ -127,7 +127,7 @@ int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 	return err;
 }
 
-int listen_yield(const struct v4l2ev_device *device)
+int listen_lower_priority(const struct v4l2ev_device *device)
 {
 	uint32_t priority = V4L2_PRIORITY_BACKGROUND;
 
@@ -144,7 +144,7 @@ int listen_open(const struct v4l2ev_location *location, uint32_t flags,
 	const int err = v4l2ev_device_open(location->path, flags, device);
 
 	if (!err)
-		listen_yield(*device);
+		listen_lower_priority(*device);
 	return err;
 }
 

@@ -40,7 +40,7 @@ int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 		  const struct v4l2ev_event *event,
 		  struct v4l2ev_record *record);
 
-/* Open a handle that will write nothing, and call listen_yield(). */
+/* Open a handle that will write nothing, and call listen_lower_priority(). */
 int listen_open(const struct v4l2ev_location *location, uint32_t flags,
 		struct v4l2ev_device **device);
 
@@ -49,7 +49,7 @@ int listen_open(const struct v4l2ev_location *location, uint32_t flags,
  * fail. -EBUSY while another handle has the record priority, and so no writer
  * can be kept out by ours: try again later.
  */
-int listen_yield(const struct v4l2ev_device *device);
+int listen_lower_priority(const struct v4l2ev_device *device);
 
 /*
  * A control whose reading has an effect is read only if @choice names just that

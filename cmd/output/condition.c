@@ -108,7 +108,7 @@ static enum truth of_order(const struct condition *condition, enum order order)
 }
 
 /* For what is no number, and so has no order. */
-static enum truth conclude(const struct condition *condition, bool equal)
+static enum truth of_equality(const struct condition *condition, bool equal)
 {
 	if (is_threshold(condition))
 		return TRUTH_UNKNOWN;
@@ -123,7 +123,7 @@ static enum truth of_real(const struct condition *condition, double real)
 	double wanted;
 
 	if (!parse_real(condition->value, &wanted))
-		return conclude(condition, false);
+		return of_equality(condition, false);
 	return of_order(condition, ORDER_OF(real, wanted));
 }
 
@@ -135,7 +135,7 @@ static enum truth of_integer(const struct condition *condition,
 	int64_t wanted, labelled;
 
 	if (!is_threshold(condition))
-		return conclude(
+		return of_equality(
 			condition,
 			value_parse(control, condition->value, &wanted) &&
 				wanted == integer);
@@ -158,7 +158,7 @@ static enum truth of_signal(const struct condition *condition,
 	if (!equal &&
 	    !strcasecmp(state, v4l2ev_signal_name(V4L2EV_SIGNAL_UNKNOWN)))
 		return TRUTH_UNKNOWN;
-	return conclude(condition, equal);
+	return of_equality(condition, equal);
 }
 
 static enum truth of_value(const struct condition *condition,
@@ -177,8 +177,8 @@ static enum truth of_value(const struct condition *condition,
 	if (value->kind == V4L2EV_VALUE_REAL)
 		return of_real(condition, value->as.real);
 	if (value->kind == V4L2EV_VALUE_TEXT)
-		return conclude(condition,
-				!strcmp(value->as.text, condition->value));
+		return of_equality(condition,
+				   !strcmp(value->as.text, condition->value));
 
 	text = check_memory(malloc(length + 1));
 	if (!text)
@@ -186,7 +186,7 @@ static enum truth of_value(const struct condition *condition,
 	equal = v4l2ev_value_format(value, text, length + 1) == length &&
 		!strcasecmp(text, condition->value);
 	free(text);
-	return conclude(condition, equal);
+	return of_equality(condition, equal);
 }
 
 const struct v4l2ev_control *condition_find_control(
@@ -287,8 +287,8 @@ static enum truth of_other_kind(const struct condition *condition,
 		       !condition_is_about_calls(condition)))
 		return TRUTH_UNRELATED;
 	if (value->kind == V4L2EV_VALUE_TEXT)
-		return conclude(condition,
-				!strcasecmp(value->as.text, condition->value));
+		return of_equality(condition, !strcasecmp(value->as.text,
+							  condition->value));
 	return of_value(condition, &no_control, value);
 }
 

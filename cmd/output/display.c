@@ -38,7 +38,7 @@ void display_clear(struct display *display)
 	lines_clear(&display->lines);
 }
 
-static int settle(struct display *display, int err)
+static int set_error(struct display *display, int err)
 {
 	if (err && err != -EPIPE)
 		report("cannot write to standard output: %s", strerror(-err));
@@ -50,7 +50,7 @@ int display_flush(struct display *display)
 {
 	if (display->err)
 		return display->err;
-	return settle(display, lines_flush(&display->lines, STDOUT_FILENO));
+	return set_error(display, lines_flush(&display->lines, STDOUT_FILENO));
 }
 
 enum display_place display_get_place(const struct display *display,
@@ -119,8 +119,8 @@ static int begin_line(struct display *display, enum display_place place)
 static int end_line(struct display *display, enum display_place place)
 {
 	if (place != DISPLAY_STDERR)
-		return settle(display,
-			      lines_commit(&display->lines, STDOUT_FILENO));
+		return set_error(display,
+				 lines_commit(&display->lines, STDOUT_FILENO));
 
 	progress_erase();
 	lines_flush(&display->lines, STDERR_FILENO);
@@ -132,7 +132,7 @@ int display_put(struct display *display, const struct v4l2ev_record *record)
 	const enum display_place place = display_get_place(display, record);
 
 	if (begin_line(display, place) ||
-	    settle(display, print(display, place, record)))
+	    set_error(display, print(display, place, record)))
 		return display->err;
 	return end_line(display, place);
 }

@@ -28,7 +28,7 @@ struct output_options {
 	const char *record;
 	uint64_t keep;
 	bool force;
-	bool keeps_pace; /* lines and hooks must not block the caller */
+	bool must_not_block; /* lines and hooks must not block the caller */
 };
 
 /* An argp child for the options above; its input is a struct output_options. */

@@ -34,7 +34,7 @@ struct output {
 	bool has_records;
 	atomic_bool goal_met;
 	atomic_bool failed;
-	int over_fd;
+	int end_fd;
 };
 
 enum output_state output_get_state(const struct output *output)
@@ -46,13 +46,13 @@ enum output_state output_get_state(const struct output *output)
 
 int output_get_fd(const struct output *output)
 {
-	return output->over_fd;
+	return output->end_fd;
 }
 
 static void end_by(struct output *output, atomic_bool *reason)
 {
 	if (!atomic_exchange(reason, true))
-		eventfd_write(output->over_fd, 1);
+		eventfd_write(output->end_fd, 1);
 }
 
 void output_fail(struct output *output)
@@ -69,10 +69,10 @@ static void check(void *output, int err)
 		output_fail(output);
 }
 
-/* Whether something must keep pace while lines or hooks could hold it up. */
+/* Whether slow lines or hooks could hold up a recording or a service. */
 static bool needs_spool(const struct output_options *options)
 {
-	if (!options->record && !options->keeps_pace)
+	if (!options->record && !options->must_not_block)
 		return false;
 	return options->exec ||
 	       (options->format && lines_may_stall(STDERR_FILENO)) ||
@@ -84,8 +84,8 @@ static int open_parts(struct output *output)
 {
 	const struct output_options *options = &output->options;
 
-	output->over_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (output->over_fd < 0) {
+	output->end_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (output->end_fd < 0) {
 		report("cannot wait for the output: %s", strerror(errno));
 		return -errno;
 	}
@@ -132,8 +132,8 @@ void output_free(struct output *output)
 	if (!output)
 		return;
 	spool_finish(output->spool);
-	if (output->over_fd >= 0)
-		close(output->over_fd);
+	if (output->end_fd >= 0)
+		close(output->end_fd);
 	display_clear(&output->display);
 	recorder_free(output->recorder);
 	summary_free(output->summary);
@@ -173,17 +173,18 @@ bool output_check_until(const struct output_options *options,
 	       condition_check(&options->until, specs, nodes, count);
 }
 
-static void judge(struct output *output, const struct v4l2ev_node *node,
-		  const struct v4l2ev_record *record)
+static void check_until(struct output *output, const struct v4l2ev_node *node,
+			const struct v4l2ev_record *record)
 {
 	if (condition_of_event(&output->options.until, node, record) ==
 	    TRUTH_TRUE)
 		end_by(output, &output->goal_met);
 }
 
-void output_judge(struct output *output, const struct v4l2ev_record *initial)
+void output_check_initial(struct output *output,
+			  const struct v4l2ev_record *initial)
 {
-	judge(output, NULL, initial);
+	check_until(output, NULL, initial);
 }
 
 /* The recording comes first, so that it has whatever was printed. */
@@ -254,7 +255,7 @@ enum output_state output_put(struct output *output,
 	if (scripted && !initial && ++output->events == output->options.count)
 		end_by(output, &output->goal_met);
 	if (scripted || kind == V4L2EV_RECORD_CALL)
-		judge(output, node, record);
+		check_until(output, node, record);
 	return output_get_state(output);
 }
 

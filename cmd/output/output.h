@@ -35,7 +35,8 @@ bool output_check_until(const struct output_options *options,
 			const struct v4l2ev_node *const *nodes, size_t count);
 
 /* An initial event that is not to be shown may meet --until too. */
-void output_judge(struct output *output, const struct v4l2ev_record *initial);
+void output_check_initial(struct output *output,
+			  const struct v4l2ev_record *initial);
 
 /*
  * Any record but a header, device or end. It may be held until a flush. @node

@@ -36,7 +36,7 @@ struct spool {
 	pthread_mutex_t lock;
 	pthread_cond_t has_work;
 	struct v4l2ev_ring *ring;
-	bool busy; /* the thread has taken over, until it is through */
+	bool busy; /* the thread writes, until the ring is empty */
 	bool closed;
 
 	/* The thread's own. */
@@ -159,7 +159,7 @@ struct spool *spool_new(const struct output_options *options, struct hook *hook,
 	return NULL;
 }
 
-/* Any number will do that tells the few nodes of a run apart. */
+/* A hash of the node's name is enough to tell a run's few nodes apart. */
 static uint32_t number_device(const char *name)
 {
 	uint32_t number = 0;

@@ -27,7 +27,7 @@ int spool_put(struct spool *spool, struct display *display,
 	      const struct v4l2ev_record *record,
 	      const struct variables *variables);
 
-/* Set what is queued on its way. Never waits. */
+/* Start writing what is queued. Never waits. */
 void spool_flush(struct spool *spool);
 
 /* Wait until all is out, and free @spool. Accepts NULL. */

@@ -167,8 +167,7 @@ static void take_call(struct chart *chart, struct group *group,
 	chart_put(chart, lane, record, 1, program);
 }
 
-/* A program's streams on one queue share a lane, unless they overlap in time.
- */
+/* A program's streams on one queue share a lane, unless they overlap. */
 static struct lane *find_stream_lane(struct chart *chart, struct group *group,
 				     const struct v4l2ev_record *record,
 				     uint16_t program)
@@ -194,8 +193,7 @@ static struct lane *find_stream_lane(struct chart *chart, struct group *group,
 	return idle;
 }
 
-/* A stall is reported some time after its last frame, and is drawn from there.
- */
+/* A stall is reported late, and is drawn from its last frame. */
 static void start_stall(struct chart *chart, struct lane *lane,
 			const struct v4l2ev_record *record)
 {

@@ -190,8 +190,7 @@ uint64_t child_advance(struct child *child)
 	if (child->phase < CHILD_TERMINATED)
 		return CLOCK_NEVER;
 
-	/* What outlasts SIGKILL in a session may be zombies that nobody reaps.
-	 */
+	/* After SIGKILL, a session may still hold zombies that nobody reaps. */
 	if (is_gone(child) ||
 	    (child->phase == CHILD_KILLED && overdue && !child->pid)) {
 		child->phase = CHILD_ABSENT;

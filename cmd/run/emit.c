@@ -47,7 +47,7 @@ static void adopt_node(struct watched *watched,
 	init_state->node = NULL;
 	output_add_node(run->output, watched->node);
 	for (size_t i = 0; i < init_state->initial_count; i++)
-		output_judge(run->output, init_state->initials[i]);
+		output_check_initial(run->output, init_state->initials[i]);
 	if (run->run_cond)
 		succeeded(run, run_condition_add_node(run->run_cond, watched,
 						      init_state));
@@ -96,8 +96,8 @@ static uint32_t changes_between(const struct v4l2ev_node *old,
 }
 
 /* Give the initial event @record its @changes, and what they replaced. */
-static int relate(struct v4l2ev_record *record, uint32_t changes,
-		  struct v4l2ev_node *old)
+static int add_changes(struct v4l2ev_record *record, uint32_t changes,
+		       struct v4l2ev_node *old)
 {
 	const struct v4l2ev_value bits = { .kind = V4L2EV_VALUE_BITS,
 					   .as.bits.mask = changes };
@@ -152,7 +152,7 @@ static void show_back(struct watched *watched, struct initial_state *init_state,
 
 		if (changes)
 			emit_record(run, initial,
-				    relate(initial, changes, old));
+				    add_changes(initial, changes, old));
 		else if (run->options->initial)
 			emit_record(run, initial, 0);
 	}

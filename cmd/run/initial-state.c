@@ -17,7 +17,7 @@
 struct setup {
 	struct v4l2ev_device *device;
 	const struct run_options *options;
-	bool overhears;
+	bool uses_probes;
 	struct initial_state *init_state;
 	const struct choice *choice; /* the one being subscribed to */
 	struct v4l2ev_record *record;
@@ -161,7 +161,7 @@ static int subscribe(struct setup *setup, struct choice *choice)
 	const bool initial = wants_initial(setup, choice->type);
 	int err;
 
-	if (setup->overhears && choice->type != V4L2_EVENT_CTRL)
+	if (setup->uses_probes && choice->type != V4L2_EVENT_CTRL)
 		return v4l2ev_node_add_subscription(init_state->node,
 						    choice->type, choice->id);
 
@@ -245,7 +245,7 @@ static int set_up(struct setup *setup)
 	if (err)
 		return err;
 
-	init_state->sleeps = !setup->overhears &&
+	init_state->sleeps = !setup->uses_probes &&
 			     device_sleeps(setup->device, init_state->node);
 	init_state->initials =
 		calloc(selection->count + 1, sizeof(struct v4l2ev_record *));
@@ -255,7 +255,7 @@ static int set_up(struct setup *setup)
 	for (size_t i = 0; i < selection->count && !err; i++)
 		err = subscribe(setup, &selection->choices[i]);
 
-	if (!err && setup->overhears && setup->options->output.record)
+	if (!err && setup->uses_probes && setup->options->output.record)
 		err = ask_formats(setup);
 
 	if (err || !v4l2ev_node_get_subscription(init_state->node, 0))
@@ -268,7 +268,7 @@ int initial_state_new(const struct watched *watched,
 {
 	struct setup setup = { .device = watched->device,
 			       .options = watched->run->options,
-			       .overhears = watched->run->ops->overhears,
+			       .uses_probes = watched->run->ops->uses_probes,
 			       .init_state = calloc(
 				       1, sizeof(struct initial_state)) };
 	int err;

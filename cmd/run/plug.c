@@ -61,12 +61,12 @@ void plug_clear(struct plug *plug)
 	plug->fd = -1;
 }
 
-void plug_notice(struct plug *plug)
+void plug_schedule_search(struct plug *plug)
 {
-	char news[sizeof(struct inotify_event) + NAME_MAX + 1];
+	char buffer[sizeof(struct inotify_event) + NAME_MAX + 1];
 	const uint64_t soon = clock_now() + FIRST_INTERVAL;
 
-	while (plug->fd >= 0 && read(plug->fd, news, sizeof(news)) > 0)
+	while (plug->fd >= 0 && read(plug->fd, buffer, sizeof(buffer)) > 0)
 		;
 
 	plug->interval = FIRST_INTERVAL;
@@ -74,7 +74,7 @@ void plug_notice(struct plug *plug)
 		plug->next_search = soon;
 }
 
-void plug_postpone(struct plug *plug, const struct run_options *options)
+void plug_schedule_retry(struct plug *plug, const struct run_options *options)
 {
 	for (size_t i = 0; i < options->targets.count; i++)
 		watch_nearest_directory(plug, options->targets.spellings[i]);
@@ -118,12 +118,12 @@ static size_t find_missing(const struct run_options *options, bool fresh)
 
 static bool await_search(struct plug *plug, uint64_t deadline)
 {
-	struct pollfd news = { .fd = plug->fd, .events = POLLIN };
+	struct pollfd changes = { .fd = plug->fd, .events = POLLIN };
 	int ready;
 
-	while ((ready = signals_poll(&news, 1,
+	while ((ready = signals_poll(&changes, 1,
 				     MIN(plug->next_search, deadline))) > 0)
-		plug_notice(plug);
+		plug_schedule_search(plug);
 	return !ready && clock_now() < deadline;
 }
 
@@ -141,7 +141,7 @@ bool plug_await_devices(struct plug *plug, const struct run_options *options,
 			       options->targets.spellings[missing] :
 			       "a V4L2 node");
 	do {
-		plug_postpone(plug, options);
+		plug_schedule_retry(plug, options);
 		if (!await_search(plug, deadline))
 			return false;
 	} while (find_missing(options, plug->interval < LAST_INTERVAL) <

@@ -15,10 +15,10 @@ void plug_init(struct plug *plug, const struct run_options *options);
 void plug_clear(struct plug *plug);
 
 /* Empty the descriptor, and plan a search for when things have settled. */
-void plug_notice(struct plug *plug);
+void plug_schedule_search(struct plug *plug);
 
-/* After a search that left nodes missing: plan another, or wait for news. */
-void plug_postpone(struct plug *plug, const struct run_options *options);
+/* After a search that left nodes missing: plan another, or wait for inotify. */
+void plug_schedule_retry(struct plug *plug, const struct run_options *options);
 
 /*
  * Wait until every DEVICE is there. False if @deadline or a signal came first.

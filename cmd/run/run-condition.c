@@ -13,7 +13,7 @@
 /* Events closer together than this are one burst, and one restart. */
 #define SETTLE_TIME (400 * NSEC_PER_MSEC)
 
-struct run_condition_node {
+struct node_state {
 	bool present;
 	bool holds;
 	int64_t port; /* the input or pad whose signal was last known */
@@ -26,19 +26,16 @@ struct run_condition {
 	const struct condition *condition;
 	pthread_mutex_t lock;
 	struct run_condition_status status;
-	const struct run_condition_node
-		*latest; /* one that holds, if any does */
-	const struct run_condition_node
-		*served; /* the one that COMMAND was told of */
-	struct run_condition_node nodes[];
+	const struct node_state *latest; /* one that holds, if any does */
+	const struct node_state *started_for; /* the node of COMMAND */
+	struct node_state nodes[];
 };
 
 struct run_condition *run_condition_new(struct run *run)
 {
 	struct run_condition *run_cond = check_memory(
 		calloc(1, sizeof(*run_cond) +
-				  run->node_count *
-					  sizeof(struct run_condition_node)));
+				  run->node_count * sizeof(struct node_state)));
 
 	if (!run_cond)
 		return NULL;
@@ -49,11 +46,11 @@ struct run_condition *run_condition_new(struct run *run)
 	return run_cond;
 }
 
-static void forget(struct run_condition_node *node)
+static void forget(struct node_state *node)
 {
 	v4l2ev_record_free(node->signal);
 	v4l2ev_record_free(node->cause);
-	*node = (struct run_condition_node){ 0 };
+	*node = (struct node_state){ 0 };
 }
 
 void run_condition_free(struct run_condition *run_cond)
@@ -78,12 +75,12 @@ static int replace(struct v4l2ev_record **place,
 	return err;
 }
 
-/* Draw the conclusion from a change to @node, which may be an @occasion. */
-static void conclude(struct run_condition *run_cond,
-		     const struct run_condition_node *node, bool occasion)
+/* @node has changed. With @start, that is a reason to start COMMAND. */
+static void update_status(struct run_condition *run_cond,
+			  const struct node_state *node, bool start)
 {
 	struct run_condition_status *status = &run_cond->status;
-	const bool lapses = node == run_cond->served && !node->holds;
+	const bool ceased = node == run_cond->started_for && !node->holds;
 
 	if (node->holds || !run_cond->latest)
 		run_cond->latest = node;
@@ -92,17 +89,17 @@ static void conclude(struct run_condition *run_cond,
 		run_cond->latest = &run_cond->nodes[i];
 
 	status->holds = run_cond->latest->holds;
-	status->occasions += occasion;
-	status->breaks +=
-		lapses || (occasion && run_cond->run->options->restart);
-	if (lapses)
-		run_cond->served = NULL;
-	if (occasion || lapses)
-		eventfd_write(run_cond->run->attention_fd, 1);
+	status->start_requests += start;
+	status->stop_requests +=
+		ceased || (start && run_cond->run->options->restart);
+	if (ceased)
+		run_cond->started_for = NULL;
+	if (start || ceased)
+		eventfd_write(run_cond->run->wakeup_fd, 1);
 }
 
 /* Keeps @record if it is about the signal of the port in use. */
-static int follow_signal(struct run_condition_node *node,
+static int follow_signal(struct node_state *node,
 			 const struct v4l2ev_record *record, bool *other_port)
 {
 	const char *state = field_text(record, FIELD_signal);
@@ -116,9 +113,8 @@ static int follow_signal(struct run_condition_node *node,
 	return state && !*other_port ? replace(&node->signal, record) : 0;
 }
 
-static int take_event(struct run_condition *run_cond,
-		      struct run_condition_node *node,
-		      const struct v4l2ev_record *record, bool *occasion)
+static int take_event(struct run_condition *run_cond, struct node_state *node,
+		      const struct v4l2ev_record *record, bool *start)
 {
 	const struct condition *condition = run_cond->condition;
 	enum truth truth = condition_of_event(condition, NULL, record);
@@ -130,14 +126,13 @@ static int take_event(struct run_condition *run_cond,
 	if (truth != TRUTH_UNRELATED)
 		node->holds = truth == TRUTH_TRUE;
 
-	*occasion = truth == TRUTH_TRUE;
-	if (err || (!*occasion && condition->option))
+	*start = truth == TRUTH_TRUE;
+	if (err || (!*start && condition->option))
 		return err;
 	return replace(&node->cause, record);
 }
 
-static int take_node(struct run_condition *run_cond,
-		     struct run_condition_node *node,
+static int take_node(struct run_condition *run_cond, struct node_state *node,
 		     const struct v4l2ev_node *described, uint64_t time)
 {
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(described);
@@ -174,8 +169,8 @@ int run_condition_add_node(struct run_condition *run_cond,
 			   const struct watched *watched,
 			   const struct initial_state *init_state)
 {
-	struct run_condition_node *node = &run_cond->nodes[watched->number];
-	bool occasion;
+	struct node_state *node = &run_cond->nodes[watched->number];
+	bool start;
 	int err;
 
 	pthread_mutex_lock(&run_cond->lock);
@@ -184,16 +179,16 @@ int run_condition_add_node(struct run_condition *run_cond,
 			   i < init_state->initial_count;
 	     i++)
 		err = take_event(run_cond, node, init_state->initials[i],
-				 &occasion);
+				 &start);
 
 	node->holds &= !err;
-	conclude(run_cond, node, node->holds);
+	update_status(run_cond, node, node->holds);
 	pthread_mutex_unlock(&run_cond->lock);
 	return err;
 }
 
-static struct run_condition_node *find_node(struct run_condition *run_cond,
-					    const char *name)
+static struct node_state *find_node(struct run_condition *run_cond,
+				    const char *name)
 {
 	const struct run *run = run_cond->run;
 
@@ -220,9 +215,9 @@ int run_condition_add_record(struct run_condition *run_cond,
 			     const struct v4l2ev_record *record)
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-	struct run_condition_node *node =
+	struct node_state *node =
 		find_node(run_cond, field_text(record, FIELD_device));
-	bool occasion = false;
+	bool start = false;
 	int err = 0;
 
 	if (!node || field_integer(record, FIELD_initial, false) ||
@@ -234,18 +229,18 @@ int run_condition_add_record(struct run_condition *run_cond,
 	if (kind == V4L2EV_RECORD_GONE)
 		forget(node);
 	else
-		err = take_event(run_cond, node, record, &occasion);
+		err = take_event(run_cond, node, record, &start);
 
 	if (kind == V4L2EV_RECORD_EVENT && run_cond->run->options->restart) {
-		occasion = true;
+		start = true;
 		run_cond->status.settled_at = clock_now() + SETTLE_TIME;
 	}
-	conclude(run_cond, node, occasion);
+	update_status(run_cond, node, start);
 	pthread_mutex_unlock(&run_cond->lock);
 	return err;
 }
 
-static int pack_state(const struct run_condition_node *node,
+static int pack_state(const struct node_state *node,
 		      struct variables *variables)
 {
 	static const enum field fields[] = { FIELD_signal, FIELD_width,
@@ -272,8 +267,8 @@ int run_condition_get(struct run_condition *run_cond,
 	pthread_mutex_lock(&run_cond->lock);
 	*status = run_cond->status;
 	if (variables && status->holds) {
-		run_cond->served = run_cond->latest;
-		err = pack_state(run_cond->served, variables);
+		run_cond->started_for = run_cond->latest;
+		err = pack_state(run_cond->started_for, variables);
 	}
 	pthread_mutex_unlock(&run_cond->lock);
 	return err;

@@ -14,8 +14,8 @@ struct run_condition;
 /* Counts, so that the main thread misses nothing by looking late. */
 struct run_condition_status {
 	bool holds; /* COMMAND is to run */
-	uint64_t breaks; /* reasons to stop it so far */
-	uint64_t occasions; /* reasons to start it so far */
+	uint64_t stop_requests; /* reasons to stop it so far */
+	uint64_t start_requests; /* reasons to start it so far */
 	uint64_t settled_at; /* when the last burst counts as over */
 };
 

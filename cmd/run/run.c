@@ -42,7 +42,7 @@ struct supervisor {
 	struct child child;
 	struct service service;
 	uint64_t deadline;
-	uint64_t next_yield;
+	uint64_t next_priority_try;
 	int epoll_fd;
 	int signal_fd;
 };
@@ -125,16 +125,17 @@ static bool has_unpolled_control(const struct selection *selection)
 }
 
 /* Say what the node will not send, and return whether it is of any use. */
-static bool explain(const struct watched *watched,
-		    const struct initial_state *init_state)
+static bool report_missing_events(const struct watched *watched,
+				  const struct initial_state *init_state)
 {
 	const struct run *run = watched->run;
 	const bool in_group = watched->location->expanded;
 	const bool wants_plugs = specs_get_kinds(&run->options->specs);
 	const char *outcome = "skipped";
 
-	if (init_state->accepted || init_state->polled || run->ops->overhears) {
-		if (!run->ops->overhears)
+	if (init_state->accepted || init_state->polled ||
+	    run->ops->uses_probes) {
+		if (!run->ops->uses_probes)
 			advice_note_mem2mem(init_state->node);
 		advice_note_unqueried(init_state->node);
 		if (init_state->sleeps && !run->options->poll &&
@@ -194,7 +195,7 @@ static bool check_conditions(const struct run *run,
 	const bool until_needs_events =
 		until->option &&
 		!condition_is_about_kinds(until, &options->specs) &&
-		!(run->ops->overhears && condition_is_about_calls(until));
+		!(run->ops->uses_probes && condition_is_about_calls(until));
 	const char *option =
 		until_needs_events ? until->option : options->condition.option;
 	size_t count = 0;
@@ -224,7 +225,7 @@ static bool check_nodes(struct run *run, struct initial_state **init_states,
 	for (size_t i = 0; i < run->node_count; i++) {
 		if (!init_states[i])
 			continue;
-		if (explain(&run->nodes[i], init_states[i])) {
+		if (report_missing_events(&run->nodes[i], init_states[i])) {
 			advice_note_loopback(init_states[i]->node);
 			continue;
 		}
@@ -256,21 +257,21 @@ static bool open_and_check_nodes(struct run *run,
 	return usable;
 }
 
-#define YIELD_INTERVAL (100 * NSEC_PER_MSEC)
+#define PRIORITY_RETRY_INTERVAL (100 * NSEC_PER_MSEC)
 
 enum wakeup {
 	WAKEUP_STOP,
-	WAKEUP_ATTENTION,
+	WAKEUP_THREAD,
 	WAKEUP_SIGNAL,
 	WAKEUP_PLUG,
 	WAKEUP_HANGUP,
-	WAKEUP_COMMAND,
+	WAKEUP_EXTRA_FD,
 	WAKEUP_OUTPUT,
 	WAKEUP_PIPE,
 };
 
-static int listen_to(const struct supervisor *supervisor, int fd,
-		     uint32_t events, enum wakeup wakeup)
+static int add_to_epoll(const struct supervisor *supervisor, int fd,
+			uint32_t events, enum wakeup wakeup)
 {
 	struct epoll_event event = { .events = events, .data.u32 = wakeup };
 
@@ -294,16 +295,15 @@ static int supervisor_init(struct supervisor *supervisor, struct run *run)
 		.signal_fd =
 			signalfd(-1, &expected, SFD_CLOEXEC | SFD_NONBLOCK),
 	};
-	run->attention_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	run->wakeup_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	plug_init(&supervisor->plug, run->options);
 
-	if (listen_to(supervisor, signals_get_fd(), EPOLLIN, WAKEUP_STOP) ||
-	    listen_to(supervisor, run->attention_fd, EPOLLIN,
-		      WAKEUP_ATTENTION) ||
-	    listen_to(supervisor, output_get_fd(run->output), EPOLLIN,
-		      WAKEUP_OUTPUT) ||
-	    listen_to(supervisor, supervisor->signal_fd, EPOLLIN,
-		      WAKEUP_SIGNAL)) {
+	if (add_to_epoll(supervisor, signals_get_fd(), EPOLLIN, WAKEUP_STOP) ||
+	    add_to_epoll(supervisor, run->wakeup_fd, EPOLLIN, WAKEUP_THREAD) ||
+	    add_to_epoll(supervisor, output_get_fd(run->output), EPOLLIN,
+			 WAKEUP_OUTPUT) ||
+	    add_to_epoll(supervisor, supervisor->signal_fd, EPOLLIN,
+			 WAKEUP_SIGNAL)) {
 		report("cannot wait for events: out of descriptors or memory");
 		return -EMFILE;
 	}
@@ -313,35 +313,36 @@ static int supervisor_init(struct supervisor *supervisor, struct run *run)
 static void supervisor_clear(struct supervisor *supervisor)
 {
 	plug_clear(&supervisor->plug);
-	close(supervisor->run->attention_fd);
+	close(supervisor->run->wakeup_fd);
 	close(supervisor->signal_fd);
 	close(supervisor->epoll_fd);
 }
 
-/* By edge, since a driver may report an error for as long as it is idle. */
-static void listen_to_node(const struct supervisor *supervisor,
-			   const struct watched *watched)
+/* Edge-triggered, since an idle driver may report EPOLLERR all the time. */
+static void add_node_to_epoll(const struct supervisor *supervisor,
+			      const struct watched *watched)
 {
-	listen_to(supervisor, watched_get_hangup_fd(watched),
-		  DEBUG_LOG_OWN_POLL | EPOLLET, WAKEUP_HANGUP);
+	add_to_epoll(supervisor, watched_get_hangup_fd(watched),
+		     DEBUG_LOG_OWN_POLL | EPOLLET, WAKEUP_HANGUP);
 }
 
-static void listen_to_all(const struct supervisor *supervisor)
+static void add_all_to_epoll(const struct supervisor *supervisor)
 {
 	const struct run *run = supervisor->run;
 	struct stat output;
 
 	for (size_t i = 0; i < run->node_count; i++)
 		if (run->nodes[i].device)
-			listen_to_node(supervisor, &run->nodes[i]);
+			add_node_to_epoll(supervisor, &run->nodes[i]);
 
-	listen_to(supervisor, supervisor->plug.fd, EPOLLIN, WAKEUP_PLUG);
-	if (run->ops->take_news)
-		listen_to(supervisor, run->news_fd, EPOLLIN, WAKEUP_COMMAND);
+	add_to_epoll(supervisor, supervisor->plug.fd, EPOLLIN, WAKEUP_PLUG);
+	if (run->ops->read_extra_fd)
+		add_to_epoll(supervisor, run->extra_fd, EPOLLIN,
+			     WAKEUP_EXTRA_FD);
 
 	/* So that "watch | head -1" ends without waiting for a second event. */
 	if (fstat(STDOUT_FILENO, &output) == 0 && S_ISFIFO(output.st_mode))
-		listen_to(supervisor, STDOUT_FILENO, 0, WAKEUP_PIPE);
+		add_to_epoll(supervisor, STDOUT_FILENO, 0, WAKEUP_PIPE);
 }
 
 /* Close the nodes that were unplugged. Returns how many are still open. */
@@ -361,20 +362,21 @@ static size_t supervisor_check_nodes(struct supervisor *supervisor)
 		}
 
 		watched_lose(watched);
-		plug_notice(&supervisor->plug);
+		plug_schedule_search(&supervisor->plug);
 	}
 	return open;
 }
 
-/* Nothing announces that the program which stood in the way has gone. */
-static void yield_nodes(struct supervisor *supervisor)
+/* Retried on a timer: no event says that the record priority was released. */
+static void lower_priorities(struct supervisor *supervisor)
 {
 	const struct run *run = supervisor->run;
 
-	supervisor->next_yield = CLOCK_NEVER;
+	supervisor->next_priority_try = CLOCK_NEVER;
 	for (size_t i = 0; i < run->node_count; i++)
-		if (!watched_yield(&run->nodes[i]))
-			supervisor->next_yield = clock_now() + YIELD_INTERVAL;
+		if (!watched_lower_priority(&run->nodes[i]))
+			supervisor->next_priority_try =
+				clock_now() + PRIORITY_RETRY_INTERVAL;
 }
 
 static void search_nodes(struct supervisor *supervisor)
@@ -388,14 +390,14 @@ static void search_nodes(struct supervisor *supervisor)
 		if (!watched->wanted || watched->device)
 			continue;
 		if (plug_reconnect(watched))
-			listen_to_node(supervisor, watched);
+			add_node_to_epoll(supervisor, watched);
 		else
 			missing = true;
 	}
 
-	yield_nodes(supervisor);
+	lower_priorities(supervisor);
 	if (missing)
-		plug_postpone(&supervisor->plug, run->options);
+		plug_schedule_retry(&supervisor->plug, run->options);
 	else
 		supervisor->plug.next_search = CLOCK_NEVER;
 }
@@ -430,14 +432,14 @@ static enum ending handle_wakeup(struct supervisor *supervisor,
 		return ENDING_NONE;
 	case WAKEUP_OUTPUT:
 		return ENDING_OUTPUT;
-	case WAKEUP_COMMAND:
-		run->ops->take_news(run);
+	case WAKEUP_EXTRA_FD:
+		run->ops->read_extra_fd(run);
 		return ENDING_NONE;
-	case WAKEUP_ATTENTION:
-		eventfd_read(run->attention_fd, &count);
+	case WAKEUP_THREAD:
+		eventfd_read(run->wakeup_fd, &count);
 		break;
 	case WAKEUP_PLUG:
-		plug_notice(&supervisor->plug);
+		plug_schedule_search(&supervisor->plug);
 		break;
 	case WAKEUP_HANGUP:
 		break;
@@ -476,9 +478,9 @@ static uint64_t run_timers(struct supervisor *supervisor)
 			search_nodes(supervisor);
 		wake = MIN(wake, supervisor->plug.next_search);
 	}
-	if (clock_now() >= supervisor->next_yield)
-		yield_nodes(supervisor);
-	wake = MIN(wake, supervisor->next_yield);
+	if (clock_now() >= supervisor->next_priority_try)
+		lower_priorities(supervisor);
+	wake = MIN(wake, supervisor->next_priority_try);
 
 	if (run->run_cond) {
 		const uint64_t due = service_step(&supervisor->service, run,
@@ -494,7 +496,7 @@ static enum ending supervisor_run(struct supervisor *supervisor)
 {
 	enum ending ending = ENDING_NONE;
 
-	listen_to_all(supervisor);
+	add_all_to_epoll(supervisor);
 
 	while (!ending && !(ending = check_ending(supervisor))) {
 		const uint64_t wake = run_timers(supervisor);

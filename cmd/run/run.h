@@ -28,8 +28,8 @@ struct watched {
 
 	/* The main thread's. Others may use it from start_node to stop_node. */
 	struct v4l2ev_device *device; /* NULL while the node is away */
-	struct v4l2ev_device *sentinel; /* only an unplug wakes it */
-	bool yielded; /* see watched_yield() */
+	struct v4l2ev_device *hangup_device; /* to poll for an unplug */
+	bool low_priority; /* see watched_lower_priority() */
 	atomic_int error; /* see watched_fail() */
 
 	struct v4l2ev_node *node; /* the printer's; NULL unless wanted */
@@ -50,13 +50,13 @@ enum notice_kind {
 	NOTICE_LOG, /* the kernel logged something; not for emit_notice() */
 };
 
-/* News from the main thread that has its place among the records. */
+/* What the main thread has to tell the printer, in order with the events. */
 struct notice {
 	enum notice_kind kind;
 	uint64_t time;
 	struct watched *watched; /* NULL for a dump */
-	struct initial_state
-		*init_state; /* NOTICE_BACK; emit_notice() frees it */
+	/* For NOTICE_BACK. emit_notice() frees it. */
+	struct initial_state *init_state;
 };
 
 /*
@@ -65,10 +65,10 @@ struct notice {
  */
 struct run_ops {
 	/*
-	 * The command sees events without subscribing, so the run subscribes
+	 * The command sees events through kprobes, so the run subscribes
 	 * only to controls, which raise none otherwise.
 	 */
-	bool overhears;
+	bool uses_probes;
 
 	/* The nodes are found, and none is open yet. */
 	int (*prepare)(struct run *run);
@@ -93,8 +93,8 @@ struct run_ops {
 	/* The printer. It starts after the output has begun. */
 	void (*print)(struct run *run);
 
-	/* Optional: the run's news_fd is readable. */
-	void (*take_news)(struct run *run);
+	/* Optional: the run's extra_fd is readable. */
+	void (*read_extra_fd)(struct run *run);
 
 	/* Optional: the run is over, so take in nothing later than @time. */
 	void (*cut_off)(struct run *run, uint64_t time);
@@ -113,13 +113,13 @@ struct run {
 	const struct run_ops *ops;
 	void *data;
 	bool keeps_silent_nodes; /* one that sends no event is still of use */
-	int news_fd; /* for take_news, by the end of prepare */
+	int extra_fd; /* for read_extra_fd, by the end of prepare */
 
 	struct watched *nodes;
 	size_t node_count;
 	struct output *output;
 	struct run_condition *run_cond; /* NULL without --while and --restart */
-	int attention_fd; /* an eventfd: a thread has news for the main one */
+	int wakeup_fd; /* an eventfd: other threads wake the main one with it */
 	bool failed; /* a node did, other than by an unplug */
 };
 

@@ -28,7 +28,7 @@ static void start(struct service *service, struct run *run, struct child *child)
 	} else if (service->at_start.holds) {
 		if (!run->options->output.quiet)
 			report("starting %s", run->options->command[0]);
-		service->gave_up = false;
+		service->exited = false;
 		service->not_before = clock_now() + SPACING;
 		child_start(child, run->options->command, environment,
 			    SPAWN_APART | SPAWN_SESSION);
@@ -37,21 +37,21 @@ static void start(struct service *service, struct run *run, struct child *child)
 	free(variables.text);
 }
 
-static void look_after(struct service *service, const struct run *run,
-		       struct child *child,
-		       const struct run_condition_status *run_cond)
+static void check_child(struct service *service, const struct run *run,
+			struct child *child,
+			const struct run_condition_status *run_cond)
 {
 	char text[SPAWN_TEXT_SIZE];
 
 	if (child_collect(child)) {
 		report("%s %s; it starts again at the next occasion",
 		       child->name, spawn_describe(child->status, text));
-		service->gave_up = true;
+		service->exited = true;
 		service->not_before = clock_now() + PAUSE;
 
-		/* What it left behind would stand in the way of the next. */
+		/* Its children may still hold the device. */
 		child_stop(child);
-	} else if (run_cond->breaks != service->at_start.breaks) {
+	} else if (run_cond->stop_requests != service->at_start.stop_requests) {
 		child_stop(child);
 		if (!run->options->output.quiet)
 			report("stopping %s", child->name);
@@ -66,19 +66,19 @@ uint64_t service_step(struct service *service, struct run *run,
 
 	run_condition_get(run->run_cond, &run_cond, NULL);
 	if (child->phase == CHILD_RUNNING)
-		look_after(service, run, child, &run_cond);
+		check_child(service, run, child, &run_cond);
 
 	due = child_advance(child);
 	if (child->phase != CHILD_ABSENT)
 		return due;
 
 	/*
-	 * Any occasion since its start counts, even one before its end: a
-	 * player dies of a new format only after the event that told of it.
+	 * A request that came while it still ran counts too: a player fails on
+	 * a new format only after the source change has been reported.
 	 */
 	if (!run_cond.holds || signals_caught() ||
-	    (service->gave_up &&
-	     run_cond.occasions == service->at_start.occasions))
+	    (service->exited &&
+	     run_cond.start_requests == service->at_start.start_requests))
 		return CLOCK_NEVER;
 
 	due = MAX(service->not_before, run_cond.settled_at);

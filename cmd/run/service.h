@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* --while and --restart: starting and stopping COMMAND as the condition says.
- */
+/* --while and --restart: starting and stopping COMMAND. */
 #ifndef CMD_RUN_SERVICE_H
 #define CMD_RUN_SERVICE_H
 
@@ -10,7 +9,7 @@
 /* Zeroed, COMMAND is due as soon as the condition holds. */
 struct service {
 	struct run_condition_status at_start; /* of the last start */
-	bool gave_up; /* it has ended by itself since */
+	bool exited; /* it has ended by itself since */
 	uint64_t not_before;
 };
 

@@ -67,11 +67,12 @@ int watched_start(struct watched *watched, struct initial_state *init_state,
 		run->ops->post(run, &notice);
 
 	/* Some drivers allow one handle only; that one then serves for both. */
-	listen_open(watched->location, V4L2EV_OPEN_DIRECT, &watched->sentinel);
+	listen_open(watched->location, V4L2EV_OPEN_DIRECT,
+		    &watched->hangup_device);
 
 	/* Before --debug begins, which would show these calls. */
-	watched->yielded = false;
-	watched_yield(watched);
+	watched->low_priority = false;
+	watched_lower_priority(watched);
 
 	if (!err)
 		err = run->ops->start_node(watched, &early);
@@ -82,22 +83,24 @@ int watched_start(struct watched *watched, struct initial_state *init_state,
 void watched_fail(struct watched *watched, int err)
 {
 	atomic_store(&watched->error, err);
-	eventfd_write(watched->run->attention_fd, 1);
+	eventfd_write(watched->run->wakeup_fd, 1);
 }
 
-bool watched_yield(struct watched *watched)
+bool watched_lower_priority(struct watched *watched)
 {
-	if (watched->device && !watched->yielded)
-		watched->yielded = !listen_yield(watched->device) &&
-				   (!watched->sentinel ||
-				    !listen_yield(watched->sentinel));
-	return !watched->device || watched->yielded;
+	if (watched->device && !watched->low_priority)
+		watched->low_priority =
+			!listen_lower_priority(watched->device) &&
+			(!watched->hangup_device ||
+			 !listen_lower_priority(watched->hangup_device));
+	return !watched->device || watched->low_priority;
 }
 
 int watched_get_hangup_fd(const struct watched *watched)
 {
-	return v4l2ev_device_get_fd(watched->sentinel ? watched->sentinel :
-							watched->device);
+	return v4l2ev_device_get_fd(watched->hangup_device ?
+					    watched->hangup_device :
+					    watched->device);
 }
 
 bool watched_has_failed(const struct watched *watched)
@@ -115,9 +118,9 @@ void watched_detach(struct watched *watched)
 		return;
 
 	watched->run->ops->stop_node(watched);
-	v4l2ev_device_close(watched->sentinel);
+	v4l2ev_device_close(watched->hangup_device);
 	v4l2ev_device_close(watched->device);
-	watched->sentinel = NULL;
+	watched->hangup_device = NULL;
 	watched->device = NULL;
 }
 

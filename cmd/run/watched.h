@@ -33,7 +33,7 @@ bool watched_has_failed(const struct watched *watched);
 void watched_lose(struct watched *watched);
 void watched_detach(struct watched *watched);
 
-/* Whether its handles have given up their priority: see listen_yield(). */
-bool watched_yield(struct watched *watched);
+/* listen_lower_priority() for its handles. Returns whether that is done. */
+bool watched_lower_priority(struct watched *watched);
 
 #endif

@@ -221,7 +221,7 @@ static int print_misses(struct survey *survey)
 	return err;
 }
 
-static enum status judge(const struct selection *selection)
+static enum status get_status(const struct selection *selection)
 {
 	for (size_t i = 0; i < selection->count; i++)
 		if (selection_lacks(selection, i))
@@ -327,7 +327,7 @@ static enum status survey_node(const struct options *options,
 
 	err = try_all(&survey);
 	if (!err)
-		status = judge(&survey.selection);
+		status = get_status(&survey.selection);
 	else if (err == -ENODEV)
 		status = STATUS_GONE;
 	else

@@ -214,7 +214,7 @@ static void finish(struct run *run)
 }
 
 static const struct run_ops ops = {
-	.overhears = true,
+	.uses_probes = true,
 	.prepare = prepare,
 	.start_node = start_node,
 	.stop_node = stop_node,
@@ -232,7 +232,7 @@ enum status cmd_trace(int argc, char **argv)
 			 .ops = &ops,
 			 .data = &trace,
 			 .keeps_silent_nodes = true,
-			 .news_fd = -1 },
+			 .extra_fd = -1 },
 	};
 
 	backlog_init(&trace.backlog);

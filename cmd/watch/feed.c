@@ -30,7 +30,7 @@ struct feed {
 	pthread_cond_t has_entry;
 	struct v4l2ev_ring *questions;
 	struct v4l2ev_ring *ready;
-	uint64_t horizon;
+	uint64_t inquiry_time;
 	uint32_t last_mark_id;
 	bool closed;
 	uint64_t newest; /* the time of the inbox's last event */
@@ -70,7 +70,7 @@ struct feed *feed_new(size_t source_count, bool realtime)
 	if (!feed)
 		return check_memory(NULL);
 
-	feed->horizon = CLOCK_NEVER;
+	feed->inquiry_time = CLOCK_NEVER;
 	init_locks(feed, realtime);
 	feed->inbox = inbox_new();
 	if (!feed->inbox || v4l2ev_ring_new(QUESTION_BYTES, &feed->questions) ||
@@ -129,7 +129,7 @@ static struct v4l2ev_ring_entry *pop(struct v4l2ev_ring *ring)
 	return entry;
 }
 
-static void admit(struct feed *feed, size_t count)
+static void move_from_inbox(struct feed *feed, size_t count)
 {
 	const struct inbox_item *item;
 
@@ -144,7 +144,7 @@ static bool has_entry(struct feed *feed)
 
 static bool is_inquiring(struct feed *feed)
 {
-	return feed->horizon != CLOCK_NEVER ||
+	return feed->inquiry_time != CLOCK_NEVER ||
 	       v4l2ev_ring_front(feed->questions);
 }
 
@@ -157,9 +157,9 @@ static void put_in_inbox(struct feed *feed, uint32_t source,
 			 const struct v4l2ev_event *event)
 {
 	if (feed->inbox->count == INBOX_SIZE)
-		admit(feed, 1);
+		move_from_inbox(feed, 1);
 	else if (event->timestamp > feed->newest + FEED_BURST_GAP)
-		admit(feed, CATCH_UP);
+		move_from_inbox(feed, CATCH_UP);
 
 	inbox_put(feed->inbox, source, event);
 	feed->newest = event->timestamp;
@@ -175,7 +175,7 @@ static int put(struct feed *feed, uint32_t source,
 	pthread_mutex_lock(&feed->lock);
 	asks = asks || is_inquiring(feed);
 	if (asks || attachment) {
-		admit(feed, INBOX_SIZE);
+		move_from_inbox(feed, INBOX_SIZE);
 		err = push(feed, asks ? feed->questions : feed->ready, source,
 			   event, attachment, size);
 	} else {
@@ -241,7 +241,7 @@ struct v4l2ev_ring_entry *feed_next_question(struct feed *feed)
 	while (!(entry = pop(feed->questions)) && !feed->closed)
 		pthread_cond_wait(&feed->has_question, &feed->lock);
 	if (entry)
-		feed->horizon = entry->event.timestamp;
+		feed->inquiry_time = entry->event.timestamp;
 	pthread_mutex_unlock(&feed->lock);
 	return entry;
 }
@@ -254,7 +254,7 @@ void feed_answer(struct feed *feed, struct v4l2ev_ring_entry *entry,
 	push(feed, feed->ready, entry->source, &entry->event,
 	     details ? details : entry->attachment,
 	     details ? size : entry->size);
-	feed->horizon = CLOCK_NEVER;
+	feed->inquiry_time = CLOCK_NEVER;
 	free(entry);
 	pthread_mutex_unlock(&feed->lock);
 
@@ -268,9 +268,9 @@ static void get_status(struct feed *feed, struct feed_status *status)
 
 	*status = (struct feed_status){
 		.ended = has_ended(feed),
-		.horizon = question && feed->horizon == CLOCK_NEVER ?
-				   question->event.timestamp :
-				   feed->horizon,
+		.inquiry_time = question && feed->inquiry_time == CLOCK_NEVER ?
+					question->event.timestamp :
+					feed->inquiry_time,
 		.newest = feed->newest,
 		.backlog = feed->inbox->count,
 	};
@@ -284,16 +284,16 @@ void feed_get_status(struct feed *feed, struct feed_status *status)
 }
 
 struct v4l2ev_ring_entry *feed_take(struct feed *feed,
-				    struct v4l2ev_ring_entry *spent,
+				    struct v4l2ev_ring_entry *previous,
 				    struct feed_status *status)
 {
 	struct v4l2ev_ring_entry *entry;
 
 	pthread_mutex_lock(&feed->lock);
-	free(spent);
+	free(previous);
 
 	while (!(entry = pop(feed->ready)) && feed->inbox->count)
-		admit(feed, 1);
+		move_from_inbox(feed, 1);
 	if (entry) {
 		entry->dropped += feed->dropped[entry->source];
 		feed->dropped[entry->source] = 0;

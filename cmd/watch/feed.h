@@ -2,7 +2,7 @@
 /*
  * The rings between the threads. Putting never waits for anything but a short
  * lock. While an event awaits its inquiry, all later ones queue behind it, so
- * the order of arrival holds.
+ * their order is kept.
  */
 #ifndef CMD_WATCH_FEED_H
 #define CMD_WATCH_FEED_H
@@ -15,7 +15,7 @@
 /* Events closer together than this make a burst. */
 #define FEED_BURST_GAP (250 * NSEC_PER_USEC)
 
-/* What is not an event travels among them as the attachment of one. */
+/* Anything else is queued as a dummy event, with a mark as its attachment. */
 enum mark_kind {
 	MARK_LOSS, /* only carries the counts of its entry */
 	MARK_NOTICE,
@@ -57,7 +57,7 @@ void feed_answer(struct feed *feed, struct v4l2ev_ring_entry *entry,
 
 struct feed_status {
 	bool ended; /* closed and empty */
-	uint64_t horizon; /* the time of the entry under inquiry, or NEVER */
+	uint64_t inquiry_time; /* of the entry under inquiry, or NEVER */
 	size_t backlog; /* how many events wait in the inbox */
 	uint64_t newest; /* the time of the last one put there */
 };
@@ -65,11 +65,11 @@ struct feed_status {
 void feed_get_status(struct feed *feed, struct feed_status *status);
 
 /*
- * For the printer: free @spent and take the next entry, or NULL. Freeing under
- * the feed's lock keeps a reader from waiting for malloc()'s.
+ * For the printer: free @previous and take the next entry, or NULL. Freeing
+ * under the feed's lock keeps a reader from waiting for malloc()'s.
  */
 struct v4l2ev_ring_entry *feed_take(struct feed *feed,
-				    struct v4l2ev_ring_entry *spent,
+				    struct v4l2ev_ring_entry *previous,
 				    struct feed_status *status);
 
 /* Wait until there is an entry to take, the feed has ended, or @deadline. */

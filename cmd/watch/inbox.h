@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A plain array for the events of a burst. Putting one there costs no malloc()
- * and hardly a page fault, and a reader pays for both in lost events.
+ * A plain array for the events of a burst. It needs no malloc() and few page
+ * faults, either of which would delay the reader and so lose events.
  */
 #ifndef CMD_WATCH_INBOX_H
 #define CMD_WATCH_INBOX_H

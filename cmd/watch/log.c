@@ -42,7 +42,7 @@ int log_add(struct log *log, const struct v4l2ev_location *location)
 	if (!log)
 		return 0;
 
-	log_pump(log);
+	log_forward(log);
 	pthread_mutex_lock(&log->lock);
 	err = debug_log_add(log->debug_log, location);
 	pthread_mutex_unlock(&log->lock);
@@ -54,7 +54,7 @@ void log_remove(struct log *log, const char *name)
 	if (!log)
 		return;
 
-	log_pump(log);
+	log_forward(log);
 	pthread_mutex_lock(&log->lock);
 	if (log->debug_log)
 		debug_log_remove(log->debug_log, name);
@@ -85,7 +85,7 @@ static void put_line(const struct watch *watch,
 	free(mark);
 }
 
-void log_pump(struct log *log)
+void log_forward(struct log *log)
 {
 	struct debug_log_line line = { 0 };
 	uint64_t until;
@@ -94,9 +94,9 @@ void log_pump(struct log *log)
 		return;
 
 	/*
-	 * A log that grows faster than it is read must not hold us. The time
-	 * alone will not do: where it cannot be measured, it is that of the
-	 * reading.
+	 * Stop at the lines logged after this call began, or a fast log would
+	 * keep us here. Read at least a buffer's worth, since a line whose time
+	 * is unknown is stamped when it is read, and so always looks new.
 	 */
 	until = clock_now();
 	pthread_mutex_lock(&log->lock);
@@ -114,7 +114,7 @@ void log_stop(struct log *log)
 	if (!log)
 		return;
 
-	log_pump(log);
+	log_forward(log);
 	pthread_mutex_lock(&log->lock);
 	debug_log_free(log->debug_log);
 	log->debug_log = NULL;

@@ -16,9 +16,9 @@ void log_remove(struct log *log, const char *name);
 int log_get_fd(const struct log *log);
 
 /* Move the lines that have been logged so far. */
-void log_pump(struct log *log);
+void log_forward(struct log *log);
 
-/* Pump for the last time, and restore dev_debug. */
+/* Forward the last lines, and restore dev_debug. */
 void log_stop(struct log *log);
 void log_free(struct log *log);
 

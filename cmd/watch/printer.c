@@ -107,25 +107,25 @@ static void print_entry(struct run *run, const struct v4l2ev_ring_entry *entry,
 #define BURST_LENGTH 16
 #define BURST_END NSEC_PER_MSEC
 
-/* How long the printer rests at a time, and at most for one entry. */
-#define FIRST_REST (10 * NSEC_PER_MSEC)
-#define LONGEST_REST (80 * NSEC_PER_MSEC)
+/* How long the printer sleeps during a burst: at a time, and in all. */
+#define FIRST_PAUSE (10 * NSEC_PER_MSEC)
+#define LONGEST_PAUSE (80 * NSEC_PER_MSEC)
 #define MAX_DELAY (500 * NSEC_PER_MSEC)
 
 struct printer {
 	struct watch *watch;
 	struct v4l2ev_record *record;
-	struct v4l2ev_ring_entry *spent;
+	struct v4l2ev_ring_entry *previous;
 	struct feed_status status;
 	struct timeline timeline;
 };
 
 static struct v4l2ev_ring_entry *take(struct printer *printer)
 {
-	struct v4l2ev_ring_entry *spent = printer->spent;
+	struct v4l2ev_ring_entry *previous = printer->previous;
 
-	printer->spent = NULL;
-	return feed_take(printer->watch->feed, spent, &printer->status);
+	printer->previous = NULL;
+	return feed_take(printer->watch->feed, previous, &printer->status);
 }
 
 /* The next entry in time, or NULL and the time to look again. */
@@ -137,7 +137,7 @@ static struct v4l2ev_ring_entry *take_sorted(struct printer *printer,
 	const struct v4l2ev_ring_entry *front;
 	struct v4l2ev_ring_entry *entry;
 
-	log_pump(printer->watch->log);
+	log_forward(printer->watch->log);
 	while (!timeline_is_full(timeline) && (entry = take(printer)))
 		timeline_insert(timeline, entry);
 
@@ -146,7 +146,7 @@ static struct v4l2ev_ring_entry *take_sorted(struct printer *printer,
 		return timeline_pop(timeline);
 
 	/* The answer to an inquiry wakes us, however long it takes. */
-	if (front->event.timestamp > printer->status.horizon)
+	if (front->event.timestamp > printer->status.inquiry_time)
 		return NULL;
 
 	*retry = front->event.timestamp + SORTING_DELAY;
@@ -164,7 +164,7 @@ static bool is_burst(const struct feed_status *status, uint64_t start)
 	now = clock_now();
 	return now < status->newest + BURST_END &&
 	       now < start + status->backlog * FEED_BURST_GAP &&
-	       now + LONGEST_REST < start + MAX_DELAY;
+	       now + LONGEST_PAUSE < start + MAX_DELAY;
 }
 
 /*
@@ -174,15 +174,15 @@ static bool is_burst(const struct feed_status *status, uint64_t start)
 static void wait_out_burst(struct printer *printer, uint64_t start)
 {
 	struct watch *watch = printer->watch;
-	uint64_t rest = FIRST_REST;
+	uint64_t duration = FIRST_PAUSE;
 
 	while (is_burst(&printer->status, start)) {
 		output_flush(watch->run.output);
-		signals_sleep_until(clock_now() + rest);
+		signals_sleep_until(clock_now() + duration);
 		feed_get_status(watch->feed, &printer->status);
 
-		/* Even a look costs the reader some events. */
-		rest = MIN(2 * rest, LONGEST_REST);
+		/* Each check takes the lock, which costs the reader events. */
+		duration = MIN(2 * duration, LONGEST_PAUSE);
 	}
 }
 
@@ -199,8 +199,8 @@ static void print_all(struct printer *printer)
 		if (entry) {
 			wait_out_burst(printer, entry->event.timestamp);
 			print_entry(&watch->run, entry, printer->record);
-			free(printer->spent);
-			printer->spent = entry;
+			free(printer->previous);
+			printer->previous = entry;
 		} else if (printer->status.ended) {
 			return;
 		} else {
@@ -220,6 +220,6 @@ void printer_run(struct run *run)
 	}
 
 	print_all(&printer);
-	free(printer.spent);
+	free(printer.previous);
 	v4l2ev_record_free(printer.record);
 }

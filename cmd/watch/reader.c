@@ -34,8 +34,7 @@ static void wait_for_event(struct reader *reader, uint64_t deadline)
 				 .events = DEBUG_LOG_OWN_POLL };
 	uint64_t longest = LONGEST_WAIT;
 
-	/* A driver may be ready, or report an error, with nothing to dequeue.
-	 */
+	/* Do not spin on a driver whose poll() returns with no event queued. */
 	if (reader->woken || !watched->subscriptions)
 		handle.fd = -1;
 	if (reader->woken)

@@ -70,7 +70,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 			usage_error(state, "only 'v4l2ev trace' sees streams");
 		options->output.until.polls = true;
 		options->condition.polls = true;
-		options->output.keeps_pace = run_is_service(options);
+		options->output.must_not_block = run_is_service(options);
 		watch->run.keeps_silent_nodes = watch->debug.given;
 		return 0;
 	default:
@@ -111,7 +111,7 @@ static int prepare(struct run *run)
 
 	for (size_t i = 0; i < run->node_count; i++)
 		reader_init(&watch->readers[i], watch, &run->nodes[i]);
-	run->news_fd = watch->log ? log_get_fd(watch->log) : -1;
+	run->extra_fd = watch->log ? log_get_fd(watch->log) : -1;
 	return signals_start_thread(&watch->inquirer, inquirer_run, watch);
 }
 
@@ -152,11 +152,11 @@ static void post(struct run *run, const struct notice *notice)
 		initial_state_free(notice->init_state);
 }
 
-static void take_news(struct run *run)
+static void read_extra_fd(struct run *run)
 {
 	const struct watch *watch = run->data;
 
-	log_pump(watch->log);
+	log_forward(watch->log);
 }
 
 static void cut_off(struct run *run, uint64_t time)
@@ -188,7 +188,7 @@ static const struct run_ops ops = {
 	.stop_node = stop_node,
 	.post = post,
 	.print = printer_run,
-	.take_news = take_news,
+	.read_extra_fd = read_extra_fd,
 	.cut_off = cut_off,
 	.finish = finish,
 };

@@ -77,7 +77,7 @@ static bool never_fills_status(const char *driver)
 }
 
 /*
- * Whether a status with no complaint is the receiver's word. The core claims
+ * Whether a status of 0 really means that there is a signal. The core claims
  * V4L2_IN_CAP_STD for any input of a node that can set a standard, and answers
  * by itself for a node that is run through its media graph.
  */
@@ -122,8 +122,7 @@ static int64_t count_edid_blocks(const struct v4l2ev_device *device,
 	return edid.blocks;
 }
 
-/* A sub-device does not say which port is selected, so all must lack an EDID.
- */
+/* A sub-device does not tell its selected port, so check every EDID. */
 static int ask_subdev(const struct v4l2ev_device *device,
 		      struct v4l2ev_signal *signal)
 {

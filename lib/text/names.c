@@ -93,8 +93,7 @@ void show_uvc_request(FILE *stream, const struct v4l2ev_record *record)
 		field_integer(record, FIELD_request_value, 0) >> 8;
 	const uint8_t entity =
 		field_integer(record, FIELD_request_index, 0) >> 8;
-	/* Only the length tells these from the control interface's selectors.
-	 */
+	/* The control interface has the same selectors, but shorter data. */
 	const bool streaming =
 		!entity && field_integer(record, FIELD_length, 0) >=
 				   STREAMING_CONTROL_SIZE;

@@ -33,7 +33,7 @@ static void test_later_events_wait_for_an_inquiry(void)
 
 	CHECK(!feed_take(feed, NULL, &status));
 	CHECK(!status.ended);
-	CHECK_INT(status.horizon, 10);
+	CHECK_INT(status.inquiry_time, 10);
 
 	feed_answer(feed, question, "answer", sizeof("answer"));
 	feed_answer(feed, feed_next_question(feed), NULL, 0);
