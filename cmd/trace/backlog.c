@@ -42,22 +42,22 @@ void backlog_put(struct backlog *backlog, struct steps *steps)
 	pthread_mutex_unlock(&backlog->lock);
 }
 
-static void announce(struct backlog *backlog, bool *flag)
+static void announce(struct backlog *backlog, bool *flag, bool value)
 {
 	pthread_mutex_lock(&backlog->lock);
-	*flag = true;
+	*flag = value;
 	pthread_cond_broadcast(&backlog->changed);
 	pthread_mutex_unlock(&backlog->lock);
 }
 
-void backlog_unbound(struct backlog *backlog)
+void backlog_set_unbounded(struct backlog *backlog, bool unbounded)
 {
-	announce(backlog, &backlog->unbounded);
+	announce(backlog, &backlog->unbounded, unbounded);
 }
 
 void backlog_close(struct backlog *backlog)
 {
-	announce(backlog, &backlog->closed);
+	announce(backlog, &backlog->closed, true);
 }
 
 bool backlog_take(struct backlog *backlog, struct steps *steps, bool wait)

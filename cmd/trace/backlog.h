@@ -25,8 +25,8 @@ void backlog_clear(struct backlog *backlog);
  */
 void backlog_put(struct backlog *backlog, struct steps *steps);
 
-/* The end is near: never wait in backlog_put() again. */
-void backlog_unbound(struct backlog *backlog);
+/* While it is unbounded, backlog_put() never waits. */
+void backlog_set_unbounded(struct backlog *backlog, bool unbounded);
 
 /* Nothing more is put. */
 void backlog_close(struct backlog *backlog);

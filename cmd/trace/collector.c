@@ -11,6 +11,7 @@
 #include "base/report.h"
 #include "base/signals.h"
 #include "trace/proc.h"
+#include "trace/setup.h"
 
 /*
  * Waking us costs the traced program an interrupt. So after a round with this
@@ -39,13 +40,18 @@ STAILQ_HEAD(mailbox, posted);
 struct collector {
 	struct run *run;
 	struct backlog *backlog;
+	struct instance *instance;
+	struct probes *probes;
 	struct buffers buffers;
 	struct tracker *tracker;
 	pthread_t thread;
+	bool running;
+	bool had_obstacle; /* at the start, where it did no harm */
 	int wake_fd;
 	uint64_t due; /* when the tracker stops waiting for something */
 	uint64_t missed_due;
-	struct pollfd *fds; /* wake_fd, and each CPU's */
+	uint64_t collected; /* the time of the latest round */
+	uint64_t since; /* earlier hits came from the instance before this */
 
 	pthread_mutex_t mailbox_lock;
 	struct mailbox mailbox;
@@ -77,7 +83,6 @@ static void put_notices(struct collector *collector, struct mailbox *mail,
 static size_t collect(struct collector *collector, bool last)
 {
 	struct mailbox mail = STAILQ_HEAD_INITIALIZER(mail);
-	struct merge *merge = collector->buffers.merge;
 	const struct hit *hit;
 	size_t count = 0;
 	struct hit gap;
@@ -89,7 +94,11 @@ static size_t collect(struct collector *collector, bool last)
 	STAILQ_CONCAT(&mail, &collector->mailbox);
 	pthread_mutex_unlock(&collector->mailbox_lock);
 
-	for (merge_begin(merge, now); (hit = merge_next(merge)); count++) {
+	collector->collected = now;
+	merge_begin(collector->buffers.merge, now);
+	for (; (hit = buffers_next(&collector->buffers)); count++) {
+		if (hit->kind != HIT_GAP && hit->time <= collector->since)
+			continue;
 		put_notices(collector, &mail, hit->time);
 		tracker_put(collector->tracker, hit);
 	}
@@ -202,13 +211,14 @@ static void await_hits(struct collector *collector, bool burst)
 	uint64_t deadline = collector->due < collector->missed_due ?
 				    collector->due :
 				    collector->missed_due;
+	struct pollfd fds[] = { { collector->wake_fd, POLLIN },
+				{ collector->instance->wait_fd, POLLIN } };
 	eventfd_t count;
 
 	if (burst)
 		deadline = clock_now() + BURST_PAUSE;
-	if (poll(collector->fds, burst ? 1 : 1 + collector->buffers.count,
-		 clock_timeout_ms(deadline)) > 0 &&
-	    collector->fds[0].revents)
+	if (poll(fds, burst ? 1 : 2, clock_timeout_ms(deadline)) > 0 &&
+	    fds[0].revents)
 		eventfd_read(collector->wake_fd, &count);
 }
 
@@ -239,9 +249,35 @@ static void *follow(void *data)
 		out_of_memory();
 		output_fail(collector->run->output);
 	}
-	tracker_finish(collector->tracker);
-	hand_on(collector, true);
 	return NULL;
+}
+
+static int start_thread(struct collector *collector)
+{
+	int err = buffers_init(&collector->buffers, collector->instance,
+			       collector->probes);
+
+	if (err)
+		return out_of_memory();
+	atomic_store(&collector->stopping, false);
+	err = buffers_start_saving(&collector->buffers, collector->wake_fd);
+	if (!err)
+		err = signals_start_thread(&collector->thread, follow,
+					   collector);
+	collector->running = !err;
+	return err;
+}
+
+/* It takes what is left in the buffers first. */
+static void stop_thread(struct collector *collector)
+{
+	backlog_set_unbounded(collector->backlog, true);
+	atomic_store(&collector->stopping, true);
+	eventfd_write(collector->wake_fd, 1);
+	if (collector->running)
+		signals_join(collector->thread);
+	collector->running = false;
+	buffers_clear(&collector->buffers);
 }
 
 static void collector_free(struct collector *collector)
@@ -256,45 +292,37 @@ static void collector_free(struct collector *collector)
 	buffers_clear(&collector->buffers);
 	tracker_free(collector->tracker);
 	close(collector->wake_fd);
-	free(collector->fds);
 	free(collector);
 }
 
-struct collector *collector_start(struct run *run,
-				  const struct instance *instance,
-				  const struct probes *probes,
+struct collector *collector_start(struct run *run, struct instance *instance,
+				  struct probes *probes,
 				  const struct tracker_setup *setup,
 				  struct backlog *backlog)
 {
 	struct collector *collector = check_memory(calloc(
 		1, sizeof(*collector) +
 			   run->node_count * sizeof(struct v4l2ev_device *)));
-	int err;
 
 	if (!collector)
 		return NULL;
 	*collector = (struct collector){
 		.run = run,
 		.backlog = backlog,
+		.instance = instance,
+		.probes = probes,
+		.had_obstacle = instance_find_obstacle(),
 		.tracker = tracker_new(setup),
 		.wake_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK),
-		.fds = calloc(1 + instance->cpu_count, sizeof(struct pollfd)),
 		.mailbox_lock = PTHREAD_MUTEX_INITIALIZER,
 		.device_lock = PTHREAD_MUTEX_INITIALIZER,
 	};
 	STAILQ_INIT(&collector->mailbox);
 	STAILQ_INIT(&collector->unsent);
 
-	for (size_t i = 0; collector->fds && i <= instance->cpu_count; i++)
-		collector->fds[i] =
-			(struct pollfd){ i ? instance->cpu_fds[i - 1] :
-					     collector->wake_fd,
-					 POLLIN };
-	err = buffers_init(&collector->buffers, instance, probes);
-	if (err || !collector->tracker || !collector->fds ||
-	    collector->wake_fd < 0)
+	if (!collector->tracker || collector->wake_fd < 0)
 		report("cannot wait for the probes: out of descriptors or memory");
-	else if (!signals_start_thread(&collector->thread, follow, collector))
+	else if (!start_thread(collector))
 		return collector;
 
 	collector_free(collector);
@@ -309,9 +337,41 @@ static void set_device(struct collector *collector, uint32_t node,
 	pthread_mutex_unlock(&collector->device_lock);
 }
 
+/* The new probes stand before the old ones go, which leaves them in @old. */
+static int renew_probes(struct collector *collector, struct instance *old)
+{
+	struct instance instance = { 0 };
+	struct probes probes;
+	struct hit gap = { HIT_GAP };
+	const int err = setup_probes(&instance, &probes, collector->run);
+
+	if (err > 0)
+		report("cannot probe the reloaded V4L2 core: no node can be opened");
+	if (err) {
+		*old = instance;
+		return err;
+	}
+
+	stop_thread(collector);
+	backlog_set_unbounded(collector->backlog, false);
+	*old = *collector->instance;
+	*collector->instance = instance;
+	*collector->probes = probes;
+
+	/* The new decoder knows of no call that is under way. */
+	gap.gap.until = collector->since = collector->collected;
+	tracker_put(collector->tracker, &gap);
+	return start_thread(collector);
+}
+
 void collector_add_node(struct collector *collector,
 			const struct watched *watched)
 {
+	struct instance old = { 0 };
+
+	if (setup_is_outdated(collector->probes) &&
+	    renew_probes(collector, &old))
+		output_fail(collector->run->output);
 	set_device(collector, watched->number, watched->device);
 
 	/* "back" must precede the mark's hit, yet not be shown before it is
@@ -321,6 +381,9 @@ void collector_add_node(struct collector *collector,
 	proc_mark_own(v4l2ev_device_get_fd(watched->device), watched->number);
 	pthread_mutex_unlock(&collector->mailbox_lock);
 	eventfd_write(collector->wake_fd, 1);
+
+	/* This is slow, so it comes last. */
+	instance_destroy(&old);
 }
 
 void collector_remove_node(struct collector *collector,
@@ -351,10 +414,14 @@ void collector_post(struct collector *collector, const struct notice *notice)
 
 void collector_stop(struct collector *collector)
 {
-	backlog_unbound(collector->backlog);
-	atomic_store(&collector->stopping, true);
-	eventfd_write(collector->wake_fd, 1);
-	signals_join(collector->thread);
+	const char *obstacle = instance_find_obstacle();
+
+	if (obstacle && !collector->had_obstacle)
+		report("warning: the trace may have stopped early: %s",
+		       obstacle);
+	stop_thread(collector);
+	tracker_finish(collector->tracker);
+	hand_on(collector, true);
 	backlog_close(collector->backlog);
 	collector_free(collector);
 }

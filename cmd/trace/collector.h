@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The thread that keeps the kernel's buffers empty:
+ * The thread that turns hits into steps:
  *
  *   probes -> buffers -> tracker -> backlog -> printer -> output
  *             \___collector___/
@@ -18,13 +18,16 @@
 struct collector;
 
 /* NULL if it failed, which has been reported. */
-struct collector *collector_start(struct run *run,
-				  const struct instance *instance,
-				  const struct probes *probes,
+struct collector *collector_start(struct run *run, struct instance *instance,
+				  struct probes *probes,
 				  const struct tracker_setup *setup,
 				  struct backlog *backlog);
 
-/* Follow the node, and ask its device for what events lack, until removed. */
+/*
+ * Follow the node, and ask its device for what events lack, until removed. If
+ * the V4L2 core has been loaded anew, this replaces the instance and the
+ * probes.
+ */
 void collector_add_node(struct collector *collector,
 			const struct watched *watched);
 void collector_remove_node(struct collector *collector,

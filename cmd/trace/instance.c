@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "base/report.h"
@@ -15,6 +16,7 @@
 #define PREFIX "v4l2ev_"
 #define TAG_LENGTH 8
 #define EVENT_NAME_SIZE 64
+#define PATH_SIZE 192
 
 /* Of each CPU, and of all together. */
 #define BUFFER_KIB 8192
@@ -22,6 +24,8 @@
 
 #define PROBES_FILE "dynamic_events"
 #define LOCKDOWN_FILE "/sys/kernel/security/lockdown"
+#define FTRACE_SWITCH "/proc/sys/kernel/ftrace_enabled"
+#define KPROBES_SWITCH "/sys/kernel/debug/kprobes/enabled"
 
 static bool is_our_name(const char *name, size_t length)
 {
@@ -38,12 +42,11 @@ static const char *name_event(const struct instance *instance,
 	return name;
 }
 
-/* Without an @event, the whole group. */
-static void remove_probes(const char *group, const char *event)
+static void remove_probes(const char *group)
 {
-	char command[2 * EVENT_NAME_SIZE];
+	char command[EVENT_NAME_SIZE];
 
-	snprintf(command, sizeof(command), "-:%s/%s", group, event);
+	snprintf(command, sizeof(command), "-:%s/", group);
 	tracefs_instance_file_append(NULL, PROBES_FILE, command);
 }
 
@@ -75,24 +78,69 @@ static void sweep(void)
 		group = strsep(&line, "/");
 		if (group && is_our_name(group, strlen(group)) &&
 		    !tracefs_instance_exists(group))
-			remove_probes(group, "");
+			remove_probes(group);
 	}
 	free(probes);
 }
 
+/* Leaves @line empty if there is no such file. */
+static void read_setting(const char *path, char *line, int size)
+{
+	FILE *file = fopen(path, "re");
+
+	if (!file || !fgets(line, size, file))
+		line[0] = '\0';
+	if (file)
+		fclose(file);
+}
+
+static bool is_switched_off(const char *path)
+{
+	char value[2];
+
+	read_setting(path, value, sizeof(value));
+	return value[0] == '0';
+}
+
+const char *instance_find_obstacle(void)
+{
+	if (is_switched_off(KPROBES_SWITCH))
+		return "kprobes are disabled: write 1 to " KPROBES_SWITCH;
+	if (is_switched_off(FTRACE_SWITCH))
+		return "ftrace is disabled (ftrace_enabled=0): write 1 to " FTRACE_SWITCH;
+	return NULL;
+}
+
+int instance_refuse_probe(const char *symbol, const char *problem)
+{
+	const char *obstacle = instance_find_obstacle();
+	struct utsname system;
+
+	uname(&system);
+	if (obstacle)
+		report("cannot trace: %s", obstacle);
+	else
+		report("cannot trace on Linux %s: the probe on %s() %s; watch still works",
+		       system.release, symbol, problem);
+	return -ENOTSUP;
+}
+
+void instance_leave_out(const char *symbol, const char *problem,
+			const char *what)
+{
+	struct utsname system;
+
+	uname(&system);
+	report("warning: on Linux %s the probe on %s() %s, so the trace lacks %s",
+	       system.release, symbol, problem, what);
+}
+
 static int refuse(int error)
 {
-	char modes[128] = "";
-	FILE *lockdown = fopen(LOCKDOWN_FILE, "re");
+	char modes[128];
 
-	if (lockdown) {
-		if (!fgets(modes, sizeof(modes), lockdown))
-			modes[0] = '\0';
-		fclose(lockdown);
-	}
-
-	/* Root is refused nothing else with EPERM, and securityfs may be
-	 * absent. */
+	/* Without securityfs, only EPERM for root shows a lockdown. */
+	read_setting(LOCKDOWN_FILE, modes, sizeof(modes));
 	if (strstr(modes, "[confidentiality]") ||
 	    (!geteuid() && error == EPERM && !*modes))
 		report("cannot trace: the kernel is in lockdown (CONFIG_SECURITY_LOCKDOWN_LSM, lockdown=confidentiality), which forbids kprobes; watch still works");
@@ -106,8 +154,7 @@ static int refuse(int error)
 	return -error;
 }
 
-/* Mounts tracefs if need be. The lock keeps two runs from sweeping each other.
- */
+/* Mounts tracefs if need be. The lock keeps runs from sweeping each other. */
 static int lock_tracefs(void)
 {
 	const char *directory;
@@ -134,6 +181,13 @@ static int open_buffers(struct instance *instance)
 	const long count = sysconf(_SC_NPROCESSORS_CONF);
 	bool any = false;
 
+	/* Polling the buffer of a CPU that is offline returns at once. */
+	instance->wait_fd =
+		tracefs_instance_file_open(instance->tracefs, "trace_pipe",
+					   O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	if (instance->wait_fd < 0)
+		return -errno;
+
 	instance->cpu_fds = calloc(count, sizeof(*instance->cpu_fds));
 	for (long cpu = 0; instance->cpu_fds && cpu < count; cpu++) {
 		char file[64];
@@ -155,9 +209,13 @@ static int open_buffers(struct instance *instance)
 static int configure(struct instance *instance)
 {
 	static const char *const settings[][2] = {
-		{ "trace_clock", "mono" },     { "buffer_percent", "0" },
-		{ "options/overwrite", "1" },  { "options/markers", "1" },
-		{ "options/stacktrace", "0" }, { "tracing_on", "1" },
+		{ "trace_clock", "mono" },
+		{ "buffer_percent", "25" }, /* for polls of one CPU's buffer */
+		{ "options/overwrite", "1" },
+		{ "options/markers", "1" },
+		{ "options/block", "0" },
+		{ "options/stacktrace", "0" },
+		{ "tracing_on", "1" },
 	};
 	size_t kib = BUFFERS_KIB / instance->cpu_count;
 	char *header;
@@ -169,8 +227,7 @@ static int configure(struct instance *instance)
 						settings[i][1]) < 0)
 			return -errno;
 
-	/* On a small board the default size will do, and overruns are counted.
-	 */
+	/* If memory is short the default size stays. Overruns are counted. */
 	tracefs_instance_set_buffer_size(
 		instance->tracefs, kib < BUFFER_KIB ? kib : BUFFER_KIB, -1);
 
@@ -189,7 +246,7 @@ int instance_create(struct instance *instance)
 	uint32_t tag = (uint32_t)clock_now();
 	int lock, err;
 
-	*instance = (struct instance){ 0 };
+	*instance = (struct instance){ .wait_fd = -1 };
 	tracefs_set_loglevel(TEP_LOG_NONE);
 	lock = lock_tracefs();
 	if (lock < 0)
@@ -219,8 +276,10 @@ void instance_destroy(struct instance *instance)
 			close(instance->cpu_fds[cpu]);
 
 	if (instance->tracefs) {
+		if (instance->wait_fd >= 0)
+			close(instance->wait_fd);
 		tracefs_instance_destroy(instance->tracefs);
-		remove_probes(instance->name, "");
+		remove_probes(instance->name);
 		if (tracefs_instance_exists(instance->name))
 			report("another program keeps %s in tracefs busy; the next trace will remove it",
 			       instance->name);
@@ -238,13 +297,16 @@ int instance_add_probe(struct instance *instance, const char *event,
 {
 	/* The pool is of calls under way at once, blocked ones included. */
 	static const char *const prefixes[] = {
-		[PROBE_ENTRY] = "p",
-		[PROBE_RETURN] = "r1024",
-		[PROBE_FUNCTION] = "f",
+		[PROBE_TYPE_ENTRY] = "p",
+		[PROBE_TYPE_RETURN] = "r1024",
+		[PROBE_TYPE_FUNCTION] = "f",
 	};
 	char name[EVENT_NAME_SIZE], *command;
 	int err;
 
+	/* An fprobe needs ftrace, even where a kprobe does not. */
+	if (type == PROBE_TYPE_FUNCTION && is_switched_off(FTRACE_SWITCH))
+		return -ENOTSUP;
 	if (asprintf(&command, "%s:%s/%s %s %s", prefixes[type], instance->name,
 		     name_event(instance, event, name), symbol, fields) < 0)
 		return -ENOMEM;
@@ -255,47 +317,59 @@ int instance_add_probe(struct instance *instance, const char *event,
 	return err;
 }
 
-void instance_remove_probe(struct instance *instance, const char *event)
+static const char *locate(const struct instance *instance, const char *system,
+			  const char *event, const char *file,
+			  char path[PATH_SIZE])
 {
 	char name[EVENT_NAME_SIZE];
 
-	remove_probes(instance->name, name_event(instance, event, name));
+	snprintf(path, PATH_SIZE, "events/%s/%s/%s",
+		 system ? system : instance->name,
+		 system ? event : name_event(instance, event, name), file);
+	return path;
 }
 
 struct tep_event *instance_get_format(struct instance *instance,
 				      const char *system, const char *event)
 {
+	static const char no_printing[] = "\nprint fmt: \"\"\n";
 	struct tep_event *format = NULL;
-	char name[EVENT_NAME_SIZE];
-	char *text;
-	int size;
+	char path[PATH_SIZE], *printing;
+	char *text = tracefs_instance_file_read(
+		instance->tracefs,
+		locate(instance, system, event, "format", path), NULL);
 
-	if (!system) {
-		system = instance->name;
-		event = name_event(instance, event, name);
-	}
-	text = tracefs_event_file_read(instance->tracefs, system, event,
-				       "format", &size);
+	/* How the kernel prints an entry is slow to parse, and of no use. */
+	printing = text ? strstr(text, "\nprint fmt: ") : NULL;
+	if (printing && strlen(printing) >= sizeof(no_printing))
+		memcpy(printing, no_printing, sizeof(no_printing));
 	if (text)
-		tep_parse_format(instance->tep, &format, text, size, system);
+		tep_parse_format(instance->tep, &format, text, strlen(text),
+				 system ? system : instance->name);
 	free(text);
 	return format;
 }
 
-int instance_enable(struct instance *instance, bool on)
+/* Appends, since truncating some of these files clears them. */
+int instance_write_event(struct instance *instance, const char *system,
+			 const char *event, const char *file, const char *text)
 {
-	char file[2 * EVENT_NAME_SIZE];
-	int err;
+	char path[PATH_SIZE];
 
-	snprintf(file, sizeof(file), "events/%s/enable", instance->name);
-	err = tracefs_instance_file_write(instance->tracefs, file,
-					  on ? "1" : "0") < 0 ?
-		      -errno :
-		      0;
-	if (err)
-		report("cannot switch the probes in tracefs: %s",
-		       strerror(-err));
-	return err;
+	locate(instance, system, event, file, path);
+	return tracefs_instance_file_append(instance->tracefs, path, text) < 0 ?
+		       -errno :
+		       0;
+}
+
+int instance_enable_after(struct instance *instance, const char *event,
+			  const char *cause, const char *condition)
+{
+	char name[EVENT_NAME_SIZE], trigger[PATH_SIZE];
+
+	snprintf(trigger, sizeof(trigger), "enable_event:%s:%s if %s",
+		 instance->name, name_event(instance, event, name), condition);
+	return instance_write_event(instance, NULL, cause, "trigger", trigger);
 }
 
 uint64_t instance_count_overrun(const struct instance *instance, size_t cpu)
@@ -319,21 +393,26 @@ uint64_t instance_count_overrun(const struct instance *instance, size_t cpu)
 
 /* Each line has an event's name, its hits and its misses. */
 uint64_t instance_count_missed(const struct instance *instance,
-			       const char *event, uint64_t *of_event)
+			       const char *ignored, const char *ending,
+			       uint64_t *part)
 {
 	char *profile =
 		tracefs_instance_file_read(NULL, "kprobe_profile", NULL);
-	char name[EVENT_NAME_SIZE], *rest = profile, *line;
+	char ignored_name[EVENT_NAME_SIZE], name[EVENT_NAME_SIZE];
+	char *rest = profile, *line;
 	uint64_t count = 0;
 
-	*of_event = 0;
-	name_event(instance, event, name);
+	*part = 0;
+	name_event(instance, ignored, ignored_name);
+	name_event(instance, ending, name);
 	while ((line = strsep(&rest, "\n"))) {
 		const char *last = strrchr(line, ' ');
 		const uint64_t missed = last ? strtoull(last, NULL, 10) : 0;
 
-		count += strstr(line, instance->name) ? missed : 0;
-		*of_event += strstr(line, name) ? missed : 0;
+		if (!strstr(line, instance->name) || strstr(line, ignored_name))
+			continue;
+		count += missed;
+		*part += strstr(line, name) ? missed : 0;
 	}
 	free(profile);
 	return count;

@@ -16,12 +16,14 @@ struct instance {
 	struct tep_handle *tep;
 	size_t cpu_count;
 	int *cpu_fds; /* the raw buffers; -1 for a CPU that has none */
+	int wait_fd; /* readable while any CPU has a hit, and never read */
 };
 
 enum probe_type {
-	PROBE_ENTRY,
-	PROBE_RETURN,
-	PROBE_FUNCTION, /* an fprobe on the entry, which not all kernels have */
+	PROBE_TYPE_ENTRY,
+	PROBE_TYPE_RETURN,
+	PROBE_TYPE_FUNCTION, /* an fprobe on the entry, which not all kernels
+				have */
 };
 
 /* Also removes what a killed run has left. Destroy it even after a failure. */
@@ -36,21 +38,39 @@ int instance_add_probe(struct instance *instance, const char *event,
 		       const char *symbol, enum probe_type type,
 		       const char *fields);
 
-/* The event must be off. */
-void instance_remove_probe(struct instance *instance, const char *event);
-
-/* The format of one of our events, or of another @system's. NULL if none. */
+/*
+ * In these, an event is one of ours unless it has a @system. They do not
+ * report.
+ */
 struct tep_event *instance_get_format(struct instance *instance,
 				      const char *system, const char *event);
+int instance_write_event(struct instance *instance, const char *system,
+			 const char *event, const char *file, const char *text);
 
-/* Turn all of our probes on or off. */
-int instance_enable(struct instance *instance, bool on);
+/* Have the first hit of @cause that meets @condition turn @event on. */
+int instance_enable_after(struct instance *instance, const char *event,
+			  const char *cause, const char *condition);
 
 /* The hits that @cpu's buffer has lost so far. */
 uint64_t instance_count_overrun(const struct instance *instance, size_t cpu);
 
-/* The hits that the kernel could not take, and those of @event among them. */
+/*
+ * The hits that the kernel could not take, but for those of the event @ignored;
+ * and of those, in *@part, the ones of the events whose names have that
+ * @ending.
+ */
 uint64_t instance_count_missed(const struct instance *instance,
-			       const char *event, uint64_t *of_event);
+			       const char *ignored, const char *ending,
+			       uint64_t *part);
+
+/* The setting that keeps probes from being hit, in words; or NULL. */
+const char *instance_find_obstacle(void);
+
+/* Report that nothing can be traced without that probe. Returns -ENOTSUP. */
+int instance_refuse_probe(const char *symbol, const char *problem);
+
+/* Report that the trace goes on without @what. */
+void instance_leave_out(const char *symbol, const char *problem,
+			const char *what);
 
 #endif

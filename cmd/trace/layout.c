@@ -4,12 +4,15 @@
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 #include <v4l2ev.h>
 
 #include "base/report.h"
+#include "common/kernel.h"
+#include "common/util.h"
 #include "trace/page.h"
 
 #define MINOR_BITS 20
@@ -17,30 +20,76 @@
 /* As many as a probe can fetch in one field. */
 #define FETCHED 64
 
-static const char *const by_number[LAYOUT_ARGUMENTS] = {
-	"$arg1", "$arg2", "$arg3", "$arg4", "$arg5",
+/* How far on either side of its prio a struct v4l2_fh is searched. */
+#define FH_REACH 128
+
+#define PLACES_MAX 32
+
+/* The stack, for a compiler that keeps a value there across a call. */
+#define STACK                                                             \
+	"$stack0", "$stack1", "$stack2", "$stack3", "$stack4", "$stack5", \
+		"$stack6", "$stack7", "$stack8", "$stack9", "$stack10",   \
+		"$stack11", "$stack12", "$stack13", "$stack14", "$stack15"
+
+typedef const char *const places[PLACES_MAX];
+
+/* The kernel accepts one row of each table. 32-bit ARM has no $argN. */
+static places entry_places[] = {
+	{ "$arg1", "$arg2", "$arg3", "$arg4", "$arg5" },
+	{ "%r0", "%r1", "%r2", "%r3", "$stack0" },
 };
 
-/* 32-bit ARM has no $argN. */
-static const char *const by_register[LAYOUT_ARGUMENTS] = {
-	"%r0", "%r1", "%r2", "%r3", "$stack0",
+/* Where a return probe has no $argN, the caller still holds what it passed. */
+static places return_places[] = {
+	{ "$arg1", "$arg2", "$arg3", "$arg4", "$arg5" },
+	{ "%bx", "%bp", "%r12", "%r13", "%r14", "%r15", STACK },
+	{ "%x19", "%x20", "%x21", "%x22", "%x23", "%x24", "%x25", "%x26",
+	  "%x27", "%x28", STACK },
+	{ "%r4", "%r5", "%r6", "%r7", "%r8", "%r9", "%r10", "%fp", STACK },
+	{ "%bx", "%bp", "%si", "%di", STACK },
+	{ STACK },
 };
 
-/* Our own open, as the probes saw it. */
+enum sample_event {
+	SAMPLE_JOIN,
+	SAMPLE_RELEASE,
+	SAMPLE_ENTRY,
+	SAMPLE_EXIT,
+	SAMPLE_EVENTS
+};
+
+static const char *const event_names[SAMPLE_EVENTS] = {
+	"sample_join",
+	"sample_release",
+	"sample_entry",
+	"sample_exit",
+};
+
+enum function {
+	FUNCTION_IOCTL,
+	FUNCTION_HANDLER,
+	FUNCTION_DEVDATA,
+	FUNCTIONS
+};
+
+/* Our own calls, as the probes saw them. */
 struct sample {
-	struct tep_event *marker, *join, *release;
+	const char *const *after; /* the row of return_places */
+	const char *symbols[FUNCTIONS];
+	struct tep_event *marker, *formats[SAMPLE_EVENTS];
 	uint32_t tid;
+	uint32_t device_number;
+	int64_t clock_offset;
+	uint64_t query_start, query_end;
+
 	uint64_t prio;
+	uint64_t vdev;
+	uint8_t around_prio[2 * FH_REACH];
 	uint8_t file[FETCHED * sizeof(uint64_t)];
 	uint32_t inode[FETCHED];
+	uint64_t at_entry[FUNCTIONS][PLACES_MAX];
+	uint64_t at_return[FUNCTIONS][PLACES_MAX];
 };
-
-int layout_refuse_probe(const char *symbol, int err)
-{
-	report("cannot probe %s(): %s; the kernel needs CONFIG_KPROBE_EVENTS and CONFIG_KALLSYMS",
-	       symbol, strerror(-err));
-	return err;
-}
 
 uint32_t layout_get_device_number(int fd)
 {
@@ -51,34 +100,76 @@ uint32_t layout_get_device_number(int fd)
 	return major(status.st_rdev) << MINOR_BITS | minor(status.st_rdev);
 }
 
-static int add_join(struct layout *layout, struct instance *instance,
-		    const char *const *arguments)
+/* Fetches the value in each place, and follows none. */
+static int probe_places(struct instance *instance, const struct sample *sample,
+			enum sample_event event, enum function function,
+			const char *const *row)
 {
-	char fields[32];
+	char fields[PLACES_MAX * sizeof(" p00=$stack00")];
+	/* Without a type, a kernel with BTF takes each function's own. */
+	size_t length =
+		snprintf(fields, sizeof(fields), "function=\\%d%s", function,
+			 event == SAMPLE_EXIT ? " result=$retval:x64" : "");
 
-	layout->arguments = arguments;
-	snprintf(fields, sizeof(fields), "prio=%s", arguments[1]);
-	return instance_add_probe(instance, "first", "v4l2_prio_open",
-				  PROBE_ENTRY, fields);
+	for (size_t i = 0; row[i]; i++)
+		length += snprintf(fields + length, sizeof(fields) - length,
+				   " p%zu=%s", i, row[i]);
+	return instance_add_probe(
+		instance, event_names[event], sample->symbols[function],
+		event == SAMPLE_EXIT ? PROBE_TYPE_RETURN : PROBE_TYPE_ENTRY,
+		fields);
 }
 
-static int add_probes(struct layout *layout, struct instance *instance)
+/* The first of @rows that the kernel accepts, or NULL. */
+static const char *const *choose_places(struct instance *instance,
+					const struct sample *sample,
+					enum sample_event event, places *rows,
+					size_t count)
 {
-	int err = add_join(layout, instance, by_number);
+	for (size_t i = 0; i < count; i++)
+		if (!probe_places(instance, sample, event, FUNCTION_IOCTL,
+				  rows[i]))
+			return rows[i];
+	return NULL;
+}
+
+/* Returns the function that could not be probed, or NULL. */
+static const char *add_probes(struct layout *layout, struct instance *instance,
+			      struct sample *sample)
+{
+	const char *const *arguments =
+		choose_places(instance, sample, SAMPLE_ENTRY, entry_places,
+			      ARRAY_SIZE(entry_places));
 	char fields[128];
 
-	if (err == -EINVAL)
-		err = add_join(layout, instance, by_register);
-	if (err)
-		return layout_refuse_probe("v4l2_prio_open", err);
+	layout->arguments = arguments;
+	sample->after = choose_places(instance, sample, SAMPLE_EXIT,
+				      return_places, ARRAY_SIZE(return_places));
+	if (!arguments || !sample->after)
+		return sample->symbols[FUNCTION_IOCTL];
+	if (probe_places(instance, sample, SAMPLE_EXIT, FUNCTION_DEVDATA,
+			 sample->after))
+		return sample->symbols[FUNCTION_DEVDATA];
+	if (sample->symbols[FUNCTION_HANDLER] &&
+	    !probe_places(instance, sample, SAMPLE_ENTRY, FUNCTION_HANDLER,
+			  arguments))
+		probe_places(instance, sample, SAMPLE_EXIT, FUNCTION_HANDLER,
+			     sample->after);
+
+	/* The compiler may inline v4l2_fh_init() and _add(), but not this. */
+	snprintf(fields, sizeof(fields), "prio=%s around=-%d(%s):x32[%d]",
+		 arguments[1], FH_REACH, arguments[1], FETCHED);
+	if (instance_add_probe(instance, event_names[SAMPLE_JOIN],
+			       "v4l2_prio_open", PROBE_TYPE_ENTRY, fields))
+		return "v4l2_prio_open";
 
 	snprintf(fields, sizeof(fields),
-		 "inode=+0(%s):x32[%d] file=+0(%s):x%zu[%d]",
-		 layout->arguments[0], FETCHED, layout->arguments[1],
-		 8 * layout->word, FETCHED);
-	err = instance_add_probe(instance, "last", "v4l2_release", PROBE_ENTRY,
-				 fields);
-	return err ? layout_refuse_probe("v4l2_release", err) : 0;
+		 "inode=+0(%s):x32[%d] file=+0(%s):x%zu[%d]", arguments[0],
+		 FETCHED, arguments[1], 8 * layout->word, FETCHED);
+	if (instance_add_probe(instance, event_names[SAMPLE_RELEASE],
+			       "v4l2_release", PROBE_TYPE_ENTRY, fields))
+		return "v4l2_release";
+	return NULL;
 }
 
 static void copy_field(void *to, size_t room, const struct page_entry *entry,
@@ -98,30 +189,62 @@ static uint64_t get_field(const struct page_entry *entry,
 	return entry_get_number(entry, tep_find_any_field(format, name));
 }
 
+static void take_places(struct sample *sample, const struct page_entry *entry,
+			struct tep_event *format,
+			uint64_t values[FUNCTIONS][PLACES_MAX])
+{
+	const uint64_t function = get_field(entry, format, "function");
+
+	/* Opening and closing may make ioctls too. */
+	if (entry->time < sample->query_start ||
+	    entry->time > sample->query_end || function >= FUNCTIONS)
+		return;
+
+	if (function == FUNCTION_DEVDATA)
+		sample->vdev = get_field(entry, format, "result");
+	for (int i = 0; i < PLACES_MAX; i++) {
+		char name[16];
+
+		snprintf(name, sizeof(name), "p%d", i);
+		values[function][i] = get_field(entry, format, name);
+	}
+}
+
 static void take_entry(struct sample *sample, const struct page_entry *entry)
 {
-	const int type = (int)get_field(entry, sample->marker, "common_type");
+	const int id = (int)get_field(entry, sample->marker, "common_type");
 	const uint32_t tid =
 		(uint32_t)get_field(entry, sample->marker, "common_pid");
+	struct tep_event *const *formats = sample->formats;
 
 	/* Only we write markers to this instance. */
-	if (type == sample->marker->id)
+	if (id == sample->marker->id)
 		sample->tid = tid;
 	if (!tid || tid != sample->tid)
 		return;
 
-	if (type == sample->join->id)
-		sample->prio = get_field(entry, sample->join, "prio");
-	if (type == sample->release->id) {
+	if (id == formats[SAMPLE_JOIN]->id) {
+		sample->prio = get_field(entry, formats[SAMPLE_JOIN], "prio");
+		copy_field(sample->around_prio, sizeof(sample->around_prio),
+			   entry, formats[SAMPLE_JOIN], "around");
+	} else if (id == formats[SAMPLE_RELEASE]->id) {
 		copy_field(sample->file, sizeof(sample->file), entry,
-			   sample->release, "file");
+			   formats[SAMPLE_RELEASE], "file");
 		copy_field(sample->inode, sizeof(sample->inode), entry,
-			   sample->release, "inode");
+			   formats[SAMPLE_RELEASE], "inode");
+	} else if (id == formats[SAMPLE_ENTRY]->id) {
+		take_places(sample, entry, formats[SAMPLE_ENTRY],
+			    sample->at_entry);
+	} else if (id == formats[SAMPLE_EXIT]->id) {
+		take_places(sample, entry, formats[SAMPLE_EXIT],
+			    sample->at_return);
 	}
 }
 
 static int read_entries(struct sample *sample, const struct instance *instance)
 {
+	/* Other programs may make hits faster than they are read. */
+	const uint64_t end = clock_now() - sample->clock_offset;
 	int err = 0;
 
 	for (size_t cpu = 0; !err && cpu < instance->cpu_count; cpu++) {
@@ -130,7 +253,8 @@ static int read_entries(struct sample *sample, const struct instance *instance)
 		struct page page;
 
 		err = page_init(&page, instance, cpu);
-		while (!err && (result = page_next(&page, &entry)))
+		while (!err && (result = page_next(&page, &entry)) &&
+		       entry.time <= end)
 			if (result == PAGE_ENTRY)
 				take_entry(sample, &entry);
 		page_clear(&page);
@@ -138,78 +262,166 @@ static int read_entries(struct sample *sample, const struct instance *instance)
 	return err ? out_of_memory() : 0;
 }
 
-/* Leaves *@device_number 0 if the node cannot be opened. */
-static int take_sample(struct sample *sample, struct instance *instance,
-		       const char *path, uint32_t *device_number)
+static int start_probes(struct layout *layout, struct instance *instance,
+			struct sample *sample)
 {
-	struct v4l2ev_device *device;
+	const char *refused = add_probes(layout, instance, sample);
 	int err;
+
+	if (refused)
+		return instance_refuse_probe(
+			refused,
+			"was refused: the kernel needs CONFIG_KPROBE_EVENTS and CONFIG_KALLSYMS");
+
+	sample->marker = instance_get_format(instance, "ftrace", "print");
+	for (size_t i = 0; i < SAMPLE_EVENTS; i++) {
+		sample->formats[i] =
+			instance_get_format(instance, NULL, event_names[i]);
+		if (!sample->marker || !sample->formats[i])
+			return instance_refuse_probe("v4l2_release",
+						     "has no format");
+	}
 
 	tracefs_instance_file_write(instance->tracefs, "trace_marker",
 				    "v4l2ev");
 	err = read_entries(sample, instance);
-	if (!err)
-		err = instance_enable(instance, true);
-	if (err)
-		return err;
-
-	if (!v4l2ev_device_open(path, V4L2EV_OPEN_DIRECT, &device)) {
-		*device_number =
-			layout_get_device_number(v4l2ev_device_get_fd(device));
-		v4l2ev_device_close(device);
-	}
-	err = instance_enable(instance, false);
-	return err ? err : read_entries(sample, instance);
+	for (size_t i = 0; !err && i < SAMPLE_EVENTS; i++)
+		if (instance_write_event(instance, NULL, event_names[i],
+					 "enable", "1"))
+			err = instance_refuse_probe("v4l2_release",
+						    "cannot be turned on");
+	return err;
 }
 
-static bool find_offsets(struct layout *layout, const struct sample *sample,
-			 uint32_t device_number)
+void layout_finish(struct instance *instance)
 {
-	const uint64_t fh = sample->prio - FH_PRIO_WORD * layout->word;
-	const uint32_t narrow = (uint32_t)fh;
-	const void *wanted =
-		layout->word == sizeof(fh) ? (const void *)&fh : &narrow;
-	size_t word = 0, number = 0;
+	for (size_t i = 0; i < SAMPLE_EVENTS; i++)
+		instance_write_event(instance, NULL, event_names[i], "enable",
+				     "0");
+}
 
-	while (word < FETCHED && memcmp(sample->file + word * layout->word,
-					wanted, layout->word) != 0)
-		word++;
-	while (number < FETCHED && sample->inode[number] != device_number)
-		number++;
+/* A sub-device refuses the query, but only after the probes that matter. */
+static bool make_calls(struct sample *sample, const char *path)
+{
+	struct v4l2_capability capability;
+	struct v4l2ev_device *device;
+	int fd;
 
-	layout->private_data = word * layout->word;
-	layout->device_number = number * sizeof(uint32_t);
+	if (v4l2ev_device_open(path, V4L2EV_OPEN_DIRECT, &device))
+		return false;
+
+	fd = v4l2ev_device_get_fd(device);
+	sample->device_number = layout_get_device_number(fd);
+	sample->query_start = clock_now() - sample->clock_offset;
+	TEMP_FAILURE_RETRY(ioctl(fd, VIDIOC_QUERYCAP, &capability));
+	sample->query_end = clock_now() - sample->clock_offset;
+	v4l2ev_device_close(device);
+	return true;
+}
+
+/* Of the file's pointers, the handle is the nearest below its own prio. */
+static bool find_handle(struct layout *layout, const struct sample *sample)
+{
+	layout->prio = FH_REACH + 1;
+	for (size_t at = 0; at < FETCHED * layout->word; at += layout->word) {
+		const uint64_t distance =
+			sample->prio -
+			entry_load(sample->file + at, layout->word);
+
+		if (distance < layout->prio) {
+			layout->prio = distance;
+			layout->private_data = at;
+		}
+	}
+	return sample->prio && layout->prio <= FH_REACH;
+}
+
+static bool find_vdev(struct layout *layout, const struct sample *sample)
+{
+	const uint8_t *fh = sample->around_prio + FH_REACH - layout->prio;
+
+	for (layout->vdev = 0;
+	     layout->vdev + layout->word <= layout->prio + FH_REACH;
+	     layout->vdev += layout->word)
+		if (entry_load(fh + layout->vdev, layout->word) == sample->vdev)
+			return sample->vdev;
+	return false;
+}
+
+static bool find_device_number(struct layout *layout,
+			       const struct sample *sample)
+{
+	for (size_t i = 0; i < FETCHED; i++) {
+		layout->device_number = i * sizeof(*sample->inode);
+		if (sample->inode[i] == sample->device_number)
+			return true;
+	}
+	return false;
+}
+
+/* The position of @wanted, from 1, or 0. */
+static size_t find_place(const uint64_t values[PLACES_MAX], uint64_t wanted)
+{
+	for (size_t i = 0; wanted && i < PLACES_MAX; i++)
+		if (values[i] == wanted)
+			return i + 1;
+	return 0;
+}
+
+static void find_argument(struct layout *layout, const struct sample *sample)
+{
+	const uint64_t argument = sample->at_entry[FUNCTION_IOCTL][2];
+	size_t place;
+
+	layout->in_handler =
+		find_place(sample->at_entry[FUNCTION_HANDLER], argument);
+	place = find_place(sample->at_return[FUNCTION_HANDLER], argument);
+	layout->after_handler = place ? sample->after[place - 1] : NULL;
+	place = find_place(sample->at_return[FUNCTION_IOCTL], argument);
+	layout->after_ioctl = place ? sample->after[place - 1] : NULL;
+}
+
+static int interpret(struct layout *layout, const struct sample *sample)
+{
 	layout->own_tid = sample->tid;
-	return word < FETCHED && number < FETCHED;
+	find_argument(layout, sample);
+
+	if (!sample->at_entry[FUNCTION_IOCTL][0] && !sample->prio)
+		return instance_refuse_probe(
+			sample->symbols[FUNCTION_IOCTL],
+			"is never hit: are kprobes disabled in debugfs, or with the sysctl ftrace_enabled");
+	if (!find_device_number(layout, sample))
+		return instance_refuse_probe("v4l2_release",
+					     "finds no struct inode");
+	if (!find_handle(layout, sample))
+		return instance_refuse_probe(
+			"v4l2_prio_open",
+			"finds no struct v4l2_fh, which an old driver may not use");
+	if (!find_vdev(layout, sample))
+		return instance_refuse_probe(sample->symbols[FUNCTION_DEVDATA],
+					     "finds no struct video_device");
+	return 0;
 }
 
 int layout_learn(struct layout *layout, struct instance *instance,
-		 const char *path)
+		 const char *path, bool subdev)
 {
-	struct sample sample = { 0 };
-	uint32_t device_number = 0;
+	struct sample sample = {
+		.symbols = { subdev ? "subdev_do_ioctl_lock" :
+				      "__video_do_ioctl",
+			     subdev ? NULL : "v4l_querycap", "video_devdata" },
+		.clock_offset = clock_kernel_offset(),
+	};
 	int err;
 
-	layout->word = tep_get_header_page_size(instance->tep);
-	err = add_probes(layout, instance);
+	*layout = (struct layout){ .word = tep_get_header_page_size(
+					   instance->tep) };
+	err = start_probes(layout, instance, &sample);
 	if (err)
 		return err;
+	if (!make_calls(&sample, path))
+		return 1;
 
-	sample.marker = instance_get_format(instance, "ftrace", "print");
-	sample.join = instance_get_format(instance, NULL, "first");
-	sample.release = instance_get_format(instance, NULL, "last");
-	if (sample.marker && sample.join && sample.release)
-		err = take_sample(&sample, instance, path, &device_number);
-	else
-		err = layout_refuse_probe("v4l2_release", -ENOENT);
-	instance_remove_probe(instance, "first");
-	instance_remove_probe(instance, "last");
-	if (err || !device_number)
-		return err ? err : 1;
-
-	if (find_offsets(layout, &sample, device_number))
-		return 0;
-	report("%s: cannot trace: the probes saw no struct v4l2_fh in an open of the node; is /sys/kernel/debug/kprobes/enabled 0?",
-	       path);
-	return -ENOTSUP;
+	err = read_entries(&sample, instance);
+	return err ? err : interpret(layout, &sample);
 }

@@ -1,38 +1,48 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Where things lie in this kernel's structures. What differs between versions
- * and configurations is found by looking at an open of our own.
+ * Where things lie in this kernel's structures and calls, as found by probing
+ * an open, a query and a close of our own.
  */
 #ifndef CMD_TRACE_LAYOUT_H
 #define CMD_TRACE_LAYOUT_H
 
 #include "trace/instance.h"
 
-/* A struct v4l2_fh starts with a list head, vdev, ctrl_handler and prio. */
-#define FH_VDEV_WORD 2
-#define FH_PRIO_WORD 4
-
 #define LAYOUT_ARGUMENTS 5
 
 struct layout {
 	size_t word; /* the size of the kernel's pointers, which may not be ours
 		      */
-	const char *const
-		*arguments; /* how a probe names those of a function */
+	uint32_t own_tid; /* ours, outside any PID namespace */
+
 	size_t private_data; /* in a struct file */
 	size_t device_number; /* in a struct inode */
-	uint32_t own_tid; /* ours, outside any PID namespace */
+	size_t vdev; /* in a struct v4l2_fh */
+	size_t prio; /* in the same */
+
+	/* How a probe names the arguments of a function. */
+	const char *const *arguments;
+
+	/*
+	 * Where an ioctl's argument is. A handler is a function such as
+	 * v4l_s_fmt(): the core calls them all from one place. 0 or NULL if it
+	 * was not found.
+	 */
+	size_t in_handler; /* its position, from 1 */
+	const char *after_handler;
+	const char *after_ioctl;
 };
 
 /*
- * Opens and closes the node at @path. Returns 0; 1, unreported, if the node
- * cannot be opened; or a negative errno that has been reported.
+ * Opens, queries and closes the node at @path. Returns 0; 1, unreported, if the
+ * node cannot be opened; or a negative errno that has been reported.
  */
 int layout_learn(struct layout *layout, struct instance *instance,
-		 const char *path);
+		 const char *path, bool subdev);
 
-/* Reports that a probe could not be put on @symbol, and returns @err. */
-int layout_refuse_probe(const char *symbol, int err);
+/* Turn those probes off. Others on the same functions are quicker to add first.
+ */
+void layout_finish(struct instance *instance);
 
 /* The device number of the node open as @fd, as the kernel keeps it; or 0. */
 uint32_t layout_get_device_number(int fd);

@@ -7,28 +7,85 @@
 #include <string.h>
 #include <unistd.h>
 
+struct saved_page {
+	STAILQ_ENTRY(saved_page) link;
+	uint8_t bytes[];
+};
+
 int page_init(struct page *page, const struct instance *instance, size_t cpu)
 {
 	const bool wide =
 		tep_get_header_page_size(instance->tep) == sizeof(uint64_t);
 
 	*page = (struct page){
+		.cpu = cpu,
 		.fd = instance->cpu_fds[cpu],
+		.lock = PTHREAD_MUTEX_INITIALIZER,
 		.size = tep_get_sub_buffer_size(instance->tep),
 		.kbuffer = kbuffer_alloc(
 			wide ? KBUFFER_LSIZE_8 : KBUFFER_LSIZE_4,
 			tep_is_bigendian() ? KBUFFER_ENDIAN_BIG :
 					     KBUFFER_ENDIAN_LITTLE),
 	};
+	STAILQ_INIT(&page->saved);
 	page->bytes = malloc(page->size);
 	return page->bytes && page->kbuffer ? 0 : -ENOMEM;
 }
 
+static bool take_saved(struct page *page)
+{
+	struct saved_page *saved = STAILQ_FIRST(&page->saved);
+
+	if (!saved)
+		return false;
+	STAILQ_REMOVE_HEAD(&page->saved, link);
+	page->saved_count--;
+	memcpy(page->bytes, saved->bytes, page->size);
+	free(saved);
+	return true;
+}
+
 void page_clear(struct page *page)
 {
+	while (take_saved(page))
+		continue;
 	if (page->kbuffer)
 		kbuffer_free(page->kbuffer);
 	free(page->bytes);
+}
+
+static bool read_page(const struct page *page, void *bytes)
+{
+	return page->fd >= 0 && read(page->fd, bytes, page->size) > 0;
+}
+
+bool page_save(struct page *page, size_t limit)
+{
+	struct saved_page *saved = malloc(sizeof(*saved) + page->size);
+	bool done;
+
+	pthread_mutex_lock(&page->lock);
+	done = saved && page->saved_count * page->size < limit &&
+	       read_page(page, saved->bytes);
+	if (done) {
+		STAILQ_INSERT_TAIL(&page->saved, saved, link);
+		page->saved_count++;
+	}
+	pthread_mutex_unlock(&page->lock);
+
+	if (!done)
+		free(saved);
+	return done;
+}
+
+static bool load_page(struct page *page)
+{
+	bool found;
+
+	pthread_mutex_lock(&page->lock);
+	found = take_saved(page) || read_page(page, page->bytes);
+	pthread_mutex_unlock(&page->lock);
+	return found && !kbuffer_load_subbuffer(page->kbuffer, page->bytes);
 }
 
 enum page_result page_next(struct page *page, struct page_entry *entry)
@@ -43,10 +100,7 @@ enum page_result page_next(struct page *page, struct page_entry *entry)
 				      kbuffer_read_event(page->kbuffer, &time);
 
 	while (!entry->bytes && !overrun) {
-		page->loaded =
-			page->fd >= 0 &&
-			read(page->fd, page->bytes, page->size) > 0 &&
-			!kbuffer_load_subbuffer(page->kbuffer, page->bytes);
+		page->loaded = load_page(page);
 		if (!page->loaded)
 			return PAGE_EMPTY;
 		overrun = kbuffer_missed_events(page->kbuffer);
@@ -55,12 +109,13 @@ enum page_result page_next(struct page *page, struct page_entry *entry)
 	}
 
 	entry->time = time;
+	entry->cpu = page->cpu;
 	entry->size = kbuffer_event_size(page->kbuffer);
 	page->taken = !overrun;
 	return overrun ? PAGE_OVERRUN : PAGE_ENTRY;
 }
 
-static uint64_t load(const uint8_t *bytes, size_t size)
+uint64_t entry_load(const uint8_t *bytes, size_t size)
 {
 	uint64_t wide;
 	uint32_t word;
@@ -94,7 +149,7 @@ const uint8_t *entry_get_bytes(const struct page_entry *entry,
 	offset = field->offset;
 	*size = field->size;
 	if (field->flags & TEP_FIELD_IS_DYNAMIC) {
-		const uint64_t place = load(entry->bytes + offset, *size);
+		const uint64_t place = entry_load(entry->bytes + offset, *size);
 
 		offset = place & UINT16_MAX;
 		*size = place >> 16;
@@ -111,5 +166,5 @@ uint64_t entry_get_number(const struct page_entry *entry,
 	size_t size;
 	const uint8_t *bytes = entry_get_bytes(entry, field, &size);
 
-	return bytes ? load(bytes, size) : 0;
+	return bytes ? entry_load(bytes, size) : 0;
 }

@@ -1,194 +1,381 @@
 // SPDX-License-Identifier: MIT
 /*
  * A probe fetches all of its fields at every hit, a word at a time, and that is
- * most of what tracing costs. So the one on every ioctl takes only the start of
- * the argument, and the few longer ones have probes of their own. None follows
- * a pointer unless the function that it stands on says what that points to.
+ * most of what tracing costs. So those on every ioctl take only the start of
+ * the argument, and the few longer ones have probes of their own.
+ *
+ * The positions below are only the usual ones. A fetch from a wrong one fails
+ * with no mark and leaves stale bytes, so each probe also fetches something
+ * that the decoder can check.
  */
 #include "trace/probes.h"
 
 #include <errno.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/report.h"
 #include "common/util.h"
 
+/* For tests: the probes on this function get wrong positions. */
+#define MISPLACE_VARIABLE "V4L2EV_TEST_MISPLACE"
+
 enum site_flag {
 	SITE_RETURN = 1 << 0,
-	SITE_SUBDEV = 1 << 1, /* of use only for sub-devices */
-	SITE_OPTIONAL = 1 << 2,
-	SITE_INTERRUPTS = 1 << 3, /* it may be hit in one */
+	SITE_VIDEO = 1 << 1, /* of use only for video nodes */
+	SITE_SUBDEV = 1 << 2, /* or only for sub-devices */
+	SITE_VB2 = 1 << 3, /* it exists only while that module is loaded */
+	SITE_INTERRUPTS = 1 << 4, /* it may be hit in one */
+	SITE_TRACEPOINT = 1 << 5, /* the event is its system */
+	SITE_DEFERRED = 1 << 6, /* off until a call needs it */
 };
 
 /*
- * In the fields, @1 to @5 are the function's arguments, and a letter is an
- * offset: @F of a file's fh, @V of that's vdev, @B from its prio back to the
- * vdev, @D of an inode's device number, @C of the array of controls, and @P
- * and @I of an event's pending and id.
+ * In the fields, @1 to @5 are the function's arguments. The ioctl's argument is
+ * @h in a handler, @a after one and @r after the ioctl. A capital is an offset:
+ * see get_offset(). A tracepoint lists the fields that it must have.
  */
 struct site {
 	const char *event;
-	enum hit_kind kind;
 	const char *symbol;
 	const char *fields;
 	unsigned int flags;
+	const char *gives; /* NULL if no trace can do without it */
 };
 
 #define FILE_AT(file) "fh=+@F(" file ") vdev=+@V(+@F(" file ")) comm=$comm"
-#define IOCTL(words) FILE_AT("@1") " number=@2:u32 data=+0(@3):x64[" #words "]"
-#define EVENT "data=+0(@2):x64[9] number=+@I(@2):u32"
+#define WORDS(at, words) " pointer=" at " data=+0(" at "):x64[" #words "]"
+#define IOCTL(words) FILE_AT("@1") " number=@2:u32" WORDS("@3", words)
+#define TRANSFER FILE_AT("@1") " number=@3:u32 text=+@F(@1):string"
 #define RESULT "number=$retval:s32"
-#define RAW(at, list) " raw" #at "=+u" #at "(+12(+@C(" list "))):x64"
-#define CONTROLS(list)                                                   \
-	"number=+4(" list "):u32 data=+0(+@C(" list ")):x64[63] "        \
-	"text=+u0(+12(+@C(" list "))):ustring" RAW(0, list) RAW(8, list) \
-		RAW(16, list) RAW(24, list)
+#define EVENT "data=+0(@2):x64[9] number=+@I(@2):u32 text=+0(@2):string"
+#define VB2_BUFFER \
+	"owner queued_count owned_by_drv_count index type bytesused timestamp"
+#define V4L2_BUFFER "index type bytesused timestamp flags sequence"
 
-static const struct site sites[] = {
-	{ PROBES_RETURN, HIT_RETURN, "__video_do_ioctl", RESULT, SITE_RETURN },
-	{ PROBES_RETURN, HIT_RETURN, "subdev_do_ioctl_lock", RESULT,
-	  SITE_RETURN | SITE_SUBDEV },
-	{ PROBES_RETURN, HIT_RETURN, "v4l2_open", RESULT, SITE_RETURN },
-	{ "open", HIT_OPEN, "v4l2_open", "number=+@D(@1):u32 comm=$comm" },
-	/* The compiler may inline v4l2_fh_init() and _add(), but not this. */
-	{ "join", HIT_JOIN, "v4l2_prio_open", "fh=@2 vdev=-@B(@2)" },
-	{ "release", HIT_RELEASE, "v4l2_release", FILE_AT("@2") },
-	{ "ioctl", HIT_IOCTL, "__video_do_ioctl", IOCTL(4) },
-	{ "subdev", HIT_IOCTL, "subdev_do_ioctl_lock", IOCTL(11), SITE_SUBDEV },
-	{ "argument", HIT_ARGUMENT, "v4l_s_fmt",
-	  "number=\\5:u8 data=+0(@4):x64[25]" },
-	{ "timings", HIT_ARGUMENT, "v4l_stub_s_dv_timings",
-	  "number=\\87:u8 data=+0(@4):x64[11]" },
-	{ "controls", HIT_CONTROLS, "v4l_s_ext_ctrls", CONTROLS("@4") },
-	{ "controls", HIT_CONTROLS, "v4l2_s_ext_ctrls", CONTROLS("@5"),
-	  SITE_SUBDEV },
-	{ "subscribe", HIT_SUBSCRIBE, "v4l2_event_subscribe",
-	  "fh=@1 data=+0(@2):x64 number=@3:u32" },
-	{ "queue", HIT_QUEUE, "v4l2_event_queue", "vdev=@1 " EVENT,
-	  SITE_INTERRUPTS },
-	{ "queue_fh", HIT_QUEUE_FH, "v4l2_event_queue_fh",
-	  "fh=@1 vdev=+@V(@1) " EVENT, SITE_INTERRUPTS },
-	/* Only later kernels keep the arguments until the return. */
-	{ "dequeued", HIT_DEQUEUED, "v4l2_event_dequeue",
-	  "data=+0(@2):u32 more=+@P(@2):x64[3] number=+@I(@2):u32",
-	  SITE_RETURN | SITE_OPTIONAL },
+/* Following a control's value as a pointer costs a page fault each time. */
+#define CONTROLS(at, words)                                    \
+	"pointer=" at " data=+0(+@C(" at ")):x64[" #words "] " \
+	"number=+4(" at "):u32 length=+4(+@C(" at ")):u32"
+#define FEW_CONTROLS(at) CONTROLS(at, 10)
+#define NEEDS_ALL_CONTROLS "number > 4 || (number > 0 && length > 0)"
+#define RAW(offset, at) " raw" #offset "=+u" #offset "(+12(+@C(" at "))):x64"
+#define ALL_CONTROLS(at)                                            \
+	CONTROLS(at, 63)                                            \
+	" text=+u0(+12(+@C(" at "))):ustring" RAW(0, at) RAW(8, at) \
+		RAW(16, at) RAW(24, at)
+
+/*
+ * Probes with the same fields share an event, which is slow to remove. Of two
+ * on one function, the kernel runs the later first.
+ */
+/* clang-format off */
+static const struct site sites[PROBE_COUNT] = {
+	[PROBE_OPEN] = { "open", "v4l2_open", "number=+@D(@1):u32 comm=$comm" },
+	[PROBE_JOIN] = { "join", "v4l2_prio_open", "fh=@2 vdev=@J(@2)" },
+	[PROBE_RELEASE] = { "release", "v4l2_release", FILE_AT("@2") },
+	[PROBE_READ] = { "transfer", "v4l2_read", TRANSFER,
+		SITE_VIDEO, "read()" },
+	[PROBE_WRITE] = { "transfer", "v4l2_write", TRANSFER,
+		SITE_VIDEO, "write()" },
+	[PROBE_OPEN_RETURN] = { PROBES_RETURN, "v4l2_open", RESULT,
+		SITE_RETURN },
+	[PROBE_READ_RETURN] = { PROBES_RETURN, "v4l2_read", RESULT,
+		SITE_RETURN | SITE_VIDEO, "the result of read()" },
+	[PROBE_WRITE_RETURN] = { PROBES_RETURN, "v4l2_write", RESULT,
+		SITE_RETURN | SITE_VIDEO, "the result of write()" },
+
+	[PROBE_IOCTL] = { "ioctl", "__video_do_ioctl",
+		IOCTL(4) " memory=+@M(@3):u32 length=+@L(@3):u32" },
+	[PROBE_SUBDEV] = { "subdev", "subdev_do_ioctl_lock", IOCTL(11),
+		SITE_SUBDEV },
+	[PROBE_IOCTL_RETURN] = { "ioctl_" PROBES_RETURN, "__video_do_ioctl",
+		RESULT WORDS("@r", 4), SITE_RETURN },
+	[PROBE_SUBDEV_RETURN] = { "subdev_" PROBES_RETURN, "subdev_do_ioctl_lock",
+		RESULT WORDS("@r", 13), SITE_RETURN | SITE_SUBDEV },
+
+	[PROBE_FORMAT] = { "argument", "v4l_s_fmt", WORDS("@h", 30),
+		SITE_VIDEO, "the arguments of S_FMT" },
+	[PROBE_CREATE] = { "argument", "v4l_create_bufs", WORDS("@h", 30),
+		SITE_VIDEO, "the arguments of CREATE_BUFS" },
+	[PROBE_TIMINGS] = { "argument", "v4l_stub_s_dv_timings", WORDS("@h", 30),
+		SITE_VIDEO, "the arguments of S_DV_TIMINGS" },
+	[PROBE_FORMAT_ANSWER] = { "answer", "v4l_s_fmt", WORDS("@a", 30),
+		SITE_RETURN | SITE_VIDEO, "what S_FMT granted" },
+	[PROBE_CREATE_ANSWER] = { "answer", "v4l_create_bufs", WORDS("@a", 30),
+		SITE_RETURN | SITE_VIDEO, "what CREATE_BUFS granted" },
+
+	[PROBE_ALL_CONTROLS] = { "all_controls", "v4l_s_ext_ctrls", ALL_CONTROLS("@h"),
+		SITE_VIDEO | SITE_DEFERRED, "the controls of S_EXT_CTRLS" },
+	[PROBE_SUBDEV_ALL_CONTROLS] = { "all_controls", "v4l2_s_ext_ctrls", ALL_CONTROLS("@5"),
+		SITE_SUBDEV | SITE_DEFERRED, "the controls of S_EXT_CTRLS" },
+	[PROBE_CONTROLS] = { "controls", "v4l_s_ext_ctrls", FEW_CONTROLS("@h"),
+		SITE_VIDEO, "the controls of S_EXT_CTRLS" },
+	[PROBE_SUBDEV_CONTROLS] = { "controls", "v4l2_s_ext_ctrls", FEW_CONTROLS("@5"),
+		SITE_SUBDEV, "the controls of S_EXT_CTRLS" },
+
+	[PROBE_SUBSCRIBE] = { "subscribe", "v4l2_event_subscribe",
+		"fh=@1 data=+0(@2):x64 number=@3:u32" },
+	[PROBE_DEQUEUED] = { "dequeued", "v4l_dqevent", RESULT WORDS("@a", 13),
+		SITE_RETURN | SITE_VIDEO, "the sequence of what DQEVENT took" },
+	[PROBE_QUEUE] = { "queue", "v4l2_event_queue", "vdev=@1 " EVENT,
+		SITE_INTERRUPTS },
+	[PROBE_QUEUE_FH] = { "queue_fh", "v4l2_event_queue_fh",
+		"fh=@1 vdev=+@V(@1) " EVENT, SITE_INTERRUPTS },
+
+	[PROBE_V4L2_QBUF] = { "v4l2", "v4l2_qbuf", V4L2_BUFFER,
+		SITE_TRACEPOINT | SITE_VIDEO, "streams" },
+	[PROBE_V4L2_DQBUF] = { "v4l2", "v4l2_dqbuf", V4L2_BUFFER,
+		SITE_TRACEPOINT | SITE_VIDEO, "streams" },
+	[PROBE_VB2_QBUF] = { "vb2", "vb2_qbuf", VB2_BUFFER,
+		SITE_TRACEPOINT | SITE_VIDEO | SITE_VB2, "the side of a stall" },
+	[PROBE_VB2_DONE] = { "vb2", "vb2_buf_done", VB2_BUFFER,
+		SITE_TRACEPOINT | SITE_VIDEO | SITE_VB2, "the side of a stall" },
+	[PROBE_VB2_DQBUF] = { "vb2", "vb2_dqbuf", VB2_BUFFER,
+		SITE_TRACEPOINT | SITE_VIDEO | SITE_VB2, "the frames of read()" },
+
+	/* The tracepoints name only the queue's owner, which many drivers omit. */
+	[PROBE_QBUF_QUEUE] = { PROBES_VB2, "vb2_core_qbuf",
+		"queue=@1 type=+0(@1):u32 index=\\0:u32",
+		SITE_VIDEO | SITE_VB2, "the side of a stall" },
+	[PROBE_DONE_QUEUE] = { PROBES_VB2, "vb2_buffer_done",
+		"queue=+0(@1) type=+@T(@1):u32 index=+@W(@1):u32",
+		SITE_VIDEO | SITE_VB2, "the side of a stall" },
+
+	[PROBE_TASK] = { "task", "task_newtask", "pid comm clone_flags",
+		SITE_TRACEPOINT, "the process of a thread that ends at once" },
 };
+/* clang-format on */
 
-static size_t get_offset(const struct layout *layout, char letter)
+static ptrdiff_t get_offset(const struct layout *layout, char letter)
 {
+	const bool wide = layout->word == sizeof(uint64_t);
+	const ptrdiff_t alignment = (ptrdiff_t)probes_alignment(layout);
+
 	switch (letter) {
-	case 'F':
-		return layout->private_data;
-	case 'V':
-		return FH_VDEV_WORD * layout->word;
-	case 'B':
-		return (FH_PRIO_WORD - FH_VDEV_WORD) * layout->word;
-	case 'D':
-		return layout->device_number;
-	case 'C':
-		return layout->word == sizeof(uint64_t) ? 24 : 20;
-	case 'P':
-		return probes_union_offset(layout) + EVENT_PENDING;
-	default:
-		return probes_union_offset(layout) + EVENT_ID;
+	case 'F': /* a file's fh */
+		return (ptrdiff_t)layout->private_data;
+	case 'V': /* an fh's vdev */
+		return (ptrdiff_t)layout->vdev;
+	case 'J': /* the same, from its prio */
+		return (ptrdiff_t)layout->vdev - (ptrdiff_t)layout->prio;
+	case 'D': /* an inode's device number */
+		return (ptrdiff_t)layout->device_number;
+	case 'C': /* the array in a struct v4l2_ext_controls */
+		return wide ? 24 : 20;
+	case 'I': /* the id of a struct v4l2_event */
+		return alignment + EVENT_ID;
+	case 'M': /* the memory of a struct v4l2_buffer */
+		return alignment + 52;
+	case 'L': /* its length */
+		return alignment + (wide ? 64 : 60);
+	case 'W': /* the index of a struct vb2_buffer */
+		return wide ? 8 : 4;
+	default: /* its type */
+		return wide ? 12 : 8;
 	}
 }
 
-static int add_site(const struct layout *layout, struct instance *instance,
-		    const struct site *site)
+/* NULL if that place is not known. */
+static const char *get_place(const struct layout *layout,
+			     const struct site *site, char letter)
 {
-	char fields[512] = "";
-	FILE *stream = fmemopen(fields, sizeof(fields), "w");
+	const char *misplaced = secure_getenv(MISPLACE_VARIABLE);
+	const bool wrong = misplaced && !strcmp(misplaced, site->symbol);
+	size_t position =
+		letter == 'h' ? layout->in_handler : (size_t)(letter - '0');
 
-	if (!stream)
-		return -ENOMEM;
-	for (const char *at = site->fields; *at; at++) {
-		if (*at != '@')
-			fputc(*at, stream);
-		else if (*++at >= 'A')
-			fprintf(stream, "%zu", get_offset(layout, *at));
-		else
-			fputs(layout->arguments[*at - '1'], stream);
+	if (letter == 'a' || letter == 'r')
+		return wrong	     ? "$stack" :
+		       letter == 'a' ? layout->after_handler :
+				       layout->after_ioctl;
+	if (position && wrong)
+		position = position == 1 ? 2 : position - 1;
+	return position ? layout->arguments[position - 1] : NULL;
+}
+
+/* False if a place is not known. @fields then holds those before it. */
+static bool expand(const struct layout *layout, const struct site *site,
+		   char *fields, size_t size)
+{
+	size_t length =
+		snprintf(fields, size, "probe=\\%td:u32 ", site - sites);
+
+	for (const char *at = site->fields; *at && length < size; at++) {
+		const char *place;
+
+		if (*at != '@') {
+			length += snprintf(fields + length, size - length, "%c",
+					   *at);
+		} else if (*++at >= 'A' && *at <= 'Z') {
+			length += snprintf(fields + length, size - length,
+					   *at == 'J' ? "%+td" : "%td",
+					   get_offset(layout, *at));
+		} else if ((place = get_place(layout, site, *at))) {
+			length += snprintf(fields + length, size - length, "%s",
+					   place);
+		} else {
+			*strrchr(fields, ' ') = '\0';
+			return false;
+		}
 	}
-	fclose(stream);
+	return true;
+}
 
-	/* At a return, registers no longer hold the arguments. */
-	if (site->flags & SITE_RETURN && strchr(fields, '%'))
-		return -EINVAL;
+static void warn(struct probes *probes, enum probe_id id, const char *problem)
+{
+	const struct site *site = &sites[id];
+	const char *what = site->gives;
+	bool warned = false;
+
+	for (size_t i = 0; i < PROBE_COUNT; i++)
+		warned |= probes->list[i].warned &&
+			  !strcmp(sites[i].symbol, site->symbol);
+	probes->list[id].warned = true;
+
+	if (!what)
+		what = site->flags & SITE_RETURN ?
+			       "the driver's answers" :
+			       "those hits, which count as missed";
+	if (!warned)
+		instance_leave_out(site->symbol, problem, what);
+}
+
+void probes_doubt(struct probes *probes, enum probe_id id)
+{
+	const struct probe *probe = &probes->list[id];
+
+	if (!probe->proved && !probe->warned &&
+	    (sites[id].gives || !probes->proving))
+		warn(probes, id, "does not find its arguments");
+}
+
+int probes_reject(struct probes *probes, enum probe_id id, const char *problem)
+{
+	probes->list[id].installed = false;
+	if (!sites[id].gives)
+		return instance_refuse_probe(sites[id].symbol, problem);
+	warn(probes, id, problem);
+	return 0;
+}
+
+static int add_kprobe(struct probes *probes, struct instance *instance,
+		      enum probe_id id)
+{
+	const struct site *site = &sites[id];
+	char fields[640];
+
+	if (!expand(&probes->layout, site, fields, sizeof(fields))) {
+		probes_doubt(probes, id);
+
+		/* The result of an ioctl is needed even without its answer. */
+		if (site->gives)
+			return -EINVAL;
+	}
 
 	/* A kprobe is missed if it interrupts another, and an fprobe is not. */
 	if (site->flags & SITE_INTERRUPTS &&
 	    !instance_add_probe(instance, site->event, site->symbol,
-				PROBE_FUNCTION, fields))
+				PROBE_TYPE_FUNCTION, fields))
 		return 0;
-	return instance_add_probe(
-		instance, site->event, site->symbol,
-		site->flags & SITE_RETURN ? PROBE_RETURN : PROBE_ENTRY, fields);
+	return instance_add_probe(instance, site->event, site->symbol,
+				  site->flags & SITE_RETURN ?
+					  PROBE_TYPE_RETURN :
+					  PROBE_TYPE_ENTRY,
+				  fields);
 }
 
-static int add_format(struct probes *probes, struct tep_event *format,
-		      enum hit_kind kind)
+static bool has_fields(struct tep_event *format, const char *names)
 {
-	static const char *const names[PROBE_FIELDS] = {
-		"fh",	"vdev", "number", "comm",  "data",  "more",
-		"text", "raw0", "raw8",	  "raw16", "raw24",
+	char name[32];
+	int length;
+
+	for (; sscanf(names, "%31s%n", name, &length) == 1; names += length)
+		if (!tep_find_field(format, name))
+			return false;
+	return true;
+}
+
+static bool read_format(struct probes *probes, struct instance *instance,
+			enum probe_id id)
+{
+	static const char *const names[ENTRY_FIELDS] = {
+		"probe",    "fh",	   "vdev",	   "number",
+		"comm",	    "pointer",	   "data",	   "text",
+		"memory",   "length",	   "queue",	   "owner",
+		"type",	    "index",	   "bytesused",	   "timestamp",
+		"sequence", "flags",	   "queued_count", "owned_by_drv_count",
+		"pid",	    "clone_flags", "raw0",	   "raw8",
+		"raw16",    "raw24",
 	};
-	struct probe *probe = &probes->list[probes->count];
+	const struct site *site = &sites[id];
+	const bool tracepoint = site->flags & SITE_TRACEPOINT;
+	struct probe *probe = &probes->list[id];
+	struct tep_event *format =
+		tracepoint ? instance_get_format(instance, site->event,
+						 site->symbol) :
+			     instance_get_format(instance, NULL, site->event);
 
-	if (!format)
-		return -ENOENT;
-	for (size_t i = 0; i < probes->count; i++)
-		if (probes->list[i].id == format->id)
-			return 0;
+	if (!format || (tracepoint && !has_fields(format, site->fields)))
+		return false;
 
-	*probe = (struct probe){ format->id, kind };
-	for (size_t i = 0; i < PROBE_FIELDS; i++)
+	probe->event_id = format->id;
+	for (size_t i = 0; i < ENTRY_FIELDS; i++)
 		probe->fields[i] = tep_find_field(format, names[i]);
-	if (kind == HIT_THREAD)
-		probe->fields[PROBE_NUMBER] = tep_find_field(format, "pid");
-	probes->count++;
-
-	probes->type = tep_find_common_field(format, "common_type");
+	probes->event_id = tep_find_common_field(format, "common_type");
 	probes->flags = tep_find_common_field(format, "common_flags");
 	probes->tid = tep_find_common_field(format, "common_pid");
-	return 0;
+	return true;
 }
 
-/* Without it, only a thread that ends at once is taken for a process. */
-static void follow_threads(struct probes *probes, struct instance *instance)
+static int enable(struct instance *instance, const struct site *site)
 {
-	char filter[32];
+	if (site->flags & SITE_TRACEPOINT)
+		return instance_write_event(instance, site->event, site->symbol,
+					    "enable", "1");
 
-	snprintf(filter, sizeof(filter), "clone_flags & %d", CLONE_THREAD);
-	if (!add_format(probes,
-			instance_get_format(instance, "task", "task_newtask"),
-			HIT_THREAD) &&
-	    tracefs_event_file_write(instance->tracefs, "task", "task_newtask",
-				     "filter", filter) >= 0)
-		tracefs_event_file_write(instance->tracefs, "task",
-					 "task_newtask", "enable", "1");
+	/* Two sites may share the event, and so the trigger. */
+	if (site->flags & SITE_DEFERRED) {
+		const int err = instance_enable_after(
+			instance, site->event, sites[PROBE_CONTROLS].event,
+			NEEDS_ALL_CONTROLS);
+
+		if (!err || err == -EEXIST)
+			return 0;
+	}
+	return instance_write_event(instance, NULL, site->event, "enable", "1");
 }
 
 int probes_install(struct probes *probes, struct instance *instance,
-		   bool subdevs)
+		   unsigned int needs)
 {
-	for (const struct site *site = sites; site < sites + ARRAY_SIZE(sites);
-	     site++) {
-		int err;
+	const struct site *task = &sites[PROBE_TASK];
+	unsigned int skipped = (needs & PROBES_VIDEO ? 0 : SITE_VIDEO) |
+			       (needs & PROBES_SUBDEVS ? 0 : SITE_SUBDEV);
+	char filter[32];
+	int err = 0;
 
-		if (site->flags & SITE_SUBDEV && !subdevs)
+	if (!tracefs_file_exists(instance->tracefs, "events/vb2/enable"))
+		skipped |= SITE_VB2;
+
+	for (enum probe_id id = 0; !err && id < PROBE_COUNT; id++) {
+		if (sites[id].flags & skipped)
 			continue;
-		err = add_site(&probes->layout, instance, site);
-		if (!err)
-			err = add_format(probes,
-					 instance_get_format(instance, NULL,
-							     site->event),
-					 site->kind);
-		if (err && !(site->flags & SITE_OPTIONAL))
-			return layout_refuse_probe(site->symbol, err);
+		probes->list[id].installed = true;
+		if ((!(sites[id].flags & SITE_TRACEPOINT) &&
+		     add_kprobe(probes, instance, id)) ||
+		    !read_format(probes, instance, id))
+			err = probes_reject(probes, id, "was refused");
 	}
 
-	follow_threads(probes, instance);
-	return instance_enable(instance, true);
+	snprintf(filter, sizeof(filter), "clone_flags & %d", CLONE_THREAD);
+	if (!(needs & PROBES_FORKS))
+		instance_write_event(instance, task->event, task->symbol,
+				     "filter", filter);
+
+	for (enum probe_id id = 0; !err && id < PROBE_COUNT; id++)
+		if (probes->list[id].installed && enable(instance, &sites[id]))
+			err = probes_reject(probes, id, "cannot be turned on");
+	return err;
 }

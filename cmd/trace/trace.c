@@ -10,6 +10,7 @@
 #include "run/emit.h"
 #include "trace/collector.h"
 #include "trace/proc.h"
+#include "trace/setup.h"
 #include "trace/step-record.h"
 
 struct trace {
@@ -79,35 +80,13 @@ static const struct argp argp = {
 	.children = children,
 };
 
-/* Returns 1 if no node can be opened: the run will say why. */
-static int install(struct trace *trace)
-{
-	const struct run *run = &trace->run;
-	bool subdevs = false;
-	int err = instance_create(&trace->instance);
-
-	if (err)
-		return err;
-
-	err = 1;
-	for (size_t i = 0; i < run->node_count; i++) {
-		const struct v4l2ev_location *location = run->nodes[i].location;
-
-		subdevs |= strstr(location->name, "subdev") != NULL;
-		if (err > 0)
-			err = layout_learn(&trace->probes.layout,
-					   &trace->instance, location->path);
-	}
-	return err ? err :
-		     probes_install(&trace->probes, &trace->instance, subdevs);
-}
-
 static int prepare(struct run *run)
 {
 	struct trace *trace = run->data;
 	struct tracker_setup *setup = &trace->setup;
-	const int err = install(trace);
+	const int err = setup_probes(&trace->instance, &trace->probes, run);
 
+	/* If no node can be opened, the run will say why. */
 	if (err)
 		return err < 0 ? err : 0;
 	if (v4l2ev_record_new(&trace->record))

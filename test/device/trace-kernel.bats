@@ -1,0 +1,130 @@
+#!/usr/bin/env bats
+# SPDX-License-Identifier: MIT
+# trace tells the truth on every kernel, or says what it cannot prove.
+# shellcheck disable=SC2154 # run sets stderr
+
+load ../helpers
+load ../trace
+
+FTRACE_SWITCH=/proc/sys/kernel/ftrace_enabled
+KPROBES_SWITCH=/sys/kernel/debug/kprobes/enabled
+CPU_SWITCH=/sys/devices/system/cpu/cpu1/online
+
+teardown() {
+	local switch
+
+	for switch in $FTRACE_SWITCH $KPROBES_SWITCH $CPU_SWITCH; do
+		[[ $(<"$switch") == 1 ]] || echo 1 >"$switch"
+	done
+	device_teardown
+}
+
+# misplaced FUNCTION ARG...: a trace whose probes on FUNCTION are wrong.
+misplaced() {
+	V4L2EV_TEST_MISPLACE=$1 v4l2ev trace "${@:2}"
+}
+
+assert_one_warning() {
+	assert_equal "$(grep -c warning err)" 1
+	assert_contains "$(grep warning err)" "Linux $(uname -r)" "$1()"
+}
+
+@test "trace: formats, timings, controls and payloads are as they were passed" {
+	replug vivid
+	v4l2ev trace "$VIVID" -- sh -c "
+		v4l2-ctl -d $VIVID -v width=640,height=360,pixelformat=RGB3
+		v4l2-ctl -d $VIVID -c hue=4,integer_64_bits=9
+		'$TOOLS/steps' $VIVID area=256 area=3
+		'$ACTOR' $VIVID many $CONTRAST 6
+		v4l2-ctl -d $VIVID -i 3
+		v4l2-ctl -d $VIVID --set-dv-bt-timings cvt,width=1024,height=768,fps=60
+	" >out 2>err
+	assert_contains "$(<out)" 'S_FMT capture 640x360 RGB3' \
+		'S_EXT_CTRLS hue=4 integer_64_bits=9' \
+		'S_EXT_CTRLS area=256x256' 'S_EXT_CTRLS area=3x3' \
+		"S_EXT_CTRLS$(printf ' contrast=%d' {0..5})" 'S_DV_TIMINGS 1024x768'
+	assert_lacks "$(cat out err)" 'cut short' warning
+}
+
+@test "trace: what a wrong probe fetched is left out, with one warning" {
+	replug vivid
+	misplaced v4l_s_fmt --json "$VIVID" -- "$ACTOR" "$VIVID" \
+		format 320 180 format 640 360 set $HUE 3 >out 2>err
+	assert_one_warning v4l_s_fmt
+	assert_json out 'select(.call // "" | startswith("S_"))
+		| [.call, .width, .truncated, .granted]' \
+		'["S_FMT",320,true,null]' '["S_FMT",640,true,null]' \
+		'["S_CTRL",null,null,null]'
+
+	# No call of ours reaches this one, so only its hits can be checked.
+	misplaced v4l2_event_queue "$VIVID" -- v4l2-ctl -d "$VIVID" -i 3 >out 2>err
+	assert_one_warning v4l2_event_queue
+	assert_contains "$(<out)" S_INPUT lost
+	assert_lacks "$(<out)" source_change private
+}
+
+@test "trace: refuses to start with a wrong probe that it cannot do without" {
+	local name
+
+	for name in v4l2_event_queue_fh $(repetitions \
+		'__video_do_ioctl v4l2_open v4l2_prio_open v4l2_release v4l2_event_subscribe' ''); do
+		run -2 --separate-stderr misplaced "$name" "$BRIDGE" -- touch started
+		assert_contains "$stderr" "cannot trace on Linux $(uname -r)" "$name()"
+		assert_equal "$output" ''
+	done
+	[[ ! -e started ]]
+	assert_tracefs_is_clean
+}
+
+@test "trace: names the setting that has switched its probes off" {
+	echo 0 >$KPROBES_SWITCH
+	run -2 --separate-stderr v4l2ev trace "$BRIDGE" -- true
+	assert_contains "$stderr" $KPROBES_SWITCH
+	echo 1 >$KPROBES_SWITCH
+
+	echo 0 >$FTRACE_SWITCH
+	run -2 --separate-stderr v4l2ev trace "$BRIDGE" -- true
+	assert_contains "$stderr" ftrace_enabled=0
+}
+
+@test "trace: sleeps beside an offline CPU, and sees it once it is online" {
+	echo 0 >$CPU_SWITCH
+	start_trace "$BRIDGE"
+	wait_for threads_are S "$PID"
+
+	echo 1 >$CPU_SWITCH
+	taskset -c 1 "$ACTOR" "$BRIDGE" set $HUE 5
+	wait_for file_has out 'S_CTRL hue=5'
+	stop
+}
+
+# Prints MODULE after all that use it.
+list_users() {
+	local holder
+
+	for holder in /sys/module/"$1"/holders/*; do
+		[[ ! -e $holder ]] || list_users "${holder##*/}"
+	done
+	echo "$1"
+}
+
+@test "trace: lets the V4L2 core be unloaded, and probes the next one" {
+	local -a modules
+
+	find_vivid
+	start_trace --reconnect "$VIVID"
+	unplug vivid
+	wait_for file_has out gone
+	mapfile -t modules < <(list_users videodev | awk '!seen[$0]++')
+	rmmod "${modules[@]}"
+	[[ ! -e /sys/module/videodev ]]
+	modprobe -a vivid evtest
+	find_vivid
+	wait_for file_has out back
+
+	"$ACTOR" "$VIVID" set $HUE 9 format 320 180
+	wait_for file_has out close
+	stop
+	assert_contains "$(<out)" 'S_CTRL hue=9' 'S_FMT capture 320x180'
+	assert_tracefs_is_clean
+}
