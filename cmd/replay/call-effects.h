@@ -6,8 +6,8 @@
 #ifndef CMD_REPLAY_CALL_EFFECTS_H
 #define CMD_REPLAY_CALL_EFFECTS_H
 
-#include "replay/call-compare.h"
-#include "replay/call-handle.h"
+#include "replay/match-order.h"
+#include "replay/handle.h"
 #include "replay/difference.h"
 
 #define TEXT_SIZE 128

@@ -4,7 +4,7 @@
 #define CMD_REPLAY_COMPARE_QUEUE_H
 
 #include "base/clock.h"
-#include "replay/compare-part.h"
+#include "replay/parts.h"
 
 /* Events this close may stem from one call that set several controls. */
 #define BURST_TIME (5 * NSEC_PER_MSEC)

@@ -3,7 +3,7 @@
 #ifndef CMD_REPLAY_COMPARE_STATE_H
 #define CMD_REPLAY_COMPARE_STATE_H
 
-#include "replay/compare.h"
+#include "replay/match-state.h"
 
 /*
  * An effect can be queued before its cause, so a fact waits for its partner

@@ -6,8 +6,8 @@
 #ifndef CMD_REPLAY_MONITOR_H
 #define CMD_REPLAY_MONITOR_H
 
-#include "replay/stage.h"
-#include "replay/vigil.h"
+#include "replay/device.h"
+#include "replay/oops-guard.h"
 
 /* How long an event that is overdue in recorded time is really waited for. */
 #define GRACE NSEC_PER_SEC

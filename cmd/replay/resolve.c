@@ -6,7 +6,7 @@
 
 #include "base/nearest.h"
 #include "common/payload.h"
-#include "replay/compare-part.h"
+#include "replay/parts.h"
 #include "replay/options.h"
 #include "text/field.h"
 #include "text/value-text.h"

@@ -8,7 +8,7 @@
 
 #include "record/infile.h"
 #include "replay/call-check.h"
-#include "replay/stage.h"
+#include "replay/device.h"
 
 struct script {
 	const struct replay_options *options;

@@ -3,10 +3,10 @@
  * A stage: the device on which one recorded node is reproduced. Failures are
  * reported and returned as a negative errno; -ENODEV is left to the caller.
  */
-#ifndef CMD_REPLAY_STAGE_H
-#define CMD_REPLAY_STAGE_H
+#ifndef CMD_REPLAY_DEVICE_H
+#define CMD_REPLAY_DEVICE_H
 
-#include "replay/compare.h"
+#include "replay/match-state.h"
 #include "replay/options.h"
 #include "replay/preset.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "replay/compare-part.h"
+#include "replay/parts.h"
 
 #include <linux/videodev2.h>
 #include <math.h>

@@ -3,8 +3,8 @@
  * Parts: the separate things that one event reports. Changes that were made
  * together may be replayed one by one, so events are compared part by part.
  */
-#ifndef CMD_REPLAY_COMPARE_PART_H
-#define CMD_REPLAY_COMPARE_PART_H
+#ifndef CMD_REPLAY_PARTS_H
+#define CMD_REPLAY_PARTS_H
 
 #include <stdio.h>
 #include <v4l2ev.h>

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "replay/compare.h"
+#include "replay/match-state.h"
 #include "unit.h"
 
 /* Control ids, as macros so that they can be spelled in JSON. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "replay/stage.h"
+#include "replay/device.h"
 
 #include <linux/videodev2.h>
 #include <stdlib.h>

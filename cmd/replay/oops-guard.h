@@ -3,8 +3,8 @@
  * A watch on the kernel's log for the length of a replay. Where the log cannot
  * be read, it finds nothing.
  */
-#ifndef CMD_REPLAY_VIGIL_H
-#define CMD_REPLAY_VIGIL_H
+#ifndef CMD_REPLAY_OOPS_GUARD_H
+#define CMD_REPLAY_OOPS_GUARD_H
 
 #include <pthread.h>
 

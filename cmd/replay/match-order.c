@@ -7,7 +7,7 @@
  * that wait is equal, and a surplus is no difference. The same goes for motors,
  * whose reports depend on how far they had come, and for what frames may cause.
  */
-#include "replay/call-compare.h"
+#include "replay/match-order.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "replay/call-handle.h"
+#include "replay/handle.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "recording.h"
-#include "replay/call-compare.h"
+#include "replay/match-order.h"
 #include "text/field.h"
 
 #define CONTROLS 4

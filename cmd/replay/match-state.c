@@ -20,7 +20,7 @@
  *
  * The verdicts of 5 and 6 are in compare-check.c.
  */
-#include "replay/compare.h"
+#include "replay/match-state.h"
 
 #include <errno.h>
 #include <linux/videodev2.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-#include "replay/vigil.h"
+#include "replay/oops-guard.h"
 
 #include <errno.h>
 #include <unistd.h>

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: MIT */
 /* The recorded handles, opened anew, and the calls that are made on them. */
-#ifndef CMD_REPLAY_CALL_HANDLE_H
-#define CMD_REPLAY_CALL_HANDLE_H
+#ifndef CMD_REPLAY_HANDLE_H
+#define CMD_REPLAY_HANDLE_H
 
 #include "node/stream.h"
 #include "replay/call-check.h"
-#include "replay/stage.h"
+#include "replay/device.h"
 
 struct call_handle {
 	struct call_handle *next;

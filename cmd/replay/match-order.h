@@ -4,12 +4,12 @@
  * touches no device and reads no clock. Functions that return int give 0 or
  * -ENOMEM.
  */
-#ifndef CMD_REPLAY_CALL_COMPARE_H
-#define CMD_REPLAY_CALL_COMPARE_H
+#ifndef CMD_REPLAY_MATCH_ORDER_H
+#define CMD_REPLAY_MATCH_ORDER_H
 
 #include <sys/queue.h>
 
-#include "replay/stage.h"
+#include "replay/device.h"
 
 /* An event of either side, and the place in the file that it belongs to. */
 struct sighting {

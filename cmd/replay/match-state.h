@@ -4,8 +4,8 @@
  * which values have to be written. It touches no device and reads no clock: all
  * times are the recording's. Functions that return int give 0 or -ENOMEM.
  */
-#ifndef CMD_REPLAY_COMPARE_H
-#define CMD_REPLAY_COMPARE_H
+#ifndef CMD_REPLAY_MATCH_STATE_H
+#define CMD_REPLAY_MATCH_STATE_H
 
 #include "replay/compare-queue.h"
 
