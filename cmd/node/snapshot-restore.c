@@ -189,9 +189,36 @@ static int visit(struct snapshot *snapshot, int input, int output)
 
 	if (snapshot->layer->input != input)
 		err = snapshot_select(snapshot, VIDIOC_S_INPUT, input);
-	if (!err && snapshot->layer->output != output)
-		err = snapshot_select(snapshot, VIDIOC_S_OUTPUT, output);
+	if (err != -ENODEV && snapshot->layer->output != output)
+		err = snapshot_select(snapshot, VIDIOC_S_OUTPUT, output) ?: err;
 	return err;
+}
+
+/*
+ * That input cannot be selected. A control that reads here as we left it there
+ * is one for all inputs, and can be put back from here.
+ */
+static int restore_shared(struct snapshot *snapshot, int input, int output)
+{
+	struct snapshot_layer *lost = snapshot->layers;
+
+	while (lost && (lost->input != input || lost->output != output))
+		lost = lost->next;
+	for (size_t i = 0;
+	     lost && lost != snapshot->layer && i < snapshot->count; i++) {
+		struct snapshot_setting *here = &snapshot->layer->settings[i];
+		struct snapshot_setting *there = &lost->settings[i];
+
+		if (!snapshot->items[i].id || here->theirs ||
+		    !is_displaced(&snapshot->items[i], there) ||
+		    !snapshot_same(here->now, there->now))
+			continue;
+		free(here->saved);
+		here->saved = there->saved;
+		here->ours = true;
+		there->saved = NULL;
+	}
+	return restore_layer(snapshot);
 }
 
 /* Each layer gets one try, whatever comes of it. */
@@ -221,6 +248,8 @@ int snapshot_restore(struct snapshot *snapshot)
 		result = visit(snapshot, input, output);
 		if (!result)
 			result = restore_layer(snapshot);
+		else if (result != -ENODEV)
+			restore_shared(snapshot, input, output);
 		if (result)
 			err = result == -ENODEV || result == -ENOMEM ? result :
 								       -EIO;
