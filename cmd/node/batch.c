@@ -8,56 +8,138 @@
 #include <unistd.h>
 
 #include "common/payload.h"
+#include "record/call.h"
 
-int batch_ioctl(struct v4l2ev_device *device, unsigned long request,
-		void *argument)
+int batch_ioctl_fd(int fd, unsigned long request, void *argument)
 {
-	const int fd = v4l2ev_device_get_fd(device);
-
 	return TEMP_FAILURE_RETRY(ioctl(fd, request, argument)) < 0 ? -errno :
 								      0;
 }
 
-/* A control that is given a size points to memory of its own. */
-static int fill(struct v4l2ev_device *device, const struct batch_item *item,
-		struct v4l2_ext_control *control)
+int batch_ioctl(struct v4l2ev_device *device, unsigned long request,
+		void *argument)
 {
-	struct v4l2_query_ext_ctrl query = { .id = item->id };
-	struct payload payload;
-	int err = batch_ioctl(device, VIDIOC_QUERY_EXT_CTRL, &query);
+	return batch_ioctl_fd(v4l2ev_device_get_fd(device), request, argument);
+}
 
-	/* With a NEXT flag in the id, the answer is about another control. */
-	if (!err && item->id & ~V4L2_CTRL_ID_MASK)
-		err = -EINVAL;
-	if (!err)
-		err = payload_from_value(&query, item->value, &payload);
-	if (err)
+/* A capture driver keeps its own colours, unless the call has this flag. */
+static bool ask_for_colours(unsigned long request, union call_argument *format)
+{
+	const uint32_t queue =
+		request == VIDIOC_S_FMT ? format->format.type : 0;
+
+	if (queue == V4L2_BUF_TYPE_VIDEO_CAPTURE)
+		format->format.fmt.pix.flags |= V4L2_PIX_FMT_FLAG_SET_CSC;
+	else if (queue == V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE)
+		format->format.fmt.pix_mp.flags |= V4L2_PIX_FMT_FLAG_SET_CSC;
+	else if (request == VIDIOC_SUBDEV_S_FMT)
+		format->pad_format.format.flags |= V4L2_MBUS_FRAMEFMT_SET_CSC;
+	else
+		return false;
+	return true;
+}
+
+int batch_set(struct v4l2ev_device *device, unsigned long request,
+	      const void *argument)
+{
+	const size_t size = _IOC_SIZE(request);
+	union call_argument copy;
+	int err;
+
+	memcpy(&copy, argument, size);
+	err = batch_ioctl(device, request, &copy);
+	if (err || !memcmp(&copy, argument, size))
 		return err;
 
-	if (!payload_pack(&query, &payload, control) || !payload.size)
+	memcpy(&copy, argument, size);
+	return ask_for_colours(request, &copy) ?
+		       batch_ioctl(device, request, &copy) :
+		       0;
+}
+
+static int query_driver(int fd, const struct batch_item *item,
+			struct v4l2_query_ext_ctrl *query)
+{
+	const int err = batch_ioctl_fd(fd, VIDIOC_QUERY_EXT_CTRL, query);
+
+	/* With a NEXT flag in the id, the answer is about another control. */
+	return !err && item->id & ~V4L2_CTRL_ID_MASK ? -EINVAL : err;
+}
+
+/* Describe a control that has just the room for @item's value. */
+static void query_value(const struct batch_item *item,
+			struct v4l2_query_ext_ctrl *query)
+{
+	const struct v4l2ev_value *value = item->value;
+	const enum v4l2ev_value_kind kind =
+		value ? value->kind : V4L2EV_VALUE_NONE;
+
+	query->type = item->type;
+	query->elems = 1;
+	if (kind == V4L2EV_VALUE_TEXT) {
+		query->type = V4L2_CTRL_TYPE_STRING;
+		query->elem_size = strlen(value->as.text) + 1;
+	} else if (kind == V4L2EV_VALUE_ARRAY) {
+		query->nr_of_dims = 1;
+		query->elems = value->as.array.count;
+		query->elem_size = payload_number_size(query->type);
+	} else if (kind == V4L2EV_VALUE_BYTES) {
+		query->elem_size = value->as.bytes.size;
+	}
+	if (query->elem_size || query->type >= V4L2_CTRL_COMPOUND_TYPES)
+		query->flags = V4L2_CTRL_FLAG_HAS_PAYLOAD;
+}
+
+/* A control that is given a size points to memory of its own. */
+static int fill(int fd, bool as_is, const struct batch_item *item,
+		struct v4l2_ext_control *control)
+{
+	const struct v4l2ev_value *value = item->value;
+	struct v4l2_query_ext_ctrl query = { .id = item->id };
+	struct payload payload;
+	int err = 0;
+
+	if (as_is)
+		query_value(item, &query);
+	else
+		err = query_driver(fd, item, &query);
+	if (!err)
+		err = payload_from_value(&query, value, &payload);
+	if (!err && (!payload_pack(&query, &payload, control) || !payload.size))
 		free(payload.data);
+	if (!as_is || err != -EINVAL)
+		return err;
+
+	control->id = item->id;
+	if (value && value->kind == V4L2EV_VALUE_INTEGER) {
+		control->value64 = value->as.integer;
+		if (value->as.integer == (int32_t)value->as.integer)
+			control->value = (int32_t)value->as.integer;
+	}
 	return 0;
 }
 
-int batch_write_which(struct v4l2ev_device *device, uint32_t which,
-		      const struct batch_item *items, size_t count)
+static int write_controls(int fd, bool as_is, uint32_t which,
+			  const struct batch_item *items, size_t count)
 {
 	struct v4l2_ext_control *list = calloc(count + 1, sizeof(*list));
 	struct v4l2_ext_controls controls = { .which = which,
 					      .count = (uint32_t)count,
 					      .controls = list };
-	int err = 0;
+	void **payloads = calloc(count + 1, sizeof(void *));
+	int err = list && payloads ? 0 : -ENOMEM;
 
-	if (!list)
-		return -ENOMEM;
-	for (size_t i = 0; !err && i < count; i++)
-		err = fill(device, &items[i], &list[i]);
+	/* A driver that refuses a size puts its own in its place. */
+	for (size_t i = 0; !err && i < count; i++) {
+		err = fill(fd, as_is, &items[i], &list[i]);
+		payloads[i] = list[i].size ? list[i].ptr : NULL;
+	}
 	if (!err)
-		err = batch_ioctl(device, VIDIOC_S_EXT_CTRLS, &controls);
+		err = batch_ioctl_fd(fd, VIDIOC_S_EXT_CTRLS, &controls);
 
-	for (size_t i = 0; i < count; i++)
-		if (list[i].size)
-			free(list[i].ptr);
+	for (size_t i = 0; payloads && i < count; i++)
+		free(payloads[i]);
+	free((void *)payloads);
 	free(list);
 	return err;
 }
@@ -65,5 +147,12 @@ int batch_write_which(struct v4l2ev_device *device, uint32_t which,
 int batch_write(struct v4l2ev_device *device, const struct batch_item *items,
 		size_t count)
 {
-	return batch_write_which(device, V4L2_CTRL_WHICH_CUR_VAL, items, count);
+	return write_controls(v4l2ev_device_get_fd(device), false,
+			      V4L2_CTRL_WHICH_CUR_VAL, items, count);
+}
+
+int batch_write_as_is(int fd, uint32_t which, const struct batch_item *items,
+		      size_t count)
+{
+	return write_controls(fd, true, which, items, count);
 }

@@ -180,10 +180,7 @@ int snapshot_item_write(const struct snapshot_item *item,
 			struct v4l2ev_device *device,
 			const struct v4l2ev_value *value)
 {
-	union snapshot_argument argument;
-
-	memcpy(&argument, value->as.bytes.data, value->as.bytes.size);
-	return batch_ioctl(device, item->set, &argument);
+	return batch_set(device, item->set, value->as.bytes.data);
 }
 
 /* An identity starts with the device that the node belongs to. */

@@ -6,18 +6,23 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <sys/ioctl.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "base/signals.h"
 #include "common/util.h"
 #include "node/advice.h"
+#include "node/batch.h"
 
 #define BUFFERS 4
+#define USUAL_READ ((size_t)1 << 20)
+#define LONGEST_READ ((size_t)64 << 20)
 
 struct stream {
 	int fd;
-	uint32_t type;
+	uint32_t type; /* 0 for read() */
+	size_t length; /* of each read() */
+	bool owns_buffers;
 	int stop; /* an eventfd */
 	pthread_t thread;
 	bool halted;
@@ -68,15 +73,6 @@ const char *stream_obstacle(const struct v4l2ev_node *node, uint32_t type)
 	return NULL;
 }
 
-static int stream_ioctl(const struct stream *stream, unsigned long request,
-			void *argument)
-{
-	while (ioctl(stream->fd, request, argument))
-		if (errno != EINTR)
-			return -errno;
-	return 0;
-}
-
 /* Returns how many the driver gave, or a negative errno. */
 static int request_buffers(const struct stream *stream, uint32_t count)
 {
@@ -84,7 +80,7 @@ static int request_buffers(const struct stream *stream, uint32_t count)
 					       .type = stream->type,
 					       .memory = V4L2_MEMORY_MMAP };
 
-	return stream_ioctl(stream, VIDIOC_REQBUFS, &request) ?:
+	return batch_ioctl_fd(stream->fd, VIDIOC_REQBUFS, &request) ?:
 		       (int)request.count;
 }
 
@@ -102,9 +98,32 @@ static int pass_buffer(const struct stream *stream, unsigned long request,
 		buffer.m.planes = planes;
 		buffer.length = VIDEO_MAX_PLANES;
 	}
-	err = stream_ioctl(stream, request, &buffer);
+	err = batch_ioctl_fd(stream->fd, request, &buffer);
 	*index = buffer.index;
 	return err;
+}
+
+int stream_read(int fd, size_t length)
+{
+	const size_t size = length ? MIN(length, LONGEST_READ) : USUAL_READ;
+	void *buffer = malloc(size);
+	int err = -ENOMEM;
+
+	if (buffer)
+		err = TEMP_FAILURE_RETRY(read(fd, buffer, size)) < 0 ? -errno :
+								       0;
+	free(buffer);
+	return err;
+}
+
+static int discard_frame(const struct stream *stream)
+{
+	uint32_t index = 0;
+
+	if (!stream->type)
+		return stream_read(stream->fd, stream->length);
+	return pass_buffer(stream, VIDIOC_DQBUF, &index) ?:
+		       pass_buffer(stream, VIDIOC_QBUF, &index);
 }
 
 /* Until it is stopped, or the queue fails or ends. */
@@ -115,7 +134,6 @@ static void *discard_frames(void *data)
 				{ .fd = stream->stop, .events = POLLIN } };
 
 	for (;;) {
-		uint32_t index = 0;
 		int err;
 
 		if (poll(fds, ARRAY_SIZE(fds), -1) < 0) {
@@ -126,33 +144,33 @@ static void *discard_frames(void *data)
 		if (fds[1].revents || !(fds[0].revents & POLLIN))
 			return NULL;
 
-		err = pass_buffer(stream, VIDIOC_DQBUF, &index);
-		if (err == -EAGAIN)
-			continue;
-		if (err || pass_buffer(stream, VIDIOC_QBUF, &index))
+		err = discard_frame(stream);
+		if (err && err != -EAGAIN)
 			return NULL;
-		stream->frames++;
+		stream->frames += !err;
 	}
 }
 
-static int start_up(struct stream *stream)
+/* Of buffers that are not our own, some may be queued already, or removed. */
+static int turn_on(struct stream *stream, int count)
 {
-	int count = request_buffers(stream, BUFFERS);
-	int err = 0;
+	if (stream->owns_buffers)
+		count = request_buffers(stream, BUFFERS) ?: -ENOMEM;
+	for (int index = 0; index < count; index++) {
+		const int err = pass_buffer(stream, VIDIOC_QBUF,
+					    &(uint32_t){ (uint32_t)index });
 
-	if (count <= 0)
-		return count ?: -ENOMEM;
-	for (uint32_t index = 0; !err && index < (uint32_t)count; index++)
-		err = pass_buffer(stream, VIDIOC_QBUF, &(uint32_t){ index });
-	err = err ?: stream_ioctl(stream, VIDIOC_STREAMON, &stream->type);
-	err = err   ?:
-		      signals_start_thread(&stream->thread, discard_frames,
-					   stream);
-	if (err) {
-		stream_ioctl(stream, VIDIOC_STREAMOFF, &stream->type);
-		request_buffers(stream, 0);
+		if (err && stream->owns_buffers)
+			return err;
 	}
-	return err;
+	return count < 0 ? count :
+			   batch_ioctl_fd(stream->fd, VIDIOC_STREAMON,
+					  &stream->type);
+}
+
+static int turn_off(struct stream *stream)
+{
+	return batch_ioctl_fd(stream->fd, VIDIOC_STREAMOFF, &stream->type);
 }
 
 static void stream_free(struct stream *stream)
@@ -162,22 +180,54 @@ static void stream_free(struct stream *stream)
 	free(stream);
 }
 
-int stream_start(int fd, uint32_t type, struct stream **stream)
+static int start(int fd, uint32_t type, uint32_t count, size_t length,
+		 struct stream **started)
 {
-	struct stream *started = calloc(1, sizeof(*started));
+	struct stream *stream = calloc(1, sizeof(*stream));
+	bool is_on;
 	int err;
 
-	if (!started)
+	if (!stream)
 		return -ENOMEM;
-	started->fd = fd;
-	started->type = type;
-	started->stop = eventfd(0, EFD_CLOEXEC);
-	err = started->stop < 0 ? -errno : start_up(started);
-	if (err)
-		stream_free(started);
-	else
-		*stream = started;
+	stream->fd = fd;
+	stream->type = type;
+	stream->length = length;
+	stream->owns_buffers = type && !count;
+	stream->stop = eventfd(0, EFD_CLOEXEC);
+	err = stream->stop < 0 ? -errno :
+	      type	       ? turn_on(stream, (int)count) :
+				 0;
+	is_on = type && !err;
+	if (!err)
+		err = signals_start_thread(&stream->thread, discard_frames,
+					   stream);
+	if (!err) {
+		*started = stream;
+		return 0;
+	}
+
+	if (is_on)
+		turn_off(stream);
+	if (stream->owns_buffers)
+		request_buffers(stream, 0);
+	stream_free(stream);
 	return err;
+}
+
+int stream_start(int fd, uint32_t type, struct stream **stream)
+{
+	return stream_start_with(fd, type, 0, stream);
+}
+
+int stream_start_with(int fd, uint32_t type, uint32_t count,
+		      struct stream **stream)
+{
+	return type ? start(fd, type, count, 0, stream) : -EINVAL;
+}
+
+int stream_start_reading(int fd, size_t length, struct stream **stream)
+{
+	return start(fd, 0, 0, length, stream);
 }
 
 uint64_t stream_get_frames(const struct stream *stream)
@@ -185,14 +235,20 @@ uint64_t stream_get_frames(const struct stream *stream)
 	return stream->frames;
 }
 
-int stream_halt(struct stream *stream)
+/* False if it had ended before. */
+static bool end_thread(struct stream *stream)
 {
 	if (stream->halted)
-		return 0;
+		return false;
 	stream->halted = true;
 	eventfd_write(stream->stop, 1);
 	pthread_join(stream->thread, NULL);
-	return stream_ioctl(stream, VIDIOC_STREAMOFF, &stream->type);
+	return true;
+}
+
+int stream_halt(struct stream *stream)
+{
+	return end_thread(stream) ? turn_off(stream) : 0;
 }
 
 int stream_stop(struct stream *stream)
@@ -202,7 +258,16 @@ int stream_stop(struct stream *stream)
 	if (!stream)
 		return 0;
 	err = stream_halt(stream);
-	request_buffers(stream, 0);
+	if (stream->owns_buffers)
+		request_buffers(stream, 0);
 	stream_free(stream);
 	return err;
+}
+
+void stream_abandon(struct stream *stream)
+{
+	if (!stream)
+		return;
+	end_thread(stream);
+	stream_free(stream);
 }

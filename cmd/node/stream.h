@@ -20,15 +20,28 @@ const char *stream_obstacle(const struct v4l2ev_node *node, uint32_t type);
  */
 int stream_start(int fd, uint32_t type, struct stream **stream);
 
+/* The same with the @count MMAP buffers that @fd has, and keeps. */
+int stream_start_with(int fd, uint32_t type, uint32_t count,
+		      struct stream **stream);
+
+/* One read() of @length bytes, or of some if that is 0, which are discarded. */
+int stream_read(int fd, size_t length);
+
+/* Go on making those in a thread, until the stream is abandoned. */
+int stream_start_reading(int fd, size_t length, struct stream **stream);
+
 uint64_t stream_get_frames(const struct stream *stream);
 
 /* Stop, but keep the buffers. Returns the result of VIDIOC_STREAMOFF. */
 int stream_halt(struct stream *stream);
 
 /*
- * Stop, and free the buffers and @stream, before its descriptor is closed.
+ * Stop, and free our own buffers and @stream, before its descriptor is closed.
  * Accepts NULL. Returns the result of VIDIOC_STREAMOFF.
  */
 int stream_stop(struct stream *stream);
+
+/* Free @stream with no call, for a close to stop it. Accepts NULL. */
+void stream_abandon(struct stream *stream);
 
 #endif

@@ -37,19 +37,22 @@ void session_clear(struct session *session)
 }
 
 /* A line typed into a recording of one node need not name it. */
+struct session_node *session_find_node(const struct session *session,
+				       const char *name)
+{
+	for (size_t i = 0; i < session->node_count; i++)
+		if (!strcasecmp(session->nodes[i]->name, name ? name : ""))
+			return session->nodes[i];
+	return !name && session->node_count == 1 ? session->nodes[0] : NULL;
+}
+
 static int select_node(struct session *session, const char *name)
 {
-	struct session_node *node;
+	struct session_node *node = session_find_node(session, name);
 
-	for (size_t i = 0; i < session->node_count; i++) {
-		node = session->nodes[i];
-		if (!strcasecmp(node->name, name ? name : "") ||
-		    (!name && session->node_count == 1)) {
-			session->node = node;
-			return 0;
-		}
-	}
-
+	session->node = node;
+	if (node)
+		return 0;
 	if (session->node_count == SESSION_MAX_NODES)
 		return -E2BIG;
 	node = calloc(1, sizeof(*node));

@@ -86,6 +86,10 @@ int session_add(struct session *session, const struct v4l2ev_record *record);
 /* Make handle @number of the last record's node the session's "handle". */
 int session_select_handle(struct session *session, int64_t number);
 
+/* The node that a record's "device", which may be NULL, stands for; or NULL. */
+struct session_node *session_find_node(const struct session *session,
+				       const char *name);
+
 /* As infile_next(), and take the record in. Failures are reported. */
 int session_next(struct session *session, struct infile *infile,
 		 struct v4l2ev_record **record);

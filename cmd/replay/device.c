@@ -1,247 +1,462 @@
 // SPDX-License-Identifier: MIT
 #include "replay/device.h"
 
-#include <linux/videodev2.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/report.h"
+#include "base/signals.h"
 #include "node/advice.h"
+#include "node/ctrl-traits.h"
 #include "node/listen.h"
 #include "node/target.h"
 
-int stage_open(struct stage *stage, const struct route *route)
-{
-	int err = target_find_one(route->to, &stage->location);
+/* One write can unlock, clamp or reset another, in any order of ids. */
+#define MAX_PASSES 4
 
-	stage->from = route->from;
-	stage->input = -1;
-	if (!err)
-		err = target_open(stage->location, 0, &stage->writer,
-				  &stage->node);
-	return err;
+int replay_dev_open(struct replay_dev *dev)
+{
+	return target_open(dev->location, 0, &dev->writer, &dev->node);
 }
 
-static void stop_watching(struct stage *stage)
+static void stop_watching(struct replay_dev *dev)
 {
-	compare_free(stage->compare);
-	v4l2ev_device_close(stage->watcher);
-	stage->compare = NULL;
-	stage->watcher = NULL;
-	stage->subscribed = false;
+	v4l2ev_device_close(dev->watcher);
+	free(dev->refused);
+	dev->watcher = NULL;
+	dev->refused = NULL;
+	dev->subscribed = false;
 }
 
-void stage_close(struct stage *stage)
+void replay_dev_close(struct replay_dev *dev)
 {
-	stop_watching(stage);
-	snapshot_free(stage->snapshot);
-	preset_clear(&stage->start);
-	free(stage->interests.items);
-	free(stage->first_name);
-	v4l2ev_node_free(stage->node);
-	v4l2ev_device_close(stage->writer);
-	v4l2ev_location_free(stage->location);
+	stop_watching(dev);
+	snapshot_free(dev->snapshot);
+	v4l2ev_node_free(dev->node);
+	v4l2ev_device_close(dev->writer);
+	v4l2ev_location_free(dev->location);
 }
 
-bool stage_needs_input(const struct stage *stage)
+int replay_dev_save(struct replay_dev *dev, struct snapshot *peer, bool quiet)
 {
-	const int32_t input = v4l2ev_node_get_info(stage->node)->input;
-
-	return stage->input >= 0 && input >= 0 && stage->input != input;
-}
-
-int stage_save(struct stage *stage, struct snapshot *peer, bool quiet)
-{
-	const int err = snapshot_take(stage->writer, stage->location->name,
-				      &stage->snapshot);
+	const int err =
+		snapshot_take(dev->writer, dev->location->name, &dev->snapshot);
 
 	return err ? err :
-		     snapshot_follow(stage->snapshot, stage->writer, peer,
-				     quiet);
+		     snapshot_follow(dev->snapshot, dev->writer, peer, quiet);
+}
+
+int replay_dev_restore(struct replay_dev *dev)
+{
+	stop_watching(dev);
+	return snapshot_restore(dev->snapshot);
+}
+
+int replay_dev_restore_all(struct replay_dev *devs, size_t count)
+{
+	int result = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		const int err = replay_dev_restore(&devs[i]);
+
+		if (err && err != -ENODEV)
+			result = err;
+	}
+	return result;
 }
 
 /* A mem2mem node keeps its controls, and so their events, to each handle. */
-struct v4l2ev_device *stage_get_hand(const struct stage *stage)
+struct v4l2ev_device *replay_dev_get_writer(const struct replay_dev *dev)
 {
-	return node_is_mem2mem(stage->node) ? stage->watcher : stage->writer;
+	return node_is_mem2mem(dev->node) ? dev->watcher : dev->writer;
 }
 
-static int describe(struct stage *stage)
+bool replay_dev_holds(const struct replay_dev *dev,
+		      const struct batch_item *item)
+{
+	struct v4l2ev_value *now = NULL;
+	const bool same = item->value &&
+			  !v4l2ev_device_get_control(replay_dev_get_writer(dev),
+						     item->id, &now) &&
+			  v4l2ev_value_equal(now, item->value);
+
+	free(now);
+	return same;
+}
+
+/* The starting steps of one node. */
+struct start {
+	struct replay_dev *dev;
+	const struct step *steps;
+	size_t count;
+	size_t index;
+	int *refusals; /* of each one's last try */
+};
+
+static bool is_due(const struct start *start, const struct step *step)
+{
+	return step->node == start->index && !step->skip;
+}
+
+static int select_input(const struct replay_dev *dev, uint32_t input)
+{
+	uint32_t now = input;
+
+	batch_ioctl(dev->writer, VIDIOC_G_INPUT, &now);
+	return now == input ? 0 :
+			      snapshot_select(dev->snapshot, VIDIOC_S_INPUT,
+					      (int)input);
+}
+
+/* Returns the number of writes. */
+static int set_controls(const struct start *start)
+{
+	const struct replay_dev *dev = start->dev;
+	int written = 0, err = 0;
+
+	for (size_t i = 0; !err && i < start->count; i++) {
+		const struct step *step = &start->steps[i];
+		struct batch_item items[2];
+		size_t count = 1;
+
+		if (signals_caught())
+			return -EINTR;
+		if (!is_due(start, step) || !step->item_count ||
+		    replay_dev_holds(dev, step->items))
+			continue;
+
+		items[0] = *step->items;
+		for (const struct step *other = start->steps;
+		     count == 1 && other < start->steps + start->count; other++)
+			if (is_due(start, other) && other->item_count &&
+			    other->items->id == ctrl_partner(items->id))
+				items[count++] = *other->items;
+		err = snapshot_write(dev->snapshot, replay_dev_get_writer(dev),
+				     items, count, &start->refusals[i]);
+		written++;
+
+		/* Until it has moved, the partner reads as it did. */
+		if (!err && count > 1)
+			err = snapshot_wait(dev->snapshot);
+	}
+	if (!err)
+		err = snapshot_wait(dev->snapshot);
+	return err ? err : written;
+}
+
+bool replay_dev_has_format(const struct replay_dev *dev,
+			   const struct step *step)
+{
+	const bool subdev = v4l2ev_node_get_info(dev->node)->subdev;
+	union call_argument now = step->argument;
+	struct v4l2ev_record *record = NULL;
+	char why[CALL_WHY_SIZE];
+	bool same = false;
+
+	if (!batch_ioctl(dev->writer,
+			 subdev ? VIDIOC_SUBDEV_G_FMT : VIDIOC_G_FMT, &now) &&
+	    !v4l2ev_record_new(&record)) {
+		v4l2ev_record_reset(record, V4L2EV_RECORD_CALL);
+		same = !call_from_argument(step->type, &now, record) &&
+		       !call_to_argument(step->type, record, &now, why) &&
+		       !memcmp((const char *)&now,
+			       (const char *)&step->argument, sizeof(now));
+	}
+	v4l2ev_record_free(record);
+	return same;
+}
+
+static int set_format(const struct replay_dev *dev, const struct step *step,
+		      int *refusal)
+{
+	int err;
+
+	if (replay_dev_has_format(dev, step))
+		return 0;
+	err = snapshot_begin(dev->snapshot, NULL, 0);
+	if (err)
+		return err;
+	*refusal = batch_set(dev->writer, step->type->request, &step->argument);
+	return snapshot_end(dev->snapshot, NULL, 0);
+}
+
+/* The comparison will tell whether it matters. */
+static void report_unset(const struct replay_dev *dev, const struct step *step,
+			 int refusal)
+{
+	const char *cause =
+		refusal ? strerror(-refusal) : "the driver does not keep it";
+	const struct v4l2ev_control *control =
+		step->item_count ?
+			v4l2ev_node_find_control(dev->node, step->items->id) :
+			NULL;
+
+	if (control && !replay_dev_holds(dev, step->items))
+		report("%s: cannot give %s its starting value: %s; going on without",
+		       dev->location->name, control->name, cause);
+	if (step->record && !replay_dev_has_format(dev, step))
+		report("%s: cannot set the starting format: %s; going on without",
+		       dev->location->name, cause);
+}
+
+static int make_start(const struct start *start)
+{
+	const struct step *steps = start->steps;
+	int result = 0, written = 1;
+
+	for (size_t i = 0; !result && i < start->count; i++)
+		if (is_due(start, &steps[i]) &&
+		    steps[i].type->flags & CALL_SETS_INPUT)
+			result = select_input(start->dev,
+					      steps[i].argument.number);
+	for (int pass = 0; !result && written && pass < MAX_PASSES; pass++) {
+		written = set_controls(start);
+		result = written < 0 ? written : 0;
+	}
+	for (size_t i = 0; !result && i < start->count; i++)
+		if (is_due(start, &steps[i]) && steps[i].record)
+			result = set_format(start->dev, &steps[i],
+					    &start->refusals[i]);
+
+	for (size_t i = 0; !result && i < start->count; i++)
+		if (is_due(start, &steps[i]) && (written || steps[i].record) &&
+		    !start->dev->has_started)
+			report_unset(start->dev, &steps[i], start->refusals[i]);
+	return result;
+}
+
+static int describe(struct replay_dev *dev)
 {
 	struct v4l2ev_node *node;
-	const int err = v4l2ev_device_describe(stage->watcher, &node);
+	const int err = v4l2ev_device_describe(dev->watcher, &node);
 
 	if (err)
 		return err == -ENOMEM ? out_of_memory() : err;
-	v4l2ev_node_free(stage->node);
-	stage->node = node;
+	v4l2ev_node_free(dev->node);
+	dev->node = node;
 	return 0;
 }
 
-int stage_prepare(struct stage *stage)
+int replay_dev_start(struct replay_dev *dev, const struct plan *plan,
+		     size_t index)
 {
-	/* Every round starts as the first one did. */
-	const bool undoes =
-		stage->played && (stage->by_calls || !stage->described);
-	int err = undoes ? stage_restore(stage) : 0;
-
-	stage->played = true;
-	stop_watching(stage);
-	if (err && err != -EIO)
-		return err;
-
-	err = target_open(stage->location, 0, &stage->watcher, NULL);
-	if (!err && undoes)
-		err = describe(stage);
-	if (!err && stage_needs_input(stage))
-		err = snapshot_select(stage->snapshot, VIDIOC_S_INPUT,
-				      stage->input);
-	return err ? err :
-		     preset_apply(&stage->start, stage->node, stage->snapshot,
-				  stage_get_hand(stage));
-}
-
-int stage_restore(struct stage *stage)
-{
-	stop_watching(stage);
-	return snapshot_restore(stage->snapshot);
-}
-
-/* What the driver will not tell is left out, and so differs. */
-static int observe(struct stage *stage, const struct v4l2ev_event *event,
-		   struct v4l2ev_record *record)
-{
-	const int err =
-		listen_decode(stage->watcher, stage->node, event, record);
-
-	if (err == -ENODEV)
-		return err;
-	if (event->lost && stage->compare)
-		compare_lose(stage->compare);
-	return err || (stage->compare &&
-		       compare_observe(stage->compare, record)) ?
-		       out_of_memory() :
-		       0;
-}
-
-/* Whatever comes while subscribing is the state that the replay starts from. */
-static int observe_start(void *context, const struct v4l2ev_event *event)
-{
-	struct v4l2ev_event initial = *event;
-	struct v4l2ev_record *record;
+	struct start start = { dev, plan->steps, 0, index };
 	int err;
 
-	if (v4l2ev_record_new(&record))
+	while (start.count < plan->step_count &&
+	       plan->steps[start.count].kind == STEP_START)
+		start.count++;
+	start.refusals = calloc(start.count + 1, sizeof(*start.refusals));
+	if (!start.refusals)
 		return out_of_memory();
-	initial.flags |= V4L2EV_EVENT_INITIAL;
-	initial.lost = 0;
-	err = observe(context, &initial, record);
-	v4l2ev_record_free(record);
+
+	stop_watching(dev);
+	err = target_open(dev->location, 0, &dev->watcher, NULL);
+	if (!err)
+		err = make_start(&start);
+	dev->has_started = true;
+	free(start.refusals);
 	return err;
 }
 
-static int read_event(struct stage *stage, struct v4l2ev_event *event)
+/* What the driver will not tell is left out, and so differs. */
+static int decode(struct replay_dev *dev, const struct v4l2ev_event *event,
+		  struct v4l2ev_record *record)
 {
-	int err;
+	const int err = listen_decode(dev->watcher, dev->node, event, record);
 
-	if (!stage->subscribed)
-		return 0;
-	do
-		err = v4l2ev_device_read(stage->watcher, event);
-	while (err == -EINTR);
+	return err && err != -ENODEV ? out_of_memory() : err;
+}
 
+int replay_dev_read(struct replay_dev *dev, struct v4l2ev_record *record,
+		    uint32_t *lost)
+{
+	struct v4l2ev_event event;
+	int err = -EAGAIN;
+
+	while (dev->subscribed &&
+	       (err = v4l2ev_device_read(dev->watcher, &event)) == -EINTR)
+		;
 	if (err == -EAGAIN)
 		return 0;
 	if (err && err != -ENODEV)
-		report("%s: cannot read events: %s", stage->location->name,
+		report("%s: cannot read events: %s", dev->location->name,
 		       strerror(-err));
-	return err ? err : 1;
-}
+	if (err)
+		return err;
 
-int stage_read(struct stage *stage, struct v4l2ev_record *record,
-	       uint32_t *lost)
-{
-	struct v4l2ev_event event;
-	int result = read_event(stage, &event);
-
-	if (result <= 0)
-		return result;
 	*lost = event.lost;
-	result = observe(stage, &event, record);
-	return result ? result : 1;
+	return decode(dev, &event, record) ?: 1;
 }
 
-static int subscribe(struct stage *stage, struct interest *interest,
-		     uint32_t id)
+struct listener {
+	struct replay_dev *dev;
+	struct v4l2ev_record *record;
+	replay_dev_take_fn *take;
+	void *context;
+};
+
+/* Whatever comes while subscribing is the state that the replay starts from. */
+static int take_initial(void *context, const struct v4l2ev_event *event)
 {
-	const uint32_t type = interest->type;
+	const struct listener *listener = context;
+	struct v4l2ev_event initial = *event;
+
+	initial.flags |= V4L2EV_EVENT_INITIAL;
+	initial.lost = 0;
+	return decode(listener->dev, &initial, listener->record) ?:
+		       listener->take(listener->context, listener->record);
+}
+
+static int subscribe(struct listener *listener, uint32_t type, uint32_t id,
+		     bool *refused)
+{
 	const uint32_t resolution = V4L2_EVENT_SRC_CH_RESOLUTION;
 	struct v4l2ev_event event = { .type = type, .id = id };
 	const bool is_control = type == V4L2_EVENT_CTRL;
+	struct replay_dev *dev = listener->dev;
 	int refusal, err;
 
 	/* Of two subscriptions, the flags of the first count. */
-	if (is_control && stage_get_hand(stage) == stage->watcher)
+	if (is_control && replay_dev_get_writer(dev) == dev->watcher)
 		v4l2ev_device_subscribe(
-			stage->watcher, type, id,
+			dev->watcher, type, id,
 			V4L2_EVENT_SUB_FL_SEND_INITIAL |
 				V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK);
-	err = listen_subscribe(stage->watcher, type, id,
-			       is_control ? observe_start : NULL, stage,
+	err = listen_subscribe(dev->watcher, type, id,
+			       is_control ? take_initial : NULL, listener,
 			       &refusal);
 
 	/* The comparison will miss the events of a refused subscription. */
 	if (err || refusal)
 		return err;
-	stage->subscribed = true;
-	interest->is_refused = false;
+	dev->subscribed = true;
+	*refused = false;
 	if (type != V4L2_EVENT_SOURCE_CHANGE)
 		return 0;
 
 	/* There is no initial event for the signal, so make one. */
 	memcpy(event.data, &resolution, sizeof(resolution));
-	return observe_start(stage, &event);
+	return take_initial(listener, &event);
 }
 
-static int subscribe_interest(struct stage *stage, struct interest *interest)
+int replay_dev_watch(struct replay_dev *dev, const struct plan_node *node,
+		     replay_dev_take_fn *take, void *context)
 {
-	uint32_t ports = v4l2ev_node_get_info(stage->node)->port_count;
-	int err;
-
-	if (interest->id != COMPARE_ANY_ID)
-		return subscribe(stage, interest, interest->id);
-
-	err = subscribe(stage, interest, 0);
-	if (interest->type == V4L2_EVENT_SOURCE_CHANGE)
-		for (uint32_t port = 1; !err && port < ports; port++)
-			err = subscribe(stage, interest, port);
-	return err;
-}
-
-static int subscribe_all(struct stage *stage)
-{
-	int result = 0;
-
-	for (size_t i = 0; !result && i < stage->interests.count; i++) {
-		struct interest *interest = &stage->interests.items[i];
-
-		interest->is_refused = true;
-		if (stage->compare &&
-		    compare_follow(stage->compare, interest->type, interest->id,
-				   interest->flags))
-			return out_of_memory();
-		result = subscribe_interest(stage, interest);
-	}
-
-	return result;
-}
-
-int stage_watch(struct stage *stage)
-{
-	const int err = describe(stage);
+	struct listener listener = { dev, NULL, take, context };
+	int err = describe(dev);
 
 	if (err)
 		return err;
-	if (!stage->by_calls && compare_new(stage->file, &stage->compare))
+	dev->refused = calloc(node->subscription_count + 1, sizeof(bool));
+	if (!dev->refused || v4l2ev_record_new(&listener.record))
 		return out_of_memory();
-	return subscribe_all(stage);
+
+	for (size_t i = 0; !err && i < node->subscription_count; i++) {
+		const struct subscription *sub = &node->subscriptions[i];
+		const uint32_t first = sub->id == ANY_ID ? 0 : sub->id;
+		const uint32_t ports =
+			sub->id == ANY_ID &&
+					sub->type == V4L2_EVENT_SOURCE_CHANGE ?
+				v4l2ev_node_get_info(dev->node)->port_count :
+				0;
+
+		dev->refused[i] = true;
+		for (uint32_t port = 0; !err && (!port || port < ports); port++)
+			err = subscribe(&listener, sub->type, first + port,
+					&dev->refused[i]);
+	}
+	v4l2ev_record_free(listener.record);
+	return err;
+}
+
+int replay_dev_before(struct replay_dev *dev, const struct step *step)
+{
+	return dev->is_bare ? 0 :
+			      snapshot_begin(dev->snapshot, step->items,
+					     step->item_count);
+}
+
+static void note_move(struct replay_dev *dev, const struct batch_item *item)
+{
+	size_t i = 0;
+
+	while (i < dev->move_count && dev->moves[i].id != item->id)
+		i++;
+	dev->moves[i] = *item;
+	dev->move_count += i == dev->move_count;
+}
+
+int replay_dev_after(struct replay_dev *dev, const struct step *step,
+		     int result)
+{
+	const size_t count = result ? 0 : step->item_count;
+
+	if (!dev->is_bare)
+		return snapshot_end(dev->snapshot, step->items, count);
+	for (size_t i = 0; i < count; i++)
+		if (ctrl_position(step->items[i].id))
+			note_move(dev, &step->items[i]);
+	return 0;
+}
+
+/* Show the snapshot each input or output on which the plan sets something. */
+static int visit(const struct replay_dev *dev, const struct plan *plan,
+		 size_t index, unsigned long get, unsigned long set)
+{
+	int first = 0, now, wanted, err = 0;
+
+	if (batch_ioctl(dev->writer, get, &first))
+		return 0;
+	now = wanted = first;
+	for (const struct step *step = plan->steps;
+	     !err && step < plan->steps + plan->step_count; step++) {
+		const enum call_kind kind = step->type->kind;
+
+		if (step->node != index || step->skip || step->result)
+			continue;
+		if (step->type->request == set) {
+			wanted = (int)step->argument.number;
+		} else if (wanted != now &&
+			   (kind == CALL_SET || step->item_count)) {
+			now = wanted;
+			err = snapshot_select(dev->snapshot, set, now);
+		}
+	}
+	return err || now == first ? err :
+				     snapshot_select(dev->snapshot, set, first);
+}
+
+static int visit_all(const struct replay_dev *dev, const struct plan *plan,
+		     size_t index)
+{
+	return visit(dev, plan, index, VIDIOC_G_INPUT, VIDIOC_S_INPUT) ?:
+		       visit(dev, plan, index, VIDIOC_G_OUTPUT,
+			     VIDIOC_S_OUTPUT);
+}
+
+int replay_dev_begin_bare(struct replay_dev *dev, const struct plan *plan,
+			  size_t index)
+{
+	int err = describe(dev) ?: visit_all(dev, plan, index);
+
+	if (!err)
+		err = snapshot_begin(dev->snapshot, NULL, 0);
+	dev->is_bare = !err;
+	dev->move_count = 0;
+	return err;
+}
+
+int replay_dev_end_bare(struct replay_dev *dev, const struct plan *plan,
+			size_t index)
+{
+	int err;
+
+	if (!dev->is_bare)
+		return 0;
+	dev->is_bare = false;
+	err = snapshot_end(dev->snapshot, dev->moves, dev->move_count);
+	if (!err && dev->move_count)
+		err = snapshot_end(dev->snapshot, NULL, 0);
+	return err ? err : visit_all(dev, plan, index);
 }

@@ -1,71 +1,86 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * A stage: the device on which one recorded node is reproduced. Failures are
- * reported and returned as a negative errno; -ENODEV is left to the caller.
+ * The device on which one recorded node is replayed. Failures are reported and
+ * returned as a negative errno; -ENODEV is left to the caller.
  */
 #ifndef CMD_REPLAY_DEVICE_H
 #define CMD_REPLAY_DEVICE_H
 
-#include "replay/match-state.h"
-#include "replay/options.h"
-#include "replay/preset.h"
+#include "node/snapshot.h"
+#include "replay/plan.h"
 
-struct stage {
+/* More than there are controls that run a motor. */
+#define MAX_MOVES 32
+
+struct replay_dev {
 	struct v4l2ev_location *location;
 	struct v4l2ev_device *writer;
-	struct v4l2ev_node *node;
+	struct v4l2ev_node *node; /* described anew for each run */
+	struct snapshot *snapshot; /* from replay_dev_save() on */
+	bool has_started; /* it has said which starting values cannot be set */
 
-	/* What the file asks for. */
-	const char *from; /* NULL until the file's only node is known */
-	char *first_name; /* what @from points to then */
-	bool mentioned;
-	bool by_calls; /* the file has calls, which are compared elsewhere */
-	bool described; /* by a "device" record */
-	size_t watched_controls; /* as the "device" record has it */
-	bool has_events;
-	enum compare_file file;
-	bool writes_are_filtered; /* -e names controls */
-	int32_t input; /* or -1 */
-	struct preset start;
-	struct interest_list interests;
-
-	struct snapshot *snapshot; /* from stage_save() on */
-	bool played;
-
-	/* These are made anew for each round. */
+	/* These are made anew for each run. */
 	struct v4l2ev_device *watcher;
+	bool *refused; /* for each subscription of the plan's node */
 	bool subscribed;
-	struct compare *compare; /* NULL if by_calls */
+
+	/* The snapshot is not looking, and has yet to learn of these moves. */
+	bool is_bare;
+	struct batch_item moves[MAX_MOVES];
+	size_t move_count;
 };
 
-/* @stage starts zeroed, and is to be closed even if this fails. */
-int stage_open(struct stage *stage, const struct route *route);
-void stage_close(struct stage *stage);
-
-/* Whether the device is on another input than the recording starts on. */
-bool stage_needs_input(const struct stage *stage);
+/* @dev is zeroed but for its location, and is to be closed even on failure. */
+int replay_dev_open(struct replay_dev *dev);
+void replay_dev_close(struct replay_dev *dev);
 
 /* Save the device's settings; see snapshot_follow() for the arguments. */
-int stage_save(struct stage *stage, struct snapshot *peer, bool quiet);
+int replay_dev_save(struct replay_dev *dev, struct snapshot *peer, bool quiet);
+int replay_dev_restore(struct replay_dev *dev);
 
-/* Select the input and set the starting values. */
-int stage_prepare(struct stage *stage);
+/* The same for each, whatever comes of one. That one has gone is no failure. */
+int replay_dev_restore_all(struct replay_dev *devs, size_t count);
 
-/* The handle to write on, from stage_prepare() on. */
-struct v4l2ev_device *stage_get_hand(const struct stage *stage);
+/* Make the STEP_START steps of @plan's node @index. */
+int replay_dev_start(struct replay_dev *dev, const struct plan *plan,
+		     size_t index);
 
-/* Put back what was saved, if anything. */
-int stage_restore(struct stage *stage);
+/* The handle to write on, from replay_dev_start() on. */
+struct v4l2ev_device *replay_dev_get_writer(const struct replay_dev *dev);
 
-/* Subscribe on a new handle, and start a comparison from the device's state. */
-int stage_watch(struct stage *stage);
+/* Whether the device reads back @item's value. */
+bool replay_dev_holds(const struct replay_dev *dev,
+		      const struct batch_item *item);
+
+/* Whether it has @step's starting format, as far as a record can tell. */
+bool replay_dev_has_format(const struct replay_dev *dev,
+			   const struct step *step);
+
+/* Subscribe for @node, and hand the state that each event has to @take. */
+typedef int replay_dev_take_fn(void *context,
+			       const struct v4l2ev_record *event);
+int replay_dev_watch(struct replay_dev *dev, const struct plan_node *node,
+		     replay_dev_take_fn *take, void *context);
 
 /*
- * Decode the next event into @record, and show it to the comparison. Returns 1,
- * or 0 if there is none. *@lost is the number of events that were lost before
- * it.
+ * Decode the next event into @record. Returns 1, or 0 if there is none. *@lost
+ * is the number of events that were lost before it.
  */
-int stage_read(struct stage *stage, struct v4l2ev_record *record,
-	       uint32_t *lost);
+int replay_dev_read(struct replay_dev *dev, struct v4l2ev_record *record,
+		    uint32_t *lost);
+
+/* Call these round a call that may change the device, to have it undone. */
+int replay_dev_before(struct replay_dev *dev, const struct step *step);
+int replay_dev_after(struct replay_dev *dev, const struct step *step,
+		     int result);
+
+/*
+ * Between these, those two leave the device alone. All that has changed by the
+ * end is taken for ours.
+ */
+int replay_dev_begin_bare(struct replay_dev *dev, const struct plan *plan,
+			  size_t index);
+int replay_dev_end_bare(struct replay_dev *dev, const struct plan *plan,
+			size_t index);
 
 #endif

@@ -1,131 +1,211 @@
 // SPDX-License-Identifier: MIT
 #include "replay/handle.h"
 
-#include <stdlib.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/param.h>
+#include <unistd.h>
 
 #include "node/advice.h"
+#include "text/field.h"
 
-struct call_handle *call_handle_find(struct call_handle *list,
-				     const struct stage *stage, int64_t number)
+/* Not through the library, which may put queries of its own round a call. */
+int replay_handle_open(struct replay_handle *handle, struct replay_dev *dev)
 {
-	while (list && (list->stage != stage || list->number != number))
-		list = list->next;
-	return list;
-}
+	const int fd = TEMP_FAILURE_RETRY(
+		open(dev->location->path,
+		     O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY));
 
-int call_handle_open(struct call_handle **list, struct stage *stage,
-		     int64_t number, struct call_handle **handle)
-{
-	struct call_handle *made = calloc(1, sizeof(*made));
-	const int err =
-		made ? v4l2ev_device_open(stage->location->path,
-					  V4L2EV_OPEN_DIRECT, &made->device) :
-		       -ENOMEM;
-
-	if (err) {
-		free(made);
-		return err;
-	}
-	made->next = *list;
-	made->stage = stage;
-	made->number = number;
-	*list = *handle = made;
+	if (fd < 0)
+		return -errno;
+	*handle = (struct replay_handle){ .dev = dev, .fd = fd };
 	return 0;
 }
 
-int call_handle_close(struct call_handle **list, struct call_handle *handle)
+static int stop_stream(struct replay_handle *handle)
 {
-	struct snapshot *snapshot =
-		handle->stream ? handle->stage->snapshot : NULL;
-	const int err = snapshot ? snapshot_begin(snapshot, NULL, 0) : 0;
+	const int result = stream_stop(handle->stream);
 
-	while (*list != handle)
-		list = &(*list)->next;
-	*list = handle->next;
-
-	stream_stop(handle->stream);
-	v4l2ev_device_close(handle->device);
-	free(handle);
-	return err || !snapshot ? err : snapshot_end(snapshot, NULL, 0);
+	handle->stream = NULL;
+	handle->is_halted = false;
+	return result;
 }
 
-void call_handle_free_buffers(struct call_handle *list,
-			      const struct checked_call *next)
+void replay_handle_close(struct replay_handle *handle)
 {
-	if (next->request == VIDIOC_STREAMOFF || next->result == -EBUSY)
-		return;
+	/* Its program may never have stopped the stream, so nor do we. */
+	stream_abandon(handle->stream);
+	close(handle->fd);
+	*handle = (struct replay_handle){ 0 };
+}
 
-	for (; list; list = list->next) {
-		if (list->is_halted) {
-			stream_stop(list->stream);
-			list->stream = NULL;
-			list->is_halted = false;
-		}
+void replay_handle_free_buffers(struct replay_handle *handle,
+				const struct step *next)
+{
+	if (handle->is_halted && next->type->kind != CALL_STREAMOFF &&
+	    next->result != -EBUSY)
+		stop_stream(handle);
+}
+
+static void note_buffers(struct replay_handle *handle, uint32_t request,
+			 const union call_argument *answer)
+{
+	if (request == VIDIOC_REQBUFS) {
+		handle->buffer_count = answer->buffers.count;
+		handle->buffer_queue = answer->buffers.type;
+		handle->buffer_memory = answer->buffers.memory;
+	} else if (request == VIDIOC_CREATE_BUFS && answer->create.count) {
+		handle->buffer_count =
+			MAX(handle->buffer_count,
+			    answer->create.index + answer->create.count);
+		handle->buffer_queue = answer->create.format.type;
+		handle->buffer_memory = answer->create.memory;
 	}
 }
 
-/* On a codec, only the handle that is watched can show a typed call's events.
- */
-static struct v4l2ev_device *hand_of(const struct call_handle *handle)
+static int start_stream(struct replay_handle *handle, const struct step *step,
+			union call_argument *argument)
 {
-	return !handle->number && node_is_mem2mem(handle->stage->node) ?
-		       handle->stage->watcher :
-		       handle->device;
+	const uint32_t queue = argument->number;
+	struct v4l2_requestbuffers own = { .count = handle->buffer_count,
+					   .type = queue,
+					   .memory = V4L2_MEMORY_MMAP };
+	const bool has_buffers = own.count && handle->buffer_queue == queue;
+	int err;
+
+	/* That is how a STREAMON without buffers fails. */
+	if (handle->stream || (!has_buffers && step->result == -EINVAL))
+		return batch_ioctl_fd(handle->fd, VIDIOC_STREAMON, argument);
+	handle->stream_queue = queue;
+	if (!has_buffers)
+		return stream_start(handle->fd, queue, &handle->stream);
+
+	/* The program's own memory is not to be had. */
+	if (handle->buffer_memory != V4L2_MEMORY_MMAP) {
+		err = batch_ioctl_fd(handle->fd, VIDIOC_REQBUFS, &own);
+		if (err)
+			return err;
+		handle->buffer_count = own.count;
+		handle->buffer_memory = V4L2_MEMORY_MMAP;
+	}
+	return stream_start_with(handle->fd, queue, own.count, &handle->stream);
 }
 
-static int make(struct call_handle *handle, struct checked_call *call)
+static int end_stream(struct replay_handle *handle,
+		      union call_argument *argument)
 {
-	const uint32_t queue = call->argument.number;
-
-	if (call->request == VIDIOC_S_EXT_CTRLS)
-		return batch_write_which(hand_of(handle),
-					 call->argument.controls.which,
-					 call->items, call->count);
-
-	if (call->request == VIDIOC_STREAMON && !handle->stream) {
-		handle->queue = queue;
-		return stream_start(v4l2ev_device_get_fd(handle->device), queue,
-				    &handle->stream);
-	}
-	if (call->request == VIDIOC_STREAMOFF && handle->stream &&
-	    handle->queue == queue && !handle->is_halted) {
-		handle->is_halted = true;
-		return stream_halt(handle->stream);
-	}
-	return batch_ioctl(hand_of(handle), call->request, &call->argument);
+	if (!handle->stream || handle->is_halted ||
+	    handle->stream_queue != argument->number)
+		return batch_ioctl_fd(handle->fd, VIDIOC_STREAMOFF, argument);
+	if (handle->buffer_count)
+		return stop_stream(handle);
+	handle->is_halted = true;
+	return stream_halt(handle->stream);
 }
 
-static int subscribe(struct call_handle *handle, struct checked_call *call)
+/* Our handle does not block, so EAGAIN is as good as a frame. */
+static int start_reading(struct replay_handle *handle, const struct step *step)
 {
+	const size_t length = step->argument.number;
+	int result = stream_read(handle->fd, length);
+
+	if (result && result != -EAGAIN)
+		return result;
+	result = handle->stream ? 0 :
+				  stream_start_reading(handle->fd, length,
+						       &handle->stream);
+	return result ?: step->result == -EAGAIN ? -EAGAIN : 0;
+}
+
+static int call_on_buffer(const struct replay_handle *handle,
+			  const struct step *step,
+			  union call_argument *argument)
+{
+	struct v4l2_plane planes[VIDEO_MAX_PLANES] = { 0 };
+	const uint32_t request = step->type->request;
+	int result;
+
+	if (request != VIDIOC_EXPBUF &&
+	    V4L2_TYPE_IS_MULTIPLANAR(argument->buffer.type)) {
+		argument->buffer.m.planes = planes;
+		argument->buffer.length =
+			MIN(argument->buffer.length ?: VIDEO_MAX_PLANES,
+			    VIDEO_MAX_PLANES);
+	}
+	result = batch_ioctl_fd(handle->fd, request, argument);
+
+	/* It may have been queued already, by a call that has no record. */
+	if (!result && request == VIDIOC_QBUF)
+		result = batch_ioctl_fd(handle->fd, request, argument);
+	if (!result && request == VIDIOC_EXPBUF)
+		close(argument->export.fd);
+	*argument = step->argument;
+	return result;
+}
+
+static int subscribe(struct replay_handle *handle, const struct step *step,
+		     union call_argument *argument)
+{
+	const uint32_t type = argument->subscription.type;
 	const struct v4l2ev_type *known = v4l2ev_type_find(
-		call->argument.subscription.type,
-		v4l2ev_node_get_info(handle->stage->node)->driver);
+		type, v4l2ev_node_get_info(handle->dev->node)->driver);
 	const int result =
-		batch_ioctl(handle->device, call->request, &call->argument);
+		batch_ioctl_fd(handle->fd, step->type->request, argument);
 
 	/* Frames do not fall between the calls as they did. */
 	if (!result && known && known->flags & V4L2EV_TYPE_FREE_RUNNING)
-		handle->is_loose = true;
-	if (!result && call->argument.subscription.type == V4L2_EVENT_CTRL)
+		handle->queue_differs = true;
+	if (!result && type == V4L2_EVENT_CTRL)
 		handle->hears_controls = true;
 	return result;
 }
 
-int call_handle_ioctl(struct call_handle *handle, struct checked_call *call,
-		      int *result)
+/* On a codec, only the handle that is watched can show a typed call's events.
+ */
+static int setting_fd(const struct replay_handle *handle,
+		      const struct step *step)
 {
-	struct snapshot *snapshot = handle->stage->snapshot;
-	int err;
+	return !field_get(step->record, FIELD_handle) &&
+			       node_is_mem2mem(handle->dev->node) ?
+		       v4l2ev_device_get_fd(handle->dev->watcher) :
+		       handle->fd;
+}
 
-	if (call->request == VIDIOC_SUBSCRIBE_EVENT ||
-	    call->request == VIDIOC_UNSUBSCRIBE_EVENT) {
-		*result = subscribe(handle, call);
+int replay_handle_call(struct replay_handle *handle, const struct step *step,
+		       union call_argument *argument)
+{
+	const uint32_t request = step->type->request;
+	int result;
+
+	*argument = step->argument;
+	switch (step->type->kind) {
+	case CALL_CLOSE:
+		replay_handle_close(handle);
 		return 0;
+	case CALL_READ:
+		return start_reading(handle, step);
+	case CALL_DQEVENT:
+		return batch_ioctl_fd(handle->fd, request, argument);
+	case CALL_SUBSCRIBE:
+	case CALL_UNSUBSCRIBE:
+		return subscribe(handle, step, argument);
+	case CALL_S_EXT_CTRLS:
+		return batch_write_as_is(setting_fd(handle, step),
+					 argument->controls.which, step->items,
+					 step->item_count);
+	case CALL_STREAMON:
+		return start_stream(handle, step, argument);
+	case CALL_STREAMOFF:
+		return end_stream(handle, argument);
+	case CALL_BUFFER:
+		return call_on_buffer(handle, step, argument);
+	case CALL_ALLOCATE:
+		result = batch_ioctl_fd(handle->fd, request, argument);
+		if (!result)
+			note_buffers(handle, request, argument);
+		return result;
+	default:
+		return batch_ioctl_fd(setting_fd(handle, step), request,
+				      argument);
 	}
-
-	err = snapshot_begin(snapshot, call->items, call->count);
-	if (err)
-		return err;
-	*result = make(handle, call);
-	return snapshot_end(snapshot, call->items, *result ? 0 : call->count);
 }

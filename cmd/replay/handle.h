@@ -1,44 +1,44 @@
 /* SPDX-License-Identifier: MIT */
-/* The recorded handles, opened anew, and the calls that are made on them. */
+/*
+ * A recorded handle, opened anew, and the calls that are made on it. Functions
+ * that return int give the driver's answer, which is not reported.
+ */
 #ifndef CMD_REPLAY_HANDLE_H
 #define CMD_REPLAY_HANDLE_H
 
 #include "node/stream.h"
-#include "replay/call-check.h"
 #include "replay/device.h"
 
-struct call_handle {
-	struct call_handle *next;
-	struct stage *stage;
-	int64_t number; /* the file's; 0 for calls that name none */
-	struct v4l2ev_device *device;
-	struct stream *stream; /* or NULL */
-	uint32_t queue; /* the stream's */
-	bool is_halted; /* the stream is off, and still has its buffers */
+/* Zeroed, it is closed. */
+struct replay_handle {
+	struct replay_dev *dev; /* NULL while it is closed */
+	int fd;
+	uint32_t next_sequence; /* of the event that it reads next */
 	bool hears_controls;
-	bool is_loose; /* its queue need not hold what the recorded one did */
+	bool queue_differs; /* it need not hold what the recorded one did */
+
+	/* The buffers that recorded calls have made. */
+	uint32_t buffer_count;
+	uint32_t buffer_queue;
+	uint32_t buffer_memory;
+
+	struct stream *stream; /* or NULL */
+	uint32_t stream_queue;
+	bool is_halted; /* it is off, and still has the buffers that we made */
 };
 
-struct call_handle *call_handle_find(struct call_handle *list,
-				     const struct stage *stage, int64_t number);
+int replay_handle_open(struct replay_handle *handle, struct replay_dev *dev);
+void replay_handle_close(struct replay_handle *handle);
 
-/* Returns 0 or the driver's answer, which is not reported. */
-int call_handle_open(struct call_handle **list, struct stage *stage,
-		     int64_t number, struct call_handle **handle);
-
-/*
- * These tell the stage's snapshot what they change, and leave the driver's
- * answer in *@result. They return 0 or a negative errno, as snapshot.h says.
- */
-int call_handle_close(struct call_handle **list, struct call_handle *handle);
-int call_handle_ioctl(struct call_handle *handle, struct checked_call *call,
-		      int *result);
+/* Make @step's call, and leave in @argument what the driver gave back. */
+int replay_handle_call(struct replay_handle *handle, const struct step *step,
+		       union call_argument *argument);
 
 /*
- * A trace does not say when the buffers of a stopped stream were freed. Ours go
- * before the @next call, unless that may have needed them or run into them.
+ * A file without REQBUFS does not say when a stopped stream's buffers were
+ * freed. Ours go before the @next call, unless that may have run into them.
  */
-void call_handle_free_buffers(struct call_handle *list,
-			      const struct checked_call *next);
+void replay_handle_free_buffers(struct replay_handle *handle,
+				const struct step *next);
 
 #endif

@@ -11,10 +11,10 @@
 /* More than the largest log holds, yet an end to a flood. */
 #define MAX_LINES 1000000
 
-bool vigil_has_failed(struct vigil *vigil)
+bool oops_guard_has_failed(struct oops_guard *guard)
 {
-	oops_read(&vigil->oops, vigil->kmsg, MAX_LINES);
-	return vigil->oops.count;
+	oops_read(&guard->oops, guard->kmsg, MAX_LINES);
+	return guard->oops.count;
 }
 
 /*
@@ -34,56 +34,56 @@ static _Noreturn void exit_without_closing(int status)
 	_exit(status);
 }
 
-static void *guard(void *data)
+static void *await_death(void *data)
 {
-	struct vigil *vigil = data;
+	struct oops_guard *guard = data;
 
-	if (pthread_mutex_lock(&vigil->alive) != EOWNERDEAD) {
-		pthread_mutex_unlock(&vigil->alive);
+	if (pthread_mutex_lock(&guard->alive) != EOWNERDEAD) {
+		pthread_mutex_unlock(&guard->alive);
 		return NULL;
 	}
 
-	output_flush(vigil->output);
+	output_flush(guard->output);
 	report("the kernel crashed in a call of the replay; nothing is restored");
-	if (vigil_has_failed(vigil))
-		oops_report(&vigil->oops);
+	if (oops_guard_has_failed(guard))
+		oops_report(&guard->oops);
 	exit_without_closing(STATUS_NO);
 }
 
-void vigil_start(struct vigil *vigil, struct output *output)
+void oops_guard_start(struct oops_guard *guard, struct output *output)
 {
 	pthread_mutexattr_t robust;
 
-	*vigil = (struct vigil){ .output = output };
-	kmsg_open(&vigil->kmsg);
+	*guard = (struct oops_guard){ .output = output };
+	kmsg_open(&guard->kmsg);
 
 	pthread_mutexattr_init(&robust);
 	pthread_mutexattr_setrobust(&robust, PTHREAD_MUTEX_ROBUST);
-	if (!pthread_mutex_init(&vigil->alive, &robust)) {
-		pthread_mutex_lock(&vigil->alive);
-		vigil->guarded =
-			!signals_start_thread(&vigil->guard, guard, vigil);
-		if (!vigil->guarded)
-			pthread_mutex_unlock(&vigil->alive);
+	if (!pthread_mutex_init(&guard->alive, &robust)) {
+		pthread_mutex_lock(&guard->alive);
+		guard->has_thread = !signals_start_thread(&guard->thread,
+							  await_death, guard);
+		if (!guard->has_thread)
+			pthread_mutex_unlock(&guard->alive);
 	}
 	pthread_mutexattr_destroy(&robust);
 }
 
-bool vigil_finish(struct vigil *vigil)
+bool oops_guard_finish(struct oops_guard *guard)
 {
 	bool failed;
 
-	if (vigil->guarded) {
-		pthread_mutex_unlock(&vigil->alive);
-		pthread_join(vigil->guard, NULL);
+	if (guard->has_thread) {
+		pthread_mutex_unlock(&guard->alive);
+		pthread_join(guard->thread, NULL);
 	}
 
-	failed = vigil_has_failed(vigil);
-	kmsg_close(vigil->kmsg);
+	failed = oops_guard_has_failed(guard);
+	kmsg_close(guard->kmsg);
 	if (failed) {
-		output_flush(vigil->output);
+		output_flush(guard->output);
 		report("the kernel logged a fault during the replay");
-		oops_report(&vigil->oops);
+		oops_report(&guard->oops);
 	}
 	return failed;
 }

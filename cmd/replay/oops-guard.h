@@ -11,25 +11,25 @@
 #include "kernel/oops.h"
 #include "output/output.h"
 
-struct vigil {
+struct oops_guard {
 	struct kmsg *kmsg;
 	struct oops oops;
 	struct output *output;
 	pthread_mutex_t alive; /* held by the thread that replays */
-	pthread_t guard;
-	bool guarded;
+	pthread_t thread;
+	bool has_thread;
 };
 
 /*
  * An Oops kills the thread whose ioctl ran into it. Should that be the caller,
  * another flushes @output, quotes the log and exits with STATUS_NO.
  */
-void vigil_start(struct vigil *vigil, struct output *output);
+void oops_guard_start(struct oops_guard *guard, struct output *output);
 
 /* Whether there has been a WARNING, BUG or Oops since the start. */
-bool vigil_has_failed(struct vigil *vigil);
+bool oops_guard_has_failed(struct oops_guard *guard);
 
 /* The same for the last time, quoting it. */
-bool vigil_finish(struct vigil *vigil);
+bool oops_guard_finish(struct oops_guard *guard);
 
 #endif

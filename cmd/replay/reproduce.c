@@ -1,161 +1,445 @@
 // SPDX-License-Identifier: MIT
-/* replay --to: save the devices, play the rounds, restore, give the verdict. */
-#include "replay/reproduce.h"
-
+/* replay --to: save the devices, run the plan, restore, and tell the verdict.
+ */
 #include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
 
-#include "replay/call-round.h"
-#include "replay/dry-run.h"
-#include "replay/round.h"
+#include "base/report.h"
+#include "base/signals.h"
+#include "node/ctrl-traits.h"
+#include "node/target.h"
+#include "record/session.h"
+#include "replay/replay.h"
+#include "text/field.h"
+#include "text/value-text.h"
 
-struct reproduction {
+struct replay {
 	const struct replay_options *options;
-	struct script script;
-	struct monitor monitor;
-	uint64_t rounds;
-	uint64_t writes; /* or calls */
+	struct output *output;
+	struct infile *infile;
+	struct session nodes; /* of the file, if a media device needs them */
+	struct plan plan;
+	struct replay_dev devs[SESSION_MAX_NODES];
+	struct plan_target targets[SESSION_MAX_NODES];
+	size_t count;
+	struct oops_guard guard;
+	struct verdict verdict;
+	uint64_t passes;
+	uint64_t made; /* in all of them */
 };
 
-static int save(struct monitor *monitor, const struct replay_options *options)
+static int put(void *output, const struct v4l2ev_record *record)
 {
-	int err = 0;
-
-	for_each_stage(stage, monitor)
-		if (!err)
-			err = monitor_check_gone(
-				monitor, stage,
-				stage_save(stage, monitor->first->snapshot,
-					   options->output.quiet));
-	return err;
+	return output_put(output, NULL, record) == OUTPUT_FAILED ? -EIO : 0;
 }
 
-static int start_debug_log(struct monitor *monitor,
-			   const struct replay_options *options)
+static int flush(void *output)
 {
-	int err = debug_log_new(options->debug, &monitor->debug_log);
-
-	for_each_stage(stage, monitor)
-		if (!err)
-			err = debug_log_add(monitor->debug_log,
-					    stage->location);
-	return err;
+	return output_flush(output) == OUTPUT_FAILED ? -EIO : 0;
 }
 
-static int restore(struct monitor *monitor)
+/*
+ * From --to to devices.
+ */
+
+static int add_device(struct replay *replay, const char *from, const char *to)
 {
-	int result = 0;
-
-	/* Whoever waits for our output should not wait for a motor too. */
-	monitor_flush(monitor);
-	for_each_stage(stage, monitor) {
-		const int err = stage_restore(stage);
-
-		if (err && err != -ENODEV)
-			result = err;
-	}
-	return result;
-}
-
-static int play(struct reproduction *rep)
-{
-	const struct replay_options *options = rep->options;
-	struct monitor *monitor = &rep->monitor;
-	int result = save(monitor, options);
+	struct replay_dev *dev = &replay->devs[replay->count];
 	int err;
 
-	if (result)
-		return result;
-	if (options->debug.given)
-		result = start_debug_log(monitor, options);
-	while (!result && rep->rounds < options->loops)
-		result = (rep->script.has_calls ? call_round_play : round_play)(
-			&rep->script, monitor, ++rep->rounds, &rep->writes);
-	debug_log_free(monitor->debug_log);
+	if (replay->count == SESSION_MAX_NODES) {
+		report("--to leads to more than %d nodes", SESSION_MAX_NODES);
+		return -E2BIG;
+	}
+	err = target_find_one(to, &dev->location);
+	if (err)
+		return err;
+	replay->count++;
 
-	err = options->no_restore ? 0 : restore(monitor);
-	return result ? result : err;
+	for (const struct replay_dev *other = replay->devs; other < dev;
+	     other++) {
+		if (!strcmp(other->location->name, dev->location->name)) {
+			report("--to leads to %s twice", dev->location->name);
+			return -EINVAL;
+		}
+	}
+	err = replay_dev_open(dev);
+	replay->targets[replay->count - 1] =
+		(struct plan_target){ from, dev->node };
+	return err;
 }
 
-/* A fault of the kernel outweighs whatever went wrong because of it. */
-static int play_watched(struct reproduction *rep)
+/* List the file's nodes, each with its entity's name for its data. */
+static int read_entities(struct replay *replay)
 {
+	struct session *session = &replay->nodes;
+	struct v4l2ev_record *record;
 	int result;
 
-	vigil_start(&rep->monitor.vigil, rep->monitor.output);
-	result = play(rep);
-	return vigil_finish(&rep->monitor.vigil) ? DIFFERS : result;
+	while ((result = session_next(session, replay->infile, &record)) > 0) {
+		struct session_node *node = session->node;
+		const char *entity =
+			node && node->state ?
+				v4l2ev_node_get_info(node->state)->entity :
+				field_text(record, FIELD_entity);
+
+		if (node && !node->data && entity) {
+			node->data = check_memory(strdup(entity));
+			if (!node->data)
+				return -ENOMEM;
+		}
+	}
+	return result ? result : infile_rewind(replay->infile);
 }
 
-static int begin(struct monitor *monitor, const struct replay_options *options)
+static int add_by_entity(struct replay *replay, const struct route *route,
+			 const struct session_node *node,
+			 const struct v4l2ev_location *graph)
 {
-	if (v4l2ev_record_make_header(monitor->note))
-		return out_of_memory();
+	const char *entity = node->data;
 
-	/* A dry run's times are the file's, which no header can place. */
-	if (output_begin(monitor->output,
-			 options->dry_run ? NULL : monitor->note) ==
-	    OUTPUT_FAILED)
-		return -EIO;
-	for_each_stage(stage, monitor)
-		if (output_add_node(monitor->output, stage->node) ==
-		    OUTPUT_FAILED)
-			return -EIO;
+	for (; entity && graph; graph = graph->next)
+		if (graph->entity && !strcmp(graph->entity, entity))
+			return add_device(replay,
+					  *node->name ? node->name : NULL,
+					  graph->path);
+
+	if (entity)
+		report("%s has no entity '%s'; choose with --to %s=DEVICE",
+		       route->to, entity, node->name);
+	else
+		report("%s names no entity for %s; give --to a node, not a media device",
+		       infile_get_name(replay->infile),
+		       *node->name ? node->name : "its records");
+	return -ENOENT;
+}
+
+static int add_route(struct replay *replay, const struct route *route)
+{
+	const struct session *session = &replay->nodes;
+	const size_t before = replay->count;
+	struct v4l2ev_location *found = NULL;
+	int err = target_add(route->to, &found);
+
+	if (!err && !found->expanded)
+		err = add_device(replay, route->from, route->to);
+	else if (!err && !session->node_count)
+		err = read_entities(replay);
+
+	for (size_t i = 0; !err && found->expanded && i < session->node_count;
+	     i++) {
+		const struct session_node *node = session->nodes[i];
+
+		/* A kernel log line among several nodes is about none. */
+		if (route->from ? !strcasecmp(route->from, node->name) :
+				  *node->name || session->node_count == 1)
+			err = add_by_entity(replay, route, node, found);
+	}
+	if (!err && replay->count == before) {
+		report("%s has no device '%s'", infile_get_name(replay->infile),
+		       route->from ? route->from : "at all");
+		err = -EINVAL;
+	}
+	v4l2ev_location_free(found);
+	return err;
+}
+
+static int make_plan(struct replay *replay)
+{
+	const struct replay_options *options = replay->options;
+	const struct v4l2ev_node *nodes[SESSION_MAX_NODES];
+	struct plan_options how = {
+		.targets = replay->targets,
+		.specs = &options->specs,
+		.force = options->force,
+		.stream = options->stream || options->dry_run,
+		.restore = !options->no_restore,
+	};
+	int err = infile_open(options->path, true, &replay->infile);
+
+	for (size_t i = 0; !err && i < options->route_count; i++)
+		err = add_route(replay, &options->routes[i]);
+	if (err)
+		return err;
+	for (size_t i = 0; i < replay->count; i++)
+		nodes[i] = replay->devs[i].node;
+	if (!specs_check(&options->specs, nodes, replay->count))
+		return -EINVAL;
+
+	how.target_count = replay->count;
+	infile_show_progress(replay->infile, !options->output.quiet);
+	err = plan_read(&replay->plan, replay->infile, &how);
+	infile_show_progress(replay->infile, false);
+	if (!err && options->bare && !replay->plan.has_calls) {
+		report("%s has no calls, so --bare would compare nothing",
+		       replay->plan.path);
+		return -EINVAL;
+	}
+	return err;
+}
+
+/*
+ * --dry-run. A node's description stands in for it, but knows no side effects.
+ */
+
+/* The types that change how a value is shown. */
+static const char *shown_type(const struct v4l2ev_control *control)
+{
+	if (control->type == V4L2_CTRL_TYPE_BITMASK)
+		return "bitmask";
+	return control->type == V4L2_CTRL_TYPE_BUTTON ? "button" : NULL;
+}
+
+static int list_write(const struct replay *replay, const struct step *step,
+		      size_t index, struct v4l2ev_record *record)
+{
+	struct v4l2ev_node *node = replay->devs[step->node].node;
+	const struct v4l2ev_value *value = step->items[index].value;
+	const struct v4l2ev_control *control =
+		v4l2ev_node_find_control(node, step->items[index].id);
+	const struct plan_event *event =
+		step->kind == STEP_WRITE ?
+			&replay->plan.events[step->first_event + index] :
+			NULL;
+
+	if (value && ctrl_keeps_value(control->flags) &&
+	    v4l2ev_value_equal(value, &control->value) &&
+	    !(event && part_is_repeat(event->record)))
+		return 0;
+
+	if (field_start(record, V4L2EV_RECORD_EVENT, node,
+			event ? event->time : 0) ||
+	    field_set_text(record, FIELD_type, "ctrl") ||
+	    field_set_integer(record, FIELD_id, control->id) ||
+	    field_set_text(record, FIELD_name, control->name) ||
+	    field_set(record, value_field(value), value) ||
+	    field_set_text(record, FIELD_ctrl_type, shown_type(control)) ||
+	    field_set_text(record, FIELD_label, value_label(control, value)) ||
+	    v4l2ev_node_update(node, record) ||
+	    field_set_flag(record, FIELD_initial, !event))
+		return out_of_memory();
+	return put(replay->output, record);
+}
+
+static int list_step(const struct replay *replay, const struct step *step,
+		     struct v4l2ev_record *record)
+{
+	const struct replay_dev *dev = &replay->devs[step->node];
+	const int32_t input = v4l2ev_node_get_info(dev->node)->input;
+	int err = 0;
+
+	if (step->kind == STEP_NONE)
+		return 0;
+	if (step->kind == STEP_CALL)
+		return field_set_time(step->record, step->time) ||
+				       field_set_text(step->record,
+						      FIELD_device,
+						      dev->location->name) ?
+			       out_of_memory() :
+			       put(replay->output, step->record);
+
+	if (step->record && !replay_dev_has_format(dev, step))
+		report("%s: would set the starting format",
+		       dev->location->name);
+	if (step->type->flags & CALL_SETS_INPUT &&
+	    step->argument.number != (uint32_t)input)
+		report("%s: would select input %" PRIu32, dev->location->name,
+		       step->argument.number);
+	for (size_t i = 0; !err && i < step->item_count; i++)
+		err = list_write(replay, step, i, record);
+	return err;
+}
+
+/*
+ * Running.
+ */
+
+static void report_difference(const struct replay *replay)
+{
+	const struct verdict *verdict = &replay->verdict;
+	char line[32] = "", pass[48] = "", failure[128] = "";
+
+	if (verdict->line)
+		snprintf(line, sizeof(line), ":%" PRIu64, verdict->line);
+	if (replay->options->loops > 1)
+		snprintf(pass, sizeof(pass), " of round %" PRIu64,
+			 replay->passes);
+	if (verdict->write_error)
+		snprintf(failure, sizeof(failure), " (the write failed: %s)",
+			 strerror(-verdict->write_error));
+	report("%s%s: %s differs at %.3f s%s: expected %s, got %s%s",
+	       replay->plan.path, line,
+	       replay->devs[verdict->node].location->name,
+	       (double)verdict->time / (double)NSEC_PER_SEC, pass,
+	       verdict->expected, verdict->got, failure);
+}
+
+static void report_success(const struct replay *replay)
+{
+	const uint64_t events =
+		replay->options->bare ? 0 : replay->plan.compared;
+	const uint64_t made = replay->made / replay->passes;
+	char passes[48] = "";
+
+	if (replay->passes > 1)
+		snprintf(passes, sizeof(passes), ", %" PRIu64 " times",
+			 replay->passes);
+	report("reproduced %" PRIu64 " event%s with %" PRIu64 " %s%s%s", events,
+	       events == 1 ? "" : "s", made,
+	       replay->plan.has_calls ? "call" : "write", made == 1 ? "" : "s",
+	       passes);
+}
+
+/* Every pass starts as the first one did, for which starting values may do. */
+static int undo_pass(struct replay *replay)
+{
+	for (size_t i = 0; i < replay->count; i++) {
+		const int err =
+			replay->plan.has_calls ||
+					!replay->plan.nodes[i].recorded ?
+				replay_dev_restore(&replay->devs[i]) :
+				0;
+
+		/* The next pass finds out that a device has gone. */
+		if (err && err != -EIO && err != -ENODEV)
+			return err;
+	}
 	return 0;
 }
 
-static void report_success(const struct reproduction *rep)
+static int run_passes(struct replay *replay, const struct exec_options *how)
 {
-	const uint64_t events = rep->script.judged - rep->script.automatic;
-	const uint64_t writes = rep->writes / rep->rounds;
-	char rounds[48] = "";
+	int err = 0;
 
-	if (rep->rounds > 1)
-		snprintf(rounds, sizeof(rounds), ", %" PRIu64 " times",
-			 rep->rounds);
-	report("reproduced %" PRIu64 " event%s with %" PRIu64 " %s%s%s", events,
-	       events == 1 ? "" : "s", writes,
-	       rep->script.has_calls ? "call" : "write", writes == 1 ? "" : "s",
-	       rounds);
+	while (!err && replay->verdict.outcome == OUTCOME_SAME &&
+	       replay->passes < replay->options->loops) {
+		err = replay->passes++ ? undo_pass(replay) : 0;
+		if (!err)
+			err = exec_run(&replay->plan, replay->devs, how,
+				       &replay->verdict);
+		replay->made += replay->verdict.made;
+	}
+	return err;
 }
 
-static enum status conduct(struct reproduction *rep, struct output *output)
+/* Returns 0, 1 for "no", or a negative errno. */
+static int run(struct replay *replay)
 {
-	const struct replay_options *options = rep->options;
+	const struct replay_options *options = replay->options;
+	struct verdict *verdict = &replay->verdict;
+	struct exec_options how = {
+		.speed = options->speed,
+		.bare = options->bare,
+		.compare = true,
+		.sink = { NULL, put, flush, replay->output },
+		.guard = &replay->guard,
+	};
+	int result = 0, err = 0;
+
+	for (size_t i = 0; !result && i < replay->count; i++) {
+		result = replay_dev_save(&replay->devs[i],
+					 replay->devs->snapshot,
+					 options->output.quiet);
+		if (result == -ENODEV)
+			report("%s went away", replay->devs[i].location->name);
+	}
+	if (result)
+		return result;
+
+	if (options->debug.given)
+		result = debug_log_new(options->debug, &how.debug_log);
+	for (size_t i = 0; !result && how.debug_log && i < replay->count; i++)
+		result = debug_log_add(how.debug_log, replay->devs[i].location);
+	if (!result)
+		result = options->shrink ?
+				 replay_shrink(options, &replay->plan,
+					       replay->devs, how, verdict) :
+				 run_passes(replay, &how);
+	debug_log_free(how.debug_log);
+
+	/* Whoever waits for our output should not wait for a motor too. */
+	flush(replay->output);
+	if (verdict->outcome == OUTCOME_GONE) {
+		report("%s went away",
+		       replay->devs[verdict->node].location->name);
+		result = -ENODEV;
+	} else if (verdict->outcome == OUTCOME_DIFFERS) {
+		report_difference(replay);
+		result = 1;
+	}
+
+	if (!options->no_restore)
+		err = replay_dev_restore_all(replay->devs, replay->count);
+	return result ? result : err;
+}
+
+static int conduct(struct replay *replay, struct v4l2ev_record *record)
+{
+	const bool dry_run = replay->options->dry_run;
+	const struct plan *plan = &replay->plan;
+	int result = 0;
+
+	/* A dry run's times are the file's, which no header can place. */
+	if (output_begin(replay->output, dry_run ? NULL : record) ==
+	    OUTPUT_FAILED)
+		return -EIO;
+	for (size_t i = 0; i < replay->count; i++)
+		if (output_add_node(replay->output, replay->devs[i].node) ==
+		    OUTPUT_FAILED)
+			return -EIO;
+
+	if (dry_run) {
+		for (size_t i = 0; !result && i < plan->step_count; i++)
+			result = list_step(replay, &plan->steps[i], record);
+		return result;
+	}
+
+	/* A fault of the kernel outweighs whatever went wrong because of it. */
+	signals_catch_all();
+	oops_guard_start(&replay->guard, replay->output);
+	result = run(replay);
+	return oops_guard_finish(&replay->guard) ? 1 : result;
+}
+
+enum status replay_reproduce(const struct replay_options *options)
+{
+	struct replay *replay = check_memory(calloc(1, sizeof(*replay)));
+	struct output_options output = options->output;
+	struct v4l2ev_record *header = NULL;
 	int result;
 
-	if (monitor_init(&rep->monitor, rep->script.stages,
-			 rep->script.stage_count, output) ||
-	    begin(&rep->monitor, options))
+	if (!replay)
 		return STATUS_TROUBLE;
-	result = options->dry_run ? dry_run_print(&rep->script, output) :
-				    play_watched(rep);
-	if (output_finish(output) == OUTPUT_FAILED && !result)
-		result = -EIO;
-
-	if (!result && !options->dry_run && !options->output.quiet)
-		report_success(rep);
-	if (result == -ENODEV)
-		return STATUS_GONE;
-	if (result < 0)
-		return STATUS_TROUBLE;
-	return result == DIFFERS ? STATUS_NO : STATUS_YES;
-}
-
-enum status reproduce_run(const struct replay_options *options)
-{
-	struct output_options output_options = options->output;
-	struct reproduction rep = { .options = options };
-	enum status status = STATUS_TROUBLE;
-	struct output *output = NULL;
+	replay->options = options;
 
 	/* The verdict takes the place of the summary. */
-	output_options.quiet = true;
-	if (!output_new(&output_options, &output) &&
-	    !script_open(&rep.script, options))
-		status = conduct(&rep, output);
+	output.quiet = true;
+	output.until = (struct condition){ 0 };
+	result = output_new(&output, &replay->output) ?: make_plan(replay);
+	if (!result &&
+	    (v4l2ev_record_new(&header) || v4l2ev_record_make_header(header)))
+		result = out_of_memory();
+	if (!result) {
+		result = conduct(replay, header);
+		if (output_finish(replay->output) == OUTPUT_FAILED && !result)
+			result = -EIO;
+	}
+	if (!result && replay->passes && !options->output.quiet)
+		report_success(replay);
 
-	monitor_clear(&rep.monitor);
-	script_close(&rep.script);
-	output_free(output);
-	return status;
+	v4l2ev_record_free(header);
+	plan_clear(&replay->plan);
+	for (size_t i = 0; i < replay->count; i++)
+		replay_dev_close(&replay->devs[i]);
+	for (size_t i = 0; i < replay->nodes.node_count; i++)
+		free(replay->nodes.nodes[i]->data);
+	session_clear(&replay->nodes);
+	infile_close(replay->infile);
+	output_free(replay->output);
+	free(replay);
+
+	if (result < 0)
+		return result == -ENODEV ? STATUS_GONE : STATUS_TROUBLE;
+	return result ? STATUS_NO : STATUS_YES;
 }

@@ -44,6 +44,7 @@ enum field_type {
 	FIELD(version, TEXT, IN_HEADER)                         \
 	FIELD(kernel, TEXT, IN_HEADER)                          \
 	FIELD(arch, TEXT, IN_HEADER)                            \
+	FIELD(symptom, TEXT, IN_HEADER)                         \
 	FIELD(wall_sec, SEC, IN_HEADER)                         \
 	FIELD(wall_nsec, NSEC, IN_HEADER)                       \
 	FIELD(device, TEXT, IN_NODES)                           \

@@ -4,172 +4,198 @@
 #include "text/field.h"
 
 #define CONTROLS 4
+#define MAX_EVENTS 12
 #define ROUNDS 500
+#define PID 1
 
-static struct interest interests[CONTROLS];
+#define STRICT (SUB_COMPARED | SUB_COMPLETE)
+#define VALUE V4L2_EVENT_CTRL_CH_VALUE
+#define FLAGS V4L2_EVENT_CTRL_CH_FLAGS
 
-static void follow_all(uint32_t flags)
+struct change {
+	uint32_t id;
+	uint32_t changes;
+	int32_t value;
+	uint32_t flags;
+};
+
+static struct subscription subscriptions[CONTROLS];
+static struct plan_node node = { .subscriptions = subscriptions,
+				 .subscription_count = CONTROLS };
+static struct plan plan = { .nodes = &node, .node_count = 1 };
+static struct order_match *match;
+
+/* Begin a call. Control 1 was recorded with @ctrl_flags, and now has none. */
+static void start(uint32_t flags, uint32_t ctrl_flags)
 {
+	static const bool refused[CONTROLS];
+	const struct step step = { .pid = PID,
+				   .type = call_type_of_kind(CALL_S_CTRL) };
+	struct v4l2ev_node *state =
+		node_from(JSON({ "kind" : "device", "device" : "v", "controls" : [{ "id" : 1 }] }));
+
 	for (uint32_t i = 0; i < CONTROLS; i++)
-		interests[i] =
-			(struct interest){ V4L2_EVENT_CTRL, i + 1, flags };
+		subscriptions[i] =
+			(struct subscription){ V4L2_EVENT_CTRL, i + 1, flags };
+	subscriptions->ctrl_flags = ctrl_flags;
+
+	match_order_free(match);
+	REQUIRE(!match_order_new(&plan, &match));
+	REQUIRE(!match_order_start(match, 0, state, refused));
+	match_order_begin(match, &step);
+	v4l2ev_node_free(state);
 }
 
-/* The caller frees its event. */
-static struct sighting sight(uint32_t id, uint32_t changes, int32_t value,
-			     uint32_t flags)
+static struct v4l2ev_record *event_of(struct change change)
 {
 	char json[160];
 
 	snprintf(
 		json, sizeof(json),
-		"{\"kind\":\"event\",\"type\":\"ctrl\",\"id\":%u,\"changes\":%u,\"value\":%d,\"flags\":%u}",
-		id, changes, value, flags);
-	return (struct sighting){ .event = record_from(json),
-				  .interest = &interests[id - 1],
-				  .pid = 1 };
+		"{\"kind\":\"event\",\"type\":\"ctrl\",\"pid\":%d,\"id\":%u,\"changes\":%u,\"value\":%d,\"flags\":%u}",
+		PID, change.id, change.changes, change.value, change.flags);
+	return record_from(json);
 }
 
-static void add(struct sightings *list, struct sighting sighting)
+static void got(struct change change, uint32_t lost)
 {
-	REQUIRE(!sightings_add(list, &sighting));
-	v4l2ev_record_free(sighting.event);
+	struct v4l2ev_record *event = event_of(change);
+
+	REQUIRE(!match_order_observe(match, 0, event, lost));
+	v4l2ev_record_free(event);
 }
 
-static bool pairs(struct sightings *got, struct sighting expected)
+static void expect(struct change change)
+{
+	const struct plan_event event = { .record = event_of(change) };
+
+	REQUIRE(!match_order_expect(match, &event));
+	v4l2ev_record_free(event.record);
+}
+
+static bool differs_after(int64_t pid, bool end)
 {
 	struct difference difference;
-	const bool paired = call_compare_pair(got, &expected, &difference);
 
-	v4l2ev_record_free(expected.event);
-	return paired;
+	match_order_conclude(match, pid, end);
+	return match_order_check(match, &difference);
 }
 
-/* One call's events: all to @recorded, and to @got as the kernel queues them.
- */
-static void play_call(struct sightings *recorded, struct sightings *got)
+/* Have the device send @changes in one call, as the kernel queues them. */
+static void send_merged(const struct change *changes, size_t count)
 {
 	struct v4l2ev_ring_entry *entry;
 	struct v4l2_event_ctrl ctrl;
 	struct v4l2ev_ring *ring;
-	int64_t merges = 0;
 
 	REQUIRE(!v4l2ev_ring_new(SIZE_MAX, &ring));
-	for (uint64_t left = 1 + unit_random_below(12); left; left--) {
+	for (size_t i = 0; i < count; i++) {
 		struct v4l2ev_event event = { .type = V4L2_EVENT_CTRL,
-					      .id = 1 + unit_random_below(
-								CONTROLS) };
-		struct sighting sighting;
+					      .id = changes[i].id };
 
-		ctrl = (struct v4l2_event_ctrl){
-			.changes = 1 + unit_random_below(3),
-			.value = unit_random_below(3),
-			.flags = unit_random_below(2)
-		};
+		ctrl = (struct v4l2_event_ctrl){ .changes = changes[i].changes,
+						 .value = changes[i].value,
+						 .flags = changes[i].flags };
 		memcpy(event.data, &ctrl, sizeof(ctrl));
 		v4l2ev_ring_subscribe(ring, 0, event.type, event.id, 1,
 				      V4L2EV_RING_MERGE);
 		REQUIRE(!v4l2ev_ring_push(ring, 0, &event, NULL, 0));
-
-		sighting =
-			sight(event.id, ctrl.changes, ctrl.value, ctrl.flags);
-		merges += sightings_merge(recorded, &sighting);
-		v4l2ev_record_free(sighting.event);
 	}
-
 	while (!v4l2ev_ring_pop(ring, &entry)) {
 		memcpy(&ctrl, entry->event.data, sizeof(ctrl));
-		add(got, sight(entry->event.id, ctrl.changes, ctrl.value,
-			       ctrl.flags));
-		merges -= (int64_t)entry->dropped;
+		got((struct change){ entry->event.id, ctrl.changes, ctrl.value,
+				     ctrl.flags },
+		    entry->dropped);
 		free(entry);
 	}
-	CHECK_INT(merges, 0);
 	v4l2ev_ring_free(ring);
-}
-
-static bool agree(const struct sightings *recorded, struct sightings *got)
-{
-	const struct sighting *expected;
-	struct difference difference;
-
-	TAILQ_FOREACH(expected, &recorded->list, link) {
-		if (!call_compare_pair(got, expected, &difference))
-			return false;
-	}
-	return !call_compare_surplus(got, 1, false, &difference);
 }
 
 static void test_a_call_agrees_until_it_is_edited(void)
 {
-	struct sightings recorded, got;
+	enum {
+		UNEDITED,
+		ALTERED,
+		DELETED,
+		DOUBLED,
+		EDITS
+	};
 
-	follow_all(FOLLOW_JUDGED | FOLLOW_COMPLETE);
-	sightings_init(&recorded);
-	sightings_init(&got);
 	for (int round = 0; round < ROUNDS; round++) {
-		const int edit = round % 4;
-		struct sighting *first;
+		const size_t count = 1 + unit_random_below(MAX_EVENTS);
+		const size_t victim = unit_random_below(count);
+		const int edit = round % EDITS;
+		struct change changes[MAX_EVENTS];
 
-		play_call(&recorded, &got);
-		first = TAILQ_FIRST(&recorded.list);
-		if (edit == 1) {
-			field_set_integer(first->event, FIELD_value, 9);
-			v4l2ev_record_set(first->event, "changes", NULL);
-		} else if (edit == 2) {
-			sightings_drop(&recorded, first);
-		} else if (edit == 3) {
-			REQUIRE(!sightings_add(&recorded, first));
+		for (size_t i = 0; i < count; i++)
+			changes[i] = (struct change){
+				1 + unit_random_below(CONTROLS),
+				1 + unit_random_below(3), unit_random_below(3),
+				unit_random_below(2)
+			};
+		start(STRICT, 0);
+		send_merged(changes, count);
+
+		/* Of the values that were merged, only the last can be seen. */
+		if (edit == ALTERED)
+			changes[count - 1] =
+				(struct change){ changes[count - 1].id, VALUE,
+						 9 };
+		for (size_t i = 0; i < count; i++) {
+			if (i != victim || edit != DELETED)
+				expect(changes[i]);
+			if (i == victim && edit == DOUBLED)
+				expect(changes[i]);
 		}
-		CHECK_INT(agree(&recorded, &got), !edit);
-		sightings_clear(&recorded);
-		sightings_clear(&got);
+		CHECK_INT(differs_after(PID, false), edit != UNEDITED);
 	}
 }
 
 static void test_only_a_typed_file_may_skip_events(void)
 {
-	struct difference difference;
-	struct sightings got;
+	for (int typed = 0; typed <= 1; typed++) {
+		start(typed ? SUB_COMPARED : STRICT, 0);
+		got((struct change){ 1, VALUE, 1 }, 0);
+		got((struct change){ 1, VALUE, 2 }, 0);
+		expect((struct change){ 1, VALUE, 2 });
+		CHECK_INT(differs_after(PID, true), !typed);
+	}
 
-	sightings_init(&got);
-	add(&got, sight(1, V4L2_EVENT_CTRL_CH_VALUE, 1, 0));
-	add(&got, sight(1, V4L2_EVENT_CTRL_CH_VALUE, 2, 0));
+	/* What was passed over does not come back. */
+	expect((struct change){ 1, VALUE, 1 });
+	CHECK(differs_after(PID, true));
+}
 
-	follow_all(FOLLOW_JUDGED | FOLLOW_COMPLETE);
-	CHECK(!pairs(&got, sight(1, V4L2_EVENT_CTRL_CH_VALUE, 2, 0)));
-	CHECK(!call_compare_surplus(&got, 2, false, &difference));
-	CHECK(call_compare_surplus(&got, 2, true, &difference));
-
-	follow_all(FOLLOW_JUDGED);
-	CHECK(!call_compare_surplus(&got, 1, true, &difference));
-	CHECK(pairs(&got, sight(1, V4L2_EVENT_CTRL_CH_VALUE, 2, 0)));
-	CHECK(!pairs(&got, sight(1, V4L2_EVENT_CTRL_CH_VALUE, 1, 0)));
-	sightings_clear(&got);
+static void test_a_surplus_waits_for_its_programs_next_call(void)
+{
+	start(STRICT, 0);
+	got((struct change){ 1, VALUE, 1 }, 0);
+	CHECK(!differs_after(PID + 1, false));
+	CHECK(differs_after(PID, false));
+	CHECK(differs_after(PID + 1, true));
 }
 
 static void test_flags_may_catch_up_once(void)
 {
-	follow_all(FOLLOW_JUDGED | FOLLOW_COMPLETE);
-	interests->own_flags = V4L2_CTRL_FLAG_INACTIVE;
-	interests->lags = true;
+	start(STRICT, V4L2_CTRL_FLAG_INACTIVE);
+	expect((struct change){ 1, FLAGS });
+	CHECK(!differs_after(PID, true));
+	expect((struct change){ 1, FLAGS });
+	CHECK(differs_after(PID, true));
 
-	for (uint32_t left = 0; left <= V4L2_EVENT_CTRL_CH_FLAGS;
-	     left += V4L2_EVENT_CTRL_CH_FLAGS) {
-		const struct sighting sighting =
-			sight(1, V4L2_EVENT_CTRL_CH_FLAGS, 0,
-			      V4L2_CTRL_FLAG_INACTIVE);
-
-		call_compare_catch_up(interests, sighting.event, true);
-		CHECK_INT(record_changes(sighting.event), left);
-		v4l2ev_record_free(sighting.event);
-	}
+	start(STRICT, 0);
+	expect((struct change){ 1, FLAGS });
+	CHECK(differs_after(PID, true));
 }
 
 int main(void)
 {
+	plan.header = record_from(JSON({ "kind" : "header", "format" : 1 }));
 	RUN(test_a_call_agrees_until_it_is_edited);
 	RUN(test_only_a_typed_file_may_skip_events);
+	RUN(test_a_surplus_waits_for_its_programs_next_call);
 	RUN(test_flags_may_catch_up_once);
+	match_order_free(match);
+	v4l2ev_record_free(plan.header);
 	return unit_finish();
 }

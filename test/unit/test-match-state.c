@@ -13,13 +13,13 @@
 #define GAIN 2
 #define MODE 3
 #define BUTTON 4
-#define UNJUDGED 5
+#define UNCOMPARED 5
 #define EXPOSURE 10094850
 #define ZOOM 10094861
 
 #define HDMI 3
-#define STRICT (FOLLOW_JUDGED | FOLLOW_COMPLETE)
-#define LOOSE FOLLOW_JUDGED
+#define STRICT (SUB_COMPARED | SUB_COMPLETE)
+#define LOOSE SUB_COMPARED
 
 #define SPELL(id, fields) \
 	"\"type\":\"ctrl\",\"name\":\"c" #id "\",\"id\":" #id "," fields
@@ -33,7 +33,7 @@
 #define INACTIVE "\"inactive\""
 #define INITIAL ",\"initial\":true"
 
-static struct compare *compare;
+static struct state_match *match;
 static struct v4l2ev_record *record;
 static uint64_t line;
 
@@ -53,7 +53,7 @@ static const struct v4l2ev_record *parse(const char *fields)
 
 static void got(const char *fields)
 {
-	REQUIRE(!compare_observe(compare, parse(fields)));
+	REQUIRE(!match_state_observe(match, parse(fields)));
 }
 
 /* Returns whether the value has to be written. */
@@ -61,7 +61,7 @@ static bool expect(const char *fields)
 {
 	bool lacking;
 
-	REQUIRE(!compare_expect(compare, parse(fields), ++line, &lacking));
+	REQUIRE(!match_state_expect(match, parse(fields), ++line, &lacking));
 	return lacking;
 }
 
@@ -69,34 +69,27 @@ static bool expect(const char *fields)
 static void set(const char *fields)
 {
 	CHECK(expect(fields));
-	compare_wrote(compare, line, 0);
+	match_state_wrote(match, line, 0);
 	got(fields);
 }
 
 static void at(uint64_t milliseconds)
 {
-	compare_advance(compare, milliseconds * NSEC_PER_MSEC);
+	match_state_advance(match, milliseconds * NSEC_PER_MSEC);
 }
 
 /* The first difference as "LINE: EXPECTED / GOT", or NULL. */
 static const char *check(bool end)
 {
-	static char text[512];
+	static char text[3 * PART_TEXT_SIZE];
+	char expected[PART_TEXT_SIZE], seen[PART_TEXT_SIZE];
 	struct difference difference;
-	FILE *stream;
 
-	if (!compare_check(compare, end, &difference))
+	if (!match_state_check(match, end, &difference))
 		return NULL;
-	stream = fmemopen(text, sizeof(text), "w");
-	REQUIRE(stream);
-	fprintf(stream, "%" PRIu64 ": ", difference.line);
-	if (difference.expected)
-		compare_part_print(stream, difference.expected,
-				   difference.part);
-	fputs(" / ", stream);
-	if (difference.got)
-		compare_part_print(stream, difference.got, difference.part);
-	fclose(stream);
+	difference_describe(&difference, expected, seen);
+	snprintf(text, sizeof(text), "%" PRIu64 ": %s / %s", difference.line,
+		 expected, seen);
 	return text;
 }
 
@@ -104,25 +97,25 @@ static const char *check(bool end)
 #define AT_END(want) CHECK_STR(check(true), want)
 
 /* Every control starts at 0, with no flags, and the signal is there. */
-static void start_file(enum compare_file file, uint32_t flags)
+static void start_file(enum file_cut file, uint32_t flags)
 {
-	compare_free(compare);
-	REQUIRE(!compare_new(file, &compare));
+	match_state_free(match);
+	REQUIRE(!match_state_new(file, &match));
 	line = 0;
-	for (uint32_t id = AUTO; id <= UNJUDGED; id++) {
+	for (uint32_t id = AUTO; id <= UNCOMPARED; id++) {
 		char fields[128];
-		uint32_t own = id == BUTTON ? flags | FOLLOW_MOMENTARY : flags;
+		uint32_t own = id == BUTTON ? flags | SUB_MOMENTARY : flags;
 
-		REQUIRE(!compare_follow(compare, V4L2_EVENT_CTRL, id,
-					id == UNJUDGED ? 0 : own));
+		REQUIRE(!match_state_follow(match, V4L2_EVENT_CTRL, id,
+					    id == UNCOMPARED ? 0 : own));
 		snprintf(
 			fields, sizeof(fields),
 			"\"type\":\"ctrl\",\"id\":%u,\"value\":0,\"flags\":[]" INITIAL,
 			id);
 		got(fields);
 	}
-	REQUIRE(!compare_follow(compare, V4L2_EVENT_SOURCE_CHANGE, HDMI,
-				flags));
+	REQUIRE(!match_state_follow(match, V4L2_EVENT_SOURCE_CHANGE, HDMI,
+				    flags));
 	got(SIGNAL("ok") INITIAL);
 }
 
@@ -155,7 +148,7 @@ static void test_missing_effect_needs_writes_and_time(void)
 	at(100);
 	SO_FAR(NULL);
 	at(101);
-	SO_FAR("1: source_change id=3 signal=no_signal / ");
+	SO_FAR("1: source_change id=3 signal=no_signal / nothing");
 }
 
 static void test_wrong_effect(void)
@@ -173,7 +166,7 @@ static void test_first_difference_is_named(void)
 	set(VALUE(MODE, 1));
 	expect(SIGNAL("no_lock"));
 	expect(FLAGS(GAIN, INACTIVE));
-	AT_END("2: source_change id=3 signal=no_lock / ");
+	AT_END("2: source_change id=3 signal=no_lock / nothing");
 }
 
 static void test_extra_event(void)
@@ -182,7 +175,7 @@ static void test_extra_event(void)
 	set(VALUE(AUTO, 1));
 	got(FLAGS(GAIN, INACTIVE));
 	SO_FAR(NULL);
-	AT_END("1:  / ctrl c2 flags=inactive");
+	AT_END("1: nothing / ctrl c2 flags=inactive");
 
 	start(LOOSE);
 	set(VALUE(AUTO, 1));
@@ -203,7 +196,7 @@ static void test_file_cut_between_cause_and_effect(void)
 	AT_END(NULL);
 	set(VALUE(MODE, 2));
 	got(VALUE(GAIN, 2));
-	AT_END("2:  / ctrl c2 value=2");
+	AT_END("2: nothing / ctrl c2 value=2");
 
 	start(STRICT);
 	expect(FLAGS(GAIN, ""));
@@ -221,9 +214,9 @@ static void test_writes_only_what_is_lacking(void)
 	CHECK(!expect(VALUE(GAIN, 7)));
 	set(VALUE(BUTTON, 0));
 	set(VALUE(BUTTON, 0));
-	set(VALUE(UNJUDGED, 1));
-	CHECK(!expect(VALUE(UNJUDGED, 1)));
-	got(VALUE(UNJUDGED, 2));
+	set(VALUE(UNCOMPARED, 1));
+	CHECK(!expect(VALUE(UNCOMPARED, 1)));
+	got(VALUE(UNCOMPARED, 2));
 	AT_END(NULL);
 }
 
@@ -267,7 +260,7 @@ static void test_volatile_value(void)
 
 static void follow(uint32_t id, uint32_t flags)
 {
-	REQUIRE(!compare_follow(compare, V4L2_EVENT_CTRL, id, flags));
+	REQUIRE(!match_state_follow(match, V4L2_EVENT_CTRL, id, flags));
 }
 
 static void test_inactive_value(void)
@@ -279,7 +272,7 @@ static void test_inactive_value(void)
 	got(VALUE(EXPOSURE, 90) ",\"flags\":[" INACTIVE "]");
 	AT_END(NULL);
 	got(VALUE(EXPOSURE, 91) ",\"flags\":[]");
-	AT_END("0:  / ctrl c10094850 value=91");
+	AT_END("0: nothing / ctrl c10094850 value=91");
 
 	start(STRICT);
 	CHECK(expect(VALUE(MODE, 400) ",\"flags\":[" INACTIVE "]"));
@@ -296,7 +289,7 @@ static void test_equal_write(void)
 	got(REPEAT(MODE, 1));
 	CHECK(!expect(REPEAT(MODE, 1)));
 	CHECK(expect(REPEAT(MODE, 1)));
-	AT_END("4: ctrl c3 value=1 / ");
+	AT_END("4: ctrl c3 value=1 / nothing");
 
 	start(LOOSE);
 	CHECK(expect(REPEAT(MODE, 0)));
@@ -306,9 +299,9 @@ static void test_equal_write(void)
 static void test_motor(void)
 {
 	start(STRICT);
-	follow(ZOOM, STRICT | FOLLOW_MOTOR);
+	follow(ZOOM, STRICT | SUB_MOTOR);
 	CHECK(expect(VALUE(ZOOM, 300)));
-	compare_wrote(compare, line, 0);
+	match_state_wrote(match, line, 0);
 	got(VALUE(ZOOM, 200));
 	AT_END("1: ctrl c10094861 value=300 / ctrl c10094861 value=200");
 	got(VALUE(ZOOM, 300));
@@ -324,7 +317,7 @@ static void test_one_call_replayed_as_two(void)
 		GAIN,
 		"\"changes\":[\"value\",\"flags\"],\"value\":5,\"flags\":[" INACTIVE
 		"]")));
-	compare_wrote(compare, line, 0);
+	match_state_wrote(match, line, 0);
 	got(VALUE(GAIN, 5));
 	AT_END(NULL);
 }
@@ -346,7 +339,7 @@ static void test_surplus_source_change(void)
 	play_surplus(1, SIGNAL("no_signal"));
 	AT_END(NULL);
 	play_surplus(5, SIGNAL("no_lock"));
-	AT_END("3:  / source_change id=3 signal=no_lock");
+	AT_END("3: nothing / source_change id=3 signal=no_lock");
 
 	/* It does not get in the way of the next one. */
 	play_surplus(1, SIGNAL("no_lock"));
@@ -375,7 +368,7 @@ static void test_loss_is_judged_by_state(void)
 {
 	start(STRICT);
 	expect(SIGNAL("no_signal"));
-	compare_lose(compare);
+	match_state_lose(match);
 	expect(SIGNAL("ok"));
 	CHECK(!expect(VALUE(MODE, 0)));
 	at(101);
@@ -383,10 +376,10 @@ static void test_loss_is_judged_by_state(void)
 
 	/* After that, every event counts again. */
 	expect(SIGNAL("ok"));
-	AT_END("4: source_change id=3 signal=ok / ");
+	AT_END("4: source_change id=3 signal=ok / nothing");
 
 	start(STRICT);
-	compare_lose(compare);
+	match_state_lose(match);
 	expect(SIGNAL("no_lock") ",\"pending\":1");
 	at(1000);
 	SO_FAR(NULL);
@@ -399,10 +392,10 @@ static void test_loss_is_judged_by_state(void)
 static void test_typed_fields_only(void)
 {
 	start(LOOSE);
-	REQUIRE(!compare_follow(compare, V4L2_EVENT_SOURCE_CHANGE,
-				COMPARE_ANY_ID, LOOSE));
+	REQUIRE(!match_state_follow(match, V4L2_EVENT_SOURCE_CHANGE, ANY_ID,
+				    LOOSE));
 	CHECK(expect(CTRL(MODE, "\"value\":1")));
-	compare_wrote(compare, line, 0);
+	match_state_wrote(match, line, 0);
 	got(VALUE(MODE, 1) ",\"flags\":[\"slider\"]");
 	got(SIGNAL("ok"));
 	got(SIGNAL("no_signal") ",\"width\":1");
@@ -411,7 +404,7 @@ static void test_typed_fields_only(void)
 	AT_END(NULL);
 
 	CHECK(expect(CTRL(GAIN, "\"value\":999")));
-	compare_wrote(compare, line, 0);
+	match_state_wrote(match, line, 0);
 	got(VALUE(GAIN, 255));
 	AT_END("4: ctrl c2 value=999 / ctrl c2 value=255");
 }
@@ -430,8 +423,8 @@ static void test_failed_write(void)
 
 	start(STRICT);
 	CHECK(expect(VALUE(GAIN, 5)));
-	compare_wrote(compare, line, -EBUSY);
-	REQUIRE(compare_check(compare, true, &difference));
+	match_state_wrote(match, line, -EBUSY);
+	REQUIRE(match_state_check(match, true, &difference));
 	CHECK_INT(difference.write_error, -EBUSY);
 
 	set(VALUE(AUTO, 1));
@@ -445,6 +438,36 @@ static void test_waiting_is_bounded(void)
 	while (!check(false) && line < 10000)
 		expect("\"type\":\"source_change\",\"id\":3");
 	CHECK_INT(line, 4097);
+}
+
+/* The first 100 elements of an array, then @rest. */
+#define TEN "1,2,3,4,5,6,7,8,9,10,"
+#define LONG(rest) \
+	CTRL(MODE, "\"value\":[" TEN TEN TEN TEN TEN TEN TEN TEN TEN TEN rest "]")
+
+static void test_long_values_are_told_apart(void)
+{
+	start(STRICT);
+	got(LONG("7,8"));
+	expect(LONG("7,9"));
+	AT_END("1: ctrl c3 value[101]=9 / ctrl c3 value[101]=8");
+
+	start(STRICT);
+	got(LONG("7"));
+	expect(LONG("7,9"));
+	AT_END("1: ctrl c3 value of 102 elements / ctrl c3 value of 101 elements");
+}
+
+static void test_the_cores_own_flag_is_no_difference(void)
+{
+	start(STRICT);
+	set(VALUE(AUTO, 1));
+	got(CTRL(GAIN, "\"changes\":[\"flags\"],\"flags\":4112"));
+	expect(FLAGS(GAIN, INACTIVE));
+	AT_END(NULL);
+	got(CTRL(GAIN, "\"changes\":[\"flags\"],\"flags\":4096"));
+	expect(FLAGS(GAIN, INACTIVE));
+	AT_END("3: ctrl c2 flags=inactive / ctrl c2 flags=none");
 }
 
 /* Each write raises one effect, recorded before or after it at random. */
@@ -505,8 +528,10 @@ int main(void)
 	RUN(test_typed_value_that_came_and_went);
 	RUN(test_failed_write);
 	RUN(test_waiting_is_bounded);
+	RUN(test_long_values_are_told_apart);
+	RUN(test_the_cores_own_flag_is_no_difference);
 	RUN(test_random_orders);
-	compare_free(compare);
+	match_state_free(match);
 	v4l2ev_record_free(record);
 	return unit_finish();
 }
