@@ -63,6 +63,7 @@ struct builder {
 	int64_t origin;
 	uint64_t events_read; /* of all nodes, since the header */
 	uint64_t first_loss; /* its line, or 0 */
+	uint64_t first_miss; /* the same for one that took no call */
 	bool passed_over; /* the last call was, and may have had effects */
 	int64_t passed_over_pid;
 };
@@ -1138,6 +1139,18 @@ static void take_end(struct builder *builder, const struct v4l2ev_record *end)
 			plan->nodes[i].cut = FILE_EDITED;
 }
 
+/* A probe is missed when it interrupts another, as only an event can. */
+static void note_loss(struct builder *builder, const struct v4l2ev_record *lost)
+{
+	uint64_t *line = field_get(lost, FIELD_missed) &&
+					 !field_integer(lost, FIELD_hits, 0) ?
+				 &builder->first_miss :
+				 &builder->first_loss;
+
+	if (!*line)
+		*line = infile_get_line(builder->infile);
+}
+
 /* Returns 1 if the replay ends here. */
 static int take_record(struct builder *builder, struct v4l2ev_record *record)
 {
@@ -1154,8 +1167,8 @@ static int take_record(struct builder *builder, struct v4l2ev_record *record)
 	}
 	if (kind == V4L2EV_RECORD_END)
 		take_end(builder, record);
-	if (kind == V4L2EV_RECORD_LOST && !builder->first_loss)
-		builder->first_loss = infile_get_line(builder->infile);
+	if (kind == V4L2EV_RECORD_LOST)
+		note_loss(builder, record);
 
 	if (builder->session.node && kind != V4L2EV_RECORD_LOG)
 		err = find_node(builder, &state);
@@ -1251,6 +1264,16 @@ static int check_whole(const struct builder *builder)
 		       ": the trace lost records here, so calls may be missing; --force replays the rest",
 		       plan->path, builder->first_loss);
 		return -EINVAL;
+	}
+	if (builder->first_miss) {
+		report("%s:%" PRIu64
+		       ": warning: the trace missed an event, so one too many is no difference",
+		       plan->path, builder->first_miss);
+		for (size_t i = 0; i < plan->node_count; i++)
+			for (size_t j = 0;
+			     j < plan->nodes[i].subscription_count; j++)
+				plan->nodes[i].subscriptions[j].flags &=
+					~SUB_COMPLETE;
 	}
 	if (builder->has_compared || plan->has_calls)
 		return 0;

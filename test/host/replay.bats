@@ -248,3 +248,29 @@ ctrl() {
 	run -3 v4l2ev replay -q --drain-every 1s trace
 	assert_contains "$output" 1234
 }
+
+@test "replay: joined recordings follow each other, whatever their clocks" {
+	header='{"kind":"header","format":1}'
+	{
+		echo "$header"; ctrl hue 1 100000; ctrl hue 2 101000
+		echo "$header"; ctrl hue 3 5000; ctrl hue 4 6000; ctrl hue 5 7000
+	} >file
+	v4l2ev replay -q --drain-every 10ms --format '{value}' file >out
+	assert_lines out 1 2 3 4 5
+}
+
+@test "replay: a mistyped kind gets a warning, and a recording's new kind none" {
+	{ echo '{"kind":"evnet"}'; ctrl hue 1 0; } >file
+	run -0 --separate-stderr v4l2ev replay -q file
+	assert_contains "$stderr" file warning evnet
+	run -0 --separate-stderr v4l2ev replay -q <(echo '{"kind":"header","format":1}'; cat file)
+	assert_equal "$stderr" ''
+}
+
+@test "replay: --drain-every keeps no more queues than one drain needs" {
+	seq 20000 | sed 's/.*/{"kind":"event","type":"ctrl","id":&,"value":1,"sec":&}/' >file
+	v4l2ev replay -q --drain-every 1s --format '{id}' file >out
+	seq 20000 | cmp - out
+	run -2 v4l2ev replay -q --drain-every 100000s file
+	assert_contains "$output" 'subscriptions between two drains'
+}

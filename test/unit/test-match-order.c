@@ -31,8 +31,8 @@ static void start(uint32_t flags, uint32_t ctrl_flags)
 	static const bool refused[CONTROLS];
 	const struct step step = { .pid = PID,
 				   .type = call_type_of_kind(CALL_S_CTRL) };
-	struct v4l2ev_node *state =
-		node_from(JSON({ "kind" : "device", "device" : "v", "controls" : [{ "id" : 1 }] }));
+	struct v4l2ev_node *state = node_from(
+		JSON({"kind":"device","device":"v","controls":[{"id":1}]}));
 
 	for (uint32_t i = 0; i < CONTROLS; i++)
 		subscriptions[i] =
@@ -190,7 +190,7 @@ static void test_flags_may_catch_up_once(void)
 
 int main(void)
 {
-	plan.header = record_from(JSON({ "kind" : "header", "format" : 1 }));
+	plan.header = record_from(JSON({"kind":"header","format":1}));
 	RUN(test_a_call_agrees_until_it_is_edited);
 	RUN(test_only_a_typed_file_may_skip_events);
 	RUN(test_a_surplus_waits_for_its_programs_next_call);
