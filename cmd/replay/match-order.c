@@ -280,8 +280,6 @@ static bool same_subscription(const struct entry *expected,
  */
 static int merge(struct entry_list *list, struct entry *entry)
 {
-	const struct v4l2ev_value *stated =
-		field_get(entry->event, FIELD_changes);
 	struct entry *earlier;
 	int err = 0;
 
@@ -289,13 +287,8 @@ static int merge(struct entry_list *list, struct entry *entry)
 		if (same_subscription(entry, earlier))
 			break;
 	}
-	if (earlier && stated) {
-		struct v4l2ev_value changes = *stated;
-
-		changes.as.bits.mask |=
-			field_integer(earlier->event, FIELD_changes, 0);
-		err = field_set(entry->event, FIELD_changes, &changes);
-	}
+	if (earlier && field_get(entry->event, FIELD_changes))
+		err = parts_merge(entry->event, earlier->event);
 	list_add(list, entry);
 	if (earlier)
 		list_drop(list, earlier);

@@ -74,6 +74,18 @@ uint32_t parts_of(const struct v4l2ev_record *event)
 	return record_changes(event) & CONTROL_PARTS;
 }
 
+int parts_merge(struct v4l2ev_record *event,
+		const struct v4l2ev_record *dropped)
+{
+	struct v4l2ev_value changes = { .kind = V4L2EV_VALUE_BITS };
+
+	changes.as.bits.mask = field_integer(event, FIELD_changes, 0) |
+			       field_integer(dropped, FIELD_changes, 0);
+	return changes.as.bits.mask ?
+		       field_set(event, FIELD_changes, &changes) :
+		       0;
+}
+
 /* A recorded event names the value before it, unless that is the same. */
 static bool has_old_value(const struct v4l2ev_record *event)
 {

@@ -23,6 +23,10 @@ enum part {
 /* What @event reports as changed; without "changes", what it has fields for. */
 uint32_t parts_of(const struct v4l2ev_record *event);
 
+/* Give @event the "changes" of one that a full queue has @dropped before it. */
+int parts_merge(struct v4l2ev_record *event,
+		const struct v4l2ev_record *dropped);
+
 /* Whether @event has any field of @part. */
 bool part_is_stated(const struct v4l2ev_record *event, enum part part);
 

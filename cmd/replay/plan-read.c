@@ -230,11 +230,10 @@ static int resolve_control(const struct builder *builder,
 			   struct bare_control *bare,
 			   const struct v4l2ev_control **control)
 {
-	const char *title = field_text(record, FIELD_name);
 	int err;
 
-	if (!node->target && title && !field_get(record, FIELD_id) &&
-	    field_set_integer(record, FIELD_id, plan_id_for_name(title)))
+	if (!node->target && field_get(record, FIELD_name) &&
+	    field_set_integer(record, FIELD_id, plan_control_id(NULL, record)))
 		return out_of_memory();
 	*control = field_control(record, node->target, bare);
 	if (*control == &bare->control)
@@ -791,15 +790,12 @@ static int check_subscription(const struct builder *builder,
 	struct v4l2_event_subscription *sub = &step->argument.subscription;
 	const struct v4l2ev_type *known =
 		v4l2ev_type_find(sub->type, info_of(node)->driver);
-	const char *title = field_text(step->record, FIELD_name);
 
-	if (sub->type == V4L2_EVENT_CTRL && !sub->id && title) {
-		const struct v4l2ev_control *control =
-			record_control(node->target, step->record);
-
-		if (!control && node->target)
+	if (sub->type == V4L2_EVENT_CTRL &&
+	    !field_get(step->record, FIELD_id)) {
+		sub->id = plan_control_id(node->target, step->record);
+		if (node->target && sub->id >= NAMED_ID_BASE)
 			return reject_control(builder, node, step->record);
-		sub->id = control ? control->id : plan_id_for_name(title);
 	}
 
 	if (step->type->kind == CALL_SUBSCRIBE && known &&
@@ -1016,20 +1012,12 @@ static int add_earlier_call(struct builder *builder,
 				&step);
 }
 
-static bool has_word(const struct v4l2ev_record *record, enum field field,
-		     const char *word)
-{
-	const char *text = field_text(record, field);
-
-	return text && !strcasecmp(text, word);
-}
-
 /* A handle may have had buffers, or a stream, since before the file began. */
 static int add_joined(struct builder *builder, const struct node_state *state,
 		      const struct v4l2ev_record *record)
 {
 	const bool initial = field_integer(record, FIELD_initial, false);
-	const bool reads = has_word(record, FIELD_memory, "read");
+	const bool reads = field_is(record, FIELD_memory, "read");
 	struct handle_state *handle = get_handle(builder);
 	bool is_joined;
 
@@ -1043,7 +1031,7 @@ static int add_joined(struct builder *builder, const struct node_state *state,
 			       0;
 
 	is_joined = !handle->has_streamed &&
-		    (initial || !has_word(record, FIELD_state, "started"));
+		    (initial || !field_is(record, FIELD_state, "started"));
 	handle->has_streamed = true;
 	if (is_joined && !builder->options->stream)
 		infile_reject(

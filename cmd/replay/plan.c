@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/report.h"
+#include "text/field.h"
 
 void *plan_grow(void *array, size_t count, size_t size)
 {
@@ -81,11 +82,17 @@ int plan_subscribe(struct plan_node *node, uint32_t type, uint32_t id,
 	return 0;
 }
 
-uint32_t plan_id_for_name(const char *title)
+uint32_t plan_control_id(const struct v4l2ev_node *node,
+			 const struct v4l2ev_record *record)
 {
+	const struct v4l2ev_control *control = record_control(node, record);
+	const char *title = field_text(record, FIELD_name);
 	char name[V4L2EV_NAME_SIZE];
 	uint32_t hash = 0;
 
+	if (control || !title || field_get(record, FIELD_id))
+		return field_integer(record, FIELD_id,
+				     control ? control->id : 0);
 	for (const char *c = v4l2ev_control_name(title, name); *c; c++)
 		hash = hash * 131 + (unsigned char)*c;
 	return NAMED_ID_BASE + hash % (ANY_ID - NAMED_ID_BASE);

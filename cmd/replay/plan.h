@@ -161,9 +161,13 @@ int plan_read(struct plan *plan, struct infile *infile,
 	      const struct plan_options *options);
 void plan_clear(struct plan *plan);
 
-/* An id for a control that was typed by name, where no node can give it one. */
+/*
+ * The id of @record's control, or 0. If it has only a name that @node, which
+ * may be NULL, does not know, one is made up, from NAMED_ID_BASE on.
+ */
 #define NAMED_ID_BASE 0xf0000000u
-uint32_t plan_id_for_name(const char *title);
+uint32_t plan_control_id(const struct v4l2ev_node *node,
+			 const struct v4l2ev_record *record);
 
 /*
  * For building one. These fail only for want of memory, and report it.

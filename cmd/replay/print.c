@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: MIT
 /* Replay without a device: the recording takes the path of watch's events. */
-#include <assert.h>
+#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <sys/queue.h>
 #include <unistd.h>
 
 #include "base/report.h"
@@ -12,288 +13,33 @@
 #include "replay/replay.h"
 #include "text/field.h"
 
-/*
- * --drain-every: events wait in queues that follow the kernel's rules. Nothing
- * in this part reports a failure.
- */
-
-#define MIN_SWEEP 16
-#define MAX_QUEUES 16384
+#define MAX_QUEUES 8192
 
 /* The handle that a slow program would have on one node. */
 struct slow_handle {
-	uint32_t number; /* tells it from the others */
-	struct v4l2ev_node *node; /* or NULL; follows the events taken */
+	struct v4l2ev_node *node; /* or NULL; follows the events read */
 	bool started;
 	bool dropped; /* the queues have dropped one of its events */
-	uint32_t sequence_base;
-	uint64_t lost; /* in the recording, since the last event was added */
+	uint32_t first_sequence;
+	uint32_t pending;
+	uint64_t raised; /* how many events so far, lost ones too */
+	uint64_t read; /* how many of them were printed, or counted as lost */
 };
 
-/* The ring carries the address of this, and drops it without telling. */
 struct waiting {
-	struct waiting *next;
+	TAILQ_ENTRY(waiting) link; /* in order of arrival */
+	STAILQ_ENTRY(waiting) queue_link;
 	struct slow_handle *handle;
+	uint64_t number; /* among those that its handle has raised */
 	struct v4l2ev_record *event;
 };
 
-struct slow_reader {
-	struct v4l2ev_ring *ring;
-	uint32_t depth;
-	struct waiting *first; /* in order of arrival, as in the ring */
-	struct waiting **end;
-	size_t count;
-	size_t sweep_count; /* at which dropped events are looked for */
-	struct v4l2ev_record *lost;
-	struct v4l2ev_record *taken;
-	bool taken_is_due; /* its "lost" record went first */
-	size_t queue_count;
-	struct queue_key {
-		uint32_t source;
-		uint32_t type;
-		uint32_t id;
-	} queues[MAX_QUEUES];
+/* One subscription's events. */
+struct queue {
+	uint32_t key[3]; /* node, type and id */
+	uint32_t count;
+	STAILQ_HEAD(, waiting) events;
 };
-
-static void drop_waiting(struct slow_reader *slow_reader, struct waiting **link)
-{
-	struct waiting *waiting = *link;
-
-	*link = waiting->next;
-	if (!*link)
-		slow_reader->end = link;
-	slow_reader->count--;
-	v4l2ev_record_free(waiting->event);
-	free(waiting);
-}
-
-static void slow_reader_free(struct slow_reader *slow_reader)
-{
-	if (!slow_reader)
-		return;
-	while (slow_reader->first)
-		drop_waiting(slow_reader, &slow_reader->first);
-	v4l2ev_record_free(slow_reader->taken);
-	v4l2ev_record_free(slow_reader->lost);
-	v4l2ev_ring_free(slow_reader->ring);
-	free(slow_reader);
-}
-
-static int slow_reader_new(uint32_t depth, struct slow_reader **created)
-{
-	struct slow_reader *slow_reader = calloc(1, sizeof(*slow_reader));
-
-	if (!slow_reader)
-		return -ENOMEM;
-	slow_reader->depth = depth;
-	slow_reader->end = &slow_reader->first;
-	slow_reader->sweep_count = MIN_SWEEP;
-	if (v4l2ev_ring_new(SIZE_MAX, &slow_reader->ring) ||
-	    v4l2ev_record_new(&slow_reader->lost)) {
-		slow_reader_free(slow_reader);
-		return -ENOMEM;
-	}
-	*created = slow_reader;
-	return 0;
-}
-
-/* Events from *@link up to @entry's are those that the ring has dropped. */
-static struct waiting *skip_to(struct slow_reader *slow_reader,
-			       struct waiting **link,
-			       const struct v4l2ev_ring_entry *entry)
-{
-	struct waiting *waiting = *(struct waiting *const *)entry->attachment;
-
-	while (*link && *link != waiting)
-		drop_waiting(slow_reader, link);
-	assert(*link);
-	return *link;
-}
-
-static void sweep(struct slow_reader *slow_reader)
-{
-	struct waiting **link = &slow_reader->first;
-	const struct v4l2ev_ring_entry *entry;
-	uint64_t cursor = 0;
-
-	while ((entry = v4l2ev_ring_peek(slow_reader->ring, &cursor)))
-		link = &skip_to(slow_reader, link, entry)->next;
-	slow_reader->sweep_count = 2 * slow_reader->count + MIN_SWEEP;
-}
-
-/* A control that was typed by name alone needs some id for its queue. */
-static uint32_t queue_id(const struct slow_handle *handle, uint32_t type,
-			 const struct v4l2ev_record *event)
-{
-	const char *title = field_text(event, FIELD_name);
-	const struct v4l2ev_control *control =
-		record_control(handle->node, event);
-
-	if (type != V4L2_EVENT_CTRL || !title || field_get(event, FIELD_id))
-		return field_integer(event, FIELD_id, 0);
-	return control ? control->id : plan_id_for_name(title);
-}
-
-static bool merges(uint32_t type)
-{
-	return type == V4L2_EVENT_CTRL || type == V4L2_EVENT_SOURCE_CHANGE;
-}
-
-static int add_queue(struct slow_reader *slow_reader, uint32_t source,
-		     const struct v4l2ev_event *event)
-{
-	if (slow_reader->queue_count == MAX_QUEUES)
-		return -E2BIG;
-	slow_reader->queues[slow_reader->queue_count++] =
-		(struct queue_key){ source, event->type, event->id };
-	return v4l2ev_ring_subscribe(slow_reader->ring, source, event->type,
-				     event->id, slow_reader->depth,
-				     merges(event->type) ? V4L2EV_RING_MERGE :
-							   0);
-}
-
-/* All are empty. A file may go on to other subscriptions without end. */
-static void drop_queues(struct slow_reader *slow_reader)
-{
-	while (slow_reader->queue_count) {
-		const struct queue_key *key =
-			&slow_reader->queues[--slow_reader->queue_count];
-
-		v4l2ev_ring_unsubscribe(slow_reader->ring, key->source,
-					key->type, key->id);
-	}
-}
-
-/* Queue a copy of @event. -E2BIG if that needs one queue too many. */
-static int slow_reader_add(struct slow_reader *slow_reader,
-			   struct slow_handle *handle,
-			   const struct v4l2ev_record *event)
-{
-	uint32_t changes = field_integer(event, FIELD_changes, 0);
-	struct waiting *waiting = calloc(1, sizeof(*waiting));
-	struct v4l2ev_event raw = { .lost = handle->lost };
-	int err;
-
-	if (!waiting || v4l2ev_record_copy(event, &waiting->event)) {
-		free(waiting);
-		return -ENOMEM;
-	}
-	waiting->handle = handle;
-	*slow_reader->end = waiting;
-	slow_reader->end = &waiting->next;
-	slow_reader->count++;
-
-	if (!handle->started)
-		handle->sequence_base =
-			field_integer(event, FIELD_sequence, raw.lost) -
-			raw.lost;
-	handle->started = true;
-	handle->lost = 0;
-
-	field_type(event, &raw.type);
-	raw.id = queue_id(handle, raw.type, event);
-	memcpy(raw.data, &changes, sizeof(changes));
-	do {
-		err = v4l2ev_ring_push(slow_reader->ring, handle->number, &raw,
-				       &waiting, sizeof(struct waiting *));
-	} while (err == -ENOENT &&
-		 !(err = add_queue(slow_reader, handle->number, &raw)));
-	if (!err && slow_reader->count >= slow_reader->sweep_count)
-		sweep(slow_reader);
-	return err;
-}
-
-/* What went before is now what the program saw last, not what was recorded. */
-static int derive_previous(struct slow_handle *handle,
-			   struct v4l2ev_record *event)
-{
-	static const enum field fields[] = { FIELD_previous,
-					     FIELD_previous_label,
-					     FIELD_previous_flags };
-
-	if (handle->node || handle->dropped)
-		for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
-			field_set(event, fields[i], NULL);
-	if (handle->node && v4l2ev_node_update(handle->node, event) == -ENOMEM)
-		return -ENOMEM;
-	return 0;
-}
-
-static int derive(struct slow_handle *handle,
-		  const struct v4l2ev_ring_entry *entry,
-		  struct v4l2ev_record *event)
-{
-	struct v4l2ev_value changes = { .kind = V4L2EV_VALUE_BITS };
-	uint32_t sequence;
-
-	handle->dropped |= entry->dropped > 0;
-	handle->sequence_base += entry->event.lost;
-	sequence = handle->sequence_base + entry->sequence;
-	memcpy(&changes.as.bits.mask, entry->event.data, sizeof(uint32_t));
-
-	if (field_set_integer(event, FIELD_sequence, sequence) ||
-	    field_set_integer(event, FIELD_pending, entry->pending) ||
-	    (merges(entry->event.type) && changes.as.bits.mask &&
-	     field_set(event, FIELD_changes, &changes)))
-		return -ENOMEM;
-	return derive_previous(handle, event);
-}
-
-static int describe_loss(struct slow_reader *slow_reader, uint64_t count)
-{
-	static const enum field shared[] = { FIELD_device, FIELD_entity,
-					     FIELD_sec, FIELD_nsec };
-	int err = field_start_lost(slow_reader->lost, NULL, 0, "kernel", count);
-
-	for (size_t i = 0; !err && i < ARRAY_SIZE(shared); i++)
-		err = field_set(slow_reader->lost, shared[i],
-				field_get(slow_reader->taken, shared[i]));
-	return err;
-}
-
-/*
- * Take the oldest event as a program would read it, after a "lost" record if it
- * follows a gap. Returns 1, or 0 if there is none. *@record lasts until the
- * next call.
- */
-static int slow_reader_take(struct slow_reader *slow_reader,
-			    const struct v4l2ev_record **record)
-{
-	struct v4l2ev_ring_entry *entry;
-	struct waiting *waiting;
-	uint64_t lost;
-	int err;
-
-	if (slow_reader->taken_is_due) {
-		slow_reader->taken_is_due = false;
-		*record = slow_reader->taken;
-		return 1;
-	}
-	err = v4l2ev_ring_pop(slow_reader->ring, &entry);
-	if (err == -EAGAIN && slow_reader->queue_count > MAX_QUEUES / 2)
-		drop_queues(slow_reader);
-	if (err)
-		return err == -EAGAIN ? 0 : err;
-
-	waiting = skip_to(slow_reader, &slow_reader->first, entry);
-	v4l2ev_record_free(slow_reader->taken);
-	slow_reader->taken = waiting->event;
-	waiting->event = NULL;
-	err = derive(waiting->handle, entry, slow_reader->taken);
-	drop_waiting(slow_reader, &slow_reader->first);
-
-	lost = entry->dropped + entry->event.lost;
-	free(entry);
-	if (!err && lost)
-		err = describe_loss(slow_reader, lost);
-	slow_reader->taken_is_due = lost > 0;
-	*record = lost ? slow_reader->lost : slow_reader->taken;
-	return err ? err : 1;
-}
-
-/*
- * Printing.
- */
 
 /* Recorded times count from the start of the file, and never go back. */
 struct playback {
@@ -302,7 +48,9 @@ struct playback {
 	struct session session; /* a node's data is its struct slow_handle */
 	struct output *output;
 	enum output_state state;
-	struct slow_reader *slow_reader; /* NULL without --drain-every */
+	TAILQ_HEAD(, waiting) waiting;
+	void *queues; /* a tree of those that have events */
+	size_t queue_count;
 	bool begun;
 	bool past_preamble;
 	bool past_initial;
@@ -366,29 +114,66 @@ static void put(struct playback *playback, const struct v4l2ev_record *record,
 		print(playback, record);
 }
 
-static int drain(struct playback *playback, uint64_t time)
-{
-	const struct v4l2ev_record *record = NULL;
-	int result = 0;
-
-	playback->drain_time = 0;
-	while (playback->slow_reader && is_running(playback) &&
-	       (result = slow_reader_take(playback->slow_reader, &record)) > 0)
-		put(playback, record, time);
-	return result < 0 ? out_of_memory() : 0;
-}
+/*
+ * --drain-every: events wait in queues that follow the kernel's rules.
+ */
 
 /* The handle of the last record's node. NULL, reported, on failure. */
 static struct slow_handle *get_handle(const struct playback *playback)
 {
 	struct session_node *node = playback->session.node;
-	struct slow_handle *handle = node->data;
 
-	if (!handle)
-		handle = node->data = check_memory(calloc(1, sizeof(*handle)));
-	if (handle)
-		handle->number = node->index;
-	return handle;
+	if (!node->data)
+		node->data =
+			check_memory(calloc(1, sizeof(struct slow_handle)));
+	return node->data;
+}
+
+static int compare_queues(const void *a, const void *b)
+{
+	const struct queue *first = a, *second = b;
+
+	return memcmp(first->key, second->key, sizeof(first->key));
+}
+
+/* The queue for @event, the last record. NULL, reported, on failure. */
+static struct queue *get_queue(struct playback *playback, uint32_t type,
+			       const struct v4l2ev_record *event)
+{
+	const struct session_node *node = playback->session.node;
+	const uint32_t id = type == V4L2_EVENT_CTRL ?
+				    plan_control_id(node->state, event) :
+				    field_integer(event, FIELD_id, 0);
+	const struct queue wanted = { { node->index, type, id } };
+	struct queue **found =
+		tfind(&wanted, &playback->queues, compare_queues);
+	struct queue *queue;
+
+	if (found)
+		return *found;
+	if (playback->queue_count++ == MAX_QUEUES) {
+		infile_reject(playback->infile,
+			      "more than %d subscriptions between two drains",
+			      MAX_QUEUES);
+		return NULL;
+	}
+	queue = malloc(sizeof(*queue));
+	if (queue) {
+		*queue = wanted;
+		STAILQ_INIT(&queue->events);
+	}
+	if (queue && tsearch(queue, &playback->queues, compare_queues))
+		return queue;
+	free(queue);
+	return check_memory(NULL);
+}
+
+static void drop(struct playback *playback, struct waiting *waiting)
+{
+	TAILQ_REMOVE(&playback->waiting, waiting, link);
+	waiting->handle->pending--;
+	v4l2ev_record_free(waiting->event);
+	free(waiting);
 }
 
 static int hold(struct playback *playback, struct slow_handle *handle,
@@ -396,16 +181,118 @@ static int hold(struct playback *playback, struct slow_handle *handle,
 {
 	const uint64_t period = playback->options->drain_period;
 	const uint64_t wait = period - playback->now % period;
-	const int err = slow_reader_add(playback->slow_reader, handle, event);
+	struct waiting *waiting;
+	struct queue *queue;
+	uint32_t type = 0;
+	int err = 0;
 
+	field_type(event, &type);
+	queue = get_queue(playback, type, event);
+	if (!queue)
+		return -ENOMEM;
+	waiting = calloc(1, sizeof(*waiting));
+	if (!waiting || v4l2ev_record_copy(event, &waiting->event)) {
+		free(waiting);
+		return out_of_memory();
+	}
 	if (__builtin_add_overflow(playback->now, wait, &playback->drain_time))
 		playback->drain_time = UINT64_MAX;
-	if (err == -E2BIG)
-		return infile_reject(
-			playback->infile,
-			"more than %d subscriptions between two drains",
-			MAX_QUEUES / 2);
+	if (!handle->started && field_get(event, FIELD_sequence))
+		handle->first_sequence =
+			field_integer(event, FIELD_sequence, 0) -
+			handle->raised;
+	handle->started = true;
+	handle->pending++;
+	waiting->handle = handle;
+	waiting->number = handle->raised++;
+	TAILQ_INSERT_TAIL(&playback->waiting, waiting, link);
+	STAILQ_INSERT_TAIL(&queue->events, waiting, queue_link);
+	if (queue->count < playback->options->depth) {
+		queue->count++;
+		return 0;
+	}
+
+	waiting = STAILQ_FIRST(&queue->events);
+	STAILQ_REMOVE_HEAD(&queue->events, queue_link);
+	if (type == V4L2_EVENT_CTRL || type == V4L2_EVENT_SOURCE_CHANGE)
+		err = parts_merge(STAILQ_FIRST(&queue->events)->event,
+				  waiting->event);
+	drop(playback, waiting);
+	handle->dropped = true;
 	return err ? out_of_memory() : 0;
+}
+
+/* What went before is now what the program saw last, not what was recorded. */
+static int derive_previous(struct slow_handle *handle,
+			   struct v4l2ev_record *event)
+{
+	if (handle->node || handle->dropped) {
+		field_set(event, FIELD_previous, NULL);
+		field_set(event, FIELD_previous_label, NULL);
+		field_set(event, FIELD_previous_flags, NULL);
+	}
+	if (handle->node && v4l2ev_node_update(handle->node, event) == -ENOMEM)
+		return -ENOMEM;
+	return 0;
+}
+
+/* Print that @count events were lost before @next, and at its place. */
+static int put_loss(struct playback *playback, uint64_t count,
+		    const struct v4l2ev_record *next, uint64_t time)
+{
+	static const enum field shared[] = { FIELD_device, FIELD_entity,
+					     FIELD_sec, FIELD_nsec };
+	struct v4l2ev_record *lost = NULL;
+	int err;
+
+	if (!count)
+		return 0;
+	err = v4l2ev_record_new(&lost) ?:
+		      field_start_lost(lost, NULL, 0, "kernel", count);
+	for (size_t i = 0; !err && i < ARRAY_SIZE(shared); i++)
+		err = field_set(lost, shared[i], field_get(next, shared[i]));
+	if (!err)
+		put(playback, lost, time);
+	v4l2ev_record_free(lost);
+	return err;
+}
+
+static int put_waiting(struct playback *playback, const struct waiting *waiting,
+		       uint64_t time)
+{
+	struct slow_handle *handle = waiting->handle;
+	struct v4l2ev_record *event = waiting->event;
+	const uint32_t sequence = handle->first_sequence + waiting->number;
+
+	if (put_loss(playback, waiting->number - handle->read, event, time) ||
+	    field_set_integer(event, FIELD_sequence, sequence) ||
+	    field_set_integer(event, FIELD_pending, handle->pending - 1) ||
+	    derive_previous(handle, event))
+		return out_of_memory();
+	handle->read = waiting->number + 1;
+	put(playback, event, time);
+	return 0;
+}
+
+/* Empty the queues, as the program would at @time. */
+static int drain(struct playback *playback, uint64_t time)
+{
+	struct waiting *next = TAILQ_FIRST(&playback->waiting);
+	int err = 0;
+
+	while (next) {
+		struct waiting *waiting = next;
+
+		next = TAILQ_NEXT(waiting, link);
+		if (!err && is_running(playback))
+			err = put_waiting(playback, waiting, time);
+		drop(playback, waiting);
+	}
+	tdestroy(playback->queues, free);
+	playback->queues = NULL;
+	playback->queue_count = 0;
+	playback->drain_time = 0;
+	return err;
 }
 
 /* Print a loss that no later event will bring along. */
@@ -413,21 +300,55 @@ static int put_last_loss(struct playback *playback,
 			 const struct session_node *node)
 {
 	struct slow_handle *handle = node->data;
-	struct v4l2ev_record *record = NULL;
+	struct v4l2ev_record *place = NULL;
 	int err;
 
-	if (!handle || !handle->lost)
+	if (!handle || handle->raised == handle->read)
 		return 0;
-	err = v4l2ev_record_new(&record) ||
-	      field_start_lost(record, node->state, playback->file_time,
-			       "kernel", handle->lost) ||
-	      (*node->name && field_set_text(record, FIELD_device, node->name));
-	if (!err)
-		put(playback, record, playback->now);
-	handle->lost = 0;
-	v4l2ev_record_free(record);
+	err = v4l2ev_record_new(&place) ||
+	      field_start(place, V4L2EV_RECORD_LOST, node->state,
+			  playback->file_time) ||
+	      (*node->name &&
+	       field_set_text(place, FIELD_device, node->name)) ||
+	      put_loss(playback, handle->raised - handle->read, place,
+		       playback->now);
+	handle->read = handle->raised;
+	v4l2ev_record_free(place);
 	return err ? out_of_memory() : 0;
 }
+
+/* Pass @record through the queues. Returns 1 if it is to be printed now. */
+static int queue(struct playback *playback, struct v4l2ev_record *record)
+{
+	struct slow_handle *handle = get_handle(playback);
+	int err = handle ? 0 : -ENOMEM;
+
+	if (!err && playback->drain_time &&
+	    playback->drain_time <= playback->now)
+		err = drain(playback, playback->drain_time);
+	if (err)
+		return err;
+
+	switch (v4l2ev_record_get_kind(record)) {
+	case V4L2EV_RECORD_EVENT:
+		if (!field_integer(record, FIELD_polled, false))
+			return hold(playback, handle, record);
+		return derive_previous(handle, record) ? out_of_memory() : 1;
+	case V4L2EV_RECORD_LOST:
+		handle->raised += field_integer(record, FIELD_count, 0);
+		return 0;
+	case V4L2EV_RECORD_GONE:
+		err = drain(playback, playback->now) ?:
+			      put_last_loss(playback, playback->session.node);
+		return err ? err : 1;
+	default:
+		return 1;
+	}
+}
+
+/*
+ * Each record in turn.
+ */
 
 static int take_device(struct playback *playback)
 {
@@ -439,7 +360,8 @@ static int take_device(struct playback *playback)
 		return err;
 	v4l2ev_node_free(handle->node);
 	handle->node = NULL;
-	if (playback->slow_reader && v4l2ev_node_copy(node, &handle->node))
+	if (playback->options->drain_period &&
+	    v4l2ev_node_copy(node, &handle->node))
 		return out_of_memory();
 	if (playback->state != OUTPUT_FAILED && !playback->timed_out)
 		playback->state = output_add_node(playback->output, node);
@@ -474,35 +396,6 @@ static bool is_starting_state(const struct v4l2ev_record *record)
 		!field_get(record, FIELD_handle));
 }
 
-/* Pass @record through the queues. Returns 1 if it is to be printed now. */
-static int queue(struct playback *playback, struct v4l2ev_record *record)
-{
-	struct slow_handle *handle = get_handle(playback);
-	int err = handle ? 0 : -ENOMEM;
-
-	if (!err && playback->drain_time &&
-	    playback->drain_time <= playback->now)
-		err = drain(playback, playback->drain_time);
-	if (err)
-		return err;
-
-	switch (v4l2ev_record_get_kind(record)) {
-	case V4L2EV_RECORD_EVENT:
-		if (!field_integer(record, FIELD_polled, false))
-			return hold(playback, handle, record);
-		return derive_previous(handle, record) ? out_of_memory() : 1;
-	case V4L2EV_RECORD_LOST:
-		handle->lost += field_integer(record, FIELD_count, 0);
-		return 0;
-	case V4L2EV_RECORD_GONE:
-		err = drain(playback, playback->now) ?:
-			      put_last_loss(playback, playback->session.node);
-		return err ? err : 1;
-	default:
-		return 1;
-	}
-}
-
 static int take_timed(struct playback *playback, struct v4l2ev_record *record)
 {
 	const struct session_node *node = playback->session.node;
@@ -521,7 +414,9 @@ static int take_timed(struct playback *playback, struct v4l2ev_record *record)
 	}
 
 	playback->past_initial |= node != NULL;
-	result = node && playback->slow_reader ? queue(playback, record) : 1;
+	result = node && playback->options->drain_period ?
+			 queue(playback, record) :
+			 1;
 	if (result > 0)
 		put(playback, record, playback->now);
 	return MIN(result, 0);
@@ -606,12 +501,6 @@ static enum status run(struct playback *playback)
 	const struct replay_options *options = playback->options;
 	int err;
 
-	if (options->drain_period &&
-	    slow_reader_new(options->depth, &playback->slow_reader)) {
-		out_of_memory();
-		return STATUS_TROUBLE;
-	}
-
 	/* Lines on the terminal are progress enough. */
 	infile_show_progress(playback->infile, !options->output.quiet &&
 						       !options->output.exec &&
@@ -634,11 +523,13 @@ enum status replay_print(const struct replay_options *options)
 	struct playback playback = { .options = options };
 	enum status status = STATUS_TROUBLE;
 
+	TAILQ_INIT(&playback.waiting);
 	if (!output_new(&options->output, &playback.output) &&
 	    !infile_open(options->path, false, &playback.infile))
 		status = run(&playback);
 
-	slow_reader_free(playback.slow_reader);
+	playback.state = OUTPUT_FAILED;
+	drain(&playback, 0);
 	for (size_t i = 0; i < playback.session.node_count; i++) {
 		struct slow_handle *handle = playback.session.nodes[i]->data;
 
