@@ -12,25 +12,92 @@ v4l2ev-replay - print a recording, or reproduce it on a device
 
 # DESCRIPTION
 
+With *--to*, *replay* repeats a recording's calls or writes on a device, tells
+whether the device did as recorded, and puts its settings back. Without, it
+prints the recording as *watch* or *trace* did, and needs no device.
+
+## Reporting a bug
+
+Trace the program that meets the bug, and check that the file brings it back:
+
+```
+sudo v4l2ev trace /dev/video0 -o bug.jsonl -- PROGRAM
+v4l2ev replay --to /dev/video0 --stream bug.jsonl
+v4l2ev plot -o bug.svg bug.jsonl
+```
+
+Send both files. The recording names the kernel, the driver, the programs and
+every control's value, and has no frame and no command line. For a program that
+is running already, leave out *-- PROGRAM* and end the trace with Ctrl-C.
+
+Without root, record with *v4l2ev watch -o bug.jsonl*. That holds the effects
+alone, so say which input, format and stream were used.
+
+## Reproducing a report
+
+Read the file, see what it would change, and run it on your own device:
+
+```
+v4l2ev replay bug.jsonl
+v4l2ev replay --to /dev/video2 --dry-run bug.jsonl
+v4l2ev replay --to /dev/video2 --stream bug.jsonl
+```
+
+Status 0 means that the device did as in the report. Status 1 comes with a
+kernel warning, or with the first difference: its line, its time since the first
+call or event, and both sides.
+
+```
+v4l2ev: bug.jsonl:7: video2 differs at 0.412 s: expected ctrl gain
+flags=inactive,volatile, got nothing
+```
+
+The kernel need not be the reporter's. Give *--to /dev/media0* for a pipeline of
+several nodes, *--loop 100* for a race, and *--bare* for a bug that goes away
+when the device is queried between the calls.
+
+## Bisecting a driver
+
+Record on a good kernel with *v4l2ev trace -o /tmp/good.jsonl*, and let
+*git bisect run* call a script like this one. Status 1 marks a commit as bad;
+125 skips one that cannot be judged.
+
+```
+#!/bin/sh
+driver=drivers/media/test-drivers/vivid
+make M=$driver modules || exit 125
+rmmod vivid
+insmod $driver/vivid.ko || exit 125
+
+v4l2ev replay --to /dev/video0 --stream --speed max /tmp/good.jsonl
+status=$?
+[ $status -eq 2 ] && exit 125
+exit $status
+```
+
+If the recording shows the bug instead, a reproduction is the bad outcome: end
+the script with *[ $status -eq 1 ]* in place of the last line.
+
+# FILE
+
 _FILE_ is a recording from *watch -o* or *trace -o*, their *--json* output, or a
 scenario that you typed; *-* is standard input.
 *v4l2ev-recording*(5) describes it. A last line that is cut short gives a
 warning. Other damage gives the file, the line and the cause. A Markdown fence
 round the records, and *>* quoting before them, are passed over.
 
-By itself, *replay* prints the file as *watch* or *trace* printed it. It needs
-no device, and its memory does not grow with the file.
-
-With *--to*, it repeats the recorded writes or calls on a device, prints the
-events that follow, and tells whether they are the recorded ones. It reads a
-pipe to its end first, into *TMPDIR* or _/tmp_, or into memory if it cannot write
-there.
+Printing takes no more memory for a longer file. With *--to*, the whole file is
+held in memory. A pipe is then read to its end first, into *TMPDIR* or _/tmp_, or
+into memory if *replay* cannot write there.
 
 # OPTIONS
 
 *-e*, *--event* _SPEC_
 	Only these events; see *v4l2ev*(1). For its effect with *--to*, see *What is
 	compared*.
+
+*-x*, *--exclude* _SPEC_
+	Leave these out.
 
 *--speed* _X_|*max*
 	Run at _X_ times the recorded pace, from the first event on. The default is
@@ -58,14 +125,16 @@ there.
 
 A full queue drops its oldest event and merges *changes* into the next.
 *sequence*, *pending* and the previous values are worked out anew. The *lost*
-records count both what the queues drop and what the recording had lost.
+records count both what the queues drop and what the recording had lost. Events
+of more than 8,192 subscriptions between two drains are refused.
 
 ## Reproducing
 
-*--to* [_NODE_=]_DEVICE_
+*--to*, *-d*, *--device* [_NODE_=]_DEVICE_
 	Reproduce the file on _DEVICE_. If it has several nodes, say which one goes
 	where, as in *--to video0=/dev/video2*, once for each; the others are left
-	out.
+	out. If _DEVICE_ is a media device, each recorded node goes to the entity of
+	the same name.
 
 *--loop* _N_
 	Do so _N_ times, each from the starting values, and stop at the first
@@ -83,7 +152,14 @@ records count both what the queues drop and what the recording had lost.
 	were cut short.
 
 *--stream*
-	Let STREAMON and STREAMOFF capture for real; see *REPLAYING CALLS*.
+	Let STREAMON, STREAMOFF and *read* capture for real; see *REPLAYING CALLS*.
+
+*--bare*
+	Make a file's calls and nothing between them: no query, no subscription and no
+	dequeue of *replay*'s own. Only the calls' results, what was granted and the
+	kernel's log are then judged. Events are not compared, nor is which event a
+	DQEVENT gives. Settings are saved before the first call and restored after
+	the last, and so another program's changes meanwhile are undone too.
 
 *--no-restore*
 	Leave the device as the replay left it. This also allows a write to a
@@ -96,11 +172,12 @@ records count both what the queues drop and what the recording had lost.
 # REPRODUCING
 
 The whole file is checked before the first write. Then *replay* saves the
-device's settings, selects the recorded input and sets the starting values. It
-writes on one handle, at the recorded times, and watches on another; on a
-mem2mem node, whose controls belong to a handle, these are the same. After each
-write it waits for a motor to arrive, reads all events and asks about the
-signal, so neither the speed nor a slow camera changes the result.
+device's settings, selects the recorded input, and sets the starting values and,
+for a trace, the starting formats. It writes on one handle, at the recorded
+times, and watches on another; on a mem2mem node, whose controls belong to a
+handle, these are the same. After each write it waits for a motor to arrive,
+reads all events and asks about the signal, so neither the speed nor a slow
+camera changes the result.
 
 After the last event it goes on watching until the time of the *end* record. At
 *--speed max* it stops once no event has come for 250 ms, or after 2 s.
@@ -111,11 +188,12 @@ put back.
 
 ## What is put back
 
-Afterwards, also when a signal or a closed pipe ends it, *replay* undoes what
-it changed, side effects included: controls, the input and output, the standard,
-timings, the audio input and output, capture, output, sliced VBI and pad
-formats, crop and compose rectangles, and the frame rate. It does so for each
-input that it has changed something on.
+Afterwards, also when a closed pipe or any signal but SIGKILL and those of a crash
+ends it, *replay* undoes what it changed, side effects included: controls, the
+input and output, the standard, timings, the audio input and output, capture,
+output, sliced VBI and pad formats, crop and compose rectangles, and the frame
+rate. It does so for each input that it has changed something on. If one cannot
+be selected again, it says so and puts back the rest.
 
 - What another program sets meanwhile stays, as does its choice of input.
 - A manual value goes back while its automatic mode is off, and then the mode.
@@ -136,6 +214,9 @@ if its control is writable and the device does not hold it already. A button is
 pressed each time, and so is a value written again where the recording has it
 again, as it can from uvcvideo. Pan and tilt, or red and blue balance, go in one
 call if they were recorded together. A typed value can be a menu's label.
+
+A *polled* value is neither written nor expected, and further events of its
+control are no difference.
 
 Everything else must follow by itself: read-only values, flags, ranges and the
 values they clamp, source changes, and the side effects of a write.
@@ -190,6 +271,13 @@ has to stream.
 With *-e*, only the named events are compared. If it names controls, only those
 are written, apart from the starting values.
 
+## On another kernel
+
+What the V4L2 core adds by itself is no difference: the flag
+*has_which_min_max*, and how many buffers it grants beyond those asked for. What
+the driver does differently is one. A control that only the recording or only the
+device has is named and not compared; it is an error only if the file writes it.
+
 ## What cannot be replayed
 
 Switching the input has no event of its own, so a switch in mid-recording is not
@@ -201,27 +289,35 @@ A replay ends where the recorded device went away.
 
 # REPLAYING CALLS
 
-If the file has *call* records, as one from *v4l2ev-trace*(1) does, nothing is
-inferred from its events. The calls are made in order and at their times, each
-on a handle that stands for the recorded one, and are printed among the events.
-Starting values, restoring and the quiet time are as above.
+If the file has *call* records, as one from *v4l2ev-trace*(1) does, they are made
+in order and at their times, each on a handle that stands for the recorded one,
+and are printed among the events. Starting values, restoring and the quiet time
+are as above. *-e* narrows the events that are compared, and not the calls.
 
-Only *open*, *close* and the ioctls that *trace* records by default are made,
-from their checked fields. Other calls are passed over, and so is one that a
-signal interrupted or that the kernel refused before reading its arguments. A
-call whose arguments were cut short, or a trace that lost records, is refused
-before the first change. *-e* narrows the events that are compared, and not the
-calls.
+Only the calls whose arguments *v4l2ev-recording*(5) lists are made, with *open*
+and *close*, whether they succeeded or failed. Others are passed over, and so is
+one that a signal interrupted or that the kernel refused before reading its
+arguments. A value that such a call has set is written as for a recording of
+*watch*; nothing else is inferred from events.
 
-A file with STREAMON or STREAMOFF needs *--stream*. Buffers are allocated at
-STREAMON, and the frames are discarded. After STREAMOFF the buffers are freed
-before the first other call that did not fail with EBUSY. Output and codec
-queues need the frames' data, which a trace does not hold, and are refused.
+A string or an array that a call's record lacks is taken from the event that
+follows. Any other call whose arguments were cut short, or a trace that lost
+records, is refused before the first change. A trace that only *missed* a probe
+may lack an event, so there one too many is no difference, and a warning says so.
+
+A file with STREAMON, STREAMOFF or *read* needs *--stream*. *replay* then passes
+the buffers round by itself, always with MMAP, and discards the frames. A stream
+that was running when the trace began is started before the first call. Output
+and codec queues need the frames' data, which a trace does not hold, and are
+refused.
+
+In a file without REQBUFS, buffers are allocated at STREAMON. After STREAMOFF
+they are freed before the first other call that did not fail with EBUSY.
 
 ## How calls are judged
 
-- Each call must succeed, or fail with the recorded *errno*. A failure that was
-  due to a call which is not recorded, such as REQBUFS or S_PRIORITY, differs.
+- Each call must succeed, or fail with the recorded *errno*. Where it has
+  *granted*, the driver must give the same answer.
 - Each subscription must give the recorded events in their order, and no others.
   Where one call raises several for one subscription, the kernel lets a reader
   see only the last, so that one and their number are compared. An event is
@@ -242,8 +338,7 @@ a motor's further reports are not compared. Nor is a read-only value that change
 by itself once a stream has started. If a control's flags differed from the
 recorded ones at the start, the event that makes them equal is no difference.
 
-A trace does not hold the format that the node had at its start. Where that
-matters, set it within the trace.
+*stream* records are not compared: frame counts and stalls depend on the machine.
 
 Calls can be typed, with the fields of *v4l2ev-recording*(5), and mixed with the
 events that must follow. Those with no *handle* share one.
@@ -283,52 +378,6 @@ v4l2ev replay --to /dev/video0 - <<EOF
 {"kind":"event","type":"source_change","signal":"no_signal"}
 EOF
 ```
-
-A difference names the line, the time since the first event, and both sides:
-
-```
-v4l2ev: bug.jsonl:7: video0 differs at 0.412 s: expected ctrl gain
-flags=inactive,volatile, got nothing
-```
-
-## Reporting a bug
-
-Trace the program that meets the bug, and check that the file brings it back:
-
-```
-sudo v4l2ev trace /dev/video0 -o bug.jsonl -- PROGRAM
-v4l2ev replay --to /dev/video0 --stream bug.jsonl
-v4l2ev plot -o bug.svg bug.jsonl
-```
-
-Send both files. The recording names the kernel, the driver, the programs and
-every control's value, and has no frame and no command line. For a program that
-is running already, leave out *-- PROGRAM* and end the trace with Ctrl-C.
-
-Without root, record with *v4l2ev watch -o bug.jsonl*. That holds the effects
-alone, so say which input, format and stream were used.
-
-## Bisecting a driver
-
-Record on a good kernel with *v4l2ev trace -o /tmp/good.jsonl*, and let
-*git bisect run* call a script like this one. Status 1 marks a commit as bad;
-125 skips one that cannot be judged.
-
-```
-#!/bin/sh
-driver=drivers/media/test-drivers/vivid
-make M=$driver modules || exit 125
-rmmod vivid
-insmod $driver/vivid.ko || exit 125
-
-v4l2ev replay --to /dev/video0 --stream --speed max /tmp/good.jsonl
-status=$?
-[ $status -eq 2 ] && exit 125
-exit $status
-```
-
-If the recording shows the bug instead, a reproduction is the bad outcome: end
-the script with *[ $status -eq 1 ]* in place of the last line.
 
 # SEE ALSO
 
