@@ -5,27 +5,6 @@
 load ../helpers
 load replay
 
-# call NAME [FIELDS]: print a typed call.
-call() {
-	echo "{\"kind\":\"call\",\"call\":\"$1\"${2:+,$2}}"
-}
-
-# write NAME VALUE [FIELDS]
-write() {
-	call S_CTRL "\"controls\":[{\"name\":\"$1\",\"value\":$2}]${3:+,$3}"
-}
-
-# trace FILE NODE COMMAND...
-trace() {
-	v4l2ev trace -q -o "$1" "$2" -- "${@:3}" >trace.out 2>trace.err
-}
-
-# vivid counts frames in a read-only control, and its first switch of the input
-# changes some flags for good.
-state() {
-	v4l2-ctl -d "$1" --get-input -V -P --get-crop -l | sed -E '/volatile|read-only/d; s/ flags=.*//'
-}
-
 @test "calls: typed ones are made, listed by --dry-run, and undone" {
 	local before
 	replug vivid
@@ -179,13 +158,6 @@ new_devices() {
 	assert_equal "$(state "$VIVID")" "$before"
 }
 
-on_fresh_vivid() {
-	local before
-	replug vivid
-	before=$(state "$VIVID")
-	reproduces --to "$VIVID" --stream "$@" && assert_equal "$(state "$VIVID")" "$before"
-}
-
 @test "calls: a trace of v4l2-ctl and GStreamer on vivid reproduces" {
 	replug vivid
 	prepare_gstreamer
@@ -214,7 +186,7 @@ on_fresh_webcam() {
 	local before
 	plug_webcam -m 300 exposure=300 zoom=150 contrast=9
 	before=$(webcam dump)
-	reproduces --to "$WEBCAM" --stream "$@" || return
+	reproduces --to "$WEBCAM" --stream "$@"
 	assert_contains "$(<"$WEBCAM_LOG")" 'SET_CUR commit'
 	assert_equal "$(webcam dump)" "$before"
 }
@@ -256,7 +228,7 @@ bisect() {
 		sed "s|/dev/video0|$BRIDGE|; s|/tmp/||" >script
 
 	# The bug needs a stream, and another program's change of input.
-	start "$V4L2EV" trace -o traced "$BRIDGE"
+	start "$V4L2EV" trace -o good.jsonl "$BRIDGE"
 	wait_for ready_or_ended
 	local tracer=$PID
 	OUT=stream.out ERR=stream.err start v4l2-ctl -d "$BRIDGE" --stream-mmap --stream-count=100000
@@ -264,9 +236,6 @@ bisect() {
 	v4l2-ctl -d "$BRIDGE" --silent -i 1
 	stop
 	PID=$tracer stop
-
-	# Under emulation, the frame timer can interrupt a probe and be missed.
-	grep -v '"missed"' traced >good.jsonl
 
 	bisect 0 none
 	bisect 1 silent-switch

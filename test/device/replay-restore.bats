@@ -128,3 +128,42 @@ output_settings() {
 	assert_contains "$(ls -l "/proc/$PID/fd")" "$PWD/#"
 	stop
 }
+
+is_set() {
+	[[ $(get_ctrl "$1" "$2") == "$3" ]]
+}
+
+@test "replay --to: any signal puts the device back, behind a stalled output too" {
+	{ typed contrast 10; typed contrast 20 '"sec":600'; } >scenario
+	before=$(get_ctrl "$BRIDGE" contrast)
+	mkfifo stalled
+	exec 8<>stalled
+	fill_pipe stalled
+
+	for run in out:USR1 out:RTMIN stalled:TERM stalled:ALRM; do
+		OUT=${run%:*} start "$V4L2EV" replay --to "$BRIDGE" scenario
+		wait_for is_set "$BRIDGE" contrast 10
+		stop "${run#*:}"
+		assert_equal "$(get_ctrl "$BRIDGE" contrast)" "$before"
+	done
+}
+
+@test "replay --to: controls are put back even if the input cannot be selected again" {
+	replug vivid
+	{
+		write integer_32_bits 5
+		call S_INPUT '"index":1'
+		write contrast 7
+		call S_INPUT '"index":1,"sec":600'
+	} >file
+	start "$V4L2EV" replay --to "$VIVID" file
+	local replay=$PID
+	wait_for file_has out 'contrast=7'
+	OUT=steps.out ERR=steps.err start "$TOOLS/steps" "$VIVID" buffers=2 say=1 pause
+	wait_for file_has steps.out 1
+
+	PID=$replay stop
+	assert_contains "$(<err)" 'input 0' busy
+	assert_contains "$(v4l2-ctl -d "$VIVID" -I -C integer_32_bits,contrast)" \
+		'input : 1' 'integer_32_bits: 0' 'contrast: 128'
+}

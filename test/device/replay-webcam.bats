@@ -9,7 +9,7 @@ load replay
 leaves_as_found() {
 	local before
 	before=$(webcam dump)
-	reproduces --to "$WEBCAM" "$@" || return
+	reproduces --to "$WEBCAM" "$@"
 	webcam settle
 	assert_equal "$(webcam dump)" "$before"
 }

@@ -53,10 +53,41 @@ settings() {
 	v4l2-ctl -d "$1" --get-input -V --get-crop -l | grep -v volatile
 }
 
-# each_run COUNT COMMAND...
+# each_run COUNT COMMAND...: not left of ||, where errexit would be off.
 each_run() {
 	local run
 	for ((run = 1; run <= $1; run++)); do
-		"${@:2}" || fail "in run $run" || return
+		echo "run $run"
+		"${@:2}"
 	done
+}
+
+# call NAME [FIELDS]: print a typed call.
+call() {
+	echo "{\"kind\":\"call\",\"call\":\"$1\"${2:+,$2}}"
+}
+
+# write NAME VALUE [FIELDS]
+write() {
+	call S_CTRL "\"controls\":[{\"name\":\"$1\",\"value\":$2}]${3:+,$3}"
+}
+
+# trace FILE NODE COMMAND...
+trace() {
+	v4l2ev trace -q -o "$1" "$2" -- "${@:3}" >trace.out 2>trace.err
+}
+
+# vivid counts frames in a read-only control, and its first switch of the input
+# changes some flags for good.
+state() {
+	v4l2-ctl -d "$1" --get-input -V -P --get-crop -l | sed -E '/volatile|read-only/d; s/ flags=.*//'
+}
+
+# on_fresh_vivid ARG...: the replay reproduces on a new vivid, and is undone.
+on_fresh_vivid() {
+	local before
+	replug vivid
+	before=$(state "$VIVID")
+	reproduces --to "$VIVID" --stream "$@"
+	assert_equal "$(state "$VIVID")" "$before"
 }
