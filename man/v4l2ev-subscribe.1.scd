@@ -116,7 +116,7 @@ A line has *"kind":"subscription"* and those of these fields that apply.
 *value*, *label*, *data*, *volatile*
 	A control's present value, whole; *volatile* is *true* or absent.
 
-*signal*, *width*, *height*, *fps*, *interlaced*
+*signal*, *no_edid*, *width*, *height*, *fps*, *interlaced*
 	The present signal.
 
 # EXIT STATUS

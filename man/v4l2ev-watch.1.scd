@@ -194,8 +194,8 @@ _/dev/null_ as its standard input. Stopping it is SIGTERM to every process of
 that session and of the sessions that its descendants lead, and SIGKILL two
 seconds later. Only a daemon escapes, which has left both the session and its
 parent. The next start waits until all have ended, and comes no sooner than 0.5 s
-after the last. The end of the run stops it at once. If *watch* itself gets SIGKILL, _COMMAND_ lives on, unless a service
-manager ends it.
+after the last. The end of the run stops it at once. If *watch* itself gets
+SIGKILL, _COMMAND_ lives on, unless a service manager ends it.
 
 A _COMMAND_ that ends by itself is noted, and does not end the run. It starts
 again at the next occasion: an event that says that the condition holds, a
@@ -207,8 +207,9 @@ be started, ends the run with status 2.
 _COMMAND_ gets these variables, spelled as under *FIELDS IN SCRIPTS*:
 
 - *V4L2EV_DEVICE*, the node's present name.
-- If *source_change* is watched, *V4L2EV_SIGNAL*, and for digital timings
-  *V4L2EV_WIDTH*, *V4L2EV_HEIGHT*, *V4L2EV_FPS* and *V4L2EV_INTERLACED*.
+- If *source_change* is watched, *V4L2EV_SIGNAL* and *V4L2EV_NO_EDID*, and for
+  digital timings *V4L2EV_WIDTH*, *V4L2EV_HEIGHT*, *V4L2EV_FPS* and
+  *V4L2EV_INTERLACED*.
 - The fields of the last event that said that the condition holds, or without
   *--while* of the last event.
 

@@ -243,9 +243,9 @@ int run_condition_add_record(struct run_condition *run_cond,
 static int pack_state(const struct node_state *node,
 		      struct variables *variables)
 {
-	static const enum field fields[] = { FIELD_signal, FIELD_width,
-					     FIELD_height, FIELD_fps,
-					     FIELD_interlaced };
+	static const enum field fields[] = { FIELD_signal,     FIELD_width,
+					     FIELD_height,     FIELD_fps,
+					     FIELD_interlaced, FIELD_no_edid };
 	struct v4l2ev_record *state = NULL;
 	int err = v4l2ev_record_copy(node->cause, &state);
 

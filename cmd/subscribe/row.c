@@ -157,22 +157,10 @@ static void add_control(struct emitter *line,
 {
 	emit_value(line, field_name(value_field(&control->value)),
 		   &control->value);
-	emit_text(line, "label", value_label(control, &control->value));
+	emit_text(line, field_name(FIELD_label),
+		  value_label(control, &control->value));
 	if (control->flags & V4L2_CTRL_FLAG_VOLATILE)
 		emit_boolean(line, "volatile", true);
-}
-
-static void add_signal(struct emitter *line, const struct v4l2ev_signal *signal)
-{
-	emit_text(line, "signal", v4l2ev_signal_name(signal->state));
-	if (!signal->width)
-		return;
-	emit_integer(line, "width", signal->width);
-	emit_integer(line, "height", signal->height);
-	if (signal->millihertz)
-		emit_real(line, "fps", signal->millihertz / 1000.0);
-	if (signal->interlaced)
-		emit_boolean(line, "interlaced", true);
 }
 
 int row_print_json(const struct row *row)
@@ -181,18 +169,20 @@ int row_print_json(const struct row *row)
 	struct emitter line = json_line_new("subscription");
 	char type[V4L2EV_NAME_SIZE];
 
-	emit_text(&line, "device", info->name);
-	emit_text(&line, "entity", info->entity);
-	emit_text(&line, "type", v4l2ev_type_format(row->type, type));
+	emit_text(&line, field_name(FIELD_device), info->name);
+	emit_text(&line, field_name(FIELD_entity), info->entity);
+	emit_text(&line, field_name(FIELD_type),
+		  v4l2ev_type_format(row->type, type));
 	if (!row->spec)
-		emit_integer(&line, "id", row->id);
-	emit_text(&line, "name", row->name && *row->name ? row->name : NULL);
+		emit_integer(&line, field_name(FIELD_id), row->id);
+	emit_text(&line, field_name(FIELD_name),
+		  row->name && *row->name ? row->name : NULL);
 	emit_boolean(&line, "accepted", row->accepted);
 	if (row->accepted || row->err)
-		emit_integer(&line, "errno", -row->err);
+		emit_integer(&line, field_name(FIELD_errno), -row->err);
 	emit_text(&line, "reason", row->reason);
 	if (row->accepted && row->asked)
-		emit_boolean(&line, "initial", row->initial);
+		emit_boolean(&line, field_name(FIELD_initial), row->initial);
 	for (enum field field = 0; field < FIELD_COUNT; field++)
 		if (get_private(row, field))
 			emit_value(&line, field_name(field),
@@ -200,6 +190,6 @@ int row_print_json(const struct row *row)
 	if (row->control)
 		add_control(&line, row->control);
 	if (row->has_signal)
-		add_signal(&line, &row->signal);
+		json_line_add_signal(&line, &row->signal);
 	return json_line_print(&line);
 }
