@@ -26,10 +26,11 @@ video2  vivid     HDMI 000-0  no signal: no EDID is loaded
 ```
 
 A line has the node, its driver, its name, the signal if the driver knows it, and
-the programs that have the node open. A node with several inputs goes by the name
-of the selected one. Below it is a path that stays the same when the node's
-number changes, if udev has made one: from _/dev/v4l/by-id_, or else from
-_/dev/v4l/by-path_.
+the programs that have the node open. A process that is not named after its
+executable shows both names: *main[308] (ustreamer)*. A node with several inputs
+goes by the name of the selected one. Below it is a path that stays the same when
+the node's number changes, if udev has made one: from _/dev/v4l/by-id_, or else
+from _/dev/v4l/by-path_.
 
 An empty line separates devices. A device is the nodes of one media graph, a
 sensor and its bridge for example, or else those of one piece of hardware.
@@ -71,7 +72,8 @@ reason, and with what is known without opening it.
 :  with *no_edid*, *width*, *height*, *fps* and *interlaced*, as a source change
    has them: see *v4l2ev-recording*(5)
 |  *holders*
-:  an array with *comm* and *pid* for each process that has the node open
+:  an array with *comm* and *pid* for each process that has the node open, and
+   *exe* if its executable has another name
 |  *holders_complete*
 :  false if some processes could not be seen
 |  *problem*

@@ -259,18 +259,22 @@ static const char *get_problem(const struct row *row)
 	}
 }
 
+/* The name of its executable, if its comm is another, such as "main". */
+static const char *get_other_name(const struct holder *holder,
+				  char exe[NAME_MAX + 1])
+{
+	holders_get_exe(holder->tid, exe, NAME_MAX + 1);
+	return *exe && strncmp(exe, holder->comm, sizeof(holder->comm) - 1) ?
+		       exe :
+		       NULL;
+}
+
 static int print_json(const struct table *table, const struct row *row)
 {
 	const struct query *query = row->query;
-	struct v4l2ev_record *signal = NULL;
-	struct emitter line;
+	struct emitter line = json_line_new("node");
+	char exe[NAME_MAX + 1];
 
-	if (v4l2ev_record_new(&signal) ||
-	    field_set_signal(signal, &query->signal)) {
-		v4l2ev_record_free(signal);
-		return out_of_memory();
-	}
-	line = json_line_new("node");
 	emit_text(&line, field_name(FIELD_device), row->location->name);
 	emit_text(&line, "path", row->location->path);
 	emit_text(&line, "stable_path", row->stable_path);
@@ -281,17 +285,14 @@ static int print_json(const struct table *table, const struct row *row)
 	emit_text(&line, "card", if_filled(query->capability.card));
 	emit_text(&line, "bus", if_filled(query->capability.bus_info));
 	emit_text(&line, field_name(FIELD_input), if_filled(query->input.name));
-	for (enum field field = 0; field < FIELD_COUNT; field++)
-		if (field_is_payload(field) && field_get(signal, field))
-			emit_value(&line, field_name(field),
-				   field_get(signal, field));
-	v4l2ev_record_free(signal);
+	json_line_add_signal(&line, &query->signal);
 
 	emit_open(&line, "holders", '[');
 	for (size_t i = 0; i < row->holder_count; i++) {
 		emit_open(&line, NULL, '{');
 		emit_text(&line, field_name(FIELD_comm), row->holders[i].comm);
 		emit_integer(&line, field_name(FIELD_pid), row->holders[i].pid);
+		emit_text(&line, "exe", get_other_name(&row->holders[i], exe));
 		emit_close(&line, '}');
 	}
 	emit_close(&line, ']');
@@ -305,16 +306,6 @@ static int length_of(const char *text)
 	return text ? (int)strlen(text) : 0;
 }
 
-/* A webcam has such a node beside the one that gives the picture. */
-static bool is_metadata(const struct query *query)
-{
-	const uint32_t capabilities = query->capability.device_caps;
-
-	return capabilities & V4L2_CAP_META_CAPTURE &&
-	       !(capabilities &
-		 (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_CAPTURE_MPLANE));
-}
-
 struct widths {
 	int node, driver, name;
 };
@@ -325,6 +316,7 @@ static void print_text(const struct row *row, const struct widths *widths)
 	const char *driver = get_driver(row), *problem = get_problem(row);
 	const int gap = widths->name - length_of(get_name(row)) + 2;
 	bool has_state = true;
+	char exe[NAME_MAX + 1];
 
 	printf("%-*s  ", widths->node, row->location->name);
 	print_escaped(stdout, driver ? driver : "", false);
@@ -337,7 +329,7 @@ static void print_text(const struct row *row, const struct widths *widths)
 	} else if (query->signal.state != V4L2EV_SIGNAL_UNKNOWN) {
 		printf("%*s", gap, "");
 		show_signal(stdout, &query->signal);
-	} else if (is_metadata(query)) {
+	} else if (query->metadata) {
 		printf("%*smetadata", gap, "");
 	} else {
 		has_state = false;
@@ -350,6 +342,11 @@ static void print_text(const struct row *row, const struct widths *widths)
 			       has_state ? "; " : "");
 		print_escaped(stdout, row->holders[i].comm, false);
 		printf("[%d]", row->holders[i].pid);
+		if (get_other_name(&row->holders[i], exe)) {
+			fputs(" (", stdout);
+			print_escaped(stdout, exe, false);
+			putchar(')');
+		}
 	}
 	if (row->stable_path) {
 		printf("\n%*s  ", widths->node, "");

@@ -26,6 +26,14 @@ struct answer {
 
 #define TERMINATE(text) ((text)[sizeof(text) - 1] = '\0')
 
+/* A camera has such a node beside the one that gives the picture. */
+static bool is_metadata(uint32_t capabilities)
+{
+	return capabilities & V4L2_CAP_META_CAPTURE &&
+	       !(capabilities &
+		 (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_CAPTURE_MPLANE));
+}
+
 /* Not v4l2ev_device_describe(), which reads every control. */
 static int ask(struct v4l2ev_device *device, struct query *query)
 {
@@ -33,12 +41,16 @@ static int ask(struct v4l2ev_device *device, struct query *query)
 	struct v4l2_input second = { .index = 1 };
 
 	ioctl(fd, VIDIOC_QUERYCAP, &query->capability);
-	if (!ioctl(fd, VIDIOC_G_INPUT, &query->input.index) &&
-	    !ioctl(fd, VIDIOC_ENUMINPUT, &query->input))
-		query->has_other_inputs = !ioctl(fd, VIDIOC_ENUMINPUT, &second);
 	TERMINATE(query->capability.driver);
 	TERMINATE(query->capability.card);
 	TERMINATE(query->capability.bus_info);
+	query->metadata = is_metadata(query->capability.device_caps);
+	if (query->metadata)
+		return 0;
+
+	if (!ioctl(fd, VIDIOC_G_INPUT, &query->input.index) &&
+	    !ioctl(fd, VIDIOC_ENUMINPUT, &query->input))
+		query->has_other_inputs = !ioctl(fd, VIDIOC_ENUMINPUT, &second);
 	TERMINATE(query->input.name);
 	return v4l2ev_device_get_signal(device, query->input.index,
 					&query->signal);

@@ -14,6 +14,7 @@ struct query {
 	pid_t pid; /* of the process that is still asking */
 	int err; /* -ETIME if the driver did not answer */
 	struct v4l2_capability capability;
+	bool metadata; /* it carries nothing else, so no more is asked */
 	struct v4l2_input input; /* the selected one */
 	bool has_other_inputs;
 	struct v4l2ev_signal signal;

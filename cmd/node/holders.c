@@ -4,6 +4,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -23,6 +24,20 @@ struct search {
 	struct holder holder;
 	bool denied;
 };
+
+void holders_get_exe(pid_t tid, char *name, size_t size)
+{
+	char path[64], target[PATH_MAX], *deleted;
+	ssize_t length;
+
+	snprintf(path, sizeof(path), "/proc/%d/exe", (int)tid);
+	length = readlink(path, target, sizeof(target) - 1);
+	target[length > 0 ? length : 0] = '\0';
+	deleted = strstr(target, " (deleted)");
+	if (deleted)
+		*deleted = '\0';
+	snprintf(name, size, "%s", basename(target));
+}
 
 ssize_t holders_read(pid_t pid, const char *file, char *text, size_t size)
 {

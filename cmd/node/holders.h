@@ -26,6 +26,9 @@ bool holders_find(holder_fn *found, void *context);
 bool holders_find_thread(pid_t pid, bool (*found)(void *context, pid_t tid),
 			 void *context);
 
+/* The file name of the executable, cut to @size; empty if it is unknown. */
+void holders_get_exe(pid_t tid, char *name, size_t size);
+
 /* The start of /proc/@pid/@file, terminated. Returns its length, or -1. */
 ssize_t holders_read(pid_t pid, const char *file, char *text, size_t size);
 

@@ -24,19 +24,21 @@ assert_row() {
 	local streamer=$PID
 	wait_for file_has out 1
 	# Two descriptors are one holder.
-	start sleep 600 7<"$BRIDGE" 8<"$BRIDGE"
-	wait_for file_has "/proc/$PID/comm" sleep
+	ln -s /bin/sleep main
+	start ./main 600 7<"$BRIDGE" 8<"$BRIDGE"
+	wait_for file_has "/proc/$PID/comm" main
 
 	run -0 --separate-stderr v4l2ev list
 	assert_equal "$stderr" ''
-	assert_row "$BRIDGE" "evtest HDMI 1920x1080i50; in use by sleep[$PID]"
+	assert_row "$BRIDGE" "evtest HDMI 1920x1080i50; in use by main[$PID] (sleep)"
 	assert_row "$SENSOR" 'evtest evtest-sensor no lock'
 	assert_row "$CODEC" 'evtest evtest-codec'
+	assert_match "$output" 'vivid-000-meta-cap +metadata'
 
 	v4l2ev list --json -d "$VIVID" "$BRIDGE" >json
 	assert_json json '[.device, .driver, .signal, .width, .fps, .interlaced, .holders, .holders_complete]' \
 		"[\"${VIVID##*/}\",\"vivid\",\"unknown\",null,null,null,[{\"comm\":\"steps\",\"pid\":$streamer}],true]" \
-		"[\"${BRIDGE##*/}\",\"evtest\",\"ok\",1920,50,true,[{\"comm\":\"sleep\",\"pid\":$PID}],true]"
+		"[\"${BRIDGE##*/}\",\"evtest\",\"ok\",1920,50,true,[{\"comm\":\"main\",\"pid\":$PID,\"exe\":\"sleep\"}],true]"
 }
 
 @test "list: groups a device's nodes, with their stable names" {
@@ -108,6 +110,8 @@ assert_row() {
 	run -0 v4l2ev list "$VIVID"
 	assert_match "$output" ' no signal: no EDID is loaded$'
 	run -0 v4l2ev list --json "$VIVID"
+	assert_contains "$output" '"signal":"no_signal","no_edid":true'
+	run -0 v4l2ev subscribe --json "$VIVID" -e source_change=3
 	assert_contains "$output" '"signal":"no_signal","no_edid":true'
 
 	for command in watch trace; do
