@@ -89,8 +89,8 @@ void advice_note_loopback(const struct v4l2ev_node *node)
 		v4l2ev_node_find_control_by_name(node, "keep_format");
 
 	/* With keep_format set, the format is fixed on purpose. */
-	if (!strcmp(info->driver, "v4l2 loopback") && keep &&
-	    !keep->value.as.integer && loopback_is_before_0_14())
+	if (!strcmp(info->driver, "v4l2 loopback") &&
+	    !(keep && keep->value.as.integer) && loopback_is_before_0_14())
 		report("%s: warning: while we have it open, this v4l2loopback can keep a new producer from setting another format; give all producers one format and set keep_format=1, or use version 0.14 or later",
 		       info->name);
 }

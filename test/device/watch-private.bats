@@ -47,6 +47,23 @@ teardown() {
 	assert_text out 'private+148897793 client_usage count=2' 'private+0 client_usage count=1'
 }
 
+# watch_loopback [VERSION]: with a sysfs in which that module is loaded.
+watch_loopback() {
+	mkdir -p module/v4l2loopback
+	: >module/v4l2loopback/initstate
+	[[ -z ${1-} ]] || echo "$1" >module/v4l2loopback/version
+	unshare --mount sh -c 'mount --bind module /sys/module && exec "$@"' - \
+		"$V4L2EV" watch "$BRIDGE" -e ctrl=hue -t 0 2>&1
+}
+
+@test "loopback: watch warns on the versions whose format an open handle pins" {
+	evtest_param 'pose=v4l2 loopback'
+	assert_contains "$(watch_loopback)" keep_format
+	assert_contains "$(watch_loopback 0.13.2)" keep_format
+	run -0 watch_loopback 0.15.0
+	assert_lacks "$output" keep_format
+}
+
 @test "private: omap3isp's statistics, on a sub-device" {
 	pose_as_omap3isp
 	start_watch "$SENSOR" -n 3 -e omap3isp_aewb,omap3isp_af,private+0x103
