@@ -63,9 +63,10 @@ writing. What an open handle does to some drivers cannot be avoided:
   or before Linux 6.17 at all.
 - Some drivers allow few handles: atomisp one, v4l2loopback ten. *watch* takes
   two where it can get them.
-- v4l2loopback before 0.14 forgets a producer that used *write*(2) only when the
-  last handle is closed, so the next one cannot set another format. *watch* and
-  *trace* warn of that, unless *keep_format* fixes the format anyway.
+- v4l2loopback before 0.14 may forget a producer, such as one that used
+  *write*(2), only when the last handle is closed, so the next one cannot set
+  another format. *watch* and *trace* warn of that, unless *keep_format* fixes
+  the format anyway.
 - Closing any node of saa7134 puts its tuner in standby.
 - A new handle has the usual priority for an instant. If another program holds
   the record priority, it keeps it until 0.1 s after that program has gone.
@@ -124,7 +125,7 @@ It is a decoder or an encoder.
 
 There is no such event.
 	Switching the input, setting the format and starting a stream have none of
-	their own.
+	their own. *v4l2ev-trace*(1) shows them.
 
 The program waits for the wrong thing.
 	Events wake POLLPRI, the exception set of *select*(2), and not POLLIN.
@@ -165,8 +166,9 @@ v4l2ev watch /dev/video0 -e source_change --time wall
 ```
 
 With *no signal* nothing arrives: the cable is out or the source is off. With
-*no lock* something arrives but is unstable. With *out of range* the receiver
-cannot take the source's mode.
+*no EDID is loaded* the source has not been told what to send: load one with
+*v4l2-ctl --set-edid*. With *no lock* something arrives but is unstable. With
+*out of range* the receiver cannot take the source's mode.
 
 ## Wait for a signal before capturing
 
@@ -296,6 +298,26 @@ v4l2ev watch /dev/video0 --until zoom_absolute=300 -t 30 -- \\
 A camera reports a move when it ends, long after the write has returned. With
 *--until* or *-t*, watching goes on after the command. Where the driver does not
 listen to an idle camera, *--until* polls the control.
+
+## Light a lamp while the camera is in use
+
+```
+v4l2ev trace /dev/video0 -e stream --exec 'case $V4L2EV_STATE in
+    started) echo 1;; stopped) echo 0;; esac >>/sys/class/leds/led0/brightness'
+```
+
+This needs root. It sees any program's stream, also one that ran before, and
+*V4L2EV_COMM* names the program.
+
+## Restart a program whose stream stalls
+
+```
+v4l2ev trace /dev/video0 -e stream \\
+    --exec '[ "$V4L2EV_STATE" != stalled ] || systemctl restart streamer'
+```
+
+This needs root. *V4L2EV_SIDE* tells whether the driver or the program stalled.
+To end at the first stall, use *--until state=stalled*.
 
 ## Read private events
 

@@ -476,9 +476,15 @@ static void report_no_control(const struct condition *condition,
 			      const struct v4l2ev_node *const *nodes,
 			      size_t count)
 {
+	const enum field field = schema_find_field(condition->name);
 	struct nearest nearest = { .word = condition->name };
 	const struct v4l2ev_control *control;
 
+	if (field == FIELD_state || field == FIELD_side) {
+		report("%s: no control '%s'; for a stream in a trace, add -e stream",
+		       condition->option, condition->name);
+		return;
+	}
 	for (size_t i = 0; i < count; i++)
 		for (size_t j = 0;
 		     (control = v4l2ev_node_get_control(nodes[i], j)); j++)

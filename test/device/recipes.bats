@@ -19,6 +19,7 @@ run_on() {
 	assert_match "$script" '^v4l2ev [a-z]+ /dev/media0'
 	script=\"$V4L2EV\"${script#v4l2ev}
 	[[ $script == *'&&'* ]] || script="exec $script"
+	script=${script//\/sys\/class\/leds\/led0/.}
 	PATH=$PWD:$PATH start sh -c "${script//\/dev\/media0/$1}"
 	wait_for ready_or_ended
 }
@@ -49,7 +50,7 @@ has_value() {
 }
 
 @test "recipes: each one on the page is run here" {
-	assert_equal "$(sed -n -E "s/^\t(recipe|unit) '(.*)' .*/\2/p" "$BATS_TEST_FILENAME" | uniq)" \
+	assert_equal "$(sed -n -E "s/^\t[^']*(recipe|unit) '(.*)' .*/\2/p" "$BATS_TEST_FILENAME" | uniq)" \
 		"$(sed -n 's/^## //p' "$PAGE")"
 }
 
@@ -183,6 +184,26 @@ has_width() {
 	webcam arrive
 	finish
 	assert_match "$(<out)" '^[^>]* ctrl zoom_absolute 100 -> 300( \(polled\))?$'
+}
+
+@test "recipes: a lamp and a watchdog follow a stream" {
+	local lamp watchdog
+
+	replug vivid
+	stand_in systemctl
+	OUT=lamp.out ERR=lamp.err recipe 'Light a lamp while the camera is in use' "$VIVID"
+	lamp=$PID
+	recipe 'Restart a program whose stream stalls' "$VIVID"
+	watchdog=$PID
+	OUT=steps.out ERR=steps.err start "$TOOLS/steps" "$VIVID" buffers=4 on take=5 pause
+	wait_for file_has calls 'restart streamer'
+	assert_lines brightness 1
+	stop KILL
+	wait_for file_has_lines brightness 2
+	assert_lines brightness 1 0
+	for PID in "$lamp" "$watchdog"; do
+		stop
+	done
 }
 
 @test "recipes: private events and a replug" {
