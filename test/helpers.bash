@@ -2,8 +2,8 @@
 # shellcheck shell=bash
 # shellcheck disable=SC2034 # variables are set here for the tests
 #
-# `load ../helpers` gives a device test its setup and teardown. A file with its
-# own calls device_setup and device_teardown from them.
+# `load ../helpers` gives a test its setup and teardown. A file with its own calls
+# device_setup and device_teardown from them, or in test/host common_setup.
 #
 # Starting a process is what takes time under emulation, so these helpers keep
 # to the shell's builtins where they can.
@@ -51,12 +51,16 @@ device_setup() {
 	reset_evtest
 }
 
-device_teardown() {
-	local file
+common_teardown() {
 	for PID in "${started[@]}"; do
 		kill -KILL "$PID" 2>/dev/null || continue
 		wait "$PID" 2>/dev/null || true
 	done
+}
+
+device_teardown() {
+	local file
+	common_teardown
 	# shellcheck disable=SC2119 # no options
 	[[ -z ${vivid_options-} ]] || reload_vivid
 	[[ -e $VIVID_DRIVER/vivid.0 ]] || plug vivid
@@ -70,11 +74,11 @@ device_teardown() {
 }
 
 setup() {
-	device_setup
+	if [[ $BATS_TEST_DIRNAME == */host ]]; then common_setup; else device_setup; fi
 }
 
 teardown() {
-	device_teardown
+	if [[ $BATS_TEST_DIRNAME == */host ]]; then common_teardown; else device_teardown; fi
 }
 
 # v4l2ev ARG...: the tool in the foreground, cut short if it hangs.

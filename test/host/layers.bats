@@ -5,12 +5,8 @@
 load ../helpers
 
 setup() {
-	cd "$BATS_TEST_TMPDIR" || return
+	common_setup
 	sources=()
-}
-
-teardown() {
-	:
 }
 
 # file PATH [CALLEE...]: PATH defines the function that it is named after.

@@ -6,15 +6,6 @@
 
 load ../helpers
 
-setup() {
-	cd "$BATS_TEST_TMPDIR" || return
-	started=()
-}
-
-teardown() {
-	((${#started[@]} == 0)) || kill -KILL "${started[@]}"
-}
-
 # record KIND FIELDS, event TYPE FIELDS and ctrl NAME FIELDS append to ./in.
 record() {
 	printf '{"kind":"%s"%s}\n' "$1" "${2:+,$2}" >>in

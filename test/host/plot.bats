@@ -7,13 +7,8 @@ load ../helpers
 load ../plot
 
 setup() {
-	cd "$BATS_TEST_TMPDIR" || return
-	started=()
+	common_setup
 	data=$TOP/test/data
-}
-
-teardown() {
-	((${#started[@]} == 0)) || kill -KILL "${started[@]}"
 }
 
 # at MILLISECONDS KIND [FIELDS]: append a record of video0 to ./in.

@@ -9,16 +9,12 @@
 load ../helpers
 
 setup() {
-	cd "$BATS_TEST_TMPDIR" || return
+	common_setup
 	sample=$TOP/test/data/format-1.jsonl
 	# The sample is older than the names of a gadget's requests.
 	text=sample.txt
 	sed 's/ length=26/& (GET_CUR probe)/' "$TOP/test/data/format-1.txt" >"$text"
 	grep -vE '^\{"kind":"(header|device|end)"' "$sample" >stream
-}
-
-teardown() {
-	:
 }
 
 # replays_as_sample FILE: in both forms, and with no warning.

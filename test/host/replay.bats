@@ -7,13 +7,8 @@
 load ../helpers
 
 setup() {
-	cd "$BATS_TEST_TMPDIR" || return
-	started=()
+	common_setup
 	vivid=$TOP/test/data/vivid.jsonl
-}
-
-teardown() {
-	((${#started[@]} == 0)) || kill "${started[@]}"
 }
 
 # ctrl NAME VALUE MILLISECONDS [FIELDS]

@@ -4,14 +4,6 @@
 
 load ../helpers
 
-setup() {
-	cd "$BATS_TEST_TMPDIR" || return
-}
-
-teardown() {
-	true
-}
-
 # refuses MESSAGE ARG...
 refuses() {
 	run -2 --separate-stderr v4l2ev stress "${@:2}"

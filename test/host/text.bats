@@ -4,14 +4,6 @@
 
 load ../helpers
 
-setup() {
-	cd "$BATS_TEST_TMPDIR" || return
-}
-
-teardown() {
-	:
-}
-
 # prints KIND: standard input has pairs of lines, a record's fields and its text.
 prints() {
 	local fields text

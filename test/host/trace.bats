@@ -5,14 +5,6 @@
 
 load ../helpers
 
-setup() {
-	cd "$BATS_TEST_TMPDIR" || return
-}
-
-teardown() {
-	:
-}
-
 # call PID COMM HANDLE NAME [MEMBERS]
 call() {
 	printf '{"kind":"call","device":"v","pid":%s,"comm":"%s","handle":%s,"call":"%s"%s}\n' \
