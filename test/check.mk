@@ -3,10 +3,11 @@
 # make deps        install the packages that building and testing need
 # make demo        boot the guest and show the tool at work
 # make check       the unit, host and device tests. TESTS='FILE...' picks some,
-#                  KERNEL=6.1 picks the guest's kernel, and GUEST=0 uses this
-#                  machine's vivid and no guest. GUESTS=N runs N guests at once
+#                  KERNEL=6.1 or KERNEL=newest picks the guest's kernel, and
+#                  GUEST=0 uses this machine's vivid and no guest. GUESTS=N runs
+#                  N guests at once
 # make check-asan  the host and device tests under ASan and UBSan
-# make check-tsan  the tests of watch's threads under ThreadSanitizer
+# make check-tsan  the device tests of watch and trace under ThreadSanitizer
 # make tools       the programs of test/tools, in build/tools
 # make check-unit  the unit tests under ASan and UBSan; UNIT=NAME picks some
 # make fuzz        every fuzzer for FUZZ_SECONDS; FUZZ=NAME picks some
@@ -85,7 +86,7 @@ check-asan:
 
 check-tsan:
 	@$(MAKE) check BUILD=$(BUILD)/tsan SANITIZE=thread CFLAGS='-O1 -g' \
-		TESTS='$(filter test/device/watch%,$(TESTS))'
+		TESTS='$(filter test/device/watch% test/device/trace%,$(TESTS))'
 
 fuzzers:
 	@$(MAKE) BUILD=$(BUILD)/fuzz CC=$(CLANG) CFLAGS='-O1 -g' \
