@@ -234,12 +234,11 @@ void check_once(struct test *test)
 
 void check_no_change(struct test *test)
 {
-	const char *driver = v4l2ev_node_get_info(test->dut->node)->driver;
 	struct writer writer;
 	int64_t value;
 	int err;
 
-	if (strcmp(driver, "uvcvideo") == 0)
+	if (dut_reports_every_write(test->dut))
 		skip(test, "uvcvideo raises an event for every write");
 	writer = need_writer(test);
 	if (writer.control->flags & V4L2_CTRL_FLAG_EXECUTE_ON_WRITE)
@@ -314,16 +313,21 @@ static size_t sample_events(struct test *test,
 	return count;
 }
 
+/* Garbage depends on the path through the driver, so try every control. */
 void check_reserved(struct test *test)
 {
 	struct v4l2_event events[1 + CHANGES];
 	size_t count = sample_events(test, events);
+	const struct v4l2ev_control *control;
+	int fd = handle_open(test);
 
 	for (size_t n = 0; n < count; n++)
-		for (size_t i = 0; i < ARRAY_SIZE(events[n].reserved); i++)
-			if (events[n].reserved[i])
-				fail(test, "zero", "reserved[%zu] is %#x", i,
-				     events[n].reserved[i]);
+		expect_unused_zero(test, &events[n]);
+	for (size_t i = 0; (control = dut_get_control(test->dut, i)); i++)
+		if (!handle_subscribe(test, fd, V4L2_EVENT_CTRL, control->id,
+				      V4L2_EVENT_SUB_FL_SEND_INITIAL) &&
+		    handle_take(test, fd, &events[0]))
+			expect_unused_zero(test, &events[0]);
 }
 
 void check_timestamps(struct test *test)

@@ -24,21 +24,16 @@ struct frame_stats {
 static int open_subscribed(struct test *test, uint32_t type)
 {
 	const struct selection *selection = &test->dut->selection;
-	char name[V4L2EV_NAME_SIZE];
+	int fd;
 
-	v4l2ev_type_format(type, name);
-	for (size_t i = 0; i < selection->count; i++) {
-		int fd;
-
-		if (selection->choices[i].type != type)
-			continue;
-		fd = handle_open(test);
-		if (handle_subscribe(test, fd, type, selection->choices[i].id,
-				     0))
-			skip(test, "the node has no %s events", name);
-		return fd;
-	}
-	skip(test, "%s is not selected", name);
+	need_event_type(test, type);
+	fd = handle_open(test);
+	for (size_t i = 0; i < selection->count; i++)
+		if (selection->choices[i].type == type &&
+		    !handle_subscribe(test, fd, type, selection->choices[i].id,
+				      0))
+			break;
+	return fd;
 }
 
 static void add_interval(struct frame_stats *stats, uint64_t interval)
@@ -71,6 +66,7 @@ static void verify_frame_sync(struct test *test, struct frame_stats *stats,
 static void add_event(struct test *test, struct frame_stats *stats,
 		      const struct v4l2_event *event)
 {
+	expect_unused_zero(test, event);
 	if (event->type == V4L2_EVENT_VSYNC &&
 	    event->u.vsync.field > V4L2_FIELD_INTERLACED_BT)
 		fail(test, "one of enum v4l2_field", "field %u",

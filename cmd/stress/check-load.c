@@ -20,6 +20,10 @@
 #define LISTEN_MSEC 20
 #define MAX_DEQUEUES 8
 
+/* So few, that the threads on one handle often work on the same one. */
+#define SHARED_EVENTS 2
+#define MAX_SHARED_TIME (2 * NSEC_PER_SEC)
+
 /* On a slow machine the load runs longer, until it has done this much. */
 #define MIN_OPERATIONS 2000
 #define MAX_OVERTIME (5 * NSEC_PER_SEC)
@@ -52,6 +56,17 @@ struct churn {
 	struct churn_member members[];
 };
 
+/* The index of an accepted event, or else their count. */
+static size_t find_event(const struct load *load, uint32_t type, uint32_t id)
+{
+	size_t i = 0;
+
+	while (i < load->accepted_count &&
+	       (load->accepted[i].type != type || load->accepted[i].id != id))
+		i++;
+	return i;
+}
+
 /* Half of the time a control that is being written, so that events come. */
 static size_t pick_event(struct churn *churn)
 {
@@ -60,29 +75,35 @@ static size_t pick_event(struct churn *churn)
 
 	if (dut->ctrl_count && random_below(&churn->random, 2)) {
 		size_t ctrl = random_below(&churn->random, dut->ctrl_count);
+		size_t index =
+			find_event(load, V4L2_EVENT_CTRL, dut->ctrls[ctrl].id);
 
-		for (size_t i = 0; i < load->accepted_count; i++)
-			if (load->accepted[i].type == V4L2_EVENT_CTRL &&
-			    load->accepted[i].id == dut->ctrls[ctrl].id)
-				return i;
+		if (index < load->accepted_count)
+			return index;
 	}
 	return random_below(&churn->random, load->accepted_count);
+}
+
+/* To an event that the node has accepted before, with random flags. */
+static void subscribe_again(struct test *test, int fd,
+			    const struct choice *choice, uint64_t *random)
+{
+	uint32_t flags = (uint32_t)random_below(random, 4);
+	char name[V4L2EV_NAME_SIZE];
+	int err = handle_subscribe(test, fd, choice->type, choice->id, flags);
+
+	if (err)
+		fail(test, "a subscription that succeeded before succeeds",
+		     "%s, id %#x: %s", v4l2ev_type_format(choice->type, name),
+		     choice->id, strerror(-err));
 }
 
 static void subscribe(struct churn *churn, struct churn_member *member)
 {
 	size_t index = pick_event(churn);
-	const struct choice *choice = &churn->load->accepted[index];
-	uint32_t flags = (uint32_t)random_below(&churn->random, 4);
-	char name[V4L2EV_NAME_SIZE];
-	int err = handle_subscribe(churn->test, member->fd, choice->type,
-				   choice->id, flags);
 
-	if (err)
-		fail(churn->test,
-		     "a subscription that succeeded before succeeds",
-		     "%s, id %#x: %s", v4l2ev_type_format(choice->type, name),
-		     choice->id, strerror(-err));
+	subscribe_again(churn->test, member->fd, &churn->load->accepted[index],
+			&churn->random);
 	member->subscribed[index] = true;
 }
 
@@ -102,31 +123,27 @@ static void forget_subscriptions(struct churn *churn,
 	       churn->load->accepted_count * sizeof(*member->subscribed));
 }
 
-static bool is_subscribed(const struct churn *churn,
-			  const struct churn_member *member,
-			  const struct v4l2_event *event)
+static _Noreturn void fail_unsubscribed(struct test *test,
+					const struct v4l2_event *event)
 {
-	const struct load *load = churn->load;
+	char name[V4L2EV_NAME_SIZE];
 
-	for (size_t i = 0; i < load->accepted_count; i++)
-		if (load->accepted[i].type == event->type &&
-		    load->accepted[i].id == event->id)
-			return member->subscribed[i];
-	return false;
+	fail(test, "only events that were subscribed to", "%s, id %#x",
+	     v4l2ev_type_format(event->type, name), event->id);
 }
 
 static void dequeue(struct churn *churn, struct churn_member *member)
 {
 	struct test *test = churn->test;
-	char name[V4L2EV_NAME_SIZE];
 	struct v4l2_event event;
 
 	for (int n = 0;
 	     n < MAX_DEQUEUES && handle_take(test, member->fd, &event); n++) {
-		if (!is_subscribed(churn, member, &event))
-			fail(test, "only events that were subscribed to",
-			     "%s, id %#x", v4l2ev_type_format(event.type, name),
-			     event.id);
+		size_t index = find_event(churn->load, event.type, event.id);
+
+		if (index == churn->load->accepted_count ||
+		    !member->subscribed[index])
+			fail_unsubscribed(test, &event);
 		expect_sequence(test, &member->next_sequence, &event);
 		test->outcome->events++;
 	}
@@ -442,14 +459,19 @@ static void allow_descriptors(void)
 	}
 }
 
-/* Returns the time that it took. */
-static uint64_t listen_meanwhile(struct load *load,
-				 struct load_listener *listener)
+/* Write and listen for @duration, then stop. Returns the time taken. */
+static uint64_t run_writers(struct load *load, struct load_listener *listener,
+			    uint64_t duration)
 {
 	struct test *test = load->test;
-	uint64_t duration = test->dut->duration;
-	uint64_t start = clock_now();
-	uint64_t elapsed;
+	uint64_t start, elapsed;
+
+	for (size_t i = 0; i < listener->writer_count; i++)
+		listener->writers[i].thread = start_thread(
+			test, writer_thread, &listener->writers[i]);
+	load->operations = 0;
+	test->outcome->events = 0;
+	start = clock_now();
 
 	do {
 		if (!listen_once(listener))
@@ -463,6 +485,8 @@ static uint64_t listen_meanwhile(struct load *load,
 	} while (elapsed < duration || (load->operations < MIN_OPERATIONS &&
 					elapsed - duration < MAX_OVERTIME));
 	load->stop = true;
+	for (size_t i = 0; i < listener->writer_count; i++)
+		pthread_join(listener->writers[i].thread, NULL);
 	return elapsed;
 }
 
@@ -512,21 +536,128 @@ void check_load(struct test *test)
 
 	for (unsigned int i = 0; i < threads; i++)
 		churns[i] = churn_start(&load, (load.handles + i) / threads);
-	for (size_t i = 0; i < listener.writer_count; i++)
-		listener.writers[i].thread =
-			start_thread(test, writer_thread, &listener.writers[i]);
-	load.operations = 0;
-	test->outcome->events = 0;
-
-	elapsed = listen_meanwhile(&load, &listener);
-
-	for (size_t i = 0; i < listener.writer_count; i++)
-		pthread_join(listener.writers[i].thread, NULL);
+	elapsed = run_writers(&load, &listener, dut->duration);
 	for (unsigned int i = 0; i < threads; i++)
 		churn_join(churns[i]);
 	for (size_t i = 0; i < listener.writer_count; i++)
 		expect_final_value(&listener, &listener.writers[i]);
+	if (!test->outcome->events)
+		skip(test, "no event came during the load");
 	add_figures(&load, &listener, elapsed);
+	free(listener.writers);
+	free(load.accepted);
+}
+
+/* One of several threads that work on one handle. */
+struct sharer {
+	struct load *load;
+	int fd;
+	pthread_t thread;
+	uint64_t random;
+};
+
+static void *sharer_thread(void *data)
+{
+	struct sharer *sharer = data;
+	struct load *load = sharer->load;
+	struct test *test = load->test;
+	uint32_t next_sequence = 0;
+
+	for (; !load->stop; load->operations++) {
+		const struct choice *choice = &load->accepted[random_below(
+			&sharer->random, load->accepted_count)];
+		uint64_t percent = random_below(&sharer->random, 100);
+		struct v4l2_event event;
+
+		if (percent < 40) {
+			subscribe_again(test, sharer->fd, choice,
+					&sharer->random);
+		} else if (percent < 70) {
+			handle_unsubscribe(test, sharer->fd, choice->type,
+					   choice->id);
+		} else if (percent < 75) {
+			handle_unsubscribe(test, sharer->fd, V4L2_EVENT_ALL, 0);
+		} else if (handle_take(test, sharer->fd, &event)) {
+			if (find_event(load, event.type, event.id) ==
+			    load->accepted_count)
+				fail_unsubscribed(test, &event);
+			expect_sequence(test, &next_sequence, &event);
+			test->outcome->events++;
+		}
+	}
+	return NULL;
+}
+
+/* Keep the control that is being written, if there is one, and a few others. */
+static void choose_shared_events(struct load *load,
+				 const struct load_listener *listener)
+{
+	size_t index =
+		listener->writer_count ?
+			find_event(load, V4L2_EVENT_CTRL,
+				   listener->writers[0].writer.ctrl->id) :
+			0;
+
+	if (index >= SHARED_EVENTS && index < load->accepted_count)
+		load->accepted[0] = load->accepted[index];
+	load->accepted_count = MIN(load->accepted_count, SHARED_EVENTS);
+}
+
+/* The handle's lists must be intact after the threads have ended. */
+static void expect_intact(struct load *load, int fd,
+			  struct load_listener *listener)
+{
+	struct test *test = load->test;
+	struct writer writer;
+	unsigned int count;
+
+	handle_unsubscribe(test, fd, V4L2_EVENT_ALL, 0);
+	count = handle_drain(test, fd, NULL);
+	if (count || handle_poll(test, fd, POLLPRI, 0) & POLLPRI)
+		fail(test, "an empty queue after unsubscribing", "%s",
+		     count ? "an event" : "POLLPRI");
+
+	if (!listener->writer_count)
+		return;
+	expect_final_value(listener, &listener->writers[0]);
+	if (!writer_find(test, &writer))
+		return;
+	handle_listen(test, fd, writer.ctrl->id, 0);
+	writer_deliver(&writer, fd, NULL);
+}
+
+void check_shared_handle(struct test *test)
+{
+	struct load_listener listener = { .test = test, .fd = -1 };
+	struct load load = { .test = test };
+	struct sharer sharers[CHURN_THREADS];
+	int fd;
+
+	find_accepted(&load);
+	fd = handle_open(test);
+
+	/* Three spare handles are enough for the listener and one writer. */
+	prepare_writers(&load, &listener, count_handles(test, 3));
+	choose_shared_events(&load, &listener);
+	for (size_t i = 0; i < CHURN_THREADS; i++) {
+		sharers[i] = (struct sharer){
+			.load = &load,
+			.fd = fd,
+			.random = random_below(&test->random, UINT64_MAX),
+		};
+		sharers[i].thread =
+			start_thread(test, sharer_thread, &sharers[i]);
+	}
+	run_writers(&load, &listener,
+		    MIN(test->dut->duration / 8, MAX_SHARED_TIME));
+	for (size_t i = 0; i < CHURN_THREADS; i++)
+		pthread_join(sharers[i].thread, NULL);
+
+	expect_intact(&load, fd, &listener);
+	if (!test->outcome->events)
+		skip(test, "no event came during the load");
+
+	add_figure(test, "operations", (double)load.operations);
 	free(listener.writers);
 	free(load.accepted);
 }

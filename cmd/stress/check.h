@@ -8,12 +8,21 @@
 
 typedef void check_function(struct test *test);
 
+/* What a check has to do with --stream. */
+enum stream_use {
+	STREAM_MEANWHILE, /* a capture runs in the background */
+	STREAM_NEVER,
+	STREAM_CAPTURE, /* it takes --stream, and starts the capture itself */
+	STREAM_CODEC, /* it takes --stream and a stateful codec */
+};
+
 struct check {
 	const char *name;
 	check_function *run;
 	const char *rule;
 	unsigned int variant; /* for a function that serves several checks */
-	bool captures; /* by itself, so --stream must not do so for it */
+	enum stream_use stream;
+	bool triggers; /* it may run the command of --trigger */
 };
 
 /* Walk the checks in the order in which they run. NULL past the last. */
@@ -32,6 +41,9 @@ check_function check_initial, check_initial_class, check_change,
 	check_every_handle, check_payload, check_once, check_no_change,
 	check_no_echo, check_feedback, check_reserved, check_timestamps;
 
+/* check-write.c */
+check_function check_batch, check_side_effects, check_volatile;
+
 /* check-overflow.c */
 check_function check_depth, check_overflow_last, check_overflow_merge,
 	check_overflow_sequence, check_overflow_quiet, check_pending;
@@ -46,7 +58,19 @@ check_function check_frame_events;
 /* check-stream.c */
 check_function check_stream_survive, check_stream_wake, check_stream_grabbed;
 
+/* check-source.c */
+check_function check_source, check_source_stream;
+
+/* check-codec.c */
+check_function check_codec_headers, check_codec_resolution, check_codec_drain,
+	check_codec_resume, check_codec_drain_empty, check_codec_wake,
+	check_codec_isolation;
+
 /* check-load.c */
-check_function check_load;
+check_function check_shared_handle, check_load;
+
+/* check-node.c. The probe is no check: it fills in the types and the codec. */
+check_function check_probe, check_subscribe_types, check_other_events,
+	check_unplug;
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <linux/videodev2.h>
+#include <string.h>
 
 #include "base/report.h"
 #include "common/kernel.h"
@@ -19,6 +20,14 @@ static const uint32_t picture_controls[] = {
 	V4L2_CID_HUE,	     V4L2_CID_SHARPNESS,     V4L2_CID_GAMMA,
 	V4L2_CID_GAIN,	     V4L2_CID_ANALOGUE_GAIN, V4L2_CID_DIGITAL_GAIN,
 };
+
+bool control_is_picture(uint32_t id)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(picture_controls); i++)
+		if (picture_controls[i] == id)
+			return true;
+	return false;
+}
 
 bool control_is_scalar(const struct v4l2ev_control *control)
 {
@@ -66,6 +75,17 @@ static const char *why_not_writable(const struct v4l2ev_node *node,
 	return NULL;
 }
 
+/* Whether the device chooses the value, and should ignore a write. */
+static bool ignores_writes(const struct v4l2ev_control *control)
+{
+	return ctrl_is_automatic(control->id, control->flags) &&
+	       control->type == V4L2_CTRL_TYPE_INTEGER &&
+	       control->value.kind == V4L2EV_VALUE_INTEGER &&
+	       !(control->flags &
+		 (V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_GRABBED |
+		  V4L2_CTRL_FLAG_DISABLED | V4L2_CTRL_FLAG_EXECUTE_ON_WRITE));
+}
+
 static void add_ctrl(struct dut *dut, const struct v4l2ev_control *control,
 		     bool named)
 {
@@ -101,7 +121,13 @@ static void choose_ctrls(struct dut *dut)
 		const struct v4l2ev_control *control =
 			v4l2ev_node_find_control(dut->node, choice->id);
 
-		if (choice->type == V4L2_EVENT_CTRL && choice->exact && control)
+		if (choice->type != V4L2_EVENT_CTRL || !control)
+			continue;
+		if (ignores_writes(control) &&
+		    (choice->exact || control_is_picture(control->id)) &&
+		    dut->automatic_count < MAX_TEST_CTRLS)
+			dut->automatic[dut->automatic_count++] = control;
+		else if (choice->exact)
 			add_ctrl(dut, control, true);
 	}
 
@@ -142,13 +168,7 @@ static void drop_intrusive(struct dut *dut)
 int dut_select(struct dut *dut, const struct specs *specs)
 {
 	const struct v4l2ev_node *node = dut->node;
-	const char *why =
-		dut->stream ? stream_obstacle(node, stream_type(node)) : NULL;
 
-	if (why) {
-		report("%s: cannot use --stream: %s", dut->location->name, why);
-		return -EINVAL;
-	}
 	if (!specs_check(specs, &node, 1))
 		return -EINVAL;
 	if (specs_select(specs, node, &dut->selection))
@@ -158,6 +178,97 @@ int dut_select(struct dut *dut, const struct specs *specs)
 	if (!node_is_mem2mem(dut->node))
 		choose_ctrls(dut);
 	return 0;
+}
+
+bool dut_is_stateful_codec(const struct dut *dut)
+{
+	return dut->codec == CODEC_DECODER || dut->codec == CODEC_ENCODER;
+}
+
+static const char *why_no_stream(const struct dut *dut)
+{
+	if (dut->input.count && dut->codec != CODEC_DECODER)
+		return "--input is for a stateful decoder, and this is none";
+	if (dut->codec == CODEC_DECODER && !dut->input.count &&
+	    !dut->encoder_format)
+		return "the driver has no encoder for this decoder; give it --input FILE";
+	if (dut->codec == CODEC_STATELESS)
+		return "a stateless codec needs a program that parses the video";
+	if (dut_is_stateful_codec(dut))
+		return NULL;
+	return stream_obstacle(dut->node, stream_type(dut->node));
+}
+
+bool dut_can_stream(const struct dut *dut)
+{
+	const char *why = dut->stream ? why_no_stream(dut) : NULL;
+
+	if (why)
+		report("%s: cannot use --stream: %s", dut->location->name, why);
+	return !why;
+}
+
+bool dut_reports_every_write(const struct dut *dut)
+{
+	return strcmp(v4l2ev_node_get_info(dut->node)->driver, "uvcvideo") == 0;
+}
+
+struct event_type *dut_find_type(struct dut *dut, uint32_t type)
+{
+	for (size_t i = 0; i < dut->type_count; i++)
+		if (dut->types[i].type == type)
+			return &dut->types[i];
+	return NULL;
+}
+
+bool dut_type_has_checks(const struct dut *dut, uint32_t type)
+{
+	return type == V4L2_EVENT_CTRL || type == V4L2_EVENT_VSYNC ||
+	       type == V4L2_EVENT_FRAME_SYNC ||
+	       type == V4L2_EVENT_SOURCE_CHANGE ||
+	       (type == V4L2_EVENT_EOS && dut_is_stateful_codec(dut));
+}
+
+const char *dut_type_name(const struct dut *dut, uint32_t type,
+			  char name[V4L2EV_NAME_SIZE])
+{
+	const struct v4l2ev_type *known =
+		v4l2ev_type_find(type, v4l2ev_node_get_info(dut->node)->driver);
+
+	return known ? known->name : v4l2ev_type_format(type, name);
+}
+
+/* The option that raises events of @type, or NULL if it was given. */
+static const char *missing_option(const struct dut *dut, uint32_t type)
+{
+	bool frames = type == V4L2_EVENT_VSYNC || type == V4L2_EVENT_FRAME_SYNC;
+
+	if (type == V4L2_EVENT_CTRL)
+		return "--check initial";
+	if (frames && stream_obstacle(dut->node, stream_type(dut->node)))
+		return "--check '*sync' while another program streams";
+	if (frames ||
+	    (dut_is_stateful_codec(dut) && dut_type_has_checks(dut, type)))
+		return dut->stream ? NULL : "--stream";
+	return dut->trigger ? NULL : "--trigger COMMAND";
+}
+
+const char *dut_type_options(const struct dut *dut,
+			     const struct event_type *type,
+			     char text[OPTIONS_SIZE])
+{
+	const char *option = missing_option(dut, type->type);
+	char name[V4L2EV_NAME_SIZE];
+
+	if (type->named ||
+	    (type->selected && dut_type_has_checks(dut, type->type)))
+		return option;
+	if (type->type == V4L2_EVENT_CTRL)
+		return "-e ctrl";
+	snprintf(text, OPTIONS_SIZE, "-e %s%s%s",
+		 dut_type_name(dut, type->type, name), option ? " " : "",
+		 option ?: "");
+	return text;
 }
 
 const struct v4l2ev_control *dut_get_control(const struct dut *dut,

@@ -6,9 +6,6 @@
 
 #include "base/histogram.h"
 
-/* More than any queue holds. Ends the loop if the queue never runs empty. */
-#define MAX_DRAIN 100000
-
 /* How long to write nothing, and see whether a control still changes. */
 #define STILL_NAPS 150
 
@@ -238,4 +235,25 @@ uint32_t expect_sequence(struct test *test, uint32_t *next,
 		     *next - 1);
 	*next = event->sequence + 1;
 	return lost;
+}
+
+void expect_unused_zero(struct test *test, const struct v4l2_event *event)
+{
+	char text[TEXT_SIZE];
+
+	if (event_find_garbage(event, text))
+		fail(test, "zero", "%s", text);
+}
+
+const struct event_type *need_event_type(struct test *test, uint32_t type)
+{
+	const struct event_type *found = dut_find_type(test->dut, type);
+	char name[V4L2EV_NAME_SIZE];
+
+	v4l2ev_type_format(type, name);
+	if (found && !found->selected)
+		skip(test, "%s is not selected", name);
+	if (!found || !found->offered)
+		skip(test, "the node has no %s events", name);
+	return found;
 }

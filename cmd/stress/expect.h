@@ -5,6 +5,9 @@
 
 #include "stress/handle.h"
 
+/* More than any queue holds. Ends a loop if the queue never runs empty. */
+#define MAX_DRAIN 100000
+
 /* If another program changes control @id, a failure does not count. */
 void watch_control(struct test *test, int fd, uint32_t id);
 
@@ -46,6 +49,12 @@ uint32_t expect_sequence(struct test *test, uint32_t *next,
 /* Fail if @event is stamped before @earlier, of the same subscription. */
 void expect_later(struct test *test, const struct v4l2_event *earlier,
 		  const struct v4l2_event *event);
+
+/* Fail unless every byte that @event does not use is zero. */
+void expect_unused_zero(struct test *test, const struct v4l2_event *event);
+
+/* Skip unless @type is selected and the node offers it. */
+const struct event_type *need_event_type(struct test *test, uint32_t type);
 
 /* The @index-th selected control; skip if there are not that many. */
 const struct v4l2ev_control *need_control(struct test *test, size_t index);

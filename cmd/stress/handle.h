@@ -20,6 +20,18 @@ int handle_try_open(struct test *test);
 int handle_open(struct test *test);
 void handle_close(struct test *test, int fd);
 
+/* Open a node other than that under test, or return a negative errno. */
+int handle_open_other(struct test *test, const char *path);
+
+/* A handle for asking about the signal, which the library knows how to do. */
+struct v4l2ev_device *handle_open_device(struct test *test);
+struct v4l2ev_signal handle_get_signal(struct test *test,
+				       struct v4l2ev_device *device,
+				       uint32_t port);
+
+/* The one call that does not end the test after an unplug. */
+bool handle_is_gone(struct test *test, int fd);
+
 /* What poll() for @events reports within @msec. */
 int handle_poll(struct test *test, int fd, short events, int msec);
 
@@ -46,5 +58,8 @@ int handle_set(struct test *test, int fd, const struct v4l2ev_control *control,
 uint64_t stamp_now(const struct test *test);
 uint64_t event_time(const struct v4l2_event *event);
 int64_t event_value(const struct v4l2_event *event);
+
+/* If a byte that @event does not use is not zero, describe it in @text. */
+bool event_find_garbage(const struct v4l2_event *event, char text[TEXT_SIZE]);
 
 #endif

@@ -10,6 +10,7 @@
 
 #include "base/clock.h"
 #include "base/nearest.h"
+#include "base/options.h"
 #include "base/parse.h"
 #include "cmd.h"
 #include "node/options.h"
@@ -22,20 +23,30 @@ enum {
 	OPTION_CHECK = OPTION_FIRST,
 	OPTION_DURATION,
 	OPTION_HANDLES,
+	OPTION_INPUT,
 	OPTION_LIST,
 	OPTION_SEED,
 	OPTION_STREAM,
+	OPTION_TRIGGER,
+	OPTION_UNPLUG,
 };
 
 static const struct argp_option argp_options[] = {
 	{ "check", OPTION_CHECK, "NAME", 0,
 	  "Run only this check; repeats, and takes comma lists and globs" },
+	OPTION_ROW_DEVICE,
 	{ "list", OPTION_LIST, NULL, 0, "List the checks and their rules" },
 	{ "duration", OPTION_DURATION, "D", 0, "How long the load lasts (8s)" },
 	{ "handles", OPTION_HANDLES, "N", 0,
 	  "How many handles the load churns (16)" },
 	{ "stream", OPTION_STREAM, NULL, 0,
-	  "Capture meanwhile, and check starting and stopping" },
+	  "Capture meanwhile, or run a decoder or encoder" },
+	{ "input", OPTION_INPUT, "FILE", 0,
+	  "Feed this video to a decoder, with --stream" },
+	{ "trigger", OPTION_TRIGGER, "COMMAND", 0,
+	  "Run this to change the input's signal, several times" },
+	{ "unplug", OPTION_UNPLUG, "COMMAND", 0,
+	  "Run this to remove the device, as the last check" },
 	{ "seed", OPTION_SEED, "N", 0, "Repeat the random choices of a run" },
 	{ 0 },
 };
@@ -105,6 +116,16 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 	case OPTION_STREAM:
 		options->stream = true;
 		break;
+	case OPTION_INPUT:
+		options->input = argument;
+		break;
+	case OPTION_TRIGGER:
+		options->trigger = argument;
+		break;
+	case OPTION_UNPLUG:
+		options->unplug = argument;
+		break;
+	case 'd':
 	case ARGP_KEY_ARG:
 		if (options->device)
 			usage_error(state, "takes one DEVICE; '%s' is a second",
@@ -115,6 +136,12 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		/* No default, since this command writes to the device. */
 		if (!options->device && !options->list)
 			usage_error(state, "name the DEVICE to test");
+		if (specs_get_kinds(&options->specs))
+			usage_error(
+				state,
+				"gone, back and stream are not events that a node sends");
+		if (options->input && !options->stream)
+			usage_error(state, "--input takes --stream");
 		break;
 	default:
 		return ARGP_ERR_UNKNOWN;
@@ -137,7 +164,7 @@ static const struct argp argp = {
 	.doc = "Test whether a driver keeps the rules of V4L2 events.\v"
 	       "Up to three picture controls, such as brightness, are written and then restored; "
 	       "one that -e names in full is written whatever it does. "
-	       "Exit status: 0 no check failed, 1 one did, 2 trouble or nothing could be checked, 3 the device went away.",
+	       "Exit status: 0 no check failed, 1 one did, 2 trouble, or nothing or no event that -e names could be checked, 3 the device went away.",
 };
 
 void stress_options_parse(int argc, char **argv, struct stress_options *options)
@@ -149,7 +176,7 @@ void stress_options_parse(int argc, char **argv, struct stress_options *options)
 		.duration = DEFAULT_DURATION,
 		.handles = DEFAULT_HANDLES,
 	};
-	if (argp_parse(&argp, argc, argv, 0, NULL, options))
+	if (options_parse(&argp, argc, argv, 0, NULL, options))
 		exit(STATUS_TROUBLE);
 	if (!options->checks)
 		options->checks = UINT64_MAX;
@@ -173,6 +200,14 @@ static void add_word(FILE *stream, const char *word)
 	fputs(plain ? "" : "'", stream);
 }
 
+static void add_option(FILE *stream, const char *option, const char *argument)
+{
+	if (!argument)
+		return;
+	add_word(stream, option);
+	add_word(stream, argument);
+}
+
 char *stress_options_repeat(const struct stress_options *options,
 			    const struct check *check)
 {
@@ -188,14 +223,15 @@ char *stress_options_repeat(const struct stress_options *options,
 		fputs(" --stream", stream);
 	if (options->handles != DEFAULT_HANDLES)
 		fprintf(stream, " --handles %u", options->handles);
-	if (options->duration_text) {
-		fputs(" --duration", stream);
-		add_word(stream, options->duration_text);
-	}
-	for (size_t i = 0; i < options->specs.count; i++) {
-		fputs(" -e", stream);
-		add_word(stream, options->specs.arguments[i]);
-	}
+	add_option(stream, "--duration", options->duration_text);
+	add_option(stream, "--input", options->input);
+	if (check->triggers)
+		add_option(stream, "--trigger", options->trigger);
+	if (check->run == check_unplug)
+		add_option(stream, "--unplug", options->unplug);
+	for (size_t i = 0; i < options->specs.count; i++)
+		add_option(stream, specs_get_option(&options->specs, i),
+			   options->specs.arguments[i]);
 	add_word(stream, options->device);
 	fclose(stream);
 	return command;

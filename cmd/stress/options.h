@@ -15,6 +15,9 @@ struct stress_options {
 	uint64_t duration;
 	const char *duration_text; /* NULL if it was not given */
 	unsigned int handles;
+	const char *trigger;
+	const char *input;
+	const char *unplug;
 	bool stream;
 	bool json;
 	bool list;

@@ -45,6 +45,8 @@ static void print_begin(const struct dut *dut,
 	emit_open(&line, "may_write", '[');
 	for (size_t i = 0; i < dut->ctrl_count; i++)
 		emit_text(&line, NULL, dut->ctrls[i].control->name);
+	for (size_t i = 0; i < dut->automatic_count; i++)
+		emit_text(&line, NULL, dut->automatic[i]->name);
 	emit_close(&line, ']');
 	emit_boolean(&line, "kernel_log", totals->kernel_log);
 	json_line_print(&line);
@@ -104,6 +106,23 @@ static void print_result(const struct stress_options *options,
 	json_line_print(&line);
 }
 
+static void add_type(struct emitter *line, const struct dut *dut,
+		     const struct event_type *type)
+{
+	char name[V4L2EV_NAME_SIZE], options[OPTIONS_SIZE];
+
+	if (!type->offered && !type->named)
+		return;
+	emit_open(line, NULL, '{');
+	emit_text(line, "type", dut_type_name(dut, type->type, name));
+	emit_boolean(line, "offered", type->offered);
+	emit_integer(line, "seen", type->seen);
+	if (type->offered && !type->seen)
+		emit_text(line, "options",
+			  dut_type_options(dut, type, options));
+	emit_close(line, '}');
+}
+
 static void print_end(const struct dut *dut, const struct check_totals *totals,
 		      const char *abandoned)
 {
@@ -113,6 +132,10 @@ static void print_end(const struct dut *dut, const struct check_totals *totals,
 	emit_integer(&line, "failed", totals->failed);
 	emit_integer(&line, "skipped", totals->skipped);
 	emit_text(&line, "abandoned", abandoned);
+	emit_open(&line, "events", '[');
+	for (size_t i = 0; i < dut->type_count; i++)
+		add_type(&line, dut, &dut->types[i]);
+	emit_close(&line, ']');
 	json_line_print(&line);
 }
 

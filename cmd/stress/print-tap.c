@@ -31,6 +31,9 @@ static void print_begin(const struct dut *dut,
 	for (size_t i = 0; i < dut->ctrl_count; i++)
 		printf("%s %s", i ? "," : ", may write",
 		       dut->ctrls[i].control->name);
+	for (size_t i = 0; i < dut->automatic_count; i++)
+		printf("%s %s", i || dut->ctrl_count ? "," : ", may write",
+		       dut->automatic[i]->name);
 	putchar('\n');
 	if (!totals->kernel_log)
 		puts("# the kernel log cannot be read, so its warnings go unseen");
@@ -112,17 +115,37 @@ static void print_result(const struct stress_options *options,
 		       " lines were not searched for warnings\n",
 		       result->oops->missed);
 	print_figures(outcome);
-	if (outcome->latency.count && isatty(STDOUT_FILENO))
+	if (outcome->latency.count && result->check->run == check_load &&
+	    isatty(STDOUT_FILENO))
 		print_histogram(&outcome->latency);
+}
+
+static void print_type(const struct dut *dut, const struct event_type *type)
+{
+	char name[V4L2EV_NAME_SIZE], text[OPTIONS_SIZE];
+	const char *options = dut_type_options(dut, type, text);
+
+	if (!type->offered && !type->named)
+		return;
+	printf("# %s: ", dut_type_name(dut, type->type, name));
+	if (!type->offered)
+		puts("not tested: the node refuses it");
+	else if (!type->seen)
+		printf("not tested: no event was seen%s%s\n",
+		       options ? "; that takes " : "", options ?: "");
+	else
+		printf("%lu seen\n", (unsigned long)type->seen);
 }
 
 static void print_end(const struct dut *dut, const struct check_totals *totals,
 		      const char *abandoned)
 {
-	(void)dut;
 	(void)totals;
-	if (!abandoned)
+	if (!abandoned) {
+		for (size_t i = 0; i < dut->type_count; i++)
+			print_type(dut, &dut->types[i]);
 		return;
+	}
 	fputs("Bail out! ", stdout);
 	print_escaped(stdout, abandoned, false);
 	putchar('\n');

@@ -133,6 +133,11 @@ static void restore_ctrls(struct test *test, const struct v4l2ev_node *node)
 		dut->ctrls[i].written = dut->ctrls[i].refusal;
 		dut->ctrls[i].shared = ctrl.shared;
 	}
+	/* A test was killed between its write and the one that undoes it. */
+	if (dut->stored.id)
+		handle_set(test, fd,
+			   v4l2ev_node_find_control(node, dut->stored.id),
+			   &dut->stored.value);
 	handle_close(test, fd);
 }
 

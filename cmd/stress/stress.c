@@ -12,6 +12,7 @@
 #include "cmd.h"
 #include "kernel/debug-log.h"
 #include "node/target.h"
+#include "stress/command.h"
 #include "stress/print.h"
 #include "stress/restorer.h"
 
@@ -25,6 +26,7 @@ struct stress_shared {
 	struct dut dut;
 	struct outcome test;
 	struct outcome restorer;
+	struct findings source_findings;
 };
 
 struct stress_run {
@@ -38,6 +40,7 @@ struct stress_run {
 
 	/* Of the check that is running. */
 	const struct check *check;
+	struct command_runner command;
 	struct oops oops;
 	char interference[TEXT_SIZE];
 };
@@ -52,8 +55,10 @@ static void read_log(struct stress_run *run, unsigned int limit)
 static void tick(void *data)
 {
 	struct stress_run *run = data;
-	const struct outcome *outcome = &run->shared->test;
+	struct outcome *outcome = &run->shared->test;
 	unsigned int percent = outcome->percent;
+
+	command_serve(&run->command, &outcome->command);
 
 	read_log(run, LOG_LINES_PER_TICK);
 	if (percent && !run->debug_log && progress_is_due())
@@ -74,6 +79,8 @@ static bool run_attempt(struct stress_run *run)
 		/* The random choices do not depend on earlier checks. */
 		struct test test = { .dut = &run->shared->dut,
 				     .outcome = worker.outcome,
+				     .source_findings =
+					     &run->shared->source_findings,
 				     .random = run->options->seed };
 
 		prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -84,6 +91,7 @@ static bool run_attempt(struct stress_run *run)
 	progress_begin(0);
 	end = worker_wait(&worker, NULL, true);
 	progress_end();
+	command_finish(&run->command);
 
 	read_log(run, LOG_LINES_AT_END);
 	return end == WORKER_ENDED;
@@ -189,11 +197,51 @@ static bool is_selected(const struct stress_options *options, size_t index)
 	return options->checks >> index & 1;
 }
 
+/* Report the types that were asked for and never came. Returns how many. */
+static unsigned int report_missing_types(const struct dut *dut)
+{
+	unsigned int missing = 0;
+
+	for (size_t i = 0; i < dut->type_count; i++) {
+		const struct event_type *type = &dut->types[i];
+		char name[V4L2EV_NAME_SIZE];
+
+		if (!type->named || type->seen)
+			continue;
+		report("%s: %s was not tested: %s", dut->location->name,
+		       dut_type_name(dut, type->type, name),
+		       type->offered ? "no such event came" :
+				       "the node refuses it");
+		missing++;
+	}
+	return missing;
+}
+
+/* "; not tested: vsync, eos", or nothing. */
+static const char *list_untested(const struct dut *dut, char text[TEXT_SIZE])
+{
+	size_t length = 0;
+
+	text[0] = '\0';
+	for (size_t i = 0; i < dut->type_count && length < TEXT_SIZE; i++) {
+		char name[V4L2EV_NAME_SIZE];
+
+		if (dut->types[i].offered && !dut->types[i].seen)
+			length += (size_t)snprintf(
+				text + length, TEXT_SIZE - length, "%s %s",
+				length ? "," : "; not tested:",
+				dut_type_name(dut, dut->types[i].type, name));
+	}
+	return text;
+}
+
 static enum status summarize(const struct stress_run *run,
 			     const char *abandoned)
 {
 	const char *name = run->shared->dut.location->name;
 	const struct check_totals *totals = &run->totals;
+	char untested[TEXT_SIZE];
+	unsigned int missing;
 
 	/* What came after the last check belongs to none of them. */
 	oops_report(&run->oops);
@@ -210,19 +258,41 @@ static enum status summarize(const struct stress_run *run,
 	if (totals->disturbed)
 		report("%s: another program changed controls during %u of the checks; stop it for a full verdict",
 		       name, totals->disturbed);
+	missing = report_missing_types(&run->shared->dut);
 	if (!totals->passed && !totals->failed) {
 		report("%s: nothing could be checked", name);
 		return STATUS_TROUBLE;
 	}
-	report("%s: %u passed, %u failed, %u skipped", name, totals->passed,
-	       totals->failed, totals->skipped);
-	return totals->failed || run->oops.count ? STATUS_NO : STATUS_YES;
+	report("%s: %u passed, %u failed, %u skipped%s", name, totals->passed,
+	       totals->failed, totals->skipped,
+	       list_untested(&run->shared->dut, untested));
+	if (totals->failed || run->oops.count)
+		return STATUS_NO;
+	return missing ? STATUS_TROUBLE : STATUS_YES;
 }
 
-/* The device is put back before the last lines, since output may stall. */
-static enum status run_checks(struct stress_run *run, struct restorer *restorer)
+/* Run the selected checks from *@index on, until one that is @end. */
+static const char *run_until(struct stress_run *run, size_t *index,
+			     check_function *end)
 {
 	const char *abandoned = NULL;
+
+	for (; !abandoned && (run->check = check_get(*index)) &&
+	       run->check->run != end;
+	     ++*index)
+		if (is_selected(run->options, *index))
+			abandoned = run_check(run);
+	return abandoned;
+}
+
+/*
+ * The device is restored before it is unplugged, and before the last lines,
+ * since output may stall.
+ */
+static enum status run_checks(struct stress_run *run, struct restorer *restorer)
+{
+	const char *abandoned;
+	size_t index = 0;
 	enum verdict restored;
 	enum status status;
 
@@ -231,11 +301,10 @@ static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 	run->printer->begin(&run->shared->dut, &run->totals);
 	fflush(stdout);
 
-	for (size_t i = 0; !abandoned && (run->check = check_get(i)); i++)
-		if (is_selected(run->options, i))
-			abandoned = run_check(run);
+	abandoned = run_until(run, &index, check_unplug);
 	run->shared->dut.gone = run->shared->test.verdict == VERDICT_GONE;
 	restored = restorer_finish(restorer);
+	abandoned = abandoned ?: run_until(run, &index, NULL);
 	read_log(run, LOG_LINES_AT_END);
 
 	run->printer->end(&run->shared->dut, &run->totals, abandoned);
@@ -246,6 +315,29 @@ static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 	return restored == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
 }
 
+/* Learn what the node offers. False if the options do not suit it. */
+static bool probe(struct stress_run *run)
+{
+	static const struct check check = { "probe", check_probe,
+					    .stream = STREAM_NEVER };
+	struct dut *dut = &run->shared->dut;
+	struct event_type *type;
+
+	if (dut_select(dut, &run->options->specs))
+		return false;
+	run->check = &check;
+	if (!run_attempt(run))
+		return false;
+
+	/* If the driver hangs or has gone, the first check finds that too. */
+	if (run->shared->test.verdict != VERDICT_PASS)
+		return true;
+
+	type = dut_find_type(dut, V4L2_EVENT_SOURCE_CHANGE);
+	type->named |= dut->trigger && type->selected;
+	return dut_can_stream(dut);
+}
+
 static enum status run_on_dut(struct stress_run *run)
 {
 	struct dut *dut = &run->shared->dut;
@@ -253,7 +345,7 @@ static enum status run_on_dut(struct stress_run *run)
 	struct restorer restorer = { .worker.outcome = outcome };
 
 	if (restorer_start(&restorer, dut) ?
-		    dut_select(dut, &run->options->specs) == 0 :
+		    probe(run) :
 		    outcome->verdict == VERDICT_TIMEOUT)
 		return run_checks(run, &restorer);
 
@@ -290,14 +382,19 @@ static enum status stress(const struct stress_options *options,
 	dut->handles = options->handles;
 	dut->clock_offset = clock_kernel_offset();
 	dut->stream = options->stream;
+	dut->trigger = options->trigger;
+	dut->unplug = options->unplug;
+	dut->terminal = isatty(STDIN_FILENO) && isatty(STDERR_FILENO);
 	run.totals.kernel_log = kmsg_open(&run.kmsg) == 0;
 
-	if (!signals_catch() && !start_debug_log(&run, location))
+	if ((!options->input || !bitstream_load(&dut->input, options->input)) &&
+	    !signals_catch() && !start_debug_log(&run, location))
 		status = run_on_dut(&run);
 
 	read_log(&run, 0);
 	debug_log_free(run.debug_log);
 	kmsg_close(run.kmsg);
+	bitstream_clear(&dut->input);
 	selection_clear(&dut->selection);
 	v4l2ev_node_free(dut->node);
 	shared_free(run.shared, sizeof(*run.shared));

@@ -53,14 +53,64 @@ enum driver_call {
 	CALL_QUERY,
 	CALL_GET,
 	CALL_SET,
-	CALL_STREAM_ON,
-	CALL_STREAM_OFF,
+	CALL_START_CAPTURE,
+	CALL_STOP_CAPTURE,
+	CALL_QUERYCAP,
+	CALL_ENUMINPUT,
+	CALL_QUERY_SIGNAL,
+	CALL_G_DV_TIMINGS,
+	CALL_G_STD,
+	CALL_ENUM_FMT,
+	CALL_G_FMT,
+	CALL_S_FMT,
+	CALL_REQBUFS,
+	CALL_QUERYBUF,
+	CALL_QBUF,
+	CALL_DQBUF,
+	CALL_STREAMON,
+	CALL_STREAMOFF,
+	CALL_DECODER_CMD,
+	CALL_ENCODER_CMD,
+	CALL_TRY_DECODER_CMD,
+	CALL_TRY_ENCODER_CMD,
 	CALL_COUNT,
 };
 
 struct figure {
 	const char *name; /* static; ends in its unit */
 	double value;
+};
+
+/* A command that a test has asked the main process to run. */
+struct command_request {
+	const char *option;
+	const char *text;
+	unsigned int number; /* of a run of --trigger, from 1 */
+	char failure[TEXT_SIZE];
+	atomic_bool pending;
+};
+
+/* The rules that one pair of changes of the signal is enough to judge. */
+enum source_rule {
+	SOURCE_CHANGE,
+	SOURCE_ID,
+	SOURCE_PAYLOAD,
+	SOURCE_MERGE,
+	SOURCE_WAKE,
+	SOURCE_PIPELINE,
+	SOURCE_POWER,
+	SOURCE_TIMINGS,
+	SOURCE_RULES,
+};
+
+/* In shared memory: the verdicts on them, from the first check that ran. */
+struct findings {
+	bool valid;
+	struct finding {
+		enum verdict verdict;
+		char expected[TEXT_SIZE];
+		char seen[TEXT_SIZE];
+	} rules[SOURCE_RULES];
 };
 
 /* In memory that the test shares with the process that supervises it. */
@@ -72,6 +122,7 @@ struct outcome {
 	struct figure figures[MAX_FIGURES];
 	size_t figure_count;
 	struct histogram latency;
+	struct command_request command;
 
 	atomic_bool ready; /* for a worker that has stages */
 	atomic_uint heartbeat; /* stands still when the driver hangs */
@@ -83,6 +134,7 @@ struct outcome {
 struct test {
 	struct dut *dut;
 	struct outcome *outcome;
+	struct findings *source_findings;
 	unsigned int variant; /* from the table of checks */
 	uint64_t random;
 

@@ -88,8 +88,7 @@ static bool is_asleep(const struct waiter *waiter)
 	return end && strncmp(end, ") S", 3) == 0;
 }
 
-/* Whether the wait ends before it has been seen asleep for @naps. */
-static bool ends_within(struct waiter *waiter, int naps)
+bool waiter_ends_within(struct waiter *waiter, int naps)
 {
 	/* A thread that neither sleeps nor returns is stuck in the driver. */
 	for (int left = 10 * PATIENCE_NAPS; !waiter->done; left--) {
@@ -104,18 +103,23 @@ static bool ends_within(struct waiter *waiter, int naps)
 	return true;
 }
 
-struct waiter *waiter_new(struct test *test, enum wait_method method)
+struct waiter *waiter_new_on(struct test *test, enum wait_method method, int fd)
 {
 	struct waiter *waiter = allocate(test, 1, sizeof(*waiter));
 
 	waiter->test = test;
 	waiter->method = method;
 	waiter->name = method_names[method];
-	waiter->fd = handle_open(test);
+	waiter->fd = fd;
 	if (waiter->fd >= FD_SETSIZE)
 		skip(test, "too many descriptors are open for select()");
 	waiter->epoll = -1;
 	return waiter;
+}
+
+struct waiter *waiter_new(struct test *test, enum wait_method method)
+{
+	return waiter_new_on(test, method, handle_open(test));
 }
 
 void waiter_register(struct waiter *waiter)
@@ -161,7 +165,7 @@ void expect_sleep(struct waiter *waiter, int naps)
 	struct v4l2_event event;
 
 	waiter_start(waiter);
-	if (!ends_within(waiter, naps))
+	if (!waiter_ends_within(waiter, naps))
 		return;
 	set_blocking(waiter, false);
 	if (waiter->method == WAIT_DEQUEUE ?
@@ -177,7 +181,7 @@ void expect_sleep(struct waiter *waiter, int naps)
 void expect_wake(struct waiter *waiter, const char *situation)
 {
 	struct test *test = waiter->test;
-	bool ended = ends_within(waiter, PATIENCE_NAPS);
+	bool ended = waiter_ends_within(waiter, PATIENCE_NAPS);
 
 	set_blocking(waiter, false);
 	if (!ended && !handle_take(test, waiter->fd, NULL))

@@ -14,6 +14,9 @@ enum wait_method {
 	WAIT_METHODS
 };
 
+/* Those that leave the event in the queue. */
+#define POLL_METHODS WAIT_DEQUEUE
+
 /* A handle, and a thread that waits on it. */
 struct waiter {
 	struct test *test;
@@ -30,6 +33,10 @@ struct waiter {
 
 struct waiter *waiter_new(struct test *test, enum wait_method method);
 
+/* The same on a handle that is open already. */
+struct waiter *waiter_new_on(struct test *test, enum wait_method method,
+			     int fd);
+
 /* Not while its thread waits. */
 void waiter_free(struct waiter *waiter);
 
@@ -37,6 +44,9 @@ void waiter_free(struct waiter *waiter);
 void waiter_register(struct waiter *waiter);
 
 void waiter_start(struct waiter *waiter);
+
+/* Whether the wait ends before it has been seen asleep for @naps. */
+bool waiter_ends_within(struct waiter *waiter, int naps);
 
 /* Start to wait, and fail unless the thread is then seen asleep for @naps. */
 void expect_sleep(struct waiter *waiter, int naps);

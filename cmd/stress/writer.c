@@ -306,7 +306,7 @@ struct writer need_writer(struct test *test)
 	return writer;
 }
 
-static int64_t another_value(struct writer *writer)
+int64_t writer_pick_value(struct writer *writer)
 {
 	const struct test_ctrl *ctrl = writer->ctrl;
 	size_t index = random_below(&writer->test->random, ctrl->value_count);
@@ -336,7 +336,7 @@ bool writer_try_change(struct writer *writer)
 			skip(test,
 			     "%s stays at %" PRId64 " whatever is written",
 			     ctrl->control->name, before);
-		value = button ? 0 : another_value(writer);
+		value = button ? 0 : writer_pick_value(writer);
 		err = write_and_record(writer, &value);
 		if (err)
 			skip_refused(test, ctrl, err);

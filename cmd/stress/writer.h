@@ -52,6 +52,9 @@ _Noreturn void skip_refused(struct test *test, const struct test_ctrl *ctrl,
 /* How many naps to wait for a write of the control to take effect. */
 int test_ctrl_patience(const struct test_ctrl *ctrl);
 
+/* A test value other than the current one. */
+int64_t writer_pick_value(struct writer *writer);
+
 /* Write another value and wait for it to hold. False if no event followed. */
 bool writer_try_change(struct writer *writer);
 

@@ -11,31 +11,22 @@ load ../stress
 	local fault check node nodes options turn=0 faults=()
 	while read -r fault check _; do
 		[[ $fault != '#' ]] || continue
-		nodes=("$BRIDGE" "$SENSOR")
-		options=(-e 'ctrl=contrast,ctrl=string')
-		if [[ $fault == *subdev ]]; then
-			nodes=("$SENSOR")
-		elif [[ $check == @(stream-*|*sync) ]]; then
-			nodes=("$BRIDGE")
-			options+=(--stream -e 'ctrl=sw*,vsync,frame_sync')
-		elif [[ ${V4L2EV_TEST_FULL-} != 1 ]]; then
-			nodes=("${nodes[turn++ % 2]}")
-		fi
+		prepare_fault "$fault" "$check"
+		[[ ${V4L2EV_TEST_FULL-} == 1 ]] || nodes=("${nodes[turn++ % ${#nodes[@]}]}")
 		for node in "${nodes[@]}"; do
 			echo "fault $fault on $node"
 			evtest_param fault="$fault"
 			stress 1 --check "$check" "${options[@]}" "$node" </dev/null
 			assert_failed "$check"
 		done
+		[[ $fault != churn-warning ]] ||
+			assert_match "$output" '#   kernel: WARNING: .*evtest_fault_release'
 		faults+=("$fault")
 	done <"$TOP/test/data/faults.txt"
 
 	# The driver's source names its faults; these four are no bugs for a check to name.
 	assert_equal "$(printf '%s\n' "${faults[@]}" none hang-{all,unsubscribe} silent-switch | sort)" \
 		"$(sed -n 's/^\t\[[A-Z_]*\] = "\(.*\)",$/\1/p' "$TOP/test/driver/faults.c" | sort)"
-
-	# The last one is the kernel warning, which is quoted.
-	assert_contains "$output" '#   kernel: WARNING: CPU' 'evtest_fault_release'
 }
 
 @test "stress: the command that a failure gives repeats it" {
@@ -47,7 +38,8 @@ load ../stress
 	run -1 --separate-stderr eval "$command"
 	assert_contains "$output" $'\n1..1\n'
 	assert_failed payload
-	assert_equal "${output#*'#   expected: '}" "$seen"
+	output=${output#*'#   expected: '}
+	assert_equal "${output%%repeat:*}" "${seen%%repeat:*}"
 }
 
 @test "stress: no false alarm on any node of vivid" {
@@ -59,8 +51,7 @@ load ../stress
 			if ((seed % 2)); then
 				stress 0 --seed "$seed" "${node##*/}"
 			else
-				stress 0 --seed "$seed" -e ctrl,source_change \
-					-e ctrl=integer_32_bits "${node##*/}"
+				stress 0 --seed "$seed" -e ctrl -e ctrl=integer_32_bits "${node##*/}"
 				assert_passed change overflow-merge
 			fi
 			assert_passed initial pending wake-epoll-edge load
@@ -77,13 +68,13 @@ load ../stress
 		evtest_param depth=1
 		stress 0 --seed "$seed" --stream "$BRIDGE"
 		assert_contains "$output" $'#   depth: 1\n'
-		assert_lacks "$output" SKIP interfer
+		assert_lacks "$(grep -Ev ' - (side-|source-|codec-|other-|unplug)' <<<"$output")" SKIP interfer
 
 		depth=$((8 - seed % 8))
 		evtest_param depth="$depth"
 		stress 0 --seed "$seed" "$SENSOR"
 		assert_contains "$output" $'#   depth: '"$depth"$'\n' 'stream-wake # SKIP it takes --stream'
-		assert_contains "$stderr" '0 failed, 3 skipped'
+		assert_contains "$stderr" '42 passed, 0 failed'
 		assert_lacks "$output" interfer
 	done
 }
@@ -94,7 +85,7 @@ load ../stress
 
 	evtest_param write_delay_ms=3 late_ms=10
 	stress 0 -e ctrl=hue,ctrl=drifting "$BRIDGE"
-	assert_contains "$stderr" 'not writing drifting' '36 passed'
+	assert_contains "$stderr" 'not writing drifting' '38 passed'
 	assert_lacks "$output" interfer
 	assert_equal "$(get_ctrl "$BRIDGE" hue)" 0
 }

@@ -21,7 +21,7 @@ assert_camera() {
 	local before
 	before=$(webcam dump)
 	stress 0 "$WEBCAM"
-	assert_contains "$stderr" '35 passed'
+	assert_contains "$stderr" '37 passed'
 	assert_lacks "$output" interfer
 	assert_camera "$before"
 	assert_equal "$(webcam_writes | tr ' ' '\n' | cut -d= -f1 | sort -u | xargs)" \
@@ -45,7 +45,7 @@ assert_camera() {
 	plug_webcam -s focus_auto
 	# shellcheck disable=SC2016 # for the inner shell
 	start bash -c 'while "$0" drift exposure $((RANDOM % 999 + 3)); do :; done' "$TOOLS/webcam"
-	stress 0 --check 'initial,subscribe-*,pending,payload' "$WEBCAM"
+	stress 0 --check 'initial,subscribe-[acu]*,subscribe-twice,pending,payload' "$WEBCAM"
 	assert_lacks "$output" SKIP interfer
 }
 
@@ -175,4 +175,15 @@ assert_camera() {
 	wait_for file_has err '<<'
 	stress 2 --stream "$BRIDGE"
 	assert_contains "$stderr" 'cannot capture: EBUSY'
+}
+
+@test "stress: a camera's automatic value and its mode are written only if named" {
+	plug_webcam wb_auto=0 wb=3000
+	local before
+	before=$(webcam dump)
+	stress 0 -e ctrl,ctrl=white_balance_automatic,ctrl=exposure_time_absolute \
+		--check batch,side-effects,volatile "$WEBCAM"
+	assert_passed batch side-effects volatile
+	assert_contains "$output" 'controls: 4'
+	assert_camera "$before"
 }

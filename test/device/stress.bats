@@ -43,7 +43,8 @@ start_load() {
 @test "stress: a named control is written, and its side effects are undone" {
 	set_ctrl "$SENSOR" gain_automatic=0
 	set_ctrl "$SENSOR" gain=7,follower=3
-	stress 0 -e ctrl=gain_automatic,ctrl=gain --check payload,no-echo,load "$SENSOR"
+	stress 0 -e ctrl=gain_automatic,ctrl=gain --check payload,no-echo,side-effects,load "$SENSOR"
+	assert_passed side-effects
 	assert_contains "$stderr" 'not writing gain: a control that affects others'
 	stress 0 -e ctrl=leader,ctrl=follower,ctrl=wide,ctrl=menu,ctrl=button \
 		--check payload,once,load "$SENSOR"
@@ -123,7 +124,7 @@ start_load() {
 @test "stress: what cannot be checked is skipped or refused, never passed" {
 	stress 1 --check 'subscribe-*,change,wake-empty' "$MUTE_SUBDEV"
 	assert_failed subscribe-controls
-	assert_contains "$stderr" '0 passed, 1 failed, 5 skipped'
+	assert_contains "$stderr" '0 passed, 1 failed, 6 skipped'
 
 	stress 2 --check change "$CODEC"
 	assert_contains "$output" 'SKIP each handle of a mem2mem node'
@@ -153,8 +154,42 @@ start_load() {
 	assert_contains "$stderr" 'nothing could be checked' 'type=0x1,'
 	assert_lacks "$stderr" type=0x8
 
-	stress 0 --debug ioctl,args --duration 1ms --check load \
+	stress 2 --debug ioctl,args --duration 1ms --check load \
 		-e uvc_setup,private+4=1,uvc_connect "$GADGET"
 	assert_contains "$stderr" 'leaving out uvc_setup' type=0x8000000
 	assert_lacks "$stderr" type=0x8000004
+}
+
+@test "stress: the last lines say which types were tested, and how to test the others" {
+	find_vivid
+	stress 0 --check initial,vsync "$BRIDGE"
+	assert_match "$output" $'\n# ctrl: [1-9][0-9]* seen\n'
+	assert_contains "$output" '# vsync: not tested: no event was seen; that takes --stream' \
+		'# source_change: not tested: no event was seen; that takes --trigger COMMAND' \
+		'that takes -e motion_det --trigger COMMAND'
+	assert_contains "$stderr" '1 skipped; not tested: vsync, eos, frame_sync, source_change, motion_det'
+
+	stress 2 -e source_change,eos --check 'subscribe-*,source-change,load' --json "$VIVID"
+	assert_contains "$stderr" 'source_change was not tested: no such event came' \
+		'eos was not tested: the node refuses it'
+	echo "$output" >out
+	assert_json out '(select(.name == "load" or .name == "source-change") | .reason), .events[]?' \
+		'"it takes --trigger"' '"no event came during the load"' \
+		'{"type":"ctrl","offered":true,"seen":0,"options":"-e ctrl"}' \
+		'{"type":"eos","offered":false,"seen":0}' \
+		'{"type":"source_change","offered":true,"seen":0,"options":"--trigger COMMAND"}'
+}
+
+@test "stress --unplug: the device is restored first, and its going is no error" {
+	stress 0 --check change,unplug --unplug "v4l2-ctl -d $BRIDGE -C brightness; $UNPLUG_EVTEST" "$BRIDGE"
+	assert_passed unplug
+	assert_contains "$stderr" 'brightness: 128'
+
+	plug evtest
+	stress 2 --check unplug --unplug 'exit 3' "$SENSOR"
+	assert_contains "$stderr" '--unplug: the command failed with status 3'
+
+	plug_webcam
+	stress 0 --check unplug --unplug "'$TOOLS/webcam' unplug" "$WEBCAM"
+	assert_passed unplug
 }

@@ -8,11 +8,6 @@
 
 #define FRAME_US 20000
 
-struct evtest_buffer {
-	struct vb2_v4l2_buffer v4l2; /* first, as videobuf2 requires */
-	struct list_head link;
-};
-
 static int setup_queue(struct vb2_queue *queue, unsigned int *buffers,
 		       unsigned int *planes, unsigned int sizes[],
 		       struct device *allocators[])
@@ -107,6 +102,15 @@ static const struct v4l2_file_operations capture_fops = {
 	.unlocked_ioctl = video_ioctl2,
 };
 
+int evtest_init_queue(struct vb2_queue *queue, u32 type)
+{
+	queue->type = type;
+	queue->io_modes = VB2_MMAP;
+	queue->mem_ops = &vb2_vmalloc_memops;
+	queue->buf_struct_size = sizeof(struct evtest_buffer);
+	return vb2_queue_init(queue);
+}
+
 int evtest_init_capture(struct evtest_node *node)
 {
 	struct evtest_capture *capture = &node->capture;
@@ -116,11 +120,7 @@ int evtest_init_capture(struct evtest_node *node)
 	spin_lock_init(&capture->waiting_lock);
 	INIT_LIST_HEAD(&capture->waiting);
 
-	queue->type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
-	queue->io_modes = VB2_MMAP;
 	queue->ops = &queue_ops;
-	queue->mem_ops = &vb2_vmalloc_memops;
-	queue->buf_struct_size = sizeof(struct evtest_buffer);
 	queue->timestamp_flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
 	queue->drv_priv = node;
 	/* Not the node's lock, or a slow query would hold up poll(). */
@@ -129,5 +129,5 @@ int evtest_init_capture(struct evtest_node *node)
 	node->video.queue = queue;
 	node->video.fops = &capture_fops;
 	node->video.device_caps |= V4L2_CAP_STREAMING;
-	return vb2_queue_init(queue);
+	return evtest_init_queue(queue, V4L2_BUF_TYPE_VIDEO_CAPTURE);
 }

@@ -182,9 +182,14 @@ static int set_signal(struct evtest_node *node, struct arguments *args)
 
 	if (!signal)
 		return -EINVAL;
-	WRITE_ONCE(node->signal, signal);
-	evtest_raise_source_change(node, EVTEST_INPUT_HDMI);
+	evtest_set_signal(node, signal);
 	return 0;
+}
+
+/* receiver */
+static int add_receiver(struct evtest_node *node, struct arguments *args)
+{
+	return evtest_add_receiver(node);
 }
 
 /* status BITS */
@@ -350,6 +355,7 @@ static const struct command {
 	{ "tick", .on_node = set_ticker },
 	{ "sequence", .on_node = set_sequence },
 	{ "signal", .on_node = set_signal },
+	{ "receiver", .on_node = add_receiver },
 	{ "status", .on_node = set_status },
 	{ "drift", .on_node = set_drift },
 	{ "latch", .on_node = latch_faults },

@@ -227,7 +227,8 @@ int evtest_init_controls(struct evtest_node *node)
 		evtest_init_camera(node);
 	else if (node->role == EVTEST_FLASH)
 		evtest_init_flash(node);
-	else if (node->role != EVTEST_CODEC)
+	else if (node->role != EVTEST_CODEC && node->role != EVTEST_DECODER &&
+		 node->role != EVTEST_ENCODER)
 		evtest_add_picture_controls(&node->controls, &control_ops);
 	if (node->role == EVTEST_BRIDGE || node->role == EVTEST_SENSOR)
 		add_every_type(node);

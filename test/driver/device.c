@@ -34,6 +34,8 @@ static const char *const node_names[EVTEST_NODES] = {
 	[EVTEST_FLASH] = "flash",
 	[EVTEST_RADIO] = "radio",
 	[EVTEST_GRABBER] = "grabber",
+	[EVTEST_DECODER] = "decoder",
+	[EVTEST_ENCODER] = "encoder",
 };
 
 #define for_each_evtest_node(node, dev) \
@@ -45,7 +47,8 @@ static void forward_event(struct v4l2_subdev *subdev, unsigned int notification,
 	struct evtest *dev =
 		container_of(subdev->v4l2_dev, struct evtest, v4l2);
 
-	if (notification == V4L2_DEVICE_NOTIFY_EVENT && evtest_params.forward)
+	if (notification == V4L2_DEVICE_NOTIFY_EVENT && evtest_params.forward &&
+	    !evtest_has(NO_FORWARD))
 		evtest_raise(&dev->nodes[EVTEST_BRIDGE], event);
 }
 
@@ -124,6 +127,7 @@ static void tear_down(struct evtest *dev)
 		if (!node->vdev)
 			continue;
 		get_device(&node->vdev->dev);
+		evtest_fault_unplug(node);
 		if (node->vdev->queue)
 			vb2_video_unregister_device(node->vdev);
 		else

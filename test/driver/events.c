@@ -9,6 +9,8 @@ static void replace_source_change(struct v4l2_event *old,
 
 	old->u = new->u;
 	old->u.src_change.changes |= changes;
+	if (evtest_has(MERGE_CLEARS))
+		old->u.src_change.changes = 0;
 }
 
 static void merge_source_change(const struct v4l2_event *old,
@@ -65,7 +67,7 @@ int evtest_subscribe(struct v4l2_fh *fh,
 {
 	u32 client_usage = evtest_node_of(fh->vdev)->client_usage;
 	const struct v4l2_subscribed_event_ops *ops = NULL;
-	bool merge = evtest_params.merge && !evtest_fault_forbids_merging();
+	bool merge = evtest_params.merge && !evtest_has(NO_MERGE);
 
 	if (sub->type == V4L2_EVENT_CTRL) {
 		ops = merge ? &merging_ctrl_ops : &plain_ctrl_ops;
@@ -74,7 +76,7 @@ int evtest_subscribe(struct v4l2_fh *fh,
 			return -EINVAL;
 		ops = &client_usage_ops;
 	} else if (sub->type == V4L2_EVENT_SOURCE_CHANGE) {
-		if (sub->id >= EVTEST_PORTS)
+		if (sub->id >= EVTEST_PORTS || evtest_has(REFUSE_SOURCE))
 			return -EINVAL;
 		ops = merge ? &source_change_ops : NULL;
 	}
@@ -97,13 +99,13 @@ void evtest_raise(struct evtest_node *node, const struct v4l2_event *event)
 
 void evtest_raise_source_change(struct evtest_node *node, u32 input)
 {
-	const struct v4l2_event event = {
+	struct v4l2_event event = {
 		.type = V4L2_EVENT_SOURCE_CHANGE,
 		.id = input,
 		.u.src_change.changes = V4L2_EVENT_SRC_CH_RESOLUTION,
 	};
 
-	evtest_raise(node, &event);
+	evtest_fault_source_change(node, &event);
 }
 
 void evtest_fill_ctrl_event(struct v4l2_event *event,

@@ -16,6 +16,8 @@
 #include <media/v4l2-subdev.h>
 #include <media/videobuf2-v4l2.h>
 
+#include "faults.h"
+
 /* Since Linux 6.18 the core ties a handle to its file. */
 static inline void evtest_fh_add(struct v4l2_fh *fh, struct file *file)
 {
@@ -59,6 +61,8 @@ enum evtest_role {
 	EVTEST_FLASH,
 	EVTEST_RADIO,
 	EVTEST_GRABBER,
+	EVTEST_DECODER,
+	EVTEST_ENCODER,
 	EVTEST_NODES
 };
 
@@ -89,6 +93,11 @@ struct evtest_ticker {
 struct evtest_late_write {
 	struct v4l2_ctrl *ctrl;
 	struct v4l2_fh *writer;
+};
+
+struct evtest_buffer {
+	struct vb2_v4l2_buffer v4l2; /* first, as videobuf2 requires */
+	struct list_head link;
 };
 
 /* The bridge's capture queue. */
@@ -143,6 +152,7 @@ struct evtest_node {
 	/* The handle that is writing a control, while write_lock is held. */
 	struct mutex write_lock;
 	struct v4l2_fh *writer;
+	bool batch; /* its call has several controls */
 	struct evtest_late_write late[EVTEST_PICTURE_CONTROLS];
 	struct delayed_work late_work;
 
@@ -158,6 +168,10 @@ struct evtest_node {
 	unsigned int input;
 	const struct evtest_signal *signal;
 	u32 analogue_status;
+
+	/* These exist only after the command "receiver". */
+	struct v4l2_ctrl *power_present;
+	struct v4l2_dv_timings timings;
 };
 
 struct evtest {
@@ -204,6 +218,7 @@ extern const struct v4l2_subdev_ops evtest_camera_ops;
 void evtest_init_camera(struct evtest_node *node);
 
 /* capture.c */
+int evtest_init_queue(struct vb2_queue *queue, u32 type);
 int evtest_init_capture(struct evtest_node *node);
 void evtest_complete_frame(struct evtest_node *node, u32 sequence);
 
@@ -252,12 +267,14 @@ int evtest_fault_subscribe(struct v4l2_fh *fh,
 			   const struct v4l2_event_subscription *request,
 			   unsigned int depth,
 			   const struct v4l2_subscribed_event_ops *ops);
-bool evtest_fault_forbids_merging(void);
 void evtest_fault_try_control(struct evtest_node *node, struct v4l2_ctrl *ctrl);
 void evtest_fault_set_control(struct evtest_node *node, struct v4l2_ctrl *ctrl);
 void evtest_fault_set_streaming(struct evtest_node *node, bool running);
 void evtest_fault_switch_input(struct evtest_node *node);
 void evtest_fault_frame_event(struct v4l2_event *event);
+void evtest_fault_source_change(struct evtest_node *node,
+				struct v4l2_event *event);
+void evtest_fault_unplug(struct evtest_node *node);
 
 /* file.c */
 void evtest_wrap_fops(struct evtest_node *node);
@@ -269,7 +286,13 @@ void evtest_init_flash(struct evtest_node *node);
 const struct evtest_signal *evtest_find_signal(const char *name);
 int evtest_query_timings(struct evtest_node *node,
 			 struct v4l2_dv_timings *timings);
+void evtest_set_signal(struct evtest_node *node,
+		       const struct evtest_signal *signal);
+int evtest_add_receiver(struct evtest_node *node);
 u32 evtest_input_status(const struct evtest_node *node, unsigned int input);
+
+/* stateful.c */
+void evtest_init_stateful(struct evtest_node *node);
 
 /* subdev.c */
 extern const struct v4l2_subdev_core_ops evtest_core_ops;

@@ -9,62 +9,6 @@
 
 #include "evtest.h"
 
-enum fault {
-	NONE,
-
-	NO_POLLPRI,
-	NO_WAIT_QUEUE,
-	LATE_WAIT_QUEUE,
-	ALWAYS_READY,
-	EARLY_RETURN,
-	LOST_WAIT_QUEUE,
-	DEQUEUE_CLEARS,
-
-	ACCEPT_ALL,
-	ACCEPT_UNKNOWN,
-	RESUBSCRIBE,
-	NO_INITIAL,
-	CLASS_INITIAL,
-	ECHO,
-	NO_FEEDBACK,
-	NO_MERGE,
-
-	/* From here to SHARED_QUEUE, the driver sends the events itself. */
-	NO_EVENT,
-	STALE_VALUE,
-	ONE_HANDLE,
-	DUPLICATE,
-	KEEP_OLDEST,
-	FLUSH_WHEN_FULL,
-	SHARED_QUEUE,
-
-	UNCHANGED_EVENT,
-	MUTE_SUBDEV,
-	UNFLAGGED_SUBDEV,
-	NO_UNSUBSCRIBE,
-	IGNORE_UNSUBSCRIBE,
-	EMPTY_EAGAIN,
-	NEVER_BLOCK,
-	HANG_UNSUBSCRIBE,
-	HANG_ALL,
-	CHURN_WARNING,
-
-	BAD_FIELD,
-	STUCK_FRAME,
-	START_FLUSHES,
-	STOP_UNSUBSCRIBES,
-	FRAMES_HIDE_EVENTS,
-	SILENT_GRAB,
-	SILENT_RELEASE,
-	SILENT_SWITCH,
-
-	/* From here on, an event is damaged on its way out. */
-	DIRTY_RESERVED,
-	REVERSED_CLOCK,
-	NO_SEQUENCE,
-	NO_PENDING,
-};
-
 static const char *const fault_names[] = {
 	[NONE] = "none",
 	[NO_POLLPRI] = "no-pollpri",
@@ -111,6 +55,36 @@ static const char *const fault_names[] = {
 	[SILENT_GRAB] = "silent-grab",
 	[SILENT_RELEASE] = "silent-release",
 	[SILENT_SWITCH] = "silent-switch",
+	[DIRTY_PAYLOAD] = "dirty-payload",
+	[BATCH_FLAGS] = "batch-flags",
+	[BATCH_ECHO] = "batch-echo",
+	[SILENT_FLAGS] = "silent-flags",
+	[VOLATILE_EVENT] = "volatile-event",
+	[REFUSE_SOURCE] = "refuse-source",
+	[ENCODER_SOURCE] = "encoder-source",
+	[SILENT_LOSS] = "silent-loss",
+	[WRONG_INPUT] = "wrong-input",
+	[NO_CHANGES] = "no-changes",
+	[MERGE_CLEARS] = "merge-clears",
+	[ONE_SOURCE_HANDLE] = "one-source-handle",
+	[NO_FORWARD] = "no-forward",
+	[INVERTED_POWER] = "inverted-power",
+	[AUTO_TIMINGS] = "auto-timings",
+	[SILENT_STREAM] = "silent-stream",
+	[DIRTY_MOTION] = "dirty-motion",
+	[SILENT_HEADERS] = "silent-headers",
+	[LATE_FORMAT] = "late-format",
+	[SILENT_RESOLUTION] = "silent-resolution",
+	[SHORT_DRAIN] = "short-drain",
+	[NO_LAST] = "no-last",
+	[NO_EOS] = "no-eos",
+	[NO_EPIPE] = "no-epipe",
+	[NO_EMPTY_DRAIN] = "no-empty-drain",
+	[NO_RESUME] = "no-resume",
+	[IDLE_POLLERR] = "idle-pollerr",
+	[SHARED_EOS] = "shared-eos",
+	[RACY_SUBSCRIBE] = "racy-subscribe",
+	[SILENT_UNPLUG] = "silent-unplug",
 };
 
 /* Flushing a queue of one event would be no fault. */
@@ -123,6 +97,9 @@ static atomic_t warned;
  */
 static const struct v4l2_fh *last_reader;
 static u32 last_read_at;
+
+/* The handle on which a thread is subscribing or unsubscribing. */
+static const struct v4l2_fh *subscriber;
 
 static int set_fault(const char *name, const struct kernel_param *param)
 {
@@ -148,21 +125,21 @@ static const struct kernel_param_ops fault_ops = {
 module_param_cb(fault, &fault_ops, NULL, 0644);
 MODULE_PARM_DESC(fault, "the bug to have, or none");
 
-static bool has(enum fault fault)
+bool evtest_has(enum fault fault)
 {
 	return READ_ONCE(selected) == fault;
 }
 
 static bool is_muted(const struct evtest_node *node)
 {
-	return has(MUTE_SUBDEV) && evtest_is_subdev(node);
+	return evtest_has(MUTE_SUBDEV) && evtest_is_subdev(node);
 }
 
 /* As the core treats a sub-device without V4L2_SUBDEV_FL_HAS_EVENTS. */
 static bool is_unflagged(const struct evtest_node *node)
 {
 	return is_muted(node) ||
-	       (has(UNFLAGGED_SUBDEV) && evtest_is_subdev(node));
+	       (evtest_has(UNFLAGGED_SUBDEV) && evtest_is_subdev(node));
 }
 
 __poll_t evtest_fault_poll(struct evtest_node *node, struct file *file,
@@ -173,19 +150,21 @@ __poll_t evtest_fault_poll(struct evtest_node *node, struct file *file,
 
 	if (is_unflagged(node))
 		return EPOLLERR;
-	if (has(EARLY_RETURN) && v4l2_event_pending(fh))
+	if (evtest_has(EARLY_RETURN) && v4l2_event_pending(fh))
 		return EPOLLPRI;
-	if (has(NO_WAIT_QUEUE) ||
-	    (has(LATE_WAIT_QUEUE) && list_empty(&fh->subscribed)))
+	if (evtest_has(NO_WAIT_QUEUE) ||
+	    (evtest_has(LATE_WAIT_QUEUE) && list_empty(&fh->subscribed)))
 		return v4l2_event_pending(fh) ? EPOLLPRI : 0;
 
 	ready = node->inner_fops->poll(file, wait);
-	if (has(NO_POLLPRI) || (has(DEQUEUE_CLEARS) && fh == last_reader &&
-				fh->sequence == last_read_at))
+	if (evtest_has(NO_POLLPRI) ||
+	    (evtest_has(DEQUEUE_CLEARS) && fh == last_reader &&
+	     fh->sequence == last_read_at))
 		ready &= ~EPOLLPRI;
-	if (has(FRAMES_HIDE_EVENTS) && poll_requested_events(wait) & EPOLLIN)
+	if (evtest_has(FRAMES_HIDE_EVENTS) &&
+	    poll_requested_events(wait) & EPOLLIN)
 		ready &= ~EPOLLPRI;
-	if (has(ALWAYS_READY))
+	if (evtest_has(ALWAYS_READY))
 		ready |= EPOLLPRI;
 	return ready;
 }
@@ -203,34 +182,29 @@ int evtest_fault_subscribe(struct v4l2_fh *fh,
 	if (sub.type == V4L2_EVENT_CTRL)
 		ctrl = v4l2_ctrl_find(fh->ctrl_handler, sub.id);
 
-	if (has(ACCEPT_ALL) && sub.type == V4L2_EVENT_ALL)
+	if (evtest_has(ACCEPT_ALL) && sub.type == V4L2_EVENT_ALL)
 		return 0;
-	if (has(ACCEPT_UNKNOWN) && !ctrl)
+	if (evtest_has(ACCEPT_UNKNOWN) && !ctrl)
 		ops = NULL;
-	if (has(RESUBSCRIBE) && ctrl)
+	if (evtest_has(RESUBSCRIBE) && ctrl)
 		v4l2_event_unsubscribe(fh, &sub);
-	if (has(NO_INITIAL))
+	if (evtest_has(NO_INITIAL))
 		sub.flags &= ~V4L2_EVENT_SUB_FL_SEND_INITIAL;
-	if (has(ECHO))
+	if (evtest_has(ECHO))
 		sub.flags |= V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK;
-	if (has(NO_FEEDBACK))
+	if (evtest_has(NO_FEEDBACK))
 		sub.flags &= ~V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK;
-	if (has(FLUSH_WHEN_FULL))
+	if (evtest_has(FLUSH_WHEN_FULL))
 		depth = FLUSHED_DEPTH;
 
 	ret = v4l2_event_subscribe(fh, &sub, depth, ops);
-	if (!ret && has(CLASS_INITIAL) && ctrl &&
+	if (!ret && evtest_has(CLASS_INITIAL) && ctrl &&
 	    ctrl->type == V4L2_CTRL_TYPE_CTRL_CLASS &&
 	    sub.flags & V4L2_EVENT_SUB_FL_SEND_INITIAL) {
 		evtest_fill_ctrl_event(&event, ctrl, V4L2_EVENT_CTRL_CH_FLAGS);
 		v4l2_event_queue_fh(fh, &event);
 	}
 	return ret;
-}
-
-bool evtest_fault_forbids_merging(void)
-{
-	return has(NO_MERGE);
 }
 
 static void flush(struct v4l2_fh *fh)
@@ -246,12 +220,12 @@ static void deliver(struct v4l2_subscribed_event *sev,
 {
 	bool full = READ_ONCE(sev->in_use) == sev->elems;
 
-	if (has(NO_EVENT) || (has(KEEP_OLDEST) && full))
+	if (evtest_has(NO_EVENT) || (evtest_has(KEEP_OLDEST) && full))
 		return;
-	if (has(SHARED_QUEUE) || (has(FLUSH_WHEN_FULL) && full))
+	if (evtest_has(SHARED_QUEUE) || (evtest_has(FLUSH_WHEN_FULL) && full))
 		flush(sev->fh);
 	v4l2_event_queue_fh(sev->fh, event);
-	if (has(DUPLICATE))
+	if (evtest_has(DUPLICATE))
 		v4l2_event_queue_fh(sev->fh, event);
 }
 
@@ -259,9 +233,21 @@ static void deliver(struct v4l2_subscribed_event *sev,
 void evtest_fault_set_control(struct evtest_node *node, struct v4l2_ctrl *ctrl)
 {
 	enum fault fault = READ_ONCE(selected);
+	struct v4l2_ctrl *gain = node->gain_cluster[1];
 	struct v4l2_subscribed_event *sev;
 	struct v4l2_event event;
 
+	if (node->batch && (fault == BATCH_FLAGS || fault == BATCH_ECHO))
+		evtest_send_ctrl_event(
+			ctrl,
+			fault == BATCH_FLAGS ? V4L2_EVENT_CTRL_CH_FLAGS :
+					       V4L2_EVENT_CTRL_CH_VALUE,
+			fault == BATCH_FLAGS ? node->writer : NULL);
+	if (fault == SILENT_FLAGS && ctrl->id == V4L2_CID_CONTRAST && gain) {
+		gain->flags ^= V4L2_CTRL_FLAG_SLIDER;
+		evtest_send_ctrl_event(gain, V4L2_EVENT_CTRL_CH_FLAGS,
+				       node->writer);
+	}
 	if (fault < NO_EVENT || fault > SHARED_QUEUE)
 		return;
 
@@ -284,7 +270,13 @@ void evtest_fault_set_control(struct evtest_node *node, struct v4l2_ctrl *ctrl)
 /* The framework calls s_ctrl only for a change, but try_ctrl for any write. */
 void evtest_fault_try_control(struct evtest_node *node, struct v4l2_ctrl *ctrl)
 {
-	if (has(UNCHANGED_EVENT) && node->writer && !ctrl->is_ptr &&
+	struct v4l2_ctrl *gain = node->gain_cluster[1];
+
+	if (evtest_has(VOLATILE_EVENT) && ctrl->id == V4L2_CID_AUTOGAIN &&
+	    gain->is_new && gain->flags & V4L2_CTRL_FLAG_VOLATILE)
+		evtest_send_ctrl_event(gain, V4L2_EVENT_CTRL_CH_VALUE,
+				       node->writer);
+	if (evtest_has(UNCHANGED_EVENT) && node->writer && !ctrl->is_ptr &&
 	    ctrl->is_int && ctrl->val == *ctrl->p_cur.p_s32)
 		evtest_send_ctrl_event(ctrl, V4L2_EVENT_CTRL_CH_VALUE,
 				       node->writer);
@@ -295,13 +287,13 @@ void evtest_fault_set_streaming(struct evtest_node *node, bool running)
 	struct v4l2_ctrl *ctrl = node->capture.grabbed;
 	struct v4l2_fh *owner = node->capture.queue.owner;
 
-	if (has(START_FLUSHES) && running)
+	if (evtest_has(START_FLUSHES) && running)
 		flush(owner);
-	if (has(STOP_UNSUBSCRIBES) && !running)
+	if (evtest_has(STOP_UNSUBSCRIBES) && !running)
 		v4l2_event_unsubscribe_all(owner);
 
 	v4l2_ctrl_lock(ctrl);
-	if (has(running ? SILENT_GRAB : SILENT_RELEASE))
+	if (evtest_has(running ? SILENT_GRAB : SILENT_RELEASE))
 		ctrl->flags ^= V4L2_CTRL_FLAG_GRABBED;
 	else
 		__v4l2_ctrl_grab(ctrl, running);
@@ -311,16 +303,59 @@ void evtest_fault_set_streaming(struct evtest_node *node, bool running)
 /* The program that captures has to hear that its picture has changed. */
 void evtest_fault_switch_input(struct evtest_node *node)
 {
-	if (!has(SILENT_SWITCH))
+	if (!evtest_has(SILENT_SWITCH))
 		evtest_raise_source_change(node, node->input);
 }
 
 void evtest_fault_frame_event(struct v4l2_event *event)
 {
-	if (has(BAD_FIELD) && event->type == V4L2_EVENT_VSYNC)
+	if (evtest_has(BAD_FIELD) && event->type == V4L2_EVENT_VSYNC)
 		event->u.vsync.field = 99;
-	if (has(STUCK_FRAME) && event->type == V4L2_EVENT_FRAME_SYNC)
+	if (evtest_has(STUCK_FRAME) && event->type == V4L2_EVENT_FRAME_SYNC)
 		event->u.frame_sync.frame_sequence = 7;
+}
+
+static struct v4l2_fh *oldest_subscriber(struct video_device *vdev)
+{
+	struct v4l2_fh *fh, *oldest = NULL;
+
+	spin_lock_irq(&vdev->fh_lock);
+	list_for_each_entry(fh, &vdev->fh_list, list)
+		if (!list_empty(&fh->subscribed))
+			oldest = fh;
+	spin_unlock_irq(&vdev->fh_lock);
+	return oldest;
+}
+
+void evtest_fault_source_change(struct evtest_node *node,
+				struct v4l2_event *event)
+{
+	struct v4l2_fh *only = evtest_has(ONE_SOURCE_HANDLE) ?
+				       oldest_subscriber(node->vdev) :
+				       NULL;
+
+	if (evtest_has(WRONG_INPUT))
+		event->id ^= 1;
+	if (evtest_has(NO_CHANGES))
+		event->u.src_change.changes = 0;
+	if (only)
+		v4l2_event_queue_fh(only, event);
+	else if (!(evtest_has(SILENT_STREAM) &&
+		   READ_ONCE(node->capture.running)))
+		evtest_raise(node, event);
+}
+
+/* The core wakes only the handles that are on the node's list. */
+void evtest_fault_unplug(struct evtest_node *node)
+{
+	struct v4l2_fh *fh, *next;
+
+	if (!evtest_has(SILENT_UNPLUG))
+		return;
+	spin_lock_irq(&node->vdev->fh_lock);
+	list_for_each_entry_safe(fh, next, &node->vdev->fh_list, list)
+		list_del_init(&fh->list);
+	spin_unlock_irq(&node->vdev->fh_lock);
 }
 
 static long damage_event(struct v4l2_event __user *dequeued)
@@ -329,13 +364,16 @@ static long damage_event(struct v4l2_event __user *dequeued)
 
 	if (copy_from_user(&event, dequeued, sizeof(event)))
 		return -EFAULT;
-	if (has(DIRTY_RESERVED))
+	if (evtest_has(DIRTY_RESERVED))
 		event.reserved[7] = 0xdeadbeef;
-	if (has(NO_SEQUENCE))
+	if (evtest_has(DIRTY_PAYLOAD) ||
+	    (evtest_has(DIRTY_MOTION) && event.type == V4L2_EVENT_MOTION_DET))
+		event.u.data[36] = 0xaa;
+	if (evtest_has(NO_SEQUENCE))
 		event.sequence = 0;
-	if (has(NO_PENDING))
+	if (evtest_has(NO_PENDING))
 		event.pending = 0;
-	if (has(REVERSED_CLOCK)) {
+	if (evtest_has(REVERSED_CLOCK)) {
 		event.timestamp.tv_sec = S32_MAX - event.timestamp.tv_sec;
 		event.timestamp.tv_nsec =
 			NSEC_PER_SEC - 1 - event.timestamp.tv_nsec;
@@ -354,7 +392,8 @@ long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
 	long ret;
 
 	/* Beyond the reach of SIGKILL, until another fault is selected. */
-	while (has(HANG_ALL) || (has(HANG_UNSUBSCRIBE) && unsubscribes))
+	while (evtest_has(HANG_ALL) ||
+	       (evtest_has(HANG_UNSUBSCRIBE) && unsubscribes))
 		msleep(50);
 
 	if ((is_muted(node) && (subscribes || unsubscribes)) ||
@@ -367,7 +406,12 @@ long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
 	if (fault == NEVER_BLOCK && dequeues && !v4l2_event_pending(fh))
 		return -ENOENT;
 
+	if (fault == RACY_SUBSCRIBE && (subscribes || unsubscribes))
+		WARN(xchg(&subscriber, fh) == fh && !atomic_xchg(&warned, 1),
+		     "evtest: deliberate warning: two threads subscribe\n");
 	ret = node->inner_fops->unlocked_ioctl(file, cmd, arg);
+	if (subscribes || unsubscribes)
+		WRITE_ONCE(subscriber, NULL);
 	/* POLLFREE makes epoll leave the wait queue. */
 	if (unsubscribes && fault == LOST_WAIT_QUEUE)
 		wake_up_poll(&fh->wait, EPOLLHUP | POLLFREE);
@@ -388,7 +432,7 @@ void evtest_fault_release(struct evtest_node *node, struct v4l2_fh *fh)
 
 	/* A race: a handle closes with events pending while another is writing.
 	 */
-	WARN(has(CHURN_WARNING) && v4l2_event_pending(fh) &&
+	WARN(evtest_has(CHURN_WARNING) && v4l2_event_pending(fh) &&
 		     mutex_is_locked(&node->write_lock) &&
 		     !atomic_xchg(&warned, 1),
 	     "evtest: deliberate warning: closed during a write\n");

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT OR GPL-2.0-only
 /* File operations common to video nodes and sub-devices. */
+#include <linux/uaccess.h>
+
 #include "evtest.h"
 
 /* By number alone, since a 32-bit caller's structures have other sizes. */
@@ -7,6 +9,15 @@ static bool writes_controls(unsigned int cmd)
 {
 	return _IOC_NR(cmd) == _IOC_NR(VIDIOC_S_CTRL) ||
 	       _IOC_NR(cmd) == _IOC_NR(VIDIOC_S_EXT_CTRLS);
+}
+
+static bool writes_several(unsigned int cmd, unsigned long arg)
+{
+	const struct v4l2_ext_controls __user *request = (void __user *)arg;
+	u32 count;
+
+	return _IOC_NR(cmd) == _IOC_NR(VIDIOC_S_EXT_CTRLS) &&
+	       !get_user(count, &request->count) && count > 1;
 }
 
 /* The control framework does not tell a driver which handle writes. */
@@ -21,8 +32,10 @@ static long evtest_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 	if (mutex_lock_interruptible(&node->write_lock))
 		return -ERESTARTSYS;
 	node->writer = file->private_data;
+	node->batch = writes_several(cmd, arg);
 	ret = evtest_fault_ioctl(node, file, cmd, arg);
 	node->writer = NULL;
+	node->batch = false;
 	mutex_unlock(&node->write_lock);
 	return ret;
 }

@@ -45,6 +45,32 @@ int evtest_query_timings(struct evtest_node *node,
 	return signal->err;
 }
 
+void evtest_set_signal(struct evtest_node *node,
+		       const struct evtest_signal *signal)
+{
+	bool absent = signal->err == -ENOLINK;
+
+	WRITE_ONCE(node->signal, signal);
+	if (node->power_present)
+		v4l2_ctrl_s_ctrl(node->power_present,
+				 absent == evtest_has(INVERTED_POWER));
+	if (evtest_has(AUTO_TIMINGS) && !signal->err)
+		node->timings = signal->timings;
+	if (!(evtest_has(SILENT_LOSS) && absent))
+		evtest_raise_source_change(node, EVTEST_INPUT_HDMI);
+}
+
+int evtest_add_receiver(struct evtest_node *node)
+{
+	if (node->power_present)
+		return -EEXIST;
+	node->timings = node->signal->timings;
+	node->power_present = v4l2_ctrl_new_std(
+		&node->controls, NULL, V4L2_CID_DV_RX_POWER_PRESENT, 0, 1, 0,
+		!evtest_has(INVERTED_POWER));
+	return node->controls.error;
+}
+
 /* As the API has it, only the selected input has a status. */
 u32 evtest_input_status(const struct evtest_node *node, unsigned int input)
 {

@@ -119,6 +119,15 @@ static int query_timings(struct file *file, void *fh,
 	return evtest_query_timings(node, timings);
 }
 
+static int get_timings(struct file *file, void *fh,
+		       struct v4l2_dv_timings *timings)
+{
+	struct evtest_node *node = evtest_node_of_file(file);
+
+	*timings = node->timings;
+	return node->power_present ? 0 : -ENOTTY;
+}
+
 static const struct v4l2_ioctl_ops bridge_ops = {
 	.vidioc_querycap = evtest_querycap,
 	.vidioc_enum_fmt_vid_cap = evtest_enum_format,
@@ -135,6 +144,7 @@ static const struct v4l2_ioctl_ops bridge_ops = {
 	.vidioc_g_input = get_input,
 	.vidioc_s_input = set_input,
 	.vidioc_query_dv_timings = query_timings,
+	.vidioc_g_dv_timings = get_timings,
 	.vidioc_subscribe_event = evtest_subscribe,
 	.vidioc_unsubscribe_event = evtest_unsubscribe,
 };
@@ -218,6 +228,10 @@ int evtest_register_video(struct evtest_node *node)
 		break;
 	case EVTEST_CODEC:
 		evtest_init_codec(node);
+		break;
+	case EVTEST_DECODER:
+	case EVTEST_ENCODER:
+		evtest_init_stateful(node);
 		break;
 	case EVTEST_RADIO:
 		type = VFL_TYPE_RADIO;

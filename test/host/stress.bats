@@ -35,6 +35,8 @@ refuses() {
 	refuses --seed --seed -1 0
 	refuses --duration --duration soon 0
 	refuses vsync -e vsinc 0
+	refuses 'not events that a node sends' -e gone 0
+	refuses '--input takes --stream' --input file 0
 	refuses /dev/null /dev/null
 	mkfifo fifo
 	refuses fifo ./fifo
