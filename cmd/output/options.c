@@ -90,6 +90,25 @@ static void check_stream_fields(const struct argp_state *state,
 				    field_name(field));
 }
 
+/* A watchdog with a mistyped state would wait for ever. */
+static void check_stream_state(const struct argp_state *state,
+			       const struct condition *until)
+{
+	static const char *const names[] = { "started", "running", "stalled",
+					     "resumed", "last",	   "stopped",
+					     "frame" };
+	struct nearest nearest = { .word = until->value };
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		if (!strcasecmp(until->value, names[i]))
+			return;
+		nearest_offer(&nearest, names[i]);
+	}
+	usage_error(state, "--until: a stream has no state '%s'%s",
+		    until->value,
+		    nearest_hint(&nearest, "; v4l2ev-recording(5) lists them"));
+}
+
 static error_t parse_option(int key, char *argument, struct argp_state *state)
 {
 	struct output_options *options = state->input;
@@ -132,6 +151,9 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 			usage_error(state, "choose one of --json and --format");
 		if (options->format)
 			check_stream_fields(state, options);
+		if (output_is_for_scripts(options, V4L2EV_RECORD_STREAM) &&
+		    schema_find_field(options->until.name) == FIELD_state)
+			check_stream_state(state, &options->until);
 		break;
 	default:
 		return ARGP_ERR_UNKNOWN;

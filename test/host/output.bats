@@ -409,6 +409,8 @@ describe_node() {
 	assert_equal "$stderr" ''
 	assert_lines hooks 'event  '
 	replay 1 --until state=stalled
+	replay 2 -e stream --until state=staled
+	assert_contains "$stderr" 'did you mean stalled'
 	replay 2 --format '{state}'
 	assert_contains "$stderr" '{state} needs -e stream'
 
@@ -420,6 +422,9 @@ describe_node() {
 	assert_printed stream stream event
 	replay 0 -q -e stream --until 'fps<10' --format '{state}'
 	assert_printed started running
+
+	run -2 v4l2ev replay --until state=stalled "$TOP/test/data/vivid.jsonl"
+	assert_contains "$output" 'add -e stream'
 }
 
 @test "format: {wall} and {tab}, and a backslash stays" {
