@@ -233,7 +233,8 @@ media graph, in square brackets.
 
 Where controls are watched, their initial events use up the first sequence numbers.
 *changed* stands for a value that is not known. *flags=* gives a control's flags
-as they are, where their change cannot be told. Arrays are cut to 8 elements and
+as they are, where their change cannot be told; *has_which_min_max*, which most
+controls have on recent kernels, is left out. Arrays are cut to 8 elements and
 data to 32 bytes, and a payload loses its trailing zeros. All other forms of
 output hold them whole.
 

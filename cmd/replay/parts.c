@@ -7,15 +7,13 @@
 #include <string.h>
 
 #include "node/ctrl-traits.h"
+#include "common/kernel.h"
 #include "text/field.h"
 
 #define CONTROL_PARTS (PART_BIT(PART_PAYLOAD) - 1)
 
 /* Frame rates are known to a millihertz, and people type two decimals. */
 #define REAL_TOLERANCE 0.005
-
-/* V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX, which older headers lack. */
-#define CORE_FLAGS 0x1000u
 
 #define VALUE_TEXT_SIZE 129
 
@@ -122,7 +120,7 @@ bool part_is_repeat(const struct v4l2ev_record *event)
 
 uint32_t part_driver_flags(uint32_t flags)
 {
-	return flags & ~CORE_FLAGS;
+	return flags & ~CTRL_CORE_FLAGS;
 }
 
 static bool values_match(enum field field, const struct v4l2ev_value *a,

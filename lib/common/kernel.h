@@ -18,6 +18,13 @@
 #define V4L2_CTRL_FLAG_DYNAMIC_ARRAY 0x0800
 #endif
 
+#ifndef V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX
+#define V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX 0x1000
+#endif
+
+/* Newer kernels set these on most controls, whatever the driver does. */
+#define CTRL_CORE_FLAGS ((uint32_t)V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX)
+
 #ifndef V4L2_EVENT_CTRL_CH_DIMENSIONS
 #define V4L2_EVENT_CTRL_CH_DIMENSIONS (1 << 3)
 #endif

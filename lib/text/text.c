@@ -40,6 +40,13 @@ static void print_ctrl_value(const struct pen *pen,
 	pen_color(pen, COLOR_PLAIN);
 }
 
+static uint32_t get_flags(const struct v4l2ev_record *record, enum field field,
+			  uint32_t otherwise)
+{
+	return (uint32_t)field_integer(record, field, otherwise) &
+	       ~CTRL_CORE_FLAGS;
+}
+
 /* What came and went, or, where that cannot be told, the flags as they are. */
 static void print_ctrl_flags(FILE *stream, const struct v4l2ev_record *record)
 {
@@ -50,16 +57,15 @@ static void print_ctrl_flags(FILE *stream, const struct v4l2ev_record *record)
 	fputs(" flags", stream);
 	if (!flags)
 		return;
-	now = flags->as.bits.mask;
-	changed = now ^
-		  (uint32_t)field_integer(record, FIELD_previous_flags, now);
+	now = get_flags(record, FIELD_flags, 0);
+	changed = now ^ get_flags(record, FIELD_previous_flags, now);
+	one = *flags;
 	if (!changed) {
-		show_field(stream, now ? "=" : "=none", record, FIELD_flags,
-			   false);
-		return;
+		one.as.bits.mask = now;
+		fputs(now ? "=" : "=none", stream);
+		show_value(stream, &one, false, NULL);
 	}
 
-	one = *flags;
 	for (; changed; changed &= changed - 1) {
 		one.as.bits.mask = changed & -changed;
 		fputs(now & one.as.bits.mask ? " +" : " -", stream);
@@ -105,8 +111,8 @@ static void print_ctrl(const struct pen *pen,
 	}
 
 	/* Every initial event claims a change of flags. */
-	if (initial && !field_integer(record, FIELD_flags, 0) &&
-	    !field_integer(record, FIELD_previous_flags, 0))
+	if (initial && !get_flags(record, FIELD_flags, 0) &&
+	    !get_flags(record, FIELD_previous_flags, 0))
 		changes &= ~V4L2_EVENT_CTRL_CH_FLAGS;
 
 	if (changes & V4L2_EVENT_CTRL_CH_VALUE)

@@ -68,6 +68,15 @@ prints() {
 	END
 }
 
+@test "text: the flag that newer kernels give every control is left out" {
+	prints event <<-'END'
+		"type":"ctrl","name":"hue","value":2,"changes":["value","flags"],"flags":["has_which_min_max"],"initial":true
+		ctrl hue 2 (initial)
+		"type":"ctrl","name":"gain","changes":["flags"],"flags":["slider","has_which_min_max"]
+		ctrl gain flags=slider
+	END
+}
+
 @test "text: a polled value, a missing EDID and a gadget's requests" {
 	prints event <<-'END'
 		"type":"ctrl","name":"gain","value":2,"polled":true
