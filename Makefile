@@ -119,9 +119,10 @@ $(BUILD)/libv4l2ev.so: $(BUILD)/$(SHARED)
 $(BUILD)/v4l2ev: $(CMD_OBJECTS) $(COMMON_OBJECTS) $(BUILD)/libv4l2ev.a
 	$(call Q,LD) $(LINK) -o $@ $^ $(ALL_LDLIBS)
 
+# The first line, which scdoc leaves out, asks man to run tbl for the tables.
 $(BUILD)/man/%: man/%.scd
-	@mkdir -p $(@D)
-	$(call Q,SCDOC) $(SCDOC) <$< >$@
+	@mkdir -p $(@D) && printf '%s\n' "'\\\" t" >$@
+	$(call Q,SCDOC) $(SCDOC) <$< >>$@
 
 # libv4l2 loads plugins with dlopen(), which a static program cannot rely on.
 static:

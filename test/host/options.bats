@@ -111,7 +111,10 @@ event_types() {
 	local page
 
 	for page in man/*.scd; do
-		{ scdoc <"$page" | MANWIDTH=80 man --warnings -l - >/dev/null || echo failed; } 2>&1
+		page=${V4L2EV_BUILD:-build}/${page%.scd}
+		# Or groff 1.23 warns of each table where man runs tbl only on demand.
+		[[ $(head -n 1 "$page") == "'\\\" t" ]] || echo "$page does not ask for tbl"
+		{ MANROFFSEQ='' MANWIDTH=80 man --warnings=w -l "$page" >/dev/null || echo failed; } 2>&1
 	done | diff /dev/null -
 }
 
