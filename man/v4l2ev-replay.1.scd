@@ -155,11 +155,12 @@ of more than 8,192 subscriptions between two drains are refused.
 	Let STREAMON, STREAMOFF and *read* capture for real; see *REPLAYING CALLS*.
 
 *--bare*
-	Make a file's calls and nothing between them: no query, no subscription and no
-	dequeue of *replay*'s own. Only the calls' results, what was granted and the
-	kernel's log are then judged. Events are not compared, nor is which event a
-	DQEVENT gives. Settings are saved before the first call and restored after
-	the last, and so another program's changes meanwhile are undone too.
+	Make a file's calls and nothing between them: no query and no dequeue of
+	*replay*'s own. Events are then neither printed nor compared, but for those
+	that the file's own DQEVENT gives. The calls' results and the kernel's log are
+	judged as ever. Settings are saved before the first call, on each input that
+	the file sets something on, and restored after the last. That also undoes what
+	another program has changed meanwhile.
 
 *--no-restore*
 	Leave the device as the replay left it. This also allows a write to a

@@ -127,6 +127,13 @@ int snapshot_follow(struct snapshot *snapshot, struct v4l2ev_device *device,
 	return 0;
 }
 
+void snapshot_set_priority(const struct snapshot *snapshot, uint32_t priority)
+{
+	batch_ioctl(snapshot->device, VIDIOC_S_PRIORITY, &priority);
+	if (snapshot->vbi)
+		batch_ioctl(snapshot->vbi, VIDIOC_S_PRIORITY, &priority);
+}
+
 static int look_with_peers(struct snapshot *snapshot, enum snapshot_author by,
 			   enum snapshot_scope scope)
 {

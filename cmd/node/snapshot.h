@@ -30,6 +30,10 @@ void snapshot_free(struct snapshot *snapshot);
 int snapshot_follow(struct snapshot *snapshot, struct v4l2ev_device *device,
 		    struct snapshot *peer, bool quiet);
 
+/* Give the handles that it follows on a V4L2_PRIORITY_*, if they can have it.
+ */
+void snapshot_set_priority(const struct snapshot *snapshot, uint32_t priority);
+
 /*
  * Call these round anything that may change the node, on whichever handle.
  * @items are the controls that it writes: none for another ioctl, and none at

@@ -779,6 +779,22 @@ static int watch_node(const struct exec *exec, size_t index)
 	return err;
 }
 
+/* Our own handles would keep out a recorded one of background priority. */
+static void set_own_priority(const struct exec *exec, uint32_t priority)
+{
+	const struct plan *plan = exec->plan;
+	bool matters = false;
+
+	for (size_t i = 0; i < plan->step_count; i++)
+		matters |= plan->steps[i].type->request == VIDIOC_S_PRIORITY;
+	for (size_t i = 0; matters && i < plan->node_count; i++) {
+		snapshot_set_priority(exec->devs[i].snapshot, priority);
+		if (exec->devs[i].watcher)
+			batch_ioctl(exec->devs[i].watcher, VIDIOC_S_PRIORITY,
+				    &priority);
+	}
+}
+
 static int run(struct exec *exec)
 {
 	const struct exec_sink *sink = &exec->options->sink;
@@ -794,6 +810,7 @@ static int run(struct exec *exec)
 		if (!result && sink->start)
 			result = sink->start(sink->context, &exec->devs[i]);
 	}
+	set_own_priority(exec, V4L2_PRIORITY_BACKGROUND);
 	if (!result)
 		result = make_steps(exec);
 
@@ -810,6 +827,7 @@ static int run(struct exec *exec)
 		if (streams)
 			replay_dev_after(dev, &nothing, 0);
 	}
+	set_own_priority(exec, V4L2_PRIORITY_DEFAULT);
 	for (size_t i = 0; i < plan->node_count; i++) {
 		const int err = replay_dev_end_bare(&exec->devs[i], plan, i);
 

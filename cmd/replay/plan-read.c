@@ -49,8 +49,6 @@ struct builder {
 	const struct plan_options *options;
 	struct session session;
 	struct node_state *nodes;
-	struct handle_state *handles;
-	size_t handle_count;
 
 	/* Steps are inserted: starting values, then what handles were doing. */
 	size_t start_count;
@@ -683,19 +681,19 @@ static int take_event(struct builder *builder, struct node_state *state,
  */
 
 /* Of the last record's handle. NULL, reported, on failure. */
-static struct handle_state *get_handle(struct builder *builder)
+static struct handle_state *get_handle(const struct builder *builder)
 {
-	while (builder->handle_count <= builder->session.handle->index) {
-		struct handle_state *handles =
-			plan_grow(builder->handles, builder->handle_count,
-				  sizeof(*handles));
+	struct session_handle *handle = builder->session.handle;
 
-		if (!handles)
-			return NULL;
-		builder->handles = handles;
-		handles[builder->handle_count++] = (struct handle_state){ 0 };
-	}
-	return &builder->handles[builder->session.handle->index];
+	if (!handle->data)
+		handle->data =
+			check_memory(calloc(1, sizeof(struct handle_state)));
+	return handle->data;
+}
+
+static void forget_handle(struct session_handle *handle)
+{
+	free(handle->data);
 }
 
 /* What a control held, if the trace was watching it. NULL otherwise. */
@@ -933,7 +931,7 @@ static int add_call(struct builder *builder, const struct node_state *state,
 
 	/* A typed call has no pid to tie it to an event, but for a write. */
 	builder->passed_over =
-		err > 0 && !number &&
+		err > 0 && !number && step.type->kind != CALL_BUFFER &&
 		(step.pid || step.type->kind == CALL_S_EXT_CTRLS);
 	builder->passed_over_pid = step.pid;
 	if (err)
@@ -1279,7 +1277,8 @@ int plan_read(struct plan *plan, struct infile *infile,
 	      const struct plan_options *options)
 {
 	const size_t room = options->target_count ?: SESSION_MAX_NODES;
-	struct builder builder = { plan, infile, options };
+	struct builder builder = { plan, infile, options,
+				   .session.forget = forget_handle };
 	int err = 0;
 
 	*plan = (struct plan){ .path = infile_get_name(infile),
@@ -1305,7 +1304,6 @@ int plan_read(struct plan *plan, struct infile *infile,
 		err = infer_writes(plan, options->restore);
 
 	session_clear(&builder.session);
-	free(builder.handles);
 	free(builder.nodes);
 	return err;
 }
