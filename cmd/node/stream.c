@@ -6,7 +6,6 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <sys/param.h>
 #include <unistd.h>
 
 #include "base/signals.h"
@@ -15,8 +14,6 @@
 #include "node/batch.h"
 
 #define BUFFERS 4
-#define USUAL_READ ((size_t)1 << 20)
-#define LONGEST_READ ((size_t)64 << 20)
 
 struct stream {
 	int fd;
@@ -105,13 +102,13 @@ static int pass_buffer(const struct stream *stream, unsigned long request,
 
 int stream_read(int fd, size_t length)
 {
-	const size_t size = length ? MIN(length, LONGEST_READ) : USUAL_READ;
-	void *buffer = malloc(size);
+	void *buffer = length ? malloc(length) : NULL;
 	int err = -ENOMEM;
 
-	if (buffer)
-		err = TEMP_FAILURE_RETRY(read(fd, buffer, size)) < 0 ? -errno :
-								       0;
+	if (buffer || !length)
+		err = TEMP_FAILURE_RETRY(read(fd, buffer, length)) < 0 ?
+			      -errno :
+			      0;
 	free(buffer);
 	return err;
 }

@@ -24,7 +24,7 @@ int stream_start(int fd, uint32_t type, struct stream **stream);
 int stream_start_with(int fd, uint32_t type, uint32_t count,
 		      struct stream **stream);
 
-/* One read() of @length bytes, or of some if that is 0, which are discarded. */
+/* One read() of @length bytes, which are discarded. For 0 it has no buffer. */
 int stream_read(int fd, size_t length);
 
 /* Go on making those in a thread, until the stream is abandoned. */

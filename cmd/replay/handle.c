@@ -106,7 +106,7 @@ static int end_stream(struct replay_handle *handle,
 /* Our handle does not block, so EAGAIN is as good as a frame. */
 static int start_reading(struct replay_handle *handle, const struct step *step)
 {
-	const size_t length = step->argument.number;
+	const size_t length = step_read_length(step);
 	int result = stream_read(handle->fd, length);
 
 	if (result && result != -EAGAIN)

@@ -152,8 +152,7 @@ void match_order_begin(struct order_match *match, const struct step *step)
 				      .time = step->time,
 				      .pid = step->pid };
 	match->lost = 0;
-	match->has_streamed |= step->type->kind == CALL_STREAMON ||
-			       step->type->kind == CALL_READ;
+	match->has_streamed |= step_captures(step);
 }
 
 bool match_order_has_drift(const struct order_match *match)

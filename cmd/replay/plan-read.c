@@ -956,8 +956,7 @@ static int add_call(struct builder *builder, const struct node_state *state,
 	step.result = -number;
 	step.time = take_time(builder);
 	step.queue_differs = handle->queue_differs;
-	handle->has_streamed |= !number && (step.type->kind == CALL_STREAMON ||
-					    step.type->kind == CALL_READ);
+	handle->has_streamed |= step_captures(&step);
 	builder->plan->has_calls = true;
 	err = v4l2ev_record_copy(record, &step.record) ?
 		      out_of_memory() :

@@ -3,9 +3,13 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "base/report.h"
 #include "text/field.h"
+
+#define USUAL_READ (1u << 20)
+#define LONGEST_READ (64u << 20)
 
 void *plan_grow(void *array, size_t count, size_t size)
 {
@@ -61,6 +65,21 @@ int step_add_item(struct step *step, uint32_t id, uint32_t type,
 	step->items = items;
 	items[step->item_count] = (struct batch_item){ .id = id, .type = type };
 	return step_set_value(&items[step->item_count++], value);
+}
+
+bool step_captures(const struct step *step)
+{
+	return (step->type->kind == CALL_STREAMON ||
+		step->type->kind == CALL_READ) &&
+	       (!step->result || step->result == -EAGAIN);
+}
+
+/* GStreamer probes with a read of nothing. One that captured was typed so. */
+size_t step_read_length(const struct step *step)
+{
+	if (step->argument.number)
+		return MIN(step->argument.number, LONGEST_READ);
+	return step_captures(step) ? USUAL_READ : 0;
 }
 
 int plan_subscribe(struct plan_node *node, uint32_t type, uint32_t id,

@@ -169,6 +169,12 @@ void plan_clear(struct plan *plan);
 uint32_t plan_control_id(const struct v4l2ev_node *node,
 			 const struct v4l2ev_record *record);
 
+/* Whether frames come from this step on. */
+bool step_captures(const struct step *step);
+
+/* How many bytes a read is to ask for. With 0, it passes no buffer. */
+size_t step_read_length(const struct step *step);
+
 /*
  * For building one. These fail only for want of memory, and report it.
  */
