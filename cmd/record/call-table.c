@@ -113,8 +113,16 @@ static const struct call_constant targets[] = {
 	{ 0 },
 };
 
-/* An encoder has the same but for the last. */
-static const struct call_constant commands[] = {
+static const struct call_constant encoder_commands[] = {
+	WORD(V4L2_ENC_CMD_START, "start"),
+	WORD(V4L2_ENC_CMD_STOP, "stop"),
+	WORD(V4L2_ENC_CMD_PAUSE, "pause"),
+	WORD(V4L2_ENC_CMD_RESUME, "resume"),
+	WORD(V4L2_DEC_CMD_FLUSH, "flush"), /* a mistake that programs make */
+	{ 0 },
+};
+
+static const struct call_constant decoder_commands[] = {
 	WORD(V4L2_DEC_CMD_START, "start"), WORD(V4L2_DEC_CMD_STOP, "stop"),
 	WORD(V4L2_DEC_CMD_PAUSE, "pause"), WORD(V4L2_DEC_CMD_RESUME, "resume"),
 	WORD(V4L2_DEC_CMD_FLUSH, "flush"), { 0 },
@@ -216,11 +224,16 @@ static const struct call_member subscription[] = {
 	END,
 };
 
+static const struct call_constant magic[] = { CONSTANT(V4L2_PIX_FMT_PRIV_MAGIC),
+					      { 0 } };
+
 static const struct call_member single_planar[] = {
 	IMAGE(format.fmt.pix),
 	NEEDED(FIELD_pixelformat, format.fmt.pix.pixelformat, FORM_FOURCC),
 	OPTIONAL(FIELD_bytesperline, format.fmt.pix.bytesperline, FORM_PLANE),
 	OPTIONAL(FIELD_sizeimage, format.fmt.pix.sizeimage, FORM_PLANE),
+	MEMBER(FIELD_kind, format.fmt.pix.priv, PRESENT_NEVER, FORM_UNSIGNED,
+	       magic),
 	END,
 };
 
@@ -412,9 +425,14 @@ static const struct call_member *more_timings(
 							       NULL;
 }
 
-/* An encoder's command starts in the same way. */
-static const struct call_member command[] = {
-	NEEDED(FIELD_command, decoder.cmd, FORM_WORD, commands),
+static const struct call_member encoder[] = {
+	NEEDED(FIELD_command, encoder.cmd, FORM_WORD, encoder_commands),
+	OPTIONAL(FIELD_flags, encoder.flags, FORM_BITS),
+	END,
+};
+
+static const struct call_member decoder[] = {
+	NEEDED(FIELD_command, decoder.cmd, FORM_WORD, decoder_commands),
 	OPTIONAL(FIELD_flags, decoder.flags, FORM_BITS),
 	END,
 };
@@ -486,9 +504,9 @@ const struct call_type call_types[] = {
 	      subscription),
 	IOCTL(UNSUBSCRIBE_EVENT, UNSUBSCRIBE, 0, struct v4l2_event_subscription,
 	      subscription),
-	IOCTL(S_PRIORITY, SET, CALL_WAS_BARE, int, priority),
-	IOCTL(S_INPUT, SET, CALL_SETS_INPUT | CALL_RESETS_FORMAT, int, port),
-	IOCTL(S_OUTPUT, SET, CALL_RESETS_FORMAT, int, port),
+	IOCTL(S_PRIORITY, SET, CALL_WAS_BARE, __u32, priority),
+	IOCTL(S_INPUT, SET, CALL_SETS_INPUT | CALL_RESETS_FORMAT, __u32, port),
+	IOCTL(S_OUTPUT, SET, CALL_RESETS_FORMAT, __u32, port),
 	IOCTL(S_FMT, SET, CALL_GRANTS | CALL_SETS_FORMAT, struct v4l2_format,
 	      format, more_format),
 	IOCTL(S_SELECTION, SET, CALL_GRANTS | CALL_RESETS_FORMAT,
@@ -513,11 +531,11 @@ const struct call_type call_types[] = {
 	IOCTL(QBUF, BUFFER, CALL_WAS_BARE, struct v4l2_buffer, queue_buffer,
 	      more_queued),
 	IOCTL(DQBUF, BUFFER, CALL_WAS_BARE, struct v4l2_buffer, dequeue_buffer),
-	IOCTL(STREAMON, STREAMON, 0, int, queue),
-	IOCTL(STREAMOFF, STREAMOFF, 0, int, queue),
-	IOCTL(DECODER_CMD, SET, 0, struct v4l2_decoder_cmd, command,
+	IOCTL(STREAMON, STREAMON, 0, __u32, queue),
+	IOCTL(STREAMOFF, STREAMOFF, 0, __u32, queue),
+	IOCTL(DECODER_CMD, SET, 0, struct v4l2_decoder_cmd, decoder,
 	      more_decoder),
-	IOCTL(ENCODER_CMD, SET, 0, struct v4l2_encoder_cmd, command),
+	IOCTL(ENCODER_CMD, SET, 0, struct v4l2_encoder_cmd, encoder),
 	IOCTL(SUBDEV_S_CLIENT_CAP, SET, CALL_WAS_BARE,
 	      struct v4l2_subdev_client_capability, client_cap),
 	IOCTL(SUBDEV_S_FMT, SET, CALL_GRANTS | CALL_SETS_FORMAT,

@@ -24,6 +24,7 @@ enum member_presence {
 	PRESENT_OR_0, /* always written, though it need not be typed */
 	PRESENT_OR_1,
 	PRESENT_ALWAYS,
+	PRESENT_NEVER, /* it has no field, and is its first constant */
 };
 
 /* A value that has a name in C. A list of these ends with a NULL name. */

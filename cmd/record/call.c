@@ -251,7 +251,8 @@ static int put_member(const struct call_type *type,
 	int64_t planes[VIDEO_MAX_PLANES];
 	char text[V4L2EV_NAME_SIZE];
 
-	if (!count && member->presence == PRESENT_UNLESS_0)
+	if (member->presence == PRESENT_NEVER ||
+	    (!count && member->presence == PRESENT_UNLESS_0))
 		return 0;
 
 	switch (member->form) {
@@ -392,6 +393,10 @@ static int take_members(const struct call_type *type,
 			field_get(record, member->field);
 		char shown[V4L2EV_NAME_SIZE];
 
+		if (member->presence == PRESENT_NEVER) {
+			store(argument, member, 0, member->constants->value);
+			continue;
+		}
 		if (!value && member->presence == PRESENT_ALWAYS) {
 			snprintf(why, CALL_WHY_SIZE, "%s needs \"%s\"",
 				 type->name, field_name(member->field));
@@ -433,7 +438,6 @@ int call_to_argument(const struct call_type *type,
 {
 	const char *fault = find_fault_in_controls(type, record);
 	struct call_members members = { .count = 0 };
-	struct v4l2_format *format = get_format(type, argument);
 	int err;
 
 	memset(argument, 0, sizeof(*argument));
@@ -455,8 +459,6 @@ int call_to_argument(const struct call_type *type,
 			type->name);
 		return -EINVAL;
 	}
-	if (is_single_planar(format))
-		format->fmt.pix.priv = V4L2_PIX_FMT_PRIV_MAGIC;
 	return take_members(type, &members, record, argument, why);
 }
 
