@@ -21,11 +21,7 @@
 /* How long an event that is overdue in recorded time is really waited for. */
 #define GRACE NSEC_PER_SEC
 
-/* A dequeue this soon after another program's call may have overlapped it. */
-#define RACE_TIME (50 * NSEC_PER_MSEC)
-
-/* At full speed, things have settled after a silence, unless they never do. */
-#define SETTLED_AFTER (250 * NSEC_PER_MSEC)
+/* At full speed, things that have not settled by then never will. */
 #define SETTLED_LATEST (2 * NSEC_PER_SEC)
 
 /* Besides 0 and a negative errno, functions here give this: the run is over. */
@@ -431,8 +427,7 @@ static int describe_call(const struct exec *exec, const struct step *step,
 static bool is_cores_minimum(const struct plan *plan, const struct step *step,
 			     const struct v4l2ev_record *made)
 {
-	const char *kernel =
-		plan->header ? field_text(plan->header, FIELD_kernel) : NULL;
+	const char *kernel = plan_get_kernel(plan);
 	const int64_t asked = field_integer(made, FIELD_count, 0);
 	struct utsname system;
 
@@ -486,6 +481,7 @@ static int judge_call(const struct exec *exec, const struct step *step,
 static int finish_call(const struct exec *exec, const struct step *step,
 		       int result, const union call_argument *answer)
 {
+	const struct exec_sink *sink = &exec->options->sink;
 	struct v4l2ev_record *made = NULL;
 	int err;
 
@@ -497,9 +493,10 @@ static int finish_call(const struct exec *exec, const struct step *step,
 	    describe_call(exec, step, result, answer, made))
 		err = out_of_memory();
 	else
-		err = put(exec, made) ?: drain(exec);
+		err = sink->call ? sink->call(sink->context, step, made) :
+				   put(exec, made);
 	if (!err)
-		err = judge_call(exec, step, result, made);
+		err = drain(exec) ?: judge_call(exec, step, result, made);
 	v4l2ev_record_free(made);
 	return err;
 }
@@ -570,8 +567,7 @@ static int make_dequeue(const struct exec *exec, const struct step *step,
 		return 0;
 
 	/* The program read amid another's call, which we make whole. */
-	if (!result && exec->last && exec->last->pid != step->pid &&
-	    delay < RACE_TIME &&
+	if (!result && step->may_race &&
 	    (got->sequence != handle->next_sequence || got->pending) &&
 	    got->sequence > field_integer(step->record, FIELD_sequence, -1))
 		handle->queue_differs = true;
@@ -631,10 +627,8 @@ static int make_call(struct exec *exec, const struct step *step)
 
 	/* A handle that the file does not open was open before, or is typed. */
 	handle = &exec->handles[step->handle];
-	if (!handle->dev) {
+	if (!handle->dev)
 		err = replay_handle_open(handle, dev);
-		handle->queue_differs = exec->plan->header;
-	}
 	if (err && err != -ENODEV)
 		target_report(dev->location->path, err);
 	if (err)
@@ -783,10 +777,8 @@ static int watch_node(const struct exec *exec, size_t index)
 static void set_own_priority(const struct exec *exec, uint32_t priority)
 {
 	const struct plan *plan = exec->plan;
-	bool matters = false;
+	const bool matters = plan_sets_priority(plan);
 
-	for (size_t i = 0; i < plan->step_count; i++)
-		matters |= plan->steps[i].type->request == VIDIOC_S_PRIORITY;
 	for (size_t i = 0; matters && i < plan->node_count; i++) {
 		snapshot_set_priority(exec->devs[i].snapshot, priority);
 		if (exec->devs[i].watcher)

@@ -8,12 +8,17 @@
 #include "replay/oops-guard.h"
 #include "replay/parts.h"
 
+/* At full speed, things have settled after this much silence. */
+#define SETTLED_AFTER (250 * NSEC_PER_MSEC)
+
 /* Where a run's records go. These return 0 or a reported negative errno. */
 struct exec_sink {
 	/* Each node as it is after the starting values. May be NULL. */
 	int (*start)(void *context, const struct replay_dev *dev);
-	/* Each call as it was made, and each event, loss, log line and unplug.
-	 */
+	/* Takes each call as it was @made, in place of put(). May be NULL. */
+	int (*call)(void *context, const struct step *step,
+		    struct v4l2ev_record *made);
+	/* Each call, event, loss, log line and unplug. */
 	int (*put)(void *context, const struct v4l2ev_record *record);
 	/* The run is about to wait. May be NULL. */
 	int (*flush)(void *context);

@@ -42,8 +42,7 @@ void replay_handle_close(struct replay_handle *handle)
 void replay_handle_free_buffers(struct replay_handle *handle,
 				const struct step *next)
 {
-	if (handle->is_halted && next->type->kind != CALL_STREAMOFF &&
-	    next->result != -EBUSY)
+	if (handle->is_halted && step_frees_buffers(next))
 		stop_stream(handle);
 }
 
@@ -147,14 +146,9 @@ static int subscribe(struct replay_handle *handle, const struct step *step,
 		     union call_argument *argument)
 {
 	const uint32_t type = argument->subscription.type;
-	const struct v4l2ev_type *known = v4l2ev_type_find(
-		type, v4l2ev_node_get_info(handle->dev->node)->driver);
 	const int result =
 		batch_ioctl_fd(handle->fd, step->type->request, argument);
 
-	/* Frames do not fall between the calls as they did. */
-	if (!result && known && known->flags & V4L2EV_TYPE_FREE_RUNNING)
-		handle->queue_differs = true;
 	if (!result && type == V4L2_EVENT_CTRL)
 		handle->hears_controls = true;
 	return result;

@@ -34,10 +34,7 @@ void replay_handle_close(struct replay_handle *handle);
 int replay_handle_call(struct replay_handle *handle, const struct step *step,
 		       union call_argument *argument);
 
-/*
- * A file without REQBUFS does not say when a stopped stream's buffers were
- * freed. Ours go before the @next call, unless that may have run into them.
- */
+/* Free the buffers of a halted stream, if it is time to before @next. */
 void replay_handle_free_buffers(struct replay_handle *handle,
 				const struct step *next);
 

@@ -201,8 +201,7 @@ static int make_entry(struct order_match *match, struct entry place,
 		      plan_find_subscription(node, type, ANY_ID);
 	place.subscription = sub;
 	place.may_count_frames =
-		match->has_streamed && is_value &&
-		field_integer(event, FIELD_flags, 0) & V4L2_CTRL_FLAG_READ_ONLY;
+		match->has_streamed && part_may_count_frames(event);
 	match->has_drift |= place.may_count_frames || is_drift;
 	if (is_drift || !state || !sub || !(sub->flags & SUB_COMPARED))
 		return 0;
@@ -234,9 +233,7 @@ static int make_entry(struct order_match *match, struct entry place,
 
 static bool is_strict(const struct entry *entry)
 {
-	const uint32_t flags = entry->subscription->flags;
-
-	return flags & SUB_COMPLETE && !(flags & SUB_MOTOR) &&
+	return subscription_is_strict(entry->subscription) &&
 	       !entry->may_count_frames;
 }
 

@@ -111,6 +111,12 @@ bool part_is_automatic(const struct v4l2ev_record *event)
 	return ctrl_is_automatic(id, flags);
 }
 
+bool part_may_count_frames(const struct v4l2ev_record *event)
+{
+	return parts_of(event) == PART_BIT(PART_VALUE) &&
+	       field_integer(event, FIELD_flags, 0) & V4L2_CTRL_FLAG_READ_ONLY;
+}
+
 bool part_is_repeat(const struct v4l2ev_record *event)
 {
 	return has_old_value(event) &&

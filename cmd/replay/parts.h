@@ -33,6 +33,9 @@ bool part_is_stated(const struct v4l2ev_record *event, enum part part);
 /* Whether the value is one that the device chose in an automatic mode. */
 bool part_is_automatic(const struct v4l2ev_record *event);
 
+/* Whether it reports only a read-only value, which a stream may change. */
+bool part_may_count_frames(const struct v4l2ev_record *event);
+
 /* Whether it reports a write of the number that the control held already. */
 bool part_is_repeat(const struct v4l2ev_record *event);
 

@@ -22,6 +22,9 @@
 
 #define MAX_SUBSCRIPTIONS 8192
 
+/* A dequeue this soon after another program's call may have overlapped it. */
+#define RACE_TIME (50 * NSEC_PER_MSEC)
+
 /* How many calls of other programs may lie between a call and its event. */
 #define MAX_CALLS_BETWEEN 64
 
@@ -39,6 +42,7 @@ struct node_state {
 };
 
 struct handle_state {
+	bool is_used;
 	bool has_streamed;
 	bool queue_differs;
 };
@@ -64,6 +68,8 @@ struct builder {
 	uint64_t first_miss; /* the same for one that took no call */
 	bool passed_over; /* the last call was, and may have had effects */
 	int64_t passed_over_pid;
+	int64_t call_pid; /* of the last call that was no dequeue */
+	uint64_t call_time;
 };
 
 /*
@@ -912,6 +918,34 @@ static struct step call_step(const struct builder *builder,
 	};
 }
 
+/* Follow whether @handle's queue of events can be as it was recorded. */
+static void follow_queue(struct builder *builder, struct handle_state *handle,
+			 struct step *step)
+{
+	const enum call_kind kind = step->type->kind;
+	const struct v4l2ev_type *known = v4l2ev_type_find(
+		step->argument.subscription.type,
+		info_of(&builder->plan->nodes[step->node])->driver);
+
+	/* It was open before the trace began. */
+	handle->queue_differs |=
+		builder->plan->header && !handle->is_used && kind != CALL_OPEN;
+	handle->is_used = true;
+
+	/* Frames do not fall between the calls as they did. */
+	handle->queue_differs |= kind == CALL_SUBSCRIBE && !step->result &&
+				 known &&
+				 known->flags & V4L2EV_TYPE_FREE_RUNNING;
+	step->queue_differs = handle->queue_differs;
+
+	if (kind != CALL_DQEVENT) {
+		builder->call_pid = step->pid;
+		builder->call_time = step->time;
+	}
+	step->may_race = step->pid != builder->call_pid &&
+			 step->time - builder->call_time < RACE_TIME;
+}
+
 static int add_call(struct builder *builder, const struct node_state *state,
 		    const struct v4l2ev_record *record)
 {
@@ -955,12 +989,12 @@ static int add_call(struct builder *builder, const struct node_state *state,
 
 	step.result = -number;
 	step.time = take_time(builder);
-	step.queue_differs = handle->queue_differs;
 	handle->has_streamed |= step_captures(&step);
 	builder->plan->has_calls = true;
 	err = v4l2ev_record_copy(record, &step.record) ?
 		      out_of_memory() :
 		      check_call(builder, state->node, &step);
+	follow_queue(builder, handle, &step);
 	if (!err)
 		return plan_insert_step(builder->plan,
 					builder->plan->step_count, &step);
@@ -1260,7 +1294,10 @@ static int check_whole(const struct builder *builder)
 				plan->nodes[i].subscriptions[j].flags &=
 					~SUB_COMPLETE;
 	}
-	if (builder->has_compared || plan->has_calls)
+
+	/* A starting value alone can bring the symptom that --shrink kept. */
+	if (builder->has_compared || plan->has_calls ||
+	    (plan->header && field_get(plan->header, FIELD_symptom)))
 		return 0;
 
 	report("%s has no event to reproduce%s", plan->path,

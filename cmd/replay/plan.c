@@ -67,6 +67,14 @@ int step_add_item(struct step *step, uint32_t id, uint32_t type,
 	return step_set_value(&items[step->item_count++], value);
 }
 
+bool plan_sets_priority(const struct plan *plan)
+{
+	for (size_t i = 0; i < plan->step_count; i++)
+		if (plan->steps[i].type->request == VIDIOC_S_PRIORITY)
+			return true;
+	return false;
+}
+
 bool step_captures(const struct step *step)
 {
 	return (step->type->kind == CALL_STREAMON ||
@@ -115,6 +123,26 @@ uint32_t plan_control_id(const struct v4l2ev_node *node,
 	for (const char *c = v4l2ev_control_name(title, name); *c; c++)
 		hash = hash * 131 + (unsigned char)*c;
 	return NAMED_ID_BASE + hash % (ANY_ID - NAMED_ID_BASE);
+}
+
+const char *plan_get_kernel(const struct plan *plan)
+{
+	return plan->header ? field_text(plan->header, FIELD_kernel) : NULL;
+}
+
+const struct step *plan_find_failed_call(const struct plan *plan)
+{
+	for (size_t i = plan->step_count; i--;) {
+		const struct step *step = &plan->steps[i];
+
+		/* That there is nothing to take yet is no failure. */
+		if (step->kind == STEP_CALL && step->result &&
+		    step->result != (step->type->kind == CALL_DQEVENT ?
+					     -ENOENT :
+					     -EAGAIN))
+			return step;
+	}
+	return NULL;
 }
 
 void plan_clear(struct plan *plan)

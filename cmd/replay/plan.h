@@ -6,6 +6,8 @@
 #ifndef CMD_REPLAY_PLAN_H
 #define CMD_REPLAY_PLAN_H
 
+#include <errno.h>
+
 #include "base/clock.h"
 #include "node/batch.h"
 #include "node/spec.h"
@@ -40,6 +42,12 @@ struct subscription {
 	uint32_t flags; /* SUB_* */
 	uint32_t ctrl_flags; /* as recorded at the start */
 };
+
+/* Whether one event more than the file has is a difference. */
+static inline bool subscription_is_strict(const struct subscription *sub)
+{
+	return sub->flags & SUB_COMPLETE && !(sub->flags & SUB_MOTOR);
+}
 
 /* What a recording may lack at its two ends. */
 enum file_cut {
@@ -109,6 +117,7 @@ struct step {
 	int result; /* as recorded: 0 or a negative errno */
 	bool result_is_known;
 	bool queue_differs; /* its handle's queue is not as it was recorded */
+	bool may_race; /* a dequeue that may have come amid another's call */
 
 	size_t first_event;
 	size_t event_count;
@@ -117,6 +126,15 @@ struct step {
 	bool skip;
 	bool no_wait; /* make it at once after the step before */
 };
+
+/*
+ * A file without REQBUFS does not say when a stopped stream's buffers were
+ * freed. Ours go before the next call, unless that may have run into them.
+ */
+static inline bool step_frees_buffers(const struct step *step)
+{
+	return step->type->kind != CALL_STREAMOFF && step->result != -EBUSY;
+}
 
 /* Zeroed, it is empty. */
 struct plan {
@@ -161,6 +179,11 @@ int plan_read(struct plan *plan, struct infile *infile,
 	      const struct plan_options *options);
 void plan_clear(struct plan *plan);
 
+/* The release that the file was recorded on, and its last failed call; or NULL.
+ */
+const char *plan_get_kernel(const struct plan *plan);
+const struct step *plan_find_failed_call(const struct plan *plan);
+
 /*
  * The id of @record's control, or 0. If it has only a name that @node, which
  * may be NULL, does not know, one is made up, from NAMED_ID_BASE on.
@@ -168,6 +191,9 @@ void plan_clear(struct plan *plan);
 #define NAMED_ID_BASE 0xf0000000u
 uint32_t plan_control_id(const struct v4l2ev_node *node,
 			 const struct v4l2ev_record *record);
+
+/* If so, our own handles have to step back. */
+bool plan_sets_priority(const struct plan *plan);
 
 /* Whether frames come from this step on. */
 bool step_captures(const struct step *step);

@@ -332,7 +332,9 @@ static int run(struct replay *replay)
 		.speed = options->speed,
 		.bare = options->bare,
 		.compare = true,
-		.sink = { NULL, put, flush, replay->output },
+		.sink = { .put = put,
+			  .flush = flush,
+			  .context = replay->output },
 		.guard = &replay->guard,
 	};
 	int result = 0, err = 0;
@@ -416,6 +418,9 @@ enum status replay_reproduce(const struct replay_options *options)
 	/* The verdict takes the place of the summary. */
 	output.quiet = true;
 	output.until = (struct condition){ 0 };
+
+	/* All that --shrink prints is its recording. */
+	output.json &= !options->shrink;
 	result = output_new(&output, &replay->output) ?: make_plan(replay);
 	if (!result &&
 	    (v4l2ev_record_new(&header) || v4l2ev_record_make_header(header)))
