@@ -435,6 +435,9 @@ different.
 	The version of v4l2ev, the kernel's release, and the machine's
 	architecture.
 
+*symptom*
+	Only from *replay --shrink*: what it kept, in the words of its message.
+
 *wall_sec*, *wall_nsec*
 	The time since the epoch at the moment of *sec* and *nsec*.
 

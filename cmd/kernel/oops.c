@@ -60,6 +60,35 @@ void oops_read(struct oops *oops, struct kmsg *kmsg, unsigned int max_lines)
 		oops_add(oops, &line);
 }
 
+/* Other numbers than a source line are those of a CPU, a task or an address. */
+static bool is_lasting(const char *word)
+{
+	return strstr(word, ".c:") || strstr(word, ".h:") ||
+	       (*word && !strpbrk(word, "0123456789") &&
+		strcmp(word, "CPU:") != 0 && strcmp(word, "PID:") != 0);
+}
+
+void oops_name(const struct oops *oops, char name[OOPS_LINE_SIZE])
+{
+	char line[OOPS_LINE_SIZE] = "", *rest = line, *word, *offset = NULL;
+	size_t length = 0;
+
+	for (unsigned int i = 0; !*line && i < oops->count; i++)
+		if (oops_is_headline(oops->lines[i]))
+			memcpy(line, oops->lines[i], sizeof(line));
+
+	*name = '\0';
+	while (!offset && (word = strsep(&rest, " ,"))) {
+		offset = strstr(word, "+0x");
+		if (offset)
+			*offset = '\0';
+		if (offset || is_lasting(word))
+			length +=
+				snprintf(name + length, OOPS_LINE_SIZE - length,
+					 "%s%s", length ? " " : "", word);
+	}
+}
+
 void oops_report(const struct oops *oops)
 {
 	for (unsigned int i = 0; i < oops->count; i++)

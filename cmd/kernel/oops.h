@@ -27,6 +27,12 @@ void oops_add(struct oops *oops, const struct kmsg_line *line);
  */
 void oops_read(struct oops *oops, struct kmsg *kmsg, unsigned int max_lines);
 
+/*
+ * What is the same each time that it comes: "WARNING: at FILE:LINE FUNCTION",
+ * in the kernel's own order. Empty if there is none.
+ */
+void oops_name(const struct oops *oops, char name[OOPS_LINE_SIZE]);
+
 /* Quote it on standard error, if there is one. */
 void oops_report(const struct oops *oops);
 

@@ -77,6 +77,7 @@ void option_condition(const struct argp_state *state, const char *option,
 		usage_error(state, "%s can be given only once", option);
 
 	condition->option = option;
+	condition->text = text;
 	length = split(text, condition);
 	if (!length)
 		usage_error(

@@ -21,6 +21,7 @@ enum order {
  */
 struct condition {
 	const char *option; /* the one that gave it */
+	const char *text; /* all of it, as given */
 	char name[V4L2EV_NAME_SIZE]; /* as v4l2-ctl spells it */
 	uint32_t id; /* if NAME is a number, else 0 */
 	const char *value;

@@ -31,111 +31,35 @@ struct shrink {
 	struct replay_dev *devs;
 	struct exec_options how;
 	struct verdict *verdict;
-	uint64_t quiet; /* the plan's */
+	uint64_t quiet; /* the plan's, before any wait was dropped */
 
 	enum symptom symptom;
 	char words[OOPS_LINE_SIZE]; /* for it; a warning is known by them */
-	const struct step *failed; /* the last call that did, or NULL */
+	const struct step *failed; /* the file's last failed call, or NULL */
 	char other_warning[OOPS_LINE_SIZE]; /* the last that was mentioned */
 	int rearm_error;
-	bool is_confirmed; /* the symptom is one that can come again */
 
 	/* The present run. */
-	struct lines lines;
-	struct v4l2ev_record *note;
 	struct v4l2ev_record *header;
-	uint64_t events;
+	struct v4l2ev_node *nodes[SESSION_MAX_NODES];
+	struct lines records; /* all that follow the nodes */
+	int64_t *handles; /* their numbers in the recording, or 0 */
+	int64_t handle_count;
+	int64_t events;
+	size_t opens; /* that were made for steps whose own is left out */
 	bool seen;
 
 	uint64_t runs;
 	struct outfile outfile;
-	char *best; /* the recording of the last run that had the symptom */
-	size_t best_size;
+	struct lines best; /* the last run that had the symptom */
 	size_t best_steps;
+	bool has_best;
+	struct v4l2ev_record *scratch;
 };
 
 /*
  * The symptom.
  */
-
-static bool has_same(const struct v4l2ev_record *a,
-		     const struct v4l2ev_record *b, enum field field)
-{
-	const struct v4l2ev_value *first = field_get(a, field);
-	const struct v4l2ev_value *second = field_get(b, field);
-
-	return first && second ? v4l2ev_value_equal(first, second) :
-				 first == second;
-}
-
-static bool is_failed_call(const struct shrink *shrink,
-			   const struct v4l2ev_record *record)
-{
-	const struct step *step = shrink->failed;
-
-	if (!step || call_type_of(record) != step->type ||
-	    call_get_errno(record) != -step->result ||
-	    !has_same(record, step->record, FIELD_id) ||
-	    strcmp(field_text(record, FIELD_device),
-		   shrink->devs[step->node].location->name))
-		return false;
-
-	for (size_t i = 0;; i++) {
-		const struct v4l2ev_record *ours =
-			v4l2ev_record_get_control(record, i);
-		const struct v4l2ev_record *theirs =
-			v4l2ev_record_get_control(step->record, i);
-
-		if (!ours || !theirs)
-			return ours == theirs;
-		if (!has_same(ours, theirs, FIELD_id) ||
-		    !has_same(ours, theirs, FIELD_name))
-			return false;
-	}
-}
-
-/*
- * A warning's first line, less what differs between two times: the words that
- * name a source line or a function, and those without a digit.
- */
-static void name_warning(const struct oops *oops, char words[OOPS_LINE_SIZE])
-{
-	char line[OOPS_LINE_SIZE] = "";
-	size_t length = 0;
-
-	for (unsigned int i = 0; !*line && i < oops->count; i++)
-		if (oops_is_headline(oops->lines[i]))
-			memcpy(line, oops->lines[i], sizeof(line));
-
-	*words = '\0';
-	for (char *rest = line, *word; (word = strsep(&rest, " ,"));) {
-		char *offset = strstr(word, "+0x");
-
-		if (offset)
-			*offset = '\0';
-		if (offset || strstr(word, ".c:") || strstr(word, ".h:") ||
-		    (*word && !strpbrk(word, "0123456789") &&
-		     strcmp(word, "CPU:") && strcmp(word, "PID:")))
-			length += snprintf(words + length,
-					   OOPS_LINE_SIZE - length, "%s%s",
-					   length ? " " : "", word);
-		if (offset)
-			break;
-	}
-}
-
-static void name_call(struct shrink *shrink)
-{
-	const struct step *step = shrink->failed;
-	const struct v4l2ev_record *control =
-		v4l2ev_record_get_control(step->record, 0);
-	const char *name = control ? field_text(control, FIELD_name) : NULL;
-	char number[V4L2EV_NAME_SIZE];
-
-	snprintf(shrink->words, sizeof(shrink->words), "%s%s%s: %s",
-		 step->type->name, name ? " " : "", name ? name : "",
-		 call_errno_name(-step->result, number));
-}
 
 static bool has_symptom(struct shrink *shrink)
 {
@@ -143,7 +67,7 @@ static bool has_symptom(struct shrink *shrink)
 	const bool warned = oops_guard_has_failed(guard);
 	char words[OOPS_LINE_SIZE];
 
-	name_warning(&guard->oops, words);
+	oops_name(&guard->oops, words);
 	if (shrink->symptom == SYMPTOM_UNDECIDED && warned) {
 		shrink->symptom = SYMPTOM_WARNING;
 		memcpy(shrink->words, words, sizeof(words));
@@ -152,8 +76,9 @@ static bool has_symptom(struct shrink *shrink)
 	}
 
 	if (shrink->symptom == SYMPTOM_WARNING)
-		return warned && !strcmp(words, shrink->words);
-	if (warned && strcmp(words, shrink->other_warning)) {
+		shrink->seen = warned && !strcmp(words, shrink->words);
+	if (warned && strcmp(words, shrink->words) != 0 &&
+	    strcmp(words, shrink->other_warning) != 0) {
 		memcpy(shrink->other_warning, words, sizeof(words));
 		report("the kernel also logged %s", words);
 	}
@@ -163,121 +88,218 @@ static bool has_symptom(struct shrink *shrink)
 /* WARN_ON_ONCE() would be silent in every run but the first. */
 static void rearm_warnings(struct shrink *shrink)
 {
-	const int fd = open(CLEAR_WARN_ONCE, O_WRONLY | O_CLOEXEC);
+	int fd;
 
+	if (shrink->symptom > SYMPTOM_WARNING)
+		return;
+	fd = open(CLEAR_WARN_ONCE, O_WRONLY | O_CLOEXEC);
 	shrink->rearm_error = fd < 0 || write(fd, "1", 1) < 0 ? errno : 0;
 	if (fd >= 0)
 		close(fd);
+}
+
+static void find_failed_call(struct shrink *shrink)
+{
+	const struct v4l2ev_record *control;
+	char number[V4L2EV_NAME_SIZE];
+	const char *name;
+
+	shrink->failed = plan_find_failed_call(shrink->plan);
+	if (!shrink->failed)
+		return;
+
+	control = v4l2ev_record_get_control(shrink->failed->record, 0);
+	name = field_text(control ?: shrink->failed->record, FIELD_name);
+	snprintf(shrink->words, sizeof(shrink->words), "%s%s%s: %s",
+		 shrink->failed->type->name, name ? " " : "", name ?: "",
+		 call_errno_name(-shrink->failed->result, number));
+}
+
+/* --until may name events that the file does not have. */
+static int take_condition(struct shrink *shrink)
+{
+	const struct output_options *output = &shrink->options->output;
+	const struct condition *until = &output->until;
+	const struct v4l2ev_node *nodes[SESSION_MAX_NODES];
+	struct plan *plan = shrink->plan;
+	int err = 0;
+
+	for (size_t i = 0; !err && i < plan->node_count; i++) {
+		const struct v4l2ev_control *control =
+			condition_find_control(until, shrink->devs[i].node);
+
+		nodes[i] = shrink->devs[i].node;
+		if (control || until->signal)
+			err = plan_subscribe(&plan->nodes[i],
+					     control ? V4L2_EVENT_CTRL :
+						       V4L2_EVENT_SOURCE_CHANGE,
+					     control ? control->id : ANY_ID, 0,
+					     0);
+	}
+	if (!err && !until->signal &&
+	    !output_check_until(output, NULL, nodes, plan->node_count))
+		err = -EINVAL;
+
+	shrink->symptom = SYMPTOM_CONDITION;
+	snprintf(shrink->words, sizeof(shrink->words), "%s", until->text);
+	return err;
 }
 
 /*
  * Recording a run.
  */
 
-static int print(struct shrink *shrink, const struct v4l2ev_node *node,
-		 const struct v4l2ev_record *record)
+static int take_node(void *context, const struct replay_dev *dev)
 {
-	return lines_print_json(&shrink->lines, node, record) ?
+	struct shrink *shrink = context;
+	struct v4l2ev_node **node = &shrink->nodes[dev - shrink->devs];
+
+	v4l2ev_node_free(*node);
+	*node = NULL;
+	return v4l2ev_node_copy(dev->node, node) ? out_of_memory() : 0;
+}
+
+static void check_condition(struct shrink *shrink,
+			    const struct v4l2ev_node *node,
+			    const struct v4l2ev_record *record)
+{
+	shrink->seen |= condition_of_event(&shrink->options->output.until, node,
+					   record) == TRUTH_TRUE;
+}
+
+/* Without one, the handle would pass for one that was open before. */
+static int record_open(struct shrink *shrink, const struct v4l2ev_record *call)
+{
+	static const enum field shared[] = { FIELD_device, FIELD_entity,
+					     FIELD_sec,	   FIELD_nsec,
+					     FIELD_comm,   FIELD_handle };
+	struct v4l2ev_record *open = shrink->scratch;
+	int err;
+
+	v4l2ev_record_reset(open, V4L2EV_RECORD_CALL);
+	err = field_set_text(open, FIELD_call,
+			     call_type_of_kind(CALL_OPEN)->name);
+	for (size_t i = 0; !err && i < ARRAY_SIZE(shared); i++)
+		err = field_set(open, shared[i], field_get(call, shared[i]));
+	shrink->opens++;
+	return err ?: lines_print_json(&shrink->records, NULL, open);
+}
+
+static int take_call(void *context, const struct step *step,
+		     struct v4l2ev_record *made)
+{
+	struct shrink *shrink = context;
+	int err = field_set(made, FIELD_comm,
+			    field_get(step->record, FIELD_comm));
+
+	check_condition(shrink, NULL, made);
+	if (step == shrink->failed)
+		shrink->seen |= call_get_errno(made) == -step->result;
+
+	if (!err && step->handle != NO_HANDLE) {
+		int64_t *number = &shrink->handles[step->handle];
+		const bool is_new = !*number;
+
+		if (is_new)
+			*number = ++shrink->handle_count;
+		err = field_set_integer(made, FIELD_handle, *number);
+		if (!err && is_new && step->type->kind != CALL_OPEN)
+			err = record_open(shrink, made);
+	}
+	return err || lines_print_json(&shrink->records, NULL, made) ?
 		       out_of_memory() :
 		       0;
 }
 
-/* @node as the device of the plan's node @index, with what it subscribes to. */
-static int copy_node(const struct shrink *shrink, size_t index,
-		     const bool *refused, struct v4l2ev_node **node)
+/* The recording watches only what had events, to keep a C program short. */
+static int take_event(struct shrink *shrink, struct v4l2ev_node *node,
+		      const struct v4l2ev_record *event)
 {
-	const struct plan_node *planned = &shrink->plan->nodes[index];
-	int err = v4l2ev_node_copy(shrink->devs[index].node, node);
+	struct v4l2ev_record *copy;
+	uint32_t type = 0;
+	int err;
 
-	for (size_t i = 0; !err && i < planned->subscription_count; i++) {
-		const struct subscription *sub = &planned->subscriptions[i];
+	field_type(event, &type);
+	if (v4l2ev_node_add_subscription(node, type,
+					 field_integer(event, FIELD_id, 0)) ||
+	    v4l2ev_record_copy(event, &copy))
+		return -ENOMEM;
 
-		if (!refused || (!refused[i] && sub->id != ANY_ID))
-			err = v4l2ev_node_add_subscription(
-				*node, sub->type,
-				sub->id == ANY_ID ? 0 : sub->id);
-	}
+	/* It counts the initial events of the other subscriptions too. */
+	field_set(copy, FIELD_sequence, NULL);
+	shrink->events++;
+	err = lines_print_json(&shrink->records, NULL, copy);
+	v4l2ev_record_free(copy);
 	return err;
 }
 
-static bool sets_at_start(const struct plan *plan, size_t node, uint32_t id)
+static int take_record(void *context, const struct v4l2ev_record *record)
 {
+	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
+	struct shrink *shrink = context;
+	size_t node = shrink->plan->node_count - 1;
+	int err = 0;
+
+	while (node && !field_is(record, FIELD_device,
+				 shrink->devs[node].location->name))
+		node--;
+	check_condition(shrink, shrink->nodes[node], record);
+
+	/* Among calls, a loss would mean that calls are missing. */
+	if (kind == V4L2EV_RECORD_EVENT)
+		err = take_event(shrink, shrink->nodes[node], record);
+	else if (kind != V4L2EV_RECORD_LOST || !shrink->plan->has_calls)
+		err = lines_print_json(&shrink->records, NULL, record);
+	return err ? out_of_memory() : 0;
+}
+
+/*
+ * Whether the recording states @control's starting value. Besides those that
+ * the run set, it has those that another device may need to do the same.
+ */
+static bool keeps_value(const struct shrink *shrink, size_t index,
+			const struct v4l2ev_control *control)
+{
+	const struct plan *plan = shrink->plan;
+	const struct v4l2ev_subscription *sub;
+
 	for (const struct step *step = plan->steps;
 	     step < plan->steps + plan->step_count && step->kind == STEP_START;
 	     step++)
-		if (!step->skip && step->node == node && step->item_count &&
-		    step->items->id == id)
+		if (!step->skip && step->node == index && step->item_count &&
+		    step->items->id == control->id)
 			return true;
-	return false;
+	for (size_t i = 0;
+	     (sub = v4l2ev_node_get_subscription(shrink->nodes[index], i)); i++)
+		if (sub->type == V4L2_EVENT_CTRL && sub->id == control->id)
+			return true;
+	return control->value.kind == V4L2EV_VALUE_INTEGER &&
+	       control->value.as.integer != control->default_value;
 }
 
-/* An event that has a change of value, but no value, takes it from @node. */
-static int forget_value(struct v4l2ev_node *node, uint32_t id,
-			struct v4l2ev_record *event)
+static int record_node(struct shrink *shrink, size_t index)
 {
-	v4l2ev_record_reset(event, V4L2EV_RECORD_EVENT);
-	return field_set_text(event, FIELD_type, "ctrl") ||
-	       field_set_integer(event, FIELD_id, id) ||
-	       v4l2ev_node_update(node, event);
-}
-
-/* The "device" record has only those starting values that the run has set. */
-static int record_node(void *context, const struct replay_dev *dev)
-{
-	struct shrink *shrink = context;
+	struct v4l2ev_node *node = shrink->nodes[index];
+	struct v4l2ev_record *event = shrink->scratch;
 	const struct plan *plan = shrink->plan;
-	const size_t index = dev - shrink->devs;
 	const struct v4l2ev_control *control;
-	struct v4l2ev_node *node = NULL;
-	int err = dev->refused ? copy_node(shrink, index, dev->refused, &node) :
-				 v4l2ev_node_copy(dev->node, &node);
+	int err = 0;
 
+	/* An event that has no value makes the node forget its own. */
 	for (size_t i = 0; !err && (control = v4l2ev_node_get_control(node, i));
-	     i++)
-		if (!sets_at_start(plan, index, control->id))
-			err = forget_value(node, control->id, shrink->note);
+	     i++) {
+		v4l2ev_record_reset(event, V4L2EV_RECORD_EVENT);
+		if (!keeps_value(shrink, index, control))
+			err = field_set_text(event, FIELD_type, "ctrl") ||
+			      field_set_integer(event, FIELD_id, control->id) ||
+			      v4l2ev_node_update(node, event);
+	}
 	for (const struct step *step = plan->steps;
 	     !err && step < plan->steps + plan->step_count; step++)
 		if (step->kind == STEP_START && step->record && !step->skip &&
 		    step->node == index)
 			err = call_note_format(node, &step->argument);
-
-	err = err ? out_of_memory() : print(shrink, node, NULL);
-	v4l2ev_node_free(node);
-	return err;
-}
-
-static int record(void *context, const struct v4l2ev_record *record)
-{
-	struct shrink *shrink = context;
-	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
-
-	if (shrink->symptom == SYMPTOM_CONDITION)
-		shrink->seen |=
-			condition_of_event(&shrink->options->output.until, NULL,
-					   record) == TRUTH_TRUE;
-	else
-		shrink->seen |= is_failed_call(shrink, record);
-
-	/* Among calls, a loss would mean that calls are missing. */
-	if (kind == V4L2EV_RECORD_LOST && shrink->plan->has_calls)
-		return 0;
-	shrink->events += kind == V4L2EV_RECORD_EVENT;
-	return print(shrink, NULL, record);
-}
-
-static int write_best(struct shrink *shrink)
-{
-	struct outfile *outfile = &shrink->outfile;
-	int err = outfile_open(outfile);
-
-	if (err)
-		return err;
-	err = write_lines(outfile->fd, shrink->best, shrink->best_size);
-	if (!err)
-		return outfile_close(outfile);
-	outfile_abandon(outfile);
-	return outfile_fail(outfile, err);
+	return err ?: lines_print_json(&shrink->best, node, NULL);
 }
 
 static size_t count_steps(const struct plan *plan)
@@ -290,78 +312,84 @@ static size_t count_steps(const struct plan *plan)
 	return count;
 }
 
-/* Put the header before the run's records, now that it can name the symptom. */
-static int keep_recording(struct shrink *shrink)
+static int write_best(struct shrink *shrink)
 {
-	char *text = NULL, *whole;
-	size_t capacity = 0, size;
-	const char *rest;
-	int length;
+	struct outfile *outfile = &shrink->outfile;
+	size_t size;
+	const char *text = lines_take(&shrink->best, &size);
+	int err = text ? outfile_open(outfile) : out_of_memory();
 
-	if (field_start(shrink->note, V4L2EV_RECORD_END, NULL, clock_now()) ||
-	    field_set_integer(shrink->note, FIELD_events,
-			      (int64_t)shrink->events) ||
-	    field_set_text(shrink->header, FIELD_symptom, shrink->words) ||
-	    lines_print_json(&shrink->lines, NULL, shrink->note))
-		return out_of_memory();
-
-	rest = lines_take(&shrink->lines, &size);
-	length = v4l2ev_record_to_json(shrink->header, &text, &capacity);
-	whole = rest && length > 0 ? realloc(text, length + size) : NULL;
-	if (!whole) {
-		free(text);
-		return out_of_memory();
-	}
-	memcpy(whole + length, rest, size);
-	free(shrink->best);
-	shrink->best = whole;
-	shrink->best_size = length + size;
-	shrink->best_steps = count_steps(shrink->plan);
-	return 0;
+	if (err)
+		return err;
+	err = write_lines(outfile->fd, text, size);
+	if (!err)
+		return outfile_close(outfile);
+	outfile_abandon(outfile);
+	return outfile_fail(outfile, err);
 }
 
-/* Returns whether the symptom came. The devices are as they were found. */
+/* A pipe cannot be replaced, so it gets only the last. */
+static int keep_run(struct shrink *shrink)
+{
+	struct v4l2ev_record *end = shrink->scratch;
+	size_t size;
+	const char *records = lines_take(&shrink->records, &size);
+	int err;
+
+	rewind(shrink->best.stream);
+	err = !records ||
+	      field_set_text(shrink->header, FIELD_symptom, shrink->words) ||
+	      lines_print_json(&shrink->best, NULL, shrink->header);
+	for (size_t i = 0; !err && i < shrink->plan->node_count; i++)
+		err = record_node(shrink, i);
+	shrink->has_best =
+		!err && fwrite(records, 1, size, shrink->best.stream) == size &&
+		!field_start(end, V4L2EV_RECORD_END, NULL, clock_now()) &&
+		!field_set_integer(end, FIELD_events, shrink->events) &&
+		!lines_print_json(&shrink->best, NULL, end);
+	if (!shrink->has_best)
+		return out_of_memory();
+
+	shrink->best_steps = count_steps(shrink->plan) + shrink->opens;
+	return shrink->outfile.atomic ? write_best(shrink) : 0;
+}
+
+/* Returns whether the symptom came. The devices are left as they were found. */
 static int run_once(struct shrink *shrink)
 {
 	struct oops_guard *guard = shrink->how.guard;
-	bool seen = false;
+	const struct plan *plan = shrink->plan;
 	int err;
 
+	shrink->runs++;
+	if (!shrink->options->output.quiet)
+		progress_begin(0);
 	if (progress_is_due())
 		progress_show("v4l2ev: run %" PRIu64 ": %zu steps, trying %zu",
-			      shrink->runs + 1, shrink->best_steps,
-			      count_steps(shrink->plan));
-	if (shrink->symptom <= SYMPTOM_WARNING)
-		rearm_warnings(shrink);
-	rewind(shrink->lines.stream);
-	shrink->seen = false;
-	shrink->events = 0;
-	shrink->runs++;
+			      shrink->runs, shrink->best_steps,
+			      count_steps(plan));
 
-	err = v4l2ev_record_make_header(shrink->header) ?
-		      out_of_memory() :
-		      exec_run(shrink->plan, shrink->devs, &shrink->how,
-			       shrink->verdict);
+	rearm_warnings(shrink);
+	rewind(shrink->records.stream);
+	memset(shrink->handles, 0, plan->handle_count * sizeof(int64_t));
+	shrink->handle_count = shrink->events = 0;
+	shrink->opens = 0;
+	shrink->seen = false;
+	if (v4l2ev_record_make_header(shrink->header))
+		return out_of_memory();
+
+	err = exec_run(plan, shrink->devs, &shrink->how, shrink->verdict);
 	if (!err && shrink->verdict->outcome == OUTCOME_GONE)
 		err = -ENODEV;
+	if (!err && has_symptom(shrink))
+		err = keep_run(shrink);
 	if (!err)
-		seen = has_symptom(shrink);
-	if (seen)
-		err = keep_recording(shrink);
-	if (seen && !err && shrink->outfile.atomic && shrink->is_confirmed)
-		err = write_best(shrink);
-	if (!err)
-		err = replay_dev_restore_all(shrink->devs,
-					     shrink->plan->node_count);
+		err = replay_dev_restore_all(shrink->devs, plan->node_count);
 
 	/* What undoing a run brings is no part of the next. */
 	oops_guard_has_failed(guard);
 	guard->oops = (struct oops){ 0 };
-
-	/* The wait for a motor has a line of its own, and ends ours. */
-	if (!shrink->options->output.quiet)
-		progress_begin(0);
-	return err ? err : seen;
+	return err ?: shrink->seen;
 }
 
 /*
@@ -377,12 +405,17 @@ static int try_plan(struct shrink *shrink)
 	return result;
 }
 
+static void set_steps(struct plan *plan, const bool *keep)
+{
+	for (size_t i = 0; i < plan->step_count; i++)
+		plan->steps[i].skip = !keep[i];
+}
+
 static int try_steps(void *context, const bool *keep)
 {
 	struct shrink *shrink = context;
 
-	for (size_t i = 0; i < shrink->plan->step_count; i++)
-		shrink->plan->steps[i].skip = !keep[i];
+	set_steps(shrink->plan, keep);
 	return try_plan(shrink);
 }
 
@@ -406,22 +439,28 @@ static int report_no_symptom(const struct shrink *shrink)
 {
 	const char *path = shrink->plan->path;
 
-	if (shrink->symptom == SYMPTOM_WARNING)
-		report("%s came only once, so nothing is written: %s%s",
-		       shrink->words,
-		       shrink->rearm_error ?
-			       "the kernel gives some warnings once, and " CLEAR_WARN_ONCE
-			       " cannot re-arm them: " :
-			       "either the kernel gives it once and it cannot be re-armed, or it is a race, for --loop",
-		       shrink->rearm_error ? strerror(shrink->rearm_error) :
-					     "");
-	else if (*shrink->words)
+	if (*shrink->words)
 		report("%s does not bring %s, so nothing is written", path,
 		       shrink->words);
 	else
 		report("%s has no failed call and raises no warning; name a symptom with --until",
 		       path);
+	if (shrink->rearm_error && !*shrink->words)
+		report("a warning that the kernel gives only once may be spent: " CLEAR_WARN_ONCE
+		       ": %s",
+		       strerror(shrink->rearm_error));
 	return 1;
+}
+
+static int report_single_warning(const struct shrink *shrink)
+{
+	if (shrink->rearm_error)
+		report("the warning did not come again; if the kernel gives it only once, it cannot be re-armed: " CLEAR_WARN_ONCE
+		       ": %s",
+		       strerror(shrink->rearm_error));
+	else
+		report("the warning did not come again: either the kernel gives it only once and it cannot be re-armed, or it is a race, for --loop");
+	return -EAGAIN;
 }
 
 /* @keep has room for each step and one more, and @keys for each step twice. */
@@ -429,13 +468,15 @@ static int search(struct shrink *shrink, bool *keep, uint64_t *keys)
 {
 	struct plan *plan = shrink->plan;
 	const size_t count = plan->step_count;
-	struct search steps = {
+	const struct search steps = {
 		count, { keys, keys + count }, try_steps, shrink
 	};
-	struct search waits = { count + 1, { NULL }, try_waits, shrink };
+	const struct search waits = { count + 1, { NULL }, try_waits, shrink };
 	bool needs_waits = false;
 	int result = try_plan(shrink);
 
+	if (result <= 0)
+		return result ?: report_no_symptom(shrink);
 	for (size_t i = 0; i < count; i++) {
 		const struct step *step = &plan->steps[i];
 
@@ -446,81 +487,30 @@ static int search(struct shrink *shrink, bool *keep, uint64_t *keys)
 	}
 	keep[count] = shrink->quiet;
 
-	/* Some warnings come only once, so one has to come again to count. */
-	shrink->is_confirmed = result > 0 && shrink->symptom != SYMPTOM_WARNING;
-	if (shrink->is_confirmed && shrink->outfile.atomic)
-		result = write_best(shrink) ?: 1;
-	if (result > 0 && (shrink->how.speed > 0 || !shrink->is_confirmed)) {
-		result = try_waits(shrink, NULL);
-		needs_waits = !result && shrink->how.speed > 0;
-	}
-	if (needs_waits) {
+	/* Mostly no wait matters, and then all further runs are quick. */
+	result = try_waits(shrink, NULL);
+	if (!result) {
+		needs_waits = true;
 		set_waits(shrink, keep);
-		result = shrink->is_confirmed ? 1 : try_plan(shrink);
+		result = shrink->symptom != SYMPTOM_WARNING ? 1 :
+							      try_plan(shrink);
 	}
 	if (result <= 0)
-		return result ? result : report_no_symptom(shrink);
+		return result ?: report_single_warning(shrink);
 
-	shrink->is_confirmed = true;
-	result = shrink->outfile.atomic ? write_best(shrink) : 0;
-	if (!result)
-		result = search_run(&steps, keep);
+	result = search_run(&steps, keep);
 	if (result || !needs_waits)
 		return result;
-
-	for (size_t i = 0; i < count; i++) {
-		plan->steps[i].skip = !keep[i];
+	set_steps(plan, keep);
+	for (size_t i = 0; i < count; i++)
 		keep[i] = keep[i] && plan->steps[i].time;
-	}
 	return search_run(&waits, keep);
-}
-
-/* --until may name events that the file does not have. */
-static int prepare_condition(struct shrink *shrink)
-{
-	static const char *const operators[] = {
-		[ORDER_LESS] = "<",    [ORDER_LESS | ORDER_EQUAL] = "<=",
-		[ORDER_GREATER] = ">", [ORDER_GREATER | ORDER_EQUAL] = ">=",
-		[ORDER_EQUAL] = "=",   [ORDER_UNEQUAL] = "!=",
-	};
-	const struct condition *until = &shrink->options->output.until;
-	struct v4l2ev_node *nodes[SESSION_MAX_NODES] = { 0 };
-	struct plan *plan = shrink->plan;
-	int err = 0;
-
-	for (size_t i = 0; !err && i < plan->node_count; i++) {
-		const struct v4l2ev_control *control =
-			condition_find_control(until, shrink->devs[i].node);
-
-		if (control)
-			err = plan_subscribe(&plan->nodes[i], V4L2_EVENT_CTRL,
-					     control->id, 0, 0);
-		if (!err && until->signal)
-			err = plan_subscribe(&plan->nodes[i],
-					     V4L2_EVENT_SOURCE_CHANGE, ANY_ID,
-					     0, 0);
-		if (!err && copy_node(shrink, i, NULL, &nodes[i]))
-			err = out_of_memory();
-	}
-	if (!err &&
-	    !output_check_until(&shrink->options->output, NULL,
-				(const struct v4l2ev_node *const *)nodes,
-				plan->node_count))
-		err = -EINVAL;
-	for (size_t i = 0; i < plan->node_count; i++)
-		v4l2ev_node_free(nodes[i]);
-
-	shrink->symptom = SYMPTOM_CONDITION;
-	snprintf(shrink->words, sizeof(shrink->words), "%s%s%s", until->name,
-		 operators[until->orders], until->value);
-	return err;
 }
 
 static int prepare(struct shrink *shrink)
 {
 	const struct replay_options *options = shrink->options;
-	const char *path = options->shrunk_path ? options->shrunk_path : "-";
-	const struct plan *plan = shrink->plan;
+	const char *path = options->shrunk_path ?: "-";
 	struct stat input, output;
 	int err;
 
@@ -534,22 +524,19 @@ static int prepare(struct shrink *shrink)
 	err = outfile_init(&shrink->outfile, path, options->force, true);
 	if (err)
 		return err;
-	if (lines_init(&shrink->lines) || v4l2ev_record_new(&shrink->note) ||
+	if (lines_init(&shrink->records) || lines_init(&shrink->best) ||
+	    v4l2ev_record_new(&shrink->scratch) ||
 	    v4l2ev_record_new(&shrink->header))
 		return out_of_memory();
-	if (options->output.until.option)
-		return prepare_condition(shrink);
 
-	/* That there is nothing to read yet is an answer, and no failure. */
-	for (const struct step *step = plan->steps;
-	     step < plan->steps + plan->step_count; step++)
-		if (step->kind == STEP_CALL && step->result &&
-		    step->result != -EAGAIN &&
-		    (step->result != -ENOENT ||
-		     step->type->kind != CALL_DQEVENT))
-			shrink->failed = step;
-	if (shrink->failed)
-		name_call(shrink);
+	shrink->how.compare = false;
+	shrink->how.sink = (struct exec_sink){ .start = take_node,
+					       .call = take_call,
+					       .put = take_record,
+					       .context = shrink };
+	if (options->output.until.option)
+		return take_condition(shrink);
+	find_failed_call(shrink);
 	return 0;
 }
 
@@ -560,9 +547,9 @@ static void report_result(const struct shrink *shrink, size_t steps)
 	if (shrink->symptom == SYMPTOM_CALL)
 		snprintf(place, sizeof(place), " (%s:%" PRIu64 ")",
 			 shrink->plan->path, shrink->failed->line);
-	report("keeping %s%s; %zu step%s -> %zu in %" PRIu64 " runs",
+	report("keeping %s%s; %zu step%s -> %zu in %" PRIu64 " run%s",
 	       shrink->words, place, steps, steps == 1 ? "" : "s",
-	       shrink->best_steps, shrink->runs);
+	       shrink->best_steps, shrink->runs, shrink->runs == 1 ? "" : "s");
 }
 
 int replay_shrink(const struct replay_options *options, struct plan *plan,
@@ -570,38 +557,39 @@ int replay_shrink(const struct replay_options *options, struct plan *plan,
 		  struct verdict *verdict)
 {
 	const size_t steps = count_steps(plan);
-	struct shrink shrink = { options,
-				 plan,
-				 devs,
-				 how,
-				 verdict,
-				 plan->quiet,
-				 .outfile.fd = -1,
-				 .best_steps = steps };
+	struct shrink shrink = {
+		.options = options,
+		.plan = plan,
+		.devs = devs,
+		.how = how,
+		.verdict = verdict,
+		.quiet = plan->quiet,
+		.handles = calloc(plan->handle_count + 1, sizeof(int64_t)),
+		.outfile.fd = -1,
+		.best_steps = steps,
+	};
 	bool *keep = calloc(plan->step_count + 1, sizeof(*keep));
 	uint64_t *keys = calloc(2 * plan->step_count + 1, sizeof(*keys));
-	int result = keep && keys ? prepare(&shrink) : out_of_memory();
+	int result = keep && keys && shrink.handles ?
+			     prepare(&shrink) ?: search(&shrink, keep, keys) :
+			     out_of_memory();
 
-	shrink.how.compare = false;
-	shrink.how.sink =
-		(struct exec_sink){ record_node, record, NULL, &shrink };
-	if (!result)
-		result = search(&shrink, keep, keys);
 	progress_end();
-
-	if (shrink.is_confirmed && !shrink.outfile.atomic) {
-		const int err = write_best(&shrink);
-
-		result = result ? result : err;
-	}
-	if (shrink.is_confirmed && !options->output.quiet)
+	if (shrink.has_best && !shrink.outfile.atomic)
+		result = write_best(&shrink) ?: result;
+	if (shrink.has_best && !options->output.quiet)
 		report_result(&shrink, steps);
+	if (shrink.has_best)
+		rearm_warnings(&shrink); /* for a replay of what was written */
 
+	for (size_t i = 0; i < plan->node_count; i++)
+		v4l2ev_node_free(shrink.nodes[i]);
 	outfile_release(&shrink.outfile);
 	v4l2ev_record_free(shrink.header);
-	v4l2ev_record_free(shrink.note);
-	lines_clear(&shrink.lines);
-	free(shrink.best);
+	v4l2ev_record_free(shrink.scratch);
+	lines_clear(&shrink.records);
+	lines_clear(&shrink.best);
+	free(shrink.handles);
 	free(keys);
 	free(keep);
 	return result;

@@ -28,6 +28,29 @@ static void test_openings(void)
 	}
 }
 
+static void test_name_is_the_same_each_time(void)
+{
+	static const char *const lines[][2] = {
+		{ "WARNING: CPU: 1 PID: 812 at drivers/media/vb2.c:2024 vb2_cancel+0x1c/0x2a0 [vb2]",
+		  "WARNING: at drivers/media/vb2.c:2024 vb2_cancel" },
+		{ "WARNING: drivers/media/vb2.c:2024 at vb2_cancel+0x1c/0x2a0 [vb2], CPU#0: gst/77",
+		  "WARNING: drivers/media/vb2.c:2024 at vb2_cancel" },
+		{ "BUG: unable to handle page fault for address: ffff8880",
+		  "BUG: unable to handle page fault for address:" },
+		{ "no opening", "" },
+	};
+	char name[OOPS_LINE_SIZE];
+
+	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
+		struct oops oops = { 0 };
+
+		add(&oops, "------------[ cut here ]------------");
+		add(&oops, lines[i][0]);
+		oops_name(&oops, name);
+		CHECK_STR(name, lines[i][1]);
+	}
+}
+
 static void test_other_lines_are_ignored(void)
 {
 	struct oops oops = { 0 };
@@ -66,6 +89,7 @@ static void test_quote_is_bounded(void)
 int main(void)
 {
 	RUN(test_openings);
+	RUN(test_name_is_the_same_each_time);
 	RUN(test_other_lines_are_ignored);
 	RUN(test_quote_ends_with_the_trace);
 	RUN(test_quote_is_bounded);
