@@ -93,6 +93,8 @@ $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(call Q,CC) $(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
+$(BUILD)/cmd/replay/emit-c.o: cmd/replay/emit-c.in
+
 $(BUILD)/%.a:
 	@mkdir -p $(@D) && rm -f $@
 	$(call Q,AR) $(AR) qcs $@ $^

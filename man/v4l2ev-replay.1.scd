@@ -10,6 +10,10 @@ v4l2ev-replay - print a recording, or reproduce it on a device
 
 *v4l2ev replay* *--to* [_NODE_=]_DEVICE_ [_OPTION_...] _FILE_
 
+*v4l2ev replay* *--to* _DEVICE_ *--shrink* [*--until* _CONDITION_] [*-o* _SMALL_] _FILE_
+
+*v4l2ev replay* *--emit-c* _FILE_
+
 # DESCRIPTION
 
 With *--to*, *replay* repeats a recording's calls or writes on a device, tells
@@ -18,20 +22,30 @@ prints the recording as *watch* or *trace* did, and needs no device.
 
 ## Reporting a bug
 
-Trace the program that meets the bug, and check that the file brings it back:
+Trace the program that meets the bug, shrink the trace to the calls that matter,
+and make a C program and a picture of those:
 
 ```
 sudo v4l2ev trace /dev/video0 -o bug.jsonl -- PROGRAM
-v4l2ev replay --to /dev/video0 --stream bug.jsonl
-v4l2ev plot -o bug.svg bug.jsonl
+sudo v4l2ev replay --to /dev/video0 --stream --shrink -o small.jsonl bug.jsonl
+v4l2ev replay --emit-c small.jsonl >repro.c
+v4l2ev plot -o bug.svg small.jsonl
+cc repro.c && ./a.out /dev/video0
 ```
 
-Send both files. The recording names the kernel, the driver, the programs and
-every control's value, and has no frame and no command line. For a program that
-is running already, leave out *-- PROGRAM* and end the trace with Ctrl-C.
+Send _repro.c_ and _bug.svg_: the maintainer needs only a compiler. *--shrink* says
+which symptom it kept, and *--until* names another:
 
-Without root, record with *v4l2ev watch -o bug.jsonl*. That holds the effects
-alone, so say which input, format and stream were used.
+```
+v4l2ev: keeping S_FMT: EBUSY (bug.jsonl:212); 214 steps -> 4 in 37 runs
+```
+
+The files name the kernel, the driver, the programs and controls' values, and
+have no frame and no command line. For a program that is running already, leave
+out *-- PROGRAM* and end the trace with Ctrl-C.
+
+Without root, record with *v4l2ev watch -o bug.jsonl* and shrink with *--until*.
+That holds the effects alone, so say which input, format and stream were used.
 
 ## Reproducing a report
 
@@ -108,7 +122,7 @@ into memory if *replay* cannot write there.
 
 *-n*, *--count* _N_, *--until* _NAME_=_VALUE_, *-t*, *--timeout* _D_
 	Stop as *watch* would have. _D_ is recorded time, whatever the speed. Not
-	with *--to*.
+	with *--to*, but for *--until* with *--shrink*.
 
 *-q*, *--quiet*
 	No summary, progress line or word of success.
@@ -169,6 +183,18 @@ of more than 8,192 subscriptions between two drains are refused.
 *--debug* _BITS_
 	Set dev_debug meanwhile and print the node's kernel log lines among the
 	events; see *v4l2ev-debug*(1).
+
+## Reporting
+
+*--shrink*
+	With *--to*, find the fewest steps that bring the symptom; see *SHRINKING*.
+
+*-o*, *--output* _SMALL_
+	Record them in _SMALL_, in place of standard output. *--force* overwrites a
+	file that exists.
+
+*--emit-c*
+	Print _FILE_ as a C program; see *THE C PROGRAM*.
 
 # REPRODUCING
 
@@ -344,14 +370,71 @@ recorded ones at the start, the event that makes them equal is no difference.
 Calls can be typed, with the fields of *v4l2ev-recording*(5), and mixed with the
 events that must follow. Those with no *handle* share one.
 
+# SHRINKING
+
+*--shrink* replays parts of a trace or of a recording of *watch*, until leaving
+out any one step loses the symptom. A step is a call, a write or a starting
+value. The symptom is something that happens, and is the first of:
+
+. An event or a call that meets *--until*, as in *--until signal=no_lock*,
+  *--until hue=7* or *--until errno=EPIPE*.
+. A kernel warning, if the whole file raises one and the kernel's log can be
+  read. Another is the same if its function and line are.
+. The file's last failed call, which must itself fail with the same *errno*. That
+  a call had no event or frame to take is no failure.
+
+Nothing else is compared. Each run starts from the device as it was found. Whole
+programs and handles are left out first, then halves, then single steps, and the
+waits that do not matter are dropped. With 3 steps that matter, 500 take fewer
+than 80 runs and 5,000 fewer than 130. For a race, *--loop* _N_ gives each
+candidate _N_ tries. A terminal shows the progress.
+
+_SMALL_ is a recording of the last run that had the symptom, so it replays with
+status 0, or with the warning. It is replaced whole after each such run: Ctrl-C,
+an unplug or a crash of the kernel leaves the best so far. It watches only what
+had events. Besides the starting values that are needed, it has the input, the
+values of the controls that had events, and any other number that was not at its
+default, since no run was made without them.
+
+A warning that the kernel gives once is re-armed before each run and at the end,
+through _/sys/kernel/debug/clear_warn_once_. If a warning does not come a second
+time, *replay* says so and ends with status 2; _SMALL_ then has the first run.
+
+# THE C PROGRAM
+
+*--emit-c* needs no device. It prints one file that needs only libc and the
+kernel's headers, for 32 or 64 bits. The file is yours, under no licence of ours.
+A comment at its head names the kernel, the driver and the symptom, and *main()*
+has the steps:
+
+```
+OPEN(h1, NODE1, 0); /* ffmpeg */
+CALL(h1, VIDIOC_S_INPUT, EBUSY, &(__u32){ 1 });
+```
+
+The program takes the path of each node as an argument. It sets the starting
+values, and prints each call with its result and each event that the file
+expects. It exits with 0 if all went as recorded, with 1 if not or if the kernel
+logged a warning, and with 2 if it could not run. *It restores nothing*, captures
+for real, and accepts any driver.
+
+Calls and their events are judged as by *--to*. For a recording of *watch*, each
+recorded state must be reached, and an event too many is no difference. *-e*,
+*-x*, *--force* and *--bare* act as with *--to*, and *--speed* scales the waits.
+
+Refused, with their line, are what *--to* refuses in a file, a private event
+without its *data*, and text or an array for a control that no *device* record
+describes.
+
 # EXIT STATUS
 
 0
-	Printed, or reproduced.
+	Printed, reproduced or shrunk.
 
 1
 	The device did something else, which includes refusing a write, or the
-	kernel logged a fault. Without *--to*: *-n* or *--until* was not met.
+	kernel logged a fault. With *--shrink*: the whole file does not bring the
+	symptom, and nothing is written. Without *--to*: *-n* or *--until* was not met.
 
 2
 	Bad usage or a bad file; the device cannot be opened, has another driver,

@@ -134,6 +134,13 @@ static const struct call_constant whiches[] = {
 	{ 0 },
 };
 
+static const struct call_constant classes[] = {
+	CONSTANT(V4L2_CTRL_CLASS_USER),
+	CONSTANT(V4L2_CTRL_CLASS_CAMERA),
+	CONSTANT(V4L2_CTRL_WHICH_DEF_VAL),
+	{ 0 },
+};
+
 static const struct call_constant subscription_flags[] = {
 	CONSTANT(V4L2_EVENT_SUB_FL_SEND_INITIAL),
 	CONSTANT(V4L2_EVENT_SUB_FL_ALLOW_FEEDBACK),
@@ -213,7 +220,7 @@ static const struct call_member standard[] = {
 	NEEDED(FIELD_std, std, FORM_UNSIGNED), END
 };
 static const struct call_member controls[] = {
-	NUMBER(FIELD_which, controls.which), END
+	NAMED(FIELD_which, controls.which, classes), END
 };
 
 static const struct call_member subscription[] = {

@@ -65,7 +65,12 @@ void call_list_members(const struct call_type *type,
 		       const union call_argument *argument,
 		       struct call_members *members);
 
-/* @plane is 0 but for FORM_PLANES. */
+static inline size_t call_count_planes(const struct call_member *member)
+{
+	return member->form == FORM_PLANES ? VIDEO_MAX_PLANES : 1;
+}
+
+/* @plane is below that count. */
 uint64_t call_load_member(const union call_argument *argument,
 			  const struct call_member *member, size_t plane);
 

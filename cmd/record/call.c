@@ -495,8 +495,7 @@ static bool is_granted_alike(const struct call_type *type,
 	if (!take_member(type, member, expected, &a))
 		return false;
 
-	for (size_t i = 0;
-	     i < (member->form == FORM_PLANES ? VIDEO_MAX_PLANES : 1); i++)
+	for (size_t i = 0; i < call_count_planes(member); i++)
 		if (call_load_member(&a, member, i) !=
 		    call_load_member(&b, member, i))
 			return false;

@@ -23,12 +23,14 @@ enum key {
 	OPTION_STREAM,
 	OPTION_BARE,
 	OPTION_SHRINK,
+	OPTION_EMIT_C,
 };
 
 struct arguments {
 	struct replay_options *options;
 	bool has_speed;
 	const char *needs_device; /* an option that was given and needs --to */
+	const char *needs_plan; /* one that needs --to or --emit-c */
 };
 
 static const struct argp_option option_table[] = {
@@ -60,6 +62,8 @@ static const struct argp_option option_table[] = {
 	  "With --to, find the fewest steps that bring a kernel warning, the last failed call, or --until" },
 	{ "output", 'o', "FILE", 0,
 	  "With --shrink, record those steps in FILE" },
+	{ "emit-c", OPTION_EMIT_C, NULL, 0,
+	  "Print FILE as a C program that needs only libc" },
 	{ 0 },
 };
 
@@ -107,6 +111,27 @@ static void add_route(const struct argp_state *state,
 	options->routes[options->route_count++] = route;
 }
 
+static void check_emit_c(const struct argp_state *state,
+			 const struct arguments *arguments)
+{
+	struct replay_options *options = arguments->options;
+	const struct output_options *output = &options->output;
+
+	if (options->route_count || arguments->needs_device)
+		usage_error(
+			state,
+			"%s does not go with --emit-c, which needs no device",
+			arguments->needs_device ?: "--to");
+	if (options->drain_period || output->count || output->has_timeout ||
+	    output->until.option || output->exec || output->json ||
+	    output->format)
+		usage_error(
+			state,
+			"of the options, only -e, --speed, --force and --bare change what --emit-c prints");
+	if (!arguments->has_speed)
+		options->speed = 1;
+}
+
 static void check_arguments(const struct argp_state *state,
 			    struct arguments *arguments)
 {
@@ -123,10 +148,15 @@ static void check_arguments(const struct argp_state *state,
 		usage_error(state, "-o needs --shrink");
 	if (options->debug.given)
 		arguments->needs_device = "--debug";
+	if (options->emit_c) {
+		check_emit_c(state, arguments);
+		return;
+	}
 	if (!options->route_count) {
-		if (arguments->needs_device)
+		if (arguments->needs_device || arguments->needs_plan)
 			usage_error(state, "%s needs --to",
-				    arguments->needs_device);
+				    arguments->needs_device ?:
+					    arguments->needs_plan);
 		return;
 	}
 	if (options->drain_period)
@@ -188,11 +218,11 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		break;
 	case OPTION_FORCE:
 		options->force = true;
-		arguments->needs_device = "--force";
+		arguments->needs_plan = "--force";
 		break;
 	case OPTION_STREAM:
 		options->stream = true;
-		arguments->needs_device = "--stream";
+		arguments->needs_plan = "--stream";
 		break;
 	case OPTION_NO_RESTORE:
 		options->no_restore = true;
@@ -200,11 +230,14 @@ static error_t parse_option(int key, char *text, struct argp_state *state)
 		break;
 	case OPTION_BARE:
 		options->bare = true;
-		arguments->needs_device = "--bare";
+		arguments->needs_plan = "--bare";
 		break;
 	case OPTION_SHRINK:
 		options->shrink = true;
 		arguments->needs_device = "--shrink";
+		break;
+	case OPTION_EMIT_C:
+		options->emit_c = true;
 		break;
 	case 'o':
 		options->shrunk_path = text;
@@ -249,7 +282,8 @@ enum status cmd_replay(int argc, char **argv)
 	if (options.routes &&
 	    !options_parse(&argp, argc, argv, 0, NULL, &arguments) &&
 	    !signals_catch())
-		status = options.route_count ? replay_reproduce(&options) :
+		status = options.emit_c	     ? replay_emit_c(&options) :
+			 options.route_count ? replay_reproduce(&options) :
 					       replay_print(&options);
 	specs_clear(&options.specs);
 	free(options.routes);

@@ -47,6 +47,9 @@ enum status replay_print(const struct replay_options *options);
 /* Repeat the file on the devices of --to, and compare or shrink. */
 enum status replay_reproduce(const struct replay_options *options);
 
+/* Print the file as a C program. */
+enum status replay_emit_c(const struct replay_options *options);
+
 /*
  * Run parts of @plan as @how says, until the smallest that brings the symptom
  * has been written. @verdict is that of the last run. Returns 0, 1 if the whole
