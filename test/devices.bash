@@ -108,7 +108,7 @@ reset_evtest() {
 		echo 'the test driver is not loaded: use test/guest/run or test/guest/host' >&2
 		return 1
 	fi
-	evtest_param depth=1 merge=Y forward=N pose= query_delay_ms=0 \
+	evtest_param depth=1 merge=Y forward=N validate=N pose= query_delay_ms=0 \
 		write_delay_ms=0 late_ms=0 fault=none
 	[[ ! -e $EVTEST_DEVICE/driver ]] || unplug evtest
 	echo >"$EVTEST_DEVICE/driver_override"

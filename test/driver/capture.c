@@ -68,8 +68,15 @@ static void set_running(struct evtest_node *node, bool running)
 
 static int start_streaming(struct vb2_queue *queue, unsigned int count)
 {
-	set_running(vb2_get_drv_priv(queue), true);
-	return 0;
+	struct evtest_node *node = vb2_get_drv_priv(queue);
+	int ret = evtest_validate_links(node->dev);
+	struct vb2_v4l2_buffer *buffer;
+
+	while (ret && (buffer = take_buffer(&node->capture)))
+		vb2_buffer_done(&buffer->vb2_buf, VB2_BUF_STATE_QUEUED);
+	if (!ret)
+		set_running(node, true);
+	return ret;
 }
 
 static void stop_streaming(struct vb2_queue *queue)

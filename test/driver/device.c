@@ -15,6 +15,8 @@ module_param_named(merge, evtest_params.merge, bool, 0644);
 MODULE_PARM_DESC(merge, "new ctrl and source_change subscriptions merge");
 module_param_named(forward, evtest_params.forward, bool, 0644);
 MODULE_PARM_DESC(forward, "the bridge forwards what the sensor raises");
+module_param_named(validate, evtest_params.validate, bool, 0644);
+MODULE_PARM_DESC(validate, "the bridge checks the formats of its pipeline");
 module_param_string(pose, evtest_params.pose, sizeof(evtest_params.pose), 0644);
 MODULE_PARM_DESC(pose, "driver name that VIDIOC_QUERYCAP reports");
 module_param_named(query_delay_ms, evtest_params.query_delay_ms, uint, 0644);

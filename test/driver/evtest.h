@@ -70,6 +70,7 @@ struct evtest_params {
 	unsigned int depth;
 	bool merge;
 	bool forward;
+	bool validate;
 	char pose[16];
 	unsigned int query_delay_ms;
 	unsigned int write_delay_ms;
@@ -164,6 +165,7 @@ struct evtest_node {
 	struct evtest_capture capture;
 	struct evtest_camera camera;
 	struct v4l2_pix_format format;
+	struct v4l2_area pad_size; /* the sensor's, on both its pads */
 	v4l2_std_id standard;
 	unsigned int input;
 	const struct evtest_signal *signal;
@@ -297,6 +299,7 @@ void evtest_init_stateful(struct evtest_node *node);
 /* subdev.c */
 extern const struct v4l2_subdev_core_ops evtest_core_ops;
 int evtest_register_subdev(struct evtest_node *node);
+int evtest_validate_links(struct evtest *dev);
 
 /* video.c */
 int evtest_querycap(struct file *file, void *fh, struct v4l2_capability *cap);

@@ -31,12 +31,62 @@ const struct v4l2_subdev_core_ops evtest_core_ops = {
 	.unsubscribe_event = unsubscribe,
 };
 
+static struct v4l2_area *size_of(struct v4l2_subdev *subdev)
+{
+	return &container_of(subdev, struct evtest_node, subdev)->pad_size;
+}
+
+static int get_format(struct v4l2_subdev *subdev,
+		      struct v4l2_subdev_state *state,
+		      struct v4l2_subdev_format *request)
+{
+	if (!evtest_params.validate)
+		return -ENOIOCTLCMD;
+	request->format = (struct v4l2_mbus_framefmt){
+		.width = size_of(subdev)->width,
+		.height = size_of(subdev)->height,
+		.code = MEDIA_BUS_FMT_Y8_1X8,
+		.field = V4L2_FIELD_NONE,
+	};
+	return 0;
+}
+
+static int set_format(struct v4l2_subdev *subdev,
+		      struct v4l2_subdev_state *state,
+		      struct v4l2_subdev_format *request)
+{
+	if (evtest_params.validate &&
+	    request->which == V4L2_SUBDEV_FORMAT_ACTIVE)
+		*size_of(subdev) = (struct v4l2_area){ request->format.width,
+						       request->format.height };
+	return get_format(subdev, state, request);
+}
+
+int evtest_validate_links(struct evtest *dev)
+{
+	const struct v4l2_pix_format *bridge =
+		&dev->nodes[EVTEST_BRIDGE].format;
+	const struct v4l2_area *sensor = &dev->nodes[EVTEST_SENSOR].pad_size;
+	const struct evtest_node *camera = &dev->nodes[EVTEST_CAMERA];
+
+	if (!evtest_params.validate ||
+	    (sensor->width == bridge->width &&
+	     sensor->height == bridge->height &&
+	     (!camera->vdev ||
+	      !memcmp(sensor, &camera->camera.size, sizeof(*sensor)))))
+		return 0;
+	pr_info("evtest: link validation failed\n");
+	return -EPIPE;
+}
+
 static const struct v4l2_subdev_ops sensor_ops = {
 	.core = &evtest_core_ops,
-#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 10, 0)
 	.pad =
 		&(const struct v4l2_subdev_pad_ops){
-#else
+			.get_fmt = get_format,
+			.set_fmt = set_format,
+#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 10, 0)
+		},
 	.video =
 		&(const struct v4l2_subdev_video_ops){
 #endif
@@ -83,6 +133,11 @@ int evtest_register_subdev(struct evtest_node *node)
 		ret = v4l2_device_register_subdev(&node->dev->v4l2, subdev);
 	if (!ret)
 		ret = v4l2_device_register_subdev_nodes(&node->dev->v4l2);
+	if (!ret && node->role == EVTEST_CAMERA && evtest_params.validate)
+		ret = media_create_pad_link(
+			&subdev->entity, 0,
+			&node->dev->nodes[EVTEST_SENSOR].subdev.entity, 0,
+			MEDIA_LNK_FL_ENABLED);
 	if (ret)
 		return ret;
 	node->vdev = subdev->devnode;
