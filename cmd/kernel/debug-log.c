@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
-#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -15,9 +14,6 @@
 #include "record/timestamp.h"
 #include "text/field.h"
 
-/* The two clocks drift apart, and one of them may run on during a suspend. */
-#define OFFSET_LIFETIME (5 * NSEC_PER_SEC)
-
 struct logged_node {
 	struct logged_node *next;
 	struct debug_claim claim;
@@ -31,34 +27,8 @@ struct debug_log {
 
 	struct kmsg_line line;
 	bool held; /* the notice of an overrun went ahead of the line */
-	char notice[80];
-
-	int64_t offset; /* from the log's clock to the events' */
-	uint64_t offset_time;
-	uint64_t last_time;
+	char notice[KMSG_NOTICE_SIZE];
 };
-
-static void measure_offset(struct debug_log *log)
-{
-	if (!kmsg_measure_offset(&log->offset))
-		log->offset = INT64_MAX;
-	log->offset_time = clock_now();
-}
-
-/*
- * No line was logged later than it is read. That bounds the offset, and is all
- * there is to go by where it cannot be measured.
- */
-static uint64_t convert_time(struct debug_log *log, uint64_t logged)
-{
-	uint64_t now = clock_now();
-
-	if (now - log->offset_time > OFFSET_LIFETIME)
-		measure_offset(log);
-	log->offset = MIN(log->offset, (int64_t)(now - logged));
-	log->last_time = MAX(log->last_time, logged + (uint64_t)log->offset);
-	return log->last_time;
-}
 
 int debug_log_new(struct debug_change change, struct debug_log **log)
 {
@@ -77,10 +47,7 @@ int debug_log_new(struct debug_change change, struct debug_log **log)
 		return err;
 	}
 	new->change = change;
-	measure_offset(new);
-
-	/* That line, once read, is the base for counting an overrun. */
-	kmsg_read(new->kmsg, &new->line);
+	kmsg_sync(new->kmsg);
 	*log = new;
 	return 0;
 }
@@ -144,12 +111,9 @@ int debug_log_get_fd(const struct debug_log *log)
 
 static void give_notice(struct debug_log *log, struct debug_log_line *line)
 {
-	snprintf(log->notice, sizeof(log->notice),
-		 "the kernel log overran: %" PRIu64 " lines were lost",
-		 log->line.missed);
 	*line = (struct debug_log_line){
-		.message = log->notice,
-		.time = convert_time(log, log->line.time),
+		.message = kmsg_format_overrun(&log->line, log->notice),
+		.time = kmsg_convert_time(log->kmsg, log->line.time),
 	};
 }
 
@@ -174,7 +138,7 @@ bool debug_log_read(struct debug_log *log, struct debug_log_line *line)
 		} else {
 			continue;
 		}
-		line->time = convert_time(log, log->line.time);
+		line->time = kmsg_convert_time(log->kmsg, log->line.time);
 		return true;
 	}
 	return false;

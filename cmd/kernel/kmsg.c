@@ -2,6 +2,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,10 +20,20 @@
 #define MAX_STAMP_DELAY (100 * NSEC_PER_USEC)
 #define MAX_MARKERS 3
 
+/* The two clocks drift apart, and one of them may run on during a suspend. */
+#define OFFSET_LIFETIME (5 * NSEC_PER_SEC)
+#define OFFSET_ERROR NSEC_PER_MSEC
+
 struct kmsg {
 	int fd;
 	bool started;
 	uint64_t next_sequence;
+	int64_t offset; /* from the log's clock to CLOCK_MONOTONIC */
+	uint64_t offset_time; /* 0 until it has been measured */
+	uint64_t last_time;
+	struct kmsg_line line; /* of kmsg_read_between() */
+	bool pending; /* that was too late for the last call */
+	uint64_t missed; /* before lines that it passed over */
 	char record[RECORD_SIZE + 1];
 };
 
@@ -176,7 +187,7 @@ static bool time_marker(struct kmsg *kmsg, int64_t *offset, uint64_t *window)
 }
 
 /* The kernel limits the rate of each open file, so this one is fresh. */
-bool kmsg_measure_offset(int64_t *offset)
+static bool measure_offset(int64_t *offset)
 {
 	uint64_t best = UINT64_MAX, window;
 	struct kmsg kmsg = { 0 };
@@ -194,4 +205,64 @@ bool kmsg_measure_offset(int64_t *offset)
 	}
 	close(kmsg.fd);
 	return best != UINT64_MAX;
+}
+
+static void renew_offset(struct kmsg *kmsg)
+{
+	if (!measure_offset(&kmsg->offset))
+		kmsg->offset = INT64_MAX;
+	kmsg->offset_time = clock_now();
+}
+
+void kmsg_sync(struct kmsg *kmsg)
+{
+	renew_offset(kmsg);
+	kmsg_read(kmsg, &kmsg->line);
+}
+
+const char *kmsg_format_overrun(const struct kmsg_line *line,
+				char text[KMSG_NOTICE_SIZE])
+{
+	snprintf(text, KMSG_NOTICE_SIZE,
+		 "the kernel log overran: %" PRIu64 " lines were lost",
+		 line->missed);
+	return text;
+}
+
+/*
+ * No line was logged later than it is read. That bounds the offset, and is all
+ * there is to go by where it cannot be measured.
+ */
+uint64_t kmsg_convert_time(struct kmsg *kmsg, uint64_t logged)
+{
+	const uint64_t now = clock_now();
+
+	if (!kmsg->offset_time || now > kmsg->offset_time + OFFSET_LIFETIME)
+		renew_offset(kmsg);
+	kmsg->offset = MIN(kmsg->offset, (int64_t)(now - logged));
+	kmsg->last_time = MAX(kmsg->last_time, logged + (uint64_t)kmsg->offset);
+	return kmsg->last_time;
+}
+
+const struct kmsg_line *kmsg_read_between(struct kmsg *kmsg, uint64_t since,
+					  uint64_t until)
+{
+	struct kmsg_line *line = &kmsg->line;
+
+	while (kmsg->pending || kmsg_read(kmsg, line)) {
+		kmsg->missed += kmsg->pending ? 0 : line->missed;
+		if (!line->from_kernel)
+			continue;
+		if (!kmsg->pending) {
+			line->time = kmsg_convert_time(kmsg, line->time);
+			line->missed = kmsg->missed;
+			kmsg->missed = 0;
+		}
+		kmsg->pending = line->time > until + OFFSET_ERROR;
+		if (kmsg->pending)
+			break;
+		if (line->time + OFFSET_ERROR >= since)
+			return line;
+	}
+	return NULL;
 }

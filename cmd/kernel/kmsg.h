@@ -30,11 +30,26 @@ int kmsg_get_fd(const struct kmsg *kmsg);
 /* The next line, valid until the next call; false if there is none now. */
 bool kmsg_read(struct kmsg *kmsg, struct kmsg_line *line);
 
+/* Words for the lines that were lost before @line. Returns @text. */
+#define KMSG_NOTICE_SIZE 80
+const char *kmsg_format_overrun(const struct kmsg_line *line,
+				char text[KMSG_NOTICE_SIZE]);
+
+/* Log a line and read it, as the base for times and for counting an overrun. */
+void kmsg_sync(struct kmsg *kmsg);
+
 /*
- * Measure what must be added to the log's clock to get CLOCK_MONOTONIC, by
- * logging a line. False if programs may not log.
+ * A line's time on CLOCK_MONOTONIC. Every few seconds this compares the two
+ * clocks, by logging a line.
  */
-bool kmsg_measure_offset(int64_t *offset);
+uint64_t kmsg_convert_time(struct kmsg *kmsg, uint64_t logged);
+
+/*
+ * In place of kmsg_read(): the kernel's own next line from between two times,
+ * or NULL. Earlier ones are passed over. All times are on CLOCK_MONOTONIC.
+ */
+const struct kmsg_line *kmsg_read_between(struct kmsg *kmsg, uint64_t since,
+					  uint64_t until);
 
 /* Parse one @record of /dev/kmsg in place. */
 bool kmsg_parse(char *record, struct kmsg_line *line);
