@@ -6,10 +6,12 @@
 # under emulation, so each of those tests covers several things.
 
 ACTOR=$TOOLS/actor
+STEPS=$TOOLS/steps
 TRACEFS=/sys/kernel/tracing
 
 EOS=2 CTRL=3 SOURCE_CHANGE=5
-CONTRAST=0x980901 HUE=0x980903
+CONTRAST=0x980901 HUE=0x980903 EXPOSURE_ABSOLUTE=0x9a0902
+VIVID_MENU=0x98f904 VIVID_READ_ONLY=0x98f90c
 
 # start_trace ARG...: start `v4l2ev trace` and wait until it can miss nothing.
 start_trace() {
@@ -32,6 +34,26 @@ resume_actor() {
 
 	kill -USR1 "$PID"
 	finish
+}
+
+# start_steps NODE STEP...: as $STEPS_PID, until its "say=1".
+start_steps() {
+	local PID
+
+	[[ -p steps.in ]] || { mkfifo steps.in && exec {STEPS_IN}<>steps.in; }
+	OUT=steps.out ERR=steps.err start sh -c 'exec "$@" <steps.in' - "$STEPS" "$@"
+	STEPS_PID=$PID
+	wait_for file_has steps.out 1
+}
+
+# Let it go past an "await".
+resume_steps() {
+	printf . >&"$STEPS_IN"
+}
+
+end_steps() {
+	resume_steps
+	PID=$STEPS_PID finish
 }
 
 # plain FILE: less times, nodes, entities and process numbers.
@@ -74,7 +96,7 @@ check_arguments() {
 		'ctrl string "  " -> "abc" by v4l2-ctl' \
 		'ctrl integer_64_bits 0 -> -5000000000 by v4l2-ctl' \
 		'v4l2-ctl h2 close' 'actor h1 close')"
-	assert_contains "$(<recording)" '"pixelformat":"YUYV","xfer_func":2}'
+	assert_contains "$(<recording)" '"pixelformat":"YUYV","xfer_func":2,"granted"'
 	assert_contains "$(plain err)" '2 events queued, 1 read, 0 dropped, 1 left unread' \
 		'hue was written by actor 2 times'
 	assert_tracefs_is_clean

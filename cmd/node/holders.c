@@ -171,3 +171,14 @@ bool holders_find(holder_fn *found, void *context)
 	closedir(proc);
 	return complete;
 }
+
+const struct v4l2ev_location *holders_find_node(
+	const struct v4l2ev_location *nodes, dev_t device)
+{
+	struct stat status;
+
+	while (nodes &&
+	       (stat(nodes->path, &status) || status.st_rdev != device))
+		nodes = nodes->next;
+	return nodes;
+}

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 #include <sys/types.h>
+#include <v4l2ev.h>
 
 struct holder {
 	pid_t pid;
@@ -21,6 +22,10 @@ typedef void holder_fn(void *context, const struct holder *holder);
  * Returns whether every process on the machine could be seen.
  */
 bool holders_find(holder_fn *found, void *context);
+
+/* The node of the list @nodes that has device number @device, or NULL. */
+const struct v4l2ev_location *holders_find_node(
+	const struct v4l2ev_location *nodes, dev_t device);
 
 /* Call @found for each thread of @pid, until it returns true. Did it? */
 bool holders_find_thread(pid_t pid, bool (*found)(void *context, pid_t tid),

@@ -6,26 +6,40 @@
  */
 #include "output/summary-trace.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "base/histogram.h"
 #include "base/report.h"
+#include "common/util.h"
+#include "record/call.h"
+#include "record/session.h"
 #include "text/call-text.h"
 #include "text/field.h"
+#include "text/value-text.h"
 
 #define TALLIES_MAX 256
 #define ITEMS_MAX 4096
 
 /* Text is cut to fit, and is not escaped. */
 struct tally {
-	char device[V4L2EV_NAME_SIZE];
+	const struct session_node *node; /* NULL for TALLY_OTHERS of all */
 	char comm[V4L2EV_NAME_SIZE];
 	int64_t pid; /* or a TALLY_* */
 	bool held; /* it had the node open before the trace */
 	bool partial; /* not all that went into its queues was seen */
+	bool unseen_reads; /* it may have read events where no probe saw it */
+	bool silent; /* it had buffers all along, and no frame */
+	bool unread_change; /* of the source, while it was streaming */
+	bool deaf_to_change; /* that was not queued for it */
+	uint64_t change_time;
+	uint64_t frames; /* these three of its streams, as far as told */
+	uint64_t dropped;
+	uint64_t errors;
 	uint64_t calls;
 	uint64_t queued;
 	uint64_t read;
@@ -44,7 +58,10 @@ enum {
 enum item_kind {
 	ITEM_SUBSCRIBED,
 	ITEM_FAILED,
+	ITEM_REFUSED, /* the same by cause, for all programs of one name */
 	ITEM_WROTE,
+	ITEM_STALLED,
+	ITEM_WAITING,
 	ITEM_UNHEARD, /* an event that no program had subscribed to */
 	ITEM_UNSEEN, /* the same, as far as can be told */
 	ITEM_UNHEARD_CTRL, /* these would crowd the others out of a line */
@@ -54,6 +71,10 @@ struct item {
 	enum item_kind kind;
 	const struct tally *tally;
 	uint64_t count;
+	bool shared; /* with other programs of the tally's name */
+	char *why; /* of the latest stall, or NULL */
+	uint64_t longest; /* of stalls or waits */
+	unsigned int unresolved; /* stalls that no frame has followed */
 	char text[];
 };
 
@@ -73,6 +94,8 @@ struct tallies {
 /* Of a list in one line. */
 #define SHOWN_MAX 8
 
+#define WHY_MAX 256
+
 /* A line that is being built, cut to fit. */
 struct sentence {
 	char text[1024];
@@ -84,39 +107,43 @@ static void tallies_clear(struct tallies *tallies)
 {
 	for (size_t i = 0; i < tallies->count; i++)
 		free(tallies->list[i].waits);
-	for (size_t i = 0; i < tallies->item_count; i++)
+	for (size_t i = 0; i < tallies->item_count; i++) {
+		free(tallies->items[i]->why);
 		free(tallies->items[i]);
+	}
 }
 
-static bool is_named(const struct tally *tally, const char *device,
+static bool is_named(const struct tally *tally, const struct session_node *node,
 		     const char *comm)
 {
-	return !strncmp(tally->comm, comm, sizeof(tally->comm) - 1) &&
-	       !strncmp(tally->device, device, sizeof(tally->device) - 1);
+	return tally->node == node &&
+	       !strncmp(tally->comm, comm, sizeof(tally->comm) - 1);
 }
 
-static struct tally *find(struct tallies *tallies, const char *device,
-			  const char *comm, int64_t pid)
+static struct tally *find(struct tallies *tallies,
+			  const struct session_node *node, const char *comm,
+			  int64_t pid)
 {
 	for (size_t i = tallies->count; i--;)
 		if (tallies->list[i].pid == pid &&
-		    is_named(&tallies->list[i], device, comm))
+		    is_named(&tallies->list[i], node, comm))
 			return &tallies->list[i];
 	return NULL;
 }
 
 /* Never fails: once there are many, programs share a tally. */
-static struct tally *tallies_get(struct tallies *tallies, const char *device,
+static struct tally *tallies_get(struct tallies *tallies,
+				 const struct session_node *node,
 				 const char *comm, int64_t pid)
 {
-	struct tally *tally = find(tallies, device, comm, pid);
+	struct tally *tally = find(tallies, node, comm, pid);
 	size_t namesakes = 0;
 
 	for (size_t i = 0; !tally && i < tallies->count; i++)
-		namesakes += is_named(&tallies->list[i], device, comm);
+		namesakes += is_named(&tallies->list[i], node, comm);
 	if (namesakes >= NAMESAKES_MAX) {
 		pid = TALLY_OTHERS;
-		tally = find(tallies, device, comm, pid);
+		tally = find(tallies, node, comm, pid);
 	}
 	if (tally || tallies->count == TALLIES_MAX)
 		return tally ? tally : &tallies->list[TALLIES_MAX - 1];
@@ -124,40 +151,56 @@ static struct tally *tallies_get(struct tallies *tallies, const char *device,
 	tally = &tallies->list[tallies->count++];
 	tally->pid = TALLY_OTHERS;
 	if (tallies->count < TALLIES_MAX) {
-		snprintf(tally->device, sizeof(tally->device), "%s", device);
+		tally->node = node;
 		snprintf(tally->comm, sizeof(tally->comm), "%s", comm);
 		tally->pid = pid;
 	}
 	return tally;
 }
 
-static void tallies_add_item(struct tallies *tallies, const struct tally *tally,
-			     enum item_kind kind, const char *text)
+/* NULL if there is no room for it. */
+static struct item *tallies_add_item(struct tallies *tallies,
+				     const struct tally *tally,
+				     enum item_kind kind, const char *text)
 {
 	const size_t size = strlen(text) + 1;
 	struct item *item = NULL;
 
 	for (size_t i = tallies->item_count; i--;) {
 		item = tallies->items[i];
-		if (item->tally == tally && item->kind == kind &&
-		    !strcmp(item->text, text)) {
-			item->count++;
-			return;
-		}
+		if (item->kind != kind ||
+		    (kind == ITEM_REFUSED ?
+			     !is_named(item->tally, tally->node, tally->comm) :
+			     item->tally != tally) ||
+		    strcmp(item->text, text) != 0)
+			continue;
+		item->count++;
+		item->shared |= item->tally != tally;
+		return item;
 	}
 
 	item = tallies->item_count < ITEMS_MAX ? malloc(sizeof(*item) + size) :
 						 NULL;
 	tallies->overflowed |= !item;
 	if (!item)
-		return;
+		return NULL;
 	*item = (struct item){ kind, tally, 1 };
 	memcpy(item->text, text, size);
 	tallies->items[tallies->item_count++] = item;
+	return item;
 }
 
-#define HANDLES_MAX 1024
-#define QUEUES_MAX 1024 /* of each */
+static void set_why(struct item *item, const struct v4l2ev_record *record)
+{
+	const char *why = field_text(record, FIELD_why);
+
+	if (!item || !why)
+		return;
+	free(item->why);
+	item->why = strndup(why, WHY_MAX);
+}
+
+#define QUEUES_MAX 1024 /* of each handle */
 
 struct tallied_queue {
 	uint32_t type;
@@ -166,42 +209,30 @@ struct tallied_queue {
 	uint32_t length;
 };
 
+/* The data of a session_handle. */
 struct tallied_handle {
-	int64_t number;
 	struct tally *tally; /* of the last program to use it */
 	bool opened; /* in the trace */
+	bool reads_seen; /* no read of an event began before the trace */
+	bool waited; /* one did */
 	size_t count;
 	struct tallied_queue *queues;
+	struct tallied_stream {
+		struct item *stall; /* that it is in */
+		uint64_t frames, dropped, errors; /* told since its start */
+	} streams[2]; /* capture and output */
 };
 
 struct trace_summary {
 	struct tallies tallies;
-	size_t count;
-	struct tallied_handle handles[HANDLES_MAX];
+	struct session session;
 };
 
-struct trace_summary *trace_summary_new(void)
+/* Of the node of the last record. */
+static struct tally *get_tally(struct trace_summary *summary, const char *comm,
+			       int64_t pid)
 {
-	return calloc(1, sizeof(struct trace_summary));
-}
-
-void trace_summary_free(struct trace_summary *summary)
-{
-	if (!summary)
-		return;
-	for (size_t i = 0; i < summary->count; i++)
-		free(summary->handles[i].queues);
-	tallies_clear(&summary->tallies);
-	free(summary);
-}
-
-static struct tally *get_tally(struct trace_summary *summary,
-			       const struct v4l2ev_record *record,
-			       const char *comm, int64_t pid)
-{
-	const char *device = field_text(record, FIELD_device);
-
-	return tallies_get(&summary->tallies, device ? device : "",
+	return tallies_get(&summary->tallies, summary->session.node,
 			   comm ? comm : "", pid);
 }
 
@@ -223,31 +254,49 @@ static void end_queues(struct tallied_handle *handle, uint32_t type,
 	handle->count = kept;
 }
 
-static void end_handle(struct trace_summary *summary,
-		       struct tallied_handle *handle)
+static void forget_handle(struct session_handle *owner)
 {
+	struct tallied_handle *handle = owner->data;
+
+	if (!handle)
+		return;
 	end_queues(handle, V4L2_EVENT_ALL, 0);
 	free(handle->queues);
-	*handle = summary->handles[--summary->count];
+	free(handle);
 }
 
-static struct tallied_handle *find_handle(struct trace_summary *summary,
-					  int64_t number)
+struct trace_summary *trace_summary_new(void)
 {
-	for (size_t i = 0; i < summary->count; i++)
-		if (summary->handles[i].number == number)
-			return &summary->handles[i];
-	return NULL;
+	struct trace_summary *summary = calloc(1, sizeof(*summary));
+
+	if (summary)
+		summary->session.forget = forget_handle;
+	return summary;
 }
 
-static struct tallied_handle *add_handle(struct trace_summary *summary,
-					 int64_t number, struct tally *tally)
+void trace_summary_free(struct trace_summary *summary)
 {
-	if (summary->count == HANDLES_MAX)
-		end_handle(summary, &summary->handles[0]);
-	summary->handles[summary->count] =
-		(struct tallied_handle){ number, tally };
-	return &summary->handles[summary->count++];
+	if (!summary)
+		return;
+	session_clear(&summary->session);
+	tallies_clear(&summary->tallies);
+	free(summary);
+}
+
+/* The session's present handle, or NULL. A new one is @tally's, if given. */
+static struct tallied_handle *get_handle(struct trace_summary *summary,
+					 struct tally *tally)
+{
+	struct session_handle *owner = summary->session.handle;
+	struct tallied_handle *handle = owner ? owner->data : NULL;
+
+	if (handle || !owner)
+		return handle;
+	handle = owner->data = calloc(1, sizeof(*handle));
+	if (handle)
+		handle->tally =
+			tally ? tally : get_tally(summary, NULL, TALLY_UNKNOWN);
+	return handle;
 }
 
 static struct tallied_queue *find_queue(const struct tallied_handle *handle,
@@ -287,8 +336,46 @@ static void add_unqueued(struct trace_summary *summary,
 	if (type == V4L2_EVENT_CTRL)
 		kind = ITEM_UNHEARD_CTRL;
 	tallies_add_item(&summary->tallies,
-			 get_tally(summary, record, NULL, TALLY_NODE), kind,
+			 get_tally(summary, NULL, TALLY_NODE), kind,
 			 call_format_subject(record, text));
+}
+
+static bool lists(const struct v4l2ev_value *queued, int64_t number)
+{
+	for (size_t i = 0; i < queued->as.array.count; i++)
+		if (queued->as.array.elements[i] == number)
+			return true;
+	return false;
+}
+
+/* One for a handle alone, or for another input, is not a stream's concern. */
+static void add_source_change(struct trace_summary *summary,
+			      const struct v4l2ev_record *record,
+			      const struct v4l2ev_value *queued)
+{
+	const struct session *session = &summary->session;
+	const struct v4l2ev_node *state = session->node->state;
+	const int32_t input = state ? v4l2ev_node_get_info(state)->input : -1;
+	const int64_t target = field_integer(record, FIELD_handle, 0);
+
+	if (field_integer(record, FIELD_initial, false) ||
+	    (input >= 0 && input != field_integer(record, FIELD_id, 0)))
+		return;
+
+	for (const struct session_handle *each = session->handles; each;
+	     each = each->next) {
+		const struct tallied_handle *handle = each->data;
+
+		if (!handle || !handle->reads_seen || !each->streaming ||
+		    each->node != session->node ||
+		    (target && target != each->number))
+			continue;
+		handle->tally->unread_change = true;
+		handle->tally->change_time = session->time;
+		handle->tally->deaf_to_change =
+			handle->opened && !lists(queued, each->number) &&
+			!field_integer(record, FIELD_subscribers, 1);
+	}
 }
 
 static void add_event(struct trace_summary *summary,
@@ -302,19 +389,21 @@ static void add_event(struct trace_summary *summary,
 		return;
 	if (!queued->as.array.count)
 		add_unqueued(summary, record, type);
+	if (type == V4L2_EVENT_SOURCE_CHANGE)
+		add_source_change(summary, record, queued);
 
 	for (size_t i = 0; i < queued->as.array.count; i++) {
-		const int64_t number = queued->as.array.elements[i];
-		struct tallied_handle *handle = find_handle(summary, number);
+		struct tallied_handle *handle;
 		struct tallied_queue *queue;
 
-		if (!handle)
-			handle = add_handle(summary, number,
-					    get_tally(summary, record, NULL,
-						      TALLY_UNKNOWN));
+		if (session_select_handle(&summary->session,
+					  queued->as.array.elements[i]) ||
+		    !(handle = get_handle(summary, NULL)))
+			return;
 		queue = find_queue(handle, type, id);
 		handle->tally->queued++;
 		handle->tally->partial |= !queue;
+		handle->tally->unseen_reads |= !handle->reads_seen;
 		if (queue && queue->length < queue->depth)
 			queue->length++;
 	}
@@ -335,6 +424,8 @@ static void add_read(struct tallied_handle *handle,
 		queue->length--;
 
 	tally->read++;
+	if (!taken.type || taken.type == V4L2_EVENT_SOURCE_CHANGE)
+		tally->unread_change = false;
 	if (waited >= 0 && !tally->waits)
 		tally->waits = calloc(1, sizeof(*tally->waits));
 	if (waited >= 0 && tally->waits)
@@ -362,7 +453,7 @@ static void add_writes(struct tallies *tallies, const struct tally *tally,
 
 static void add_success(struct trace_summary *summary,
 			struct tallied_handle *handle,
-			const struct v4l2ev_record *record, const char *call)
+			const struct v4l2ev_record *record)
 {
 	struct tallied_queue queue = { V4L2_EVENT_ALL };
 	char text[CALL_SUBJECT_SIZE];
@@ -372,39 +463,40 @@ static void add_success(struct trace_summary *summary,
 		queue.depth = (uint32_t)field_integer(record, FIELD_depth, 0);
 	}
 
-	if (!strcmp(call, "DQEVENT")) {
+	switch (call_type_of(record)->kind) {
+	case CALL_DQEVENT:
 		add_read(handle, record, queue);
-	} else if (!strcmp(call, "SUBSCRIBE_EVENT") && queue.type) {
+		break;
+	case CALL_SUBSCRIBE:
+		if (!queue.type)
+			break;
 		add_queue(handle, queue);
 		tallies_add_item(&summary->tallies, handle->tally,
 				 ITEM_SUBSCRIBED,
 				 call_format_subject(record, text));
-	} else if (!strcmp(call, "UNSUBSCRIBE_EVENT")) {
+		break;
+	case CALL_UNSUBSCRIBE:
 		end_queues(handle, queue.type, queue.id);
-	} else if (!strcmp(call, "close")) {
-		end_handle(summary, handle);
-	} else {
+		break;
+	default:
 		add_writes(&summary->tallies, handle->tally, record);
 	}
 }
 
 /* A handle goes with whoever uses it, but closing one is not using it. */
 static struct tallied_handle *use_handle(struct trace_summary *summary,
-					 int64_t number, struct tally *tally,
-					 const char *call)
+					 struct tally *tally,
+					 enum call_kind kind)
 {
-	struct tallied_handle *handle = find_handle(summary, number);
-	const bool opens = !strcmp(call, "open");
+	struct tallied_handle *handle = get_handle(summary, tally);
 
-	if (handle && opens)
-		end_handle(summary, handle);
-	if (!handle || opens) {
-		handle = add_handle(summary, number, tally);
-		handle->opened = opens;
-	}
-
-	if (handle->tally != tally && strcmp(call, "close") != 0) {
+	if (!handle)
+		return NULL;
+	if (kind == CALL_OPEN)
+		handle->opened = handle->reads_seen = true;
+	if (handle->tally != tally && kind != CALL_CLOSE) {
 		handle->tally->partial |= handle->count > 0;
+		handle->tally->unseen_reads = true;
 		tally->partial |= handle->count > 0;
 		handle->tally = tally;
 	}
@@ -414,46 +506,142 @@ static struct tallied_handle *use_handle(struct trace_summary *summary,
 
 /* A process that takes a new name keeps its handles, and so its tally. */
 static struct tally *get_caller(struct trace_summary *summary,
-				const struct v4l2ev_record *record,
-				int64_t number)
+				const struct v4l2ev_record *record)
 {
 	const int64_t pid = field_integer(record, FIELD_pid, TALLY_UNKNOWN);
-	const struct tallied_handle *handle = find_handle(summary, number);
+	const struct session_handle *owner = summary->session.handle;
+	const struct tallied_handle *handle = owner ? owner->data : NULL;
 	const char *comm = field_text(record, FIELD_comm);
 
 	if (!handle || pid < 0 || handle->tally->pid != pid)
-		return get_tally(summary, record, comm, pid);
+		return get_tally(summary, comm, pid);
 	if (comm && strcmp(comm, handle->tally->comm) != 0)
 		snprintf(handle->tally->comm, sizeof(handle->tally->comm), "%s",
 			 comm);
 	return handle->tally;
 }
 
+static void add_failure(struct tallies *tallies, const struct tally *tally,
+			const struct v4l2ev_record *record)
+{
+	char subject[CALL_SUBJECT_SIZE], text[2 * CALL_SUBJECT_SIZE + WHY_MAX];
+	const char *why = field_text(record, FIELD_why);
+	const char *about = call_format_subject(record, subject);
+	const char *call = field_text(record, FIELD_call);
+	const int error = call_get_errno(record);
+
+	if (!call || error == CALL_RESTARTED || error == EAGAIN)
+		return;
+	snprintf(text, sizeof(text), "%s%s%s with %s", call, about ? " " : "",
+		 about ? about : "", field_text(record, FIELD_errno));
+	tallies_add_item(tallies, tally, ITEM_FAILED, text);
+	if (why)
+		snprintf(text + strlen(text), sizeof(text) - strlen(text),
+			 ": %s", why);
+	tallies_add_item(tallies, tally, ITEM_REFUSED, text);
+}
+
 static void add_call(struct trace_summary *summary,
 		     const struct v4l2ev_record *record)
 {
-	const int64_t number = field_integer(record, FIELD_handle, 0);
-	struct tally *tally = get_caller(summary, record, number);
-	const char *failure = field_text(record, FIELD_errno);
-	const char *call = field_text(record, FIELD_call);
-	char subject[CALL_SUBJECT_SIZE], text[2 * CALL_SUBJECT_SIZE];
+	struct tally *tally = get_caller(summary, record);
+	const bool failed = field_text(record, FIELD_errno);
 	struct tallied_handle *handle = NULL;
 
-	tally->calls += call != NULL;
+	tally->calls++;
 	tally->empty += field_integer(record, FIELD_empty, 0);
-	tally->held |= field_integer(record, FIELD_initial, false);
-	if (number || !failure)
-		handle = use_handle(summary, number, tally, call ? call : "");
+	if (field_integer(record, FIELD_handle, 0) || !failed)
+		handle = use_handle(summary, tally, call_type_of(record)->kind);
+	if (failed)
+		add_failure(&summary->tallies, tally, record);
+	else if (handle)
+		add_success(summary, handle, record);
+}
 
-	if (call && failure && strcmp(failure, "ERESTARTSYS") != 0) {
-		const char *about = call_format_subject(record, subject);
+static void add_held(struct trace_summary *summary,
+		     const struct v4l2ev_record *record)
+{
+	struct tally *tally = get_caller(summary, record);
+	struct tallied_handle *handle = use_handle(summary, tally, CALL_OTHER);
+	const char *waiting = field_text(record, FIELD_waiting);
+	const bool initial = field_integer(record, FIELD_initial, false);
+	struct item *item;
 
-		snprintf(text, sizeof(text), "%s%s%s with %s", call,
-			 about ? " " : "", about ? about : "", failure);
-		tallies_add_item(&summary->tallies, tally, ITEM_FAILED, text);
-	} else if (call && !failure) {
-		add_success(summary, handle, record, call);
+	tally->empty += field_integer(record, FIELD_empty, 0);
+	tally->held |= initial;
+	tally->silent |= !field_integer(record, FIELD_frames, 1);
+	if (initial && handle) {
+		handle->waited |=
+			field_is(record, FIELD_waiting,
+				 call_type_of_kind(CALL_DQEVENT)->name);
+		handle->reads_seen = !handle->waited;
 	}
+	if (initial || !waiting)
+		return;
+
+	item = tallies_add_item(&summary->tallies, tally, ITEM_WAITING,
+				waiting);
+	if (item)
+		item->longest = field_integer(record, FIELD_waited, 0);
+}
+
+/* A running record has what is new, and a stopped one the total. */
+static void add_count(uint64_t *sum, uint64_t *told,
+		      const struct v4l2ev_record *record, enum field field)
+{
+	uint64_t count = field_integer(record, field, 0);
+
+	if (field_is(record, FIELD_state, "stopped"))
+		count -= MIN(count, *told);
+	*sum += count;
+	*told += count;
+}
+
+static void add_stream(struct trace_summary *summary,
+		       const struct v4l2ev_record *record)
+{
+	struct tally *tally = get_caller(summary, record);
+	struct tallied_handle *handle = get_handle(summary, tally);
+	const uint64_t waited = field_integer(record, FIELD_waited, 0);
+	const char *queue = field_text(record, FIELD_queue);
+	const char *side = field_text(record, FIELD_side);
+	struct tallied_stream *stream;
+	char text[3 * V4L2EV_NAME_SIZE];
+
+	if (!handle || !queue || field_is(record, FIELD_state, "frame"))
+		return;
+	stream = &handle->streams[strstr(queue, "output") != NULL];
+	if (field_is(record, FIELD_state, "started"))
+		*stream = (struct tallied_stream){ 0 };
+	add_count(&tally->frames, &stream->frames, record, FIELD_frames);
+	add_count(&tally->dropped, &stream->dropped, record, FIELD_dropped);
+	add_count(&tally->errors, &stream->errors, record, FIELD_errors);
+
+	/* A stall that goes on as the other side's is not left open twice. */
+	if (stream->stall && (field_is(record, FIELD_state, "resumed") ||
+			      field_is(record, FIELD_state, "stalled"))) {
+		stream->stall->longest = MAX(stream->stall->longest, waited);
+		stream->stall->unresolved--;
+		stream->stall = NULL;
+	}
+	if (!field_is(record, FIELD_state, "stalled"))
+		return;
+
+	snprintf(text, sizeof(text), "its %s stream stalled%s%s%s", queue,
+		 side ? " on the " : "", side ? side : "",
+		 side ? "'s side" : "");
+	stream->stall =
+		tallies_add_item(&summary->tallies, tally, ITEM_STALLED, text);
+	set_why(stream->stall, record);
+	if (stream->stall)
+		stream->stall->unresolved++;
+}
+
+void trace_summary_add_node(struct trace_summary *summary,
+			    const struct v4l2ev_node *node)
+{
+	summary->tallies.overflowed |=
+		session_add_node(&summary->session, node) < 0;
 }
 
 void trace_summary_add(struct trace_summary *summary,
@@ -461,12 +649,26 @@ void trace_summary_add(struct trace_summary *summary,
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
 	const struct v4l2ev_value *queued = field_get(record, FIELD_queued);
+	struct session *session = &summary->session;
 
-	if (kind == V4L2EV_RECORD_CALL || kind == V4L2EV_RECORD_HELD)
+	summary->tallies.lossy |= kind == V4L2EV_RECORD_LOST;
+	if (!queued && kind != V4L2EV_RECORD_CALL &&
+	    kind != V4L2EV_RECORD_HELD && kind != V4L2EV_RECORD_STREAM)
+		return;
+	if (session_add(session, record)) {
+		summary->tallies.overflowed = true;
+		return;
+	}
+
+	if (kind == V4L2EV_RECORD_CALL && session->node->state)
+		call_update_node(session->node->state, record);
+	if (kind == V4L2EV_RECORD_CALL)
 		add_call(summary, record);
-	else if (kind == V4L2EV_RECORD_LOST)
-		summary->tallies.lossy = true;
-	else if (queued)
+	else if (kind == V4L2EV_RECORD_HELD)
+		add_held(summary, record);
+	else if (kind == V4L2EV_RECORD_STREAM)
+		add_stream(summary, record);
+	else
 		add_event(summary, record, queued);
 }
 
@@ -526,8 +728,9 @@ static void say_program(struct sentence *sentence, const struct tally *tally)
 
 static void tell(const struct tally *tally, const struct sentence *sentence)
 {
-	report("  %s%s%s", tally->device, *tally->device ? " " : "",
-	       sentence->text);
+	const char *device = tally->node ? tally->node->name : "";
+
+	report("  %s%s%s", device, *device ? " " : "", sentence->text);
 }
 
 /* Returns whether there was any. */
@@ -598,15 +801,6 @@ static void report_program(const struct tallies *tallies,
 	}
 	say_items(&sentence, tallies, tally, ITEM_FAILED, "; failed: ");
 	tell(tally, &sentence);
-
-	if (!tally->queued || tally->read)
-		return;
-	sentence = (struct sentence){ 0 };
-	say_program(&sentence, tally);
-	say(&sentence,
-	    partial ? " subscribed, but was never seen to read an event" :
-		      " subscribed, but never read an event");
-	tell(tally, &sentence);
 }
 
 static void report_node(const struct tallies *tallies,
@@ -622,7 +816,7 @@ static void report_node(const struct tallies *tallies,
 static bool writes_same(const struct item *a, const struct item *b)
 {
 	return a->kind == b->kind && !strcmp(a->text, b->text) &&
-	       !strcmp(a->tally->device, b->tally->device);
+	       a->tally->node == b->tally->node;
 }
 
 /* All writers of a control are told with the first. */
@@ -669,9 +863,138 @@ static void tallies_report(const struct tallies *tallies)
 		report("  there were too many subscriptions, writes and failures to list them all");
 }
 
+/*
+ * The diagnosis. Each function says one kind of fault after the program's name,
+ * or nothing. After a loss, that something was not seen proves nothing.
+ */
+
+static void say_unread_change(struct sentence *sentence,
+			      const struct trace_summary *summary,
+			      const struct tally *tally)
+{
+	/* If the trace ended on it, there was no time to read it. */
+	if (!tally->unread_change || summary->tallies.lossy ||
+	    (tally->queued && tally->change_time == summary->session.time))
+		return;
+	say(sentence, " was streaming, but never read the source change%s",
+	    tally->deaf_to_change ? ": it had not subscribed" : "");
+}
+
+static void say_unread_events(struct sentence *sentence,
+			      const struct trace_summary *summary,
+			      const struct tally *tally)
+{
+	if (!tally->queued || tally->read || tally->unseen_reads ||
+	    summary->tallies.lossy)
+		return;
+	say(sentence, " subscribed, but %s",
+	    tally->partial ? "was never seen to read an event" :
+			     "never read an event");
+}
+
+static void say_bad_frames(struct sentence *sentence,
+			   const struct trace_summary *summary,
+			   const struct tally *tally)
+{
+	if (tally->dropped || tally->errors) {
+		say(sentence, " got ");
+		say_count(sentence, tally->frames, "frame");
+		say(sentence, ", with %" PRIu64 " dropped and %" PRIu64 " bad",
+		    tally->dropped, tally->errors);
+	} else if (tally->silent && !summary->tallies.lossy) {
+		say(sentence,
+		    " had buffers, but got no frame during the trace");
+	}
+}
+
+static void say_stall(struct sentence *sentence, const struct item *item)
+{
+	char duration[DURATION_SIZE];
+
+	say(sentence, ": %s", item->text);
+	if (item->count > 1)
+		say_times(sentence, item->count);
+	if (item->unresolved)
+		say(sentence, " and did not resume");
+	else
+		say(sentence, " for %s%s", item->count > 1 ? "up to " : "",
+		    format_duration(item->longest, duration));
+}
+
+static void say_refusal(struct sentence *sentence, const struct item *item)
+{
+	if (item->count < 2)
+		return;
+	say(sentence, " was refused %" PRIu64 " times: %s", item->count,
+	    item->text);
+}
+
+static void say_wait(struct sentence *sentence, const struct item *item)
+{
+	char duration[DURATION_SIZE];
+
+	say(sentence, " is still waiting in %s, for at least %s", item->text,
+	    format_duration(item->longest, duration));
+}
+
+/* The worst first. */
+static const struct finding {
+	void (*of_tally)(struct sentence *sentence,
+			 const struct trace_summary *summary,
+			 const struct tally *tally);
+	enum item_kind kind;
+	void (*of_item)(struct sentence *sentence, const struct item *item);
+} findings[] = {
+	{ say_unread_change },
+	{ NULL, ITEM_STALLED, say_stall },
+	{ NULL, ITEM_REFUSED, say_refusal },
+	{ NULL, ITEM_WAITING, say_wait },
+	{ say_unread_events },
+	{ say_bad_frames },
+};
+
+static void report_finding(const struct trace_summary *summary,
+			   const struct finding *finding,
+			   const struct tally *tally, const struct item *item)
+{
+	struct sentence sentence = { 0 };
+	size_t length;
+
+	if (item && item->shared)
+		say(&sentence, "%s", tally->comm);
+	else
+		say_program(&sentence, tally);
+	length = sentence.length;
+	if (item)
+		finding->of_item(&sentence, item);
+	else
+		finding->of_tally(&sentence, summary, tally);
+	if (sentence.length == length)
+		return;
+	if (item && item->why)
+		say(&sentence, ": %s", item->why);
+	tell(tally, &sentence);
+}
+
 void trace_summary_report(struct trace_summary *summary)
 {
-	for (size_t i = 0; i < summary->count; i++)
-		end_queues(&summary->handles[i], V4L2_EVENT_ALL, 0);
-	tallies_report(&summary->tallies);
+	const struct tallies *tallies = &summary->tallies;
+
+	for (struct session_handle *each = summary->session.handles; each;
+	     each = each->next)
+		if (each->data)
+			end_queues(each->data, V4L2_EVENT_ALL, 0);
+	tallies_report(tallies);
+
+	for (const struct finding *each = findings;
+	     each < findings + ARRAY_SIZE(findings); each++) {
+		for (size_t i = 0; each->of_tally && i < tallies->count; i++)
+			report_finding(summary, each, &tallies->list[i], NULL);
+		for (size_t i = 0; each->of_item && i < tallies->item_count;
+		     i++)
+			if (tallies->items[i]->kind == each->kind)
+				report_finding(summary, each,
+					       tallies->items[i]->tally,
+					       tallies->items[i]);
+	}
 }

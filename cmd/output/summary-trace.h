@@ -11,6 +11,9 @@ struct trace_summary;
 struct trace_summary *trace_summary_new(void);
 void trace_summary_free(struct trace_summary *summary);
 
+void trace_summary_add_node(struct trace_summary *summary,
+			    const struct v4l2ev_node *node);
+
 /* Takes any record. Memory stays bounded whatever is added. */
 void trace_summary_add(struct trace_summary *summary,
 		       const struct v4l2ev_record *record);

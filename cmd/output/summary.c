@@ -166,6 +166,11 @@ static void add_to_row(struct summary *summary,
 		add_time(row, time);
 }
 
+void summary_add_node(struct summary *summary, const struct v4l2ev_node *node)
+{
+	trace_summary_add_node(summary->trace, node);
+}
+
 void summary_add(struct summary *summary, const struct v4l2ev_record *record)
 {
 	const enum v4l2ev_record_kind kind = v4l2ev_record_get_kind(record);
@@ -257,7 +262,7 @@ void summary_report(const struct summary *summary)
 	if (summary->merged)
 		report("  'v4l2ev trace' sees every event of a burst, and who caused it");
 
-	trace_summary_report(summary->trace);
 	report_gap(summary->hits, 0);
 	report_gap(0, summary->missed);
+	trace_summary_report(summary->trace);
 }

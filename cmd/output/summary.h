@@ -12,6 +12,9 @@ struct summary;
 struct summary *summary_new(void);
 void summary_free(struct summary *summary);
 
+/* State a node as it is at the start or after a replug. */
+void summary_add_node(struct summary *summary, const struct v4l2ev_node *node);
+
 /* Takes any record. Memory stays bounded whatever is added. */
 void summary_add(struct summary *summary, const struct v4l2ev_record *record);
 

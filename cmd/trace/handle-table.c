@@ -38,7 +38,8 @@ bool table_wants(const struct handle_table *table,
 	/* The kernel keeps only the start of a long name. */
 	return (!filter->pid || filter->pid == program->pid) &&
 	       (!filter->comm ||
-		!strncmp(filter->comm, program->comm, COMM_SIZE - 1));
+		!strncmp(filter->comm, program->comm, COMM_SIZE - 1) ||
+		!strncmp(filter->comm, program->file, COMM_SIZE - 1));
 }
 
 struct traced_node *table_find_node(const struct handle_table *table,
@@ -79,6 +80,7 @@ struct traced_handle *table_add_handle(struct handle_table *table, uint64_t fh,
 		return NULL;
 	handle->fh = fh;
 	handle->vdev = vdev;
+	handle->from_before = true;
 	TAILQ_INSERT_TAIL(&table->handles, handle, link);
 	table->handle_count++;
 	return handle;
@@ -116,14 +118,19 @@ struct step *table_add_step(struct handle_table *table, enum step_kind kind,
 	return step;
 }
 
+void *table_copy(struct handle_table *table, const void *data, size_t size)
+{
+	void *copy = allocate(table, size);
+
+	return copy ? memcpy(copy, data, size) : NULL;
+}
+
 void table_attach(struct handle_table *table, struct step *step,
 		  const void *data, size_t size)
 {
-	step->extra = allocate(table, size);
-	if (!step->extra)
-		return;
-	memcpy(step->extra, data, size);
-	step->extra_size = size;
+	free(step->extra);
+	step->extra = table_copy(table, data, size);
+	step->extra_size = step->extra ? size : 0;
 }
 
 struct step *table_add_call(struct handle_table *table, enum step_kind kind,
@@ -140,9 +147,24 @@ struct step *table_add_call(struct handle_table *table, enum step_kind kind,
 	step->program = *program;
 	if (handle)
 		step->handle = table_name_handle(table, handle);
-	if (handle && kind != STEP_IOCTL) {
+	if (handle && (kind == STEP_DEQUEUE || kind == STEP_CLOSE)) {
 		step->call.empty = handle->empty;
 		handle->empty = 0;
 	}
 	return step;
+}
+
+struct step_held *table_add_held(struct handle_table *table,
+				 const struct traced_node *node,
+				 struct traced_handle *handle,
+				 const struct program *program)
+{
+	struct step *step =
+		table_add_call(table, STEP_HELD, node, handle, program);
+
+	if (step && handle) {
+		step->held.empty = handle->empty;
+		handle->empty = 0;
+	}
+	return step ? &step->held : NULL;
 }

@@ -117,16 +117,41 @@ struct passed_control {
 #define MARK_REQUEST VIDIOC_ENUM_FRAMEINTERVALS
 
 enum mark_kind {
-	MARK_OWN = 0x76340000, /* number is the device's */
-	MARK_HOLDER, /* number is its pid; our own handle stands for one unknown
-		      */
+	MARK_OWN = 0x76340000, /* number is the device's, detail its caps */
+	MARK_PRIORITY, /* number is the handle's */
+	MARK_BUFFERS, /* buffers: those that the handle owns */
+	MARK_WAITING, /* number is a thread that is in the ioctl of detail */
+	/*
+	 * number is its pid, and detail an ioctl that it is waiting in. Our own
+	 * handle stands in for one that cannot be reached.
+	 */
+	MARK_HOLDER,
 	MARK_COMPLETE, /* every handle on the node has been marked */
 };
 
+/* Beside V4L2_MEMORY_*: the buffers are those of read() or write(). */
+#define MEMORY_FILE 0xff
+
+struct mark_buffers {
+	uint8_t type;
+	uint8_t memory;
+	uint16_t count;
+	uint16_t queued; /* finished or not */
+	uint16_t finished : 15;
+	uint16_t streaming : 1; /* 0 if that is not known */
+};
+
+/* The kernel takes no more of that query than this. */
 struct hit_mark {
 	uint32_t kind;
 	uint32_t node;
-	uint32_t number;
+	union {
+		struct {
+			uint32_t number;
+			uint32_t detail;
+		};
+		struct mark_buffers buffers;
+	};
 };
 
 #endif

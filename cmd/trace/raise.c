@@ -7,7 +7,7 @@
 #include "common/util.h"
 
 /* How long a worker may take from one subscriber to the next. */
-#define RAISE_PATIENCE (100 * NSEC_PER_MSEC)
+#define RAISE_TIMEOUT (100 * NSEC_PER_MSEC)
 
 struct open_raise {
 	SLIST_ENTRY(open_raise) link;
@@ -168,9 +168,9 @@ static struct open_raise *get_raise(struct raises *raises,
 	struct step *step;
 
 	SLIST_FOREACH(raise, raises, link)
-	if (raise->tid == hit->tid && raise->context == hit->context &&
-	    raise->vdev == hit->vdev)
-		break;
+		if (raise->tid == hit->tid && raise->context == hit->context &&
+		    raise->vdev == hit->vdev)
+			break;
 	if (raise && continues(raise, hit, handle))
 		return raise;
 	if (raise)
@@ -276,7 +276,7 @@ uint64_t raises_expire(struct raises *raises, struct handle_table *table,
 		const struct step *step = raise->step;
 		const uint64_t due =
 			step->time +
-			(step->program.pid ? CALL_PATIENCE : RAISE_PATIENCE);
+			(step->program.pid ? CALL_TIMEOUT : RAISE_TIMEOUT);
 
 		next = SLIST_NEXT(raise, link);
 		if (due <= now)

@@ -26,8 +26,7 @@ void raises_take(struct raises *raises, struct handle_table *table,
 void raises_end_thread(struct raises *raises, struct handle_table *table,
 		       const struct hit *hit);
 
-/* Close those that were due by @now. Returns when the next is, or UINT64_MAX.
- */
+/* Close those due by @now. Returns when the next is, or UINT64_MAX. */
 uint64_t raises_expire(struct raises *raises, struct handle_table *table,
 		       uint64_t now);
 

@@ -11,6 +11,12 @@
 /* What every ioctl's hit has of its argument. */
 #define STEP_HEAD_SIZE 32
 
+/* In place of an ioctl's number. */
+#define REQUEST_OPEN 0
+#define REQUEST_READ (UINT32_MAX - 2)
+#define REQUEST_WRITE (UINT32_MAX - 1)
+#define REQUEST_OTHER UINT32_MAX /* an ioctl on a node that is not traced */
+
 enum step_kind {
 	STEP_EVENT,
 	STEP_OPEN,
@@ -20,6 +26,8 @@ enum step_kind {
 	STEP_HELD,
 	STEP_GAP,
 	STEP_NOTICE, /* extra is the run's */
+	STEP_STREAM,
+	STEP_UNTRACED, /* COMMAND opened another node */
 };
 
 /* What is known of the event that a program read. */
@@ -34,16 +42,89 @@ struct taken {
 	uint64_t waited;
 };
 
+/* How things stood when a call failed. */
+struct failure {
+	uint64_t start;
+	uint64_t end;
+	struct program higher_priority; /* these two are other handles' users */
+	struct program buffer_owner;
+	bool after_loss; /* a control may have changed unseen */
+	bool queue_known; /* else the next two may be false and yet hold */
+	bool allocated;
+	bool streaming;
+	uint32_t buffers; /* 0 if it is not known */
+};
+
 struct step_call {
 	uint32_t request;
 	int32_t error; /* an errno, or 0 */
 	bool unfinished;
-	bool initial; /* of STEP_HELD */
+	bool whole; /* the argument is, with the extra */
+	bool hidden; /* it turned out to be of no note */
 	uint8_t head_size;
 	uint32_t depth; /* 0 if it is not known */
 	uint64_t empty;
 	uint8_t head[STEP_HEAD_SIZE];
 	struct taken taken;
+	struct failure *failure; /* NULL unless it failed */
+	union call_argument *answer; /* NULL unless it grants something */
+};
+
+struct step_held {
+	bool initial;
+	bool silent; /* it has had buffers all along, and no frame */
+	uint32_t waiting; /* the ioctl that it is blocked in, or 0 */
+	uint64_t waited;
+	uint64_t empty;
+	struct mark_buffers buffers;
+};
+
+enum stream_state {
+	STREAM_STARTED,
+	STREAM_RUNNING,
+	STREAM_STALLED,
+	STREAM_RESUMED,
+	STREAM_LAST,
+	STREAM_STOPPED,
+	STREAM_FRAME,
+};
+
+enum stall_cause {
+	STALL_NONE,
+	STALL_UNKNOWN,
+	STALL_NOT_RETURNED, /* by the driver */
+	STALL_NOT_QUEUED,
+	STALL_NOT_DEQUEUED,
+	STALL_NO_CAPTURE, /* a codec has input, and nowhere to put the result */
+};
+
+static inline bool stall_is_programs(enum stall_cause cause)
+{
+	return cause >= STALL_NOT_QUEUED;
+}
+
+struct stream_counts {
+	uint64_t frames;
+	uint64_t dropped;
+	uint64_t errors;
+	bool frames_only; /* the other two are not known */
+};
+
+/* A number that is not known, or not of that state, is 0. */
+struct step_stream {
+	enum stream_state state;
+	uint32_t type;
+	bool initial;
+	uint32_t memory;
+	uint32_t buffers; /* all, or in a stall those that are not moving */
+	enum stall_cause cause;
+	uint64_t waited;
+	uint64_t age; /* of the frame, or the greatest */
+	double fps;
+	union {
+		struct stream_counts counts;
+		struct hit_buffer buffer;
+	};
 };
 
 struct step_event {
@@ -69,7 +150,10 @@ struct step {
 	union {
 		struct step_call call;
 		struct step_event raised;
+		struct step_held held;
+		struct step_stream stream;
 		struct gap gap;
+		uint32_t device_number; /* of STEP_UNTRACED */
 	};
 };
 
@@ -79,6 +163,10 @@ static inline void step_free(struct step *step)
 {
 	if (step->kind == STEP_EVENT)
 		free(step->raised.queued);
+	if (step->kind == STEP_IOCTL) {
+		free(step->call.failure);
+		free(step->call.answer);
+	}
 	free(step->extra);
 	free(step);
 }

@@ -2,6 +2,7 @@
 #include "trace/task.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #include "common/util.h"
 
@@ -22,10 +23,46 @@ static const struct task *recall(struct tasks *tasks, uint32_t tid,
 								      NULL;
 }
 
+bool tasks_is_own(const struct tasks *tasks, uint32_t tid)
+{
+	for (size_t i = 0; tid && i < ARRAY_SIZE(tasks->own_threads); i++)
+		if (tasks->own_threads[i] == tid)
+			return true;
+	return tid == tasks->own_tid;
+}
+
+bool tasks_is_command(const struct tasks *tasks, uint32_t tid)
+{
+	return tid < TID_LIMIT && isset(tasks->of_command, tid);
+}
+
+/* Our main thread starts COMMAND, and another starts the hooks. */
+static void note_parent(struct tasks *tasks, const struct hit *hit)
+{
+	const bool ours = hit->tid == tasks->own_tid;
+	uint32_t *own = tasks->own_threads;
+
+	if (ours && hit->kind == HIT_THREAD) {
+		memmove(own + 1, own,
+			sizeof(tasks->own_threads) - sizeof(*own));
+		*own = hit->number;
+	}
+	if (hit->number >= TID_LIMIT)
+		return;
+	if (ours ? hit->kind == HIT_FORK : tasks_is_command(tasks, hit->tid))
+		setbit(tasks->of_command, hit->number);
+	else if (tasks_is_command(tasks, hit->number))
+		clrbit(tasks->of_command, hit->number);
+}
+
 void tasks_note_thread(struct tasks *tasks, const struct hit *hit)
 {
 	const struct task *creator = recall(tasks, hit->tid, hit->time);
 	struct task task = { .creator = hit->tid, .program.pid = hit->tid };
+
+	note_parent(tasks, hit);
+	if (hit->kind == HIT_FORK)
+		return;
 
 	memcpy(task.program.comm, hit->comm, COMM_SIZE);
 	if (creator)
@@ -43,6 +80,10 @@ struct program tasks_find(struct tasks *tasks, uint32_t tid, const char *comm,
 	const struct task *known = recall(tasks, tid, time);
 	struct task *task = get_place(tasks, tid);
 
+	/* A new name may be that of a new executable. */
+	if (known && known->program.pid == tid && *comm &&
+	    strncmp(known->program.comm, comm, COMM_SIZE) != 0)
+		task->creator = tid;
 	if (!known)
 		*task = (struct task){ tid, .creator = tid,
 				       .program.pid = tid };

@@ -8,10 +8,14 @@
 struct program {
 	uint32_t pid; /* 0 if it is not known */
 	char comm[COMM_SIZE];
+	char file[COMM_SIZE]; /* the start of its executable's name, or "" */
 };
 
 /* Ask the system. False, with @program left alone, if the thread has ended. */
 typedef bool task_lookup_fn(uint32_t tid, struct program *program);
+
+/* PID_MAX_LIMIT */
+#define TID_LIMIT (4 << 20)
 
 struct task {
 	uint32_t tid;
@@ -20,14 +24,24 @@ struct task {
 	struct program program;
 };
 
-/* Set the function, which may be NULL, and zero the rest. */
+/* Set own_tid and the function, which may be NULL, and zero the rest. */
 struct tasks {
 	task_lookup_fn *lookup;
 	struct task cache[4096];
+	uint32_t own_tid;
+	uint32_t own_threads[8];
+	uint8_t of_command[TID_LIMIT / 8]; /* a bit for each thread */
 };
 
-/* A thread may well have ended before its hits are read, so note its birth. */
+/*
+ * Take a HIT_THREAD or a HIT_FORK. A thread may well have ended before its hits
+ * are read, and then the system cannot be asked.
+ */
 void tasks_note_thread(struct tasks *tasks, const struct hit *hit);
+
+/* Whether it is a thread of ours; and of COMMAND or what that has started. */
+bool tasks_is_own(const struct tasks *tasks, uint32_t tid);
+bool tasks_is_command(const struct tasks *tasks, uint32_t tid);
 
 /* @comm is the thread's own name, or "". */
 struct program tasks_find(struct tasks *tasks, uint32_t tid, const char *comm,

@@ -2,6 +2,7 @@
 #include "trace/tracker.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #include "trace/calls.h"
 #include "trace/raise.h"
@@ -9,11 +10,16 @@
 /* Only closes that were lost can come near this. */
 #define HANDLES_MAX 4096
 
+/* A healthy stream's program is in VIDIOC_DQBUF most of the time. */
+#define NOTABLE_WAIT STALL_MIN
+
 struct tracker {
 	struct tracker_setup setup;
 	struct handle_table table;
 	struct raises raises;
 	struct open_calls calls;
+	struct streams streams;
+	uint64_t now; /* as last advanced to */
 	uint64_t blind_until;
 	struct tasks tasks;
 };
@@ -29,6 +35,10 @@ struct tracker *tracker_new(const struct tracker_setup *setup)
 	}
 	tracker->setup = *setup;
 	tracker->calls.table = &tracker->table;
+	tracker->streams.table = &tracker->table;
+	tracker->streams.options = setup->streams;
+	tracker->tasks.own_tid = setup->own_tid;
+	tracker->calls.streams = &tracker->streams;
 	tracker->calls.all = setup->all_calls;
 	tracker->tasks.lookup = setup->lookup;
 	return tracker;
@@ -61,6 +71,8 @@ static struct program find_program(struct tracker *tracker,
 
 static void take_open(struct tracker *tracker, const struct hit *hit)
 {
+	struct step *step;
+
 	for (size_t i = 0; i < tracker->table.node_count; i++) {
 		struct traced_node *node = &tracker->table.nodes[i];
 
@@ -72,11 +84,17 @@ static void take_open(struct tracker *tracker, const struct hit *hit)
 			return;
 		}
 	}
+
+	step = tasks_is_command(&tracker->tasks, hit->tid) ?
+		       table_add_step(&tracker->table, STEP_UNTRACED, NULL) :
+		       NULL;
+	if (step)
+		step->device_number = hit->number;
 }
 
 static void take_join(struct tracker *tracker, const struct hit *hit)
 {
-	const bool own = hit->tid == tracker->setup.own_tid;
+	const bool own = tasks_is_own(&tracker->tasks, hit->tid);
 	struct traced_handle *handle = NULL;
 	struct open_call *call;
 
@@ -86,9 +104,11 @@ static void take_join(struct tracker *tracker, const struct hit *hit)
 		return;
 
 	handle->own = own;
-	handle->shadow.whole = true;
+	handle->shadow.whole = handle->from_open = true;
+	handle->from_before = false;
+	handle->priority = V4L2_PRIORITY_DEFAULT;
 	call = calls_find(&tracker->calls, hit->tid);
-	if (call && !call->request) {
+	if (call && call->request == REQUEST_OPEN) {
 		call->handle = handle;
 		handle->owner = call->program;
 	}
@@ -98,7 +118,7 @@ static void take_release(struct tracker *tracker, const struct hit *hit)
 {
 	const struct traced_node *node =
 		table_find_node(&tracker->table, hit->vdev);
-	const bool own = hit->tid == tracker->setup.own_tid;
+	const bool own = tasks_is_own(&tracker->tasks, hit->tid);
 	struct traced_handle *handle =
 		node && !own ? get_handle(tracker, hit) :
 			       table_find_handle(&tracker->table, hit->fh);
@@ -108,6 +128,7 @@ static void take_release(struct tracker *tracker, const struct hit *hit)
 		const struct program program =
 			own ? handle->owner : find_program(tracker, hit);
 
+		streams_remove(&tracker->streams, handle, true);
 		table_add_call(&tracker->table, STEP_CLOSE, node, handle,
 			       &program);
 	}
@@ -115,21 +136,33 @@ static void take_release(struct tracker *tracker, const struct hit *hit)
 }
 
 static void take_holder(struct tracker *tracker, const struct traced_node *node,
-			struct traced_handle *handle, uint32_t pid)
+			struct traced_handle *handle,
+			const struct hit_mark *mark)
 {
-	const struct program program =
-		tasks_find(&tracker->tasks, pid, "", tracker->table.time);
-	struct step *step;
+	const struct program program = tasks_find(&tracker->tasks, mark->number,
+						  "", tracker->table.time);
+	struct step_held *held;
 
 	/* It may have been opened meanwhile, or have several descriptors. */
-	if (!handle->own && (handle->shadow.whole || handle->holder == pid))
+	if (!handle->own && (!handle->from_before ||
+			     (handle->holder == mark->number && !mark->detail)))
 		return;
-	handle->holder = pid;
-	handle->owner = program;
-	step = table_add_call(&tracker->table, STEP_HELD, node,
+	held = table_add_held(&tracker->table, node,
 			      handle->own ? NULL : handle, &program);
-	if (step)
-		step->call.initial = true;
+	if (held) {
+		held->initial = true;
+		held->waiting = mark->detail;
+		held->buffers = handle->buffers;
+	}
+	if (handle->own)
+		return;
+
+	handle->holder = mark->number;
+	handle->owner = program;
+	if (handle->buffers.count)
+		streams_take_mark(&tracker->streams, handle, &handle->buffers,
+				  mark->detail == VIDIOC_DQBUF);
+	handle->buffers = (struct mark_buffers){ 0 };
 }
 
 static void take_mark(struct tracker *tracker, const struct hit *hit)
@@ -138,7 +171,8 @@ static void take_mark(struct tracker *tracker, const struct hit *hit)
 	struct traced_node *node;
 	struct hit_mark mark;
 
-	if (hit->number != MARK_REQUEST || hit->size < sizeof(mark))
+	if (hit->kind != HIT_IOCTL || hit->number != MARK_REQUEST ||
+	    hit->size < sizeof(mark))
 		return;
 	memcpy(&mark, hit->data, sizeof(mark));
 	handle = mark.node < tracker->table.node_count ?
@@ -149,10 +183,26 @@ static void take_mark(struct tracker *tracker, const struct hit *hit)
 
 	node = &tracker->table.nodes[mark.node];
 	if (mark.kind == MARK_OWN) {
-		*node = (struct traced_node){ hit->vdev, hit->fh, mark.number };
+		*node = (struct traced_node){
+			hit->vdev, hit->fh, mark.number,
+			.codec = mark.detail & (V4L2_CAP_VIDEO_M2M |
+						V4L2_CAP_VIDEO_M2M_MPLANE)
+		};
 		handle->own = true;
-	} else if (mark.kind == MARK_HOLDER && node->vdev == hit->vdev) {
-		take_holder(tracker, node, handle, mark.number);
+	} else if (node->vdev != hit->vdev) {
+		return;
+	} else if (mark.kind == MARK_PRIORITY) {
+		handle->priority = mark.number;
+	} else if (mark.kind == MARK_BUFFERS) {
+		handle->buffers = mark.buffers;
+	} else if (mark.kind == MARK_WAITING) {
+		const struct program program =
+			tasks_find(&tracker->tasks, mark.number, "", hit->time);
+
+		calls_begin_earlier(&tracker->calls, mark.number, mark.detail,
+				    &program, handle);
+	} else if (mark.kind == MARK_HOLDER) {
+		take_holder(tracker, node, handle, &mark);
 	} else if (mark.kind == MARK_COMPLETE) {
 		node->complete = true;
 	}
@@ -186,14 +236,19 @@ static void take_queue(struct tracker *tracker, const struct hit *hit)
 		      (!handle || (handle->own && hit->fh != node->listener))))
 		return;
 
-	/* An interrupt borrows whichever thread it finds. */
+	if (handle && hit->event.type == V4L2_EVENT_SOURCE_CHANGE)
+		streams_take_source_change(&tracker->streams, handle);
+
+	/* An interrupt runs in whichever thread it finds. */
 	call = calls_find(&tracker->calls, hit->tid);
-	if (call && call->request && call->context == hit->context) {
+	if (call && call->request != REQUEST_OPEN && !call->earlier &&
+	    call->context == hit->context) {
 		cause.program = &call->program;
-		cause.initial = call->request == VIDIOC_SUBSCRIBE_EVENT &&
-				call->handle == handle &&
-				call->subscription.type == hit->event.type &&
-				call->subscription.id == hit->event.id;
+		cause.initial =
+			call->request == VIDIOC_SUBSCRIBE_EVENT &&
+			call->handle == handle &&
+			call->argument.subscription.type == hit->event.type &&
+			call->argument.subscription.id == hit->event.id;
 	}
 	raises_take(&tracker->raises, &tracker->table, hit, handle, &cause);
 }
@@ -206,11 +261,15 @@ static void distrust(struct tracker *tracker, bool calls_too)
 
 	if (calls_too)
 		calls_abandon(&tracker->calls, NULL, NULL);
-	TAILQ_FOREACH(handle, &table->handles, link)
+	streams_distrust(&tracker->streams);
+	TAILQ_FOREACH(handle, &table->handles, link) {
+		handle->from_open = false;
+		handle->priority = V4L2_PRIORITY_UNSET;
 		if (calls_too)
 			shadow_clear(&handle->shadow);
 		else
 			shadow_doubt(&handle->shadow);
+	}
 	for (size_t i = 0; calls_too && i < table->node_count; i++)
 		table->nodes[i].complete = false;
 }
@@ -224,6 +283,7 @@ static void take_gap(struct tracker *tracker, const struct gap *gap)
 
 	if (step)
 		step->gap = *gap;
+	tracker->table.overran |= gap->overrun > 0;
 	if (gap->until > tracker->blind_until)
 		tracker->blind_until = gap->until;
 	distrust(tracker, gap->until);
@@ -233,13 +293,13 @@ static void take_gap(struct tracker *tracker, const struct gap *gap)
 static void take_entry(struct tracker *tracker, struct open_call *last,
 		       const struct hit *hit)
 {
-	const bool own = hit->tid == tracker->setup.own_tid;
+	const bool own = tasks_is_own(&tracker->tasks, hit->tid);
 
 	if (last)
 		calls_abandon_one(&tracker->calls, last);
 	if (hit->kind == HIT_RELEASE)
 		take_release(tracker, hit);
-	else if (hit->kind == HIT_IOCTL)
+	else if (hit->kind != HIT_OPEN)
 		(own ? take_mark : take_ioctl)(tracker, hit);
 	else if (!own)
 		take_open(tracker, hit);
@@ -250,6 +310,8 @@ void tracker_put(struct tracker *tracker, const struct hit *hit)
 	struct handle_table *table = &tracker->table;
 	struct open_call *call = calls_find(&tracker->calls, hit->tid);
 
+	if (hit->kind != HIT_GAP)
+		streams_expire(&tracker->streams, hit->time);
 	if (hit->time > table->time)
 		table->time = hit->time;
 	if (hit->kind != HIT_QUEUE_FH && hit->kind != HIT_GAP)
@@ -258,6 +320,8 @@ void tracker_put(struct tracker *tracker, const struct hit *hit)
 	switch (hit->kind) {
 	case HIT_OPEN:
 	case HIT_RELEASE:
+	case HIT_READ:
+	case HIT_WRITE:
 	case HIT_IOCTL:
 		take_entry(tracker, call, hit);
 		break;
@@ -268,7 +332,15 @@ void tracker_put(struct tracker *tracker, const struct hit *hit)
 	case HIT_QUEUE_FH:
 		take_queue(tracker, hit);
 		break;
+	case HIT_QBUF:
+	case HIT_DQBUF:
+		calls_take_buffer(&tracker->calls, call, hit);
+		break;
+	case HIT_BUFFER_DONE:
+		streams_take_done(&tracker->streams, hit);
+		break;
 	case HIT_THREAD:
+	case HIT_FORK:
 		tasks_note_thread(&tracker->tasks, hit);
 		break;
 	case HIT_GAP:
@@ -291,11 +363,56 @@ void tracker_put_notice(struct tracker *tracker, const void *notice,
 		table_attach(&tracker->table, step, notice, size);
 }
 
+static bool is_waiting(const struct tracker *tracker,
+		       const struct open_call *call)
+{
+	if (call->earlier)
+		return tracker->setup.is_waiting &&
+		       tracker->setup.is_waiting(call->tid, call->request);
+	return call->request == VIDIOC_DQEVENT ||
+	       (call->request == VIDIOC_DQBUF &&
+		tracker->table.time >= call->start + NOTABLE_WAIT);
+}
+
+static void add_waiters(struct tracker *tracker, const struct traced_node *node)
+{
+	const struct open_call *call;
+
+	SLIST_FOREACH(call, &tracker->calls.list, link) {
+		struct step_held *held =
+			call->node == node && is_waiting(tracker, call) ?
+				table_add_held(&tracker->table, node,
+					       call->handle, &call->program) :
+				NULL;
+
+		if (held) {
+			held->waiting = call->request;
+			held->waited = tracker->table.time - call->start;
+		}
+	}
+}
+
+static void add_last_news(struct tracker *tracker,
+			  const struct traced_node *node,
+			  struct traced_handle *handle)
+{
+	const bool silent = streams_is_silent(&tracker->streams, handle);
+	struct step_held *held =
+		silent || handle->empty ?
+			table_add_held(&tracker->table, node, handle,
+				       &handle->owner) :
+			NULL;
+
+	if (held)
+		held->silent = silent;
+}
+
 void tracker_forget_node(struct tracker *tracker, uint32_t number)
 {
 	struct traced_node *node = &tracker->table.nodes[number];
 	struct traced_handle *next;
 
+	add_waiters(tracker, node);
 	calls_abandon(&tracker->calls, node, NULL);
 	for (struct traced_handle *handle =
 		     TAILQ_FIRST(&tracker->table.handles);
@@ -303,9 +420,7 @@ void tracker_forget_node(struct tracker *tracker, uint32_t number)
 		next = TAILQ_NEXT(handle, link);
 		if (handle->vdev != node->vdev)
 			continue;
-		if (handle->empty)
-			table_add_call(&tracker->table, STEP_HELD, node, handle,
-				       &handle->owner);
+		add_last_news(tracker, node, handle);
 		calls_remove_handle(&tracker->calls, handle);
 	}
 	*node = (struct traced_node){ 0 };
@@ -317,12 +432,17 @@ uint64_t tracker_advance(struct tracker *tracker, uint64_t now)
 		raises_expire(&tracker->raises, &tracker->table, now);
 	const uint64_t call = calls_expire(&tracker->calls, now);
 
-	return raise < call ? raise : call;
+	/* That is to give up waiting, and not the time. */
+	if (now != UINT64_MAX)
+		tracker->now = now;
+	return MIN(MIN(raise, call),
+		   streams_expire(&tracker->streams, tracker->now));
 }
 
 void tracker_finish(struct tracker *tracker)
 {
 	tracker_advance(tracker, UINT64_MAX);
+	tracker->table.time = MAX(tracker->table.time, tracker->now);
 	for (uint32_t i = 0; i < tracker->table.node_count; i++)
 		tracker_forget_node(tracker, i);
 }

@@ -6,14 +6,17 @@
 #ifndef CMD_TRACE_TRACKER_H
 #define CMD_TRACE_TRACKER_H
 
-#include "trace/handle-table.h"
+#include "trace/stream.h"
 
 struct tracker_setup {
 	size_t node_count;
 	uint32_t own_tid; /* of the thread that opens and marks */
 	bool all_calls;
+	struct stream_options streams;
 	struct program_filter filter;
 	task_lookup_fn *lookup;
+	/* Ask the system whether a thread is in that ioctl. May be NULL. */
+	bool (*is_waiting)(uint32_t tid, uint32_t request);
 };
 
 struct tracker;

@@ -68,7 +68,7 @@ enum field_type {
 	FIELD(queue, TEXT, IN_CALL | IN_STREAM | IN_HELD)       \
 	FIELD(state, TEXT, IN_STREAM)                           \
 	FIELD(side, TEXT, IN_STREAM)                            \
-	FIELD(frames, COUNT, IN_STREAM)                         \
+	FIELD(frames, COUNT, IN_STREAM | IN_HELD)               \
 	FIELD(dropped, COUNT, IN_STREAM)                        \
 	FIELD(errors, COUNT, IN_STREAM)                         \
 	FIELD(age, COUNT, IN_STREAM)                            \

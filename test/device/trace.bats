@@ -25,11 +25,13 @@ load ../trace
 	v4l2ev trace -q --json -e ctrl=u32_1_element_array,ctrl=u8_2x3x4x5_array "$VIVID" -- sh -c "
 		v4l2-ctl -d $VIVID --set-dv-bt-timings index=0 -c u32_1_element_array=77
 		v4l2-ctl -d $VIVID -c u8_2x3x4x5_array=1 --stream-mmap --stream-count=1" >out
-	assert_json out 'select(.call | IN(null, "open", "close") | not) | del(.kind, .device, .entity, .sec, .nsec, .pid, .comm, .handle, .which, .controls[]?.id)' \
+	assert_json out 'select(.call | IN(null, "open", "close") | not) | del(.kind, .device, .entity, .sec, .nsec, .pid, .comm, .handle, .which, .controls[]?.id, .granted)' \
 		'{"call":"S_EXT_CTRLS","controls":[{"name":"u32_1_element_array","value":[77]}]}' \
 		"$timings" \
 		'{"call":"S_EXT_CTRLS","truncated":true,"controls":[{"name":"u8_2x3x4x5_array"}]}' "$timings" \
-		'{"call":"STREAMON","queue":"capture"}' '{"call":"STREAMOFF","queue":"capture"}' '{"call":"STREAMOFF","queue":"capture"}'
+		'{"call":"REQBUFS","queue":"capture","count":4,"memory":"mmap"}' \
+		'{"call":"STREAMON","queue":"capture"}' '{"call":"STREAMOFF","queue":"capture"}'{,} \
+		'{"call":"REQBUFS","queue":"capture","count":0,"memory":"mmap"}'
 }
 
 @test "trace: one record for each raise, with a cause only inside an ioctl" {
@@ -106,14 +108,14 @@ load ../trace
 	run -1 "$ACTOR" "$BRIDGE"
 	stop
 
-	assert_equal "$(plain out | grep -vE '(open|close)$' | sed -E 's/ h[0-9]+//; s/ code 0x[0-9a-f]+//')" "$(printf '%s\n' \
-		'v4l2-ctl SUBDEV_S_FMT pad 0 640x480' \
+	assert_equal "$(plain out | grep -vE '(open|close)$' | sed -E 's/ h[0-9]+//')" "$(printf '%s\n' \
+		'v4l2-ctl SUBDEV_S_FMT pad 0 640x480 Y8_1X8' \
 		'v4l2-ctl SUBDEV_S_SELECTION pad 0 crop 320x240 at 8,2' \
 		'v4l2-ctl SUBDEV_S_FRAME_INTERVAL pad 0 1000/15000' \
 		'actor S_EXT_CTRLS contrast=0' 'ctrl contrast 128 -> 0 by actor' \
-		'actor SUBSCRIBE_EVENT eos: ENOTTY' 'actor S_CTRL contrast=9' \
+		'actor SUBSCRIBE_EVENT eos: ENOTTY' 'actor S_CTRL contrast=9' 'actor 0xc0045605: ENOTTY' \
 		"actor S_EXT_CTRLS $(echo contrast={0..24}) (arguments cut short)" \
-		'actor S_EXT_CTRLS (arguments cut short): EBUSY' \
+		'actor S_PRIORITY background' 'actor S_EXT_CTRLS (arguments cut short): EBUSY' \
 		'actor open: EBUSY')"
 }
 
@@ -133,8 +135,8 @@ load ../trace
 
 	PID=$all stop
 	hostile='a\x1b[m"\n\xff$(x)'
-	assert_trace all.out "$hostile h2 0xc0045605: ENOTTY" "$hostile h2 S_PRIORITY" \
-		"$hostile h2 S_CTRL hue=4" "ctrl hue 0 -> 4 by $hostile" "$hostile h2 close"
+	assert_trace <(sed -E 's/ h[0-9]+ / /' all.out) "$hostile 0xc0045605: ENOTTY" "$hostile S_PRIORITY interactive" \
+		"$hostile S_CTRL hue=4" "ctrl hue 0 -> 4 by $hostile" "$hostile close"
 	v4l2ev replay -q recording | diff - all.out
 	assert_tracefs_is_clean
 }

@@ -52,3 +52,32 @@ eos() {
 		'ctl[8] once, ctl[others] 992 times'
 	((${#stderr_lines[@]} < 260))
 }
+
+@test "trace summary: the diagnosis has the worst first, and guesses nothing after a loss" {
+	local stream='{"kind":"stream","device":"v","pid":7,"comm":"a","handle":1,"queue":"capture"'
+	{
+		call 7 a 1 open
+		call 7 a 1 STREAMON '"queue":"capture"'
+		call 8 b 2 S_INPUT '"errno":"EBUSY","why":"one"'
+		call 9 b 3 S_INPUT '"errno":"EBUSY","why":"another"'
+		call 10 b 4 S_INPUT '"errno":"EBUSY","why":"one"'
+		echo "$stream"',"state":"running","frames":30,"dropped":2}'
+		echo "$stream"',"state":"stalled","side":"driver","why":"words"}'
+		echo "$stream"',"state":"resumed","waited":3000000000}'
+		echo '{"kind":"event","device":"v","type":"source_change","queued":[],"subscribers":0}'
+		echo "$stream"',"state":"stopped","frames":40,"dropped":3,"errors":1}'
+		echo '{"kind":"held","device":"v","pid":5,"comm":"c","handle":5,"waiting":"DQBUF","waited":2000000000,"frames":0}'
+	} >in
+	v4l2ev replay in 2>&1 >/dev/null | tail -n 6 | sed 's/^v4l2ev:   v //' >out
+	assert_lines out \
+		'a[7] was streaming, but never read the source change: it had not subscribed' \
+		"a[7]: its capture stream stalled on the driver's side for 3.00s: words" \
+		'b was refused 2 times: S_INPUT with EBUSY: one' \
+		'c[5] is still waiting in DQBUF, for at least 2.00s' \
+		'a[7] got 40 frames, with 3 dropped and 1 bad' \
+		'c[5] had buffers, but got no frame during the trace'
+
+	echo '{"kind":"lost","where":"kernel","hits":1}' >>in
+	run -0 v4l2ev replay in
+	assert_lacks "$output" never 'no frame'
+}

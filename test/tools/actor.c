@@ -16,6 +16,7 @@
  *   thread ID VALUE  the same as set, in a thread that then ends
  *   crowd COUNT      that many programs, each of its own name, subscribe and go
  *   name TEXT        renames the process
+ *   orphan           ends the main thread, and goes on in another
  *   run COMMAND      runs it in a shell
  *   pause            prints "paused", and waits for SIGUSR1
  */
@@ -208,6 +209,19 @@ static void act(const char *action)
 		errx(2, "there is no action '%s'", action);
 }
 
+static void *act_on(void *unused)
+{
+	pthread_t thread;
+
+	while (*words && strcmp(*words, "orphan") != 0)
+		act(next_word());
+	if (!*words++)
+		exit(0);
+	if (pthread_create(&thread, NULL, act_on, unused))
+		errx(2, "cannot start a thread");
+	pthread_exit(NULL);
+}
+
 int main(int argc, char **argv)
 {
 	if (argc < 2)
@@ -219,7 +233,5 @@ int main(int argc, char **argv)
 	if (fd < 0)
 		err(1, "%s", path);
 
-	while (*words)
-		act(next_word());
-	return 0;
+	act_on(NULL);
 }

@@ -21,10 +21,15 @@ static int queue = V4L2_BUF_TYPE_VIDEO_CAPTURE;
 /* Returns the buffer's index, or -1. */
 static int pass_buffer(unsigned long request, int index)
 {
+	struct v4l2_plane planes[VIDEO_MAX_PLANES] = { 0 };
 	struct v4l2_buffer buffer = { .index = index,
 				      .type = queue,
 				      .memory = V4L2_MEMORY_MMAP };
 
+	if (V4L2_TYPE_IS_MULTIPLANAR(queue)) {
+		buffer.m.planes = planes;
+		buffer.length = VIDEO_MAX_PLANES;
+	}
 	return ioctl(fd, request, &buffer) ? -1 : (int)buffer.index;
 }
 
@@ -84,6 +89,7 @@ static int step(const char *name, int number)
 {
 	static char frame[1 << 22];
 	struct v4l2_area area = { number, number };
+	struct v4l2_encoder_cmd stop = { V4L2_ENC_CMD_STOP };
 	struct v4l2_event event;
 
 #define STEP(word, action)       \
@@ -91,6 +97,7 @@ static int step(const char *name, int number)
 	return action
 	STEP("subscribe", subscribe(number));
 	STEP("dqevent", ioctl(fd, VIDIOC_DQEVENT, &event));
+	STEP("queue", !(queue = number));
 	STEP("buffers", allocate(number));
 	STEP("qbuf", pass_buffer(VIDIOC_QBUF, number) < 0);
 	STEP("on", ioctl(fd, VIDIOC_STREAMON, &queue));
@@ -98,6 +105,7 @@ static int step(const char *name, int number)
 	STEP("take", take(number, true));
 	STEP("keep", take(number, false));
 	STEP("read", read(fd, frame, sizeof(frame)) < 0);
+	STEP("drain", ioctl(fd, VIDIOC_ENCODER_CMD, &stop));
 	STEP("colorspace", choose_colorspace(number));
 	STEP("zero", set_extended(number, NULL, 0));
 	STEP("area", set_extended(VIVID_CID_AREA, &area, sizeof(area)));

@@ -28,7 +28,7 @@ static bool look_up(uint32_t tid, struct program *program)
 
 static void mark(enum mark_kind kind, uint64_t fh, uint32_t number)
 {
-	const struct hit_mark news = { kind, 0, number };
+	const struct hit_mark news = { kind, .number = number };
 
 	tracker_put(tracker,
 		    &(struct hit){ HIT_IOCTL, .tid = OWN_TID, .fh = fh,
@@ -39,8 +39,8 @@ static void mark(enum mark_kind kind, uint64_t fh, uint32_t number)
 static void begin(struct program_filter filter)
 {
 	tracker_free(tracker);
-	tracker = tracker_new(
-		&(struct tracker_setup){ 1, OWN_TID, false, filter, look_up });
+	tracker = tracker_new(&(struct tracker_setup){
+		1, OWN_TID, .filter = filter, .lookup = look_up });
 	REQUIRE(tracker);
 	mark(MARK_OWN, OWN_FH, DEVICE_NUMBER);
 	mark(MARK_COMPLETE, OWN_FH, 0);
@@ -68,7 +68,7 @@ static bool read_cpu(void *context, size_t cpu, struct hit *hit)
 
 static void check_handle(const struct step *step, const struct truth *truth)
 {
-	if (truth->deed == DO_OPEN && truth->error) {
+	if (truth->action == DO_OPEN && truth->error) {
 		CHECK_INT(step->handle, 0);
 		return;
 	}
@@ -84,10 +84,10 @@ static void check_call(const struct step *step, const struct truth *truth)
 	const struct taken *taken = &step->call.taken;
 
 	CHECK_INT(step->program.pid, truth->pid);
-	CHECK_INT(step->kind, truth->deed == DO_OPEN  ? STEP_OPEN :
-			      truth->deed == DO_CLOSE ? STEP_CLOSE :
-			      truth->deed == DO_READ  ? STEP_DEQUEUE :
-							STEP_IOCTL);
+	CHECK_INT(step->kind, truth->action == DO_OPEN	? STEP_OPEN :
+			      truth->action == DO_CLOSE ? STEP_CLOSE :
+			      truth->action == DO_READ	? STEP_DEQUEUE :
+							  STEP_IOCTL);
 	CHECK_INT(step->call.error, step->call.unfinished ? 0 : truth->error);
 	if (!seen.lossy)
 		check_handle(step, truth);
@@ -107,7 +107,7 @@ static void check_call(const struct step *step, const struct truth *truth)
 
 static void check_event(const struct step *step, const struct truth *truth)
 {
-	CHECK_INT(truth->deed, DO_RAISE);
+	CHECK_INT(truth->action, DO_RAISE);
 	CHECK_INT(step->raised.event.id, truth->key);
 	if (step->program.pid || !seen.lossy)
 		CHECK_INT(step->program.pid, truth->pid);
@@ -193,7 +193,7 @@ static void test_every_call_and_event_is_told_once_and_truly(void)
 		run_history(false, false);
 		CHECK_INT(seen.unfinished, 0);
 		for (uint64_t time = 1; time <= world.time; time++)
-			CHECK(!world.truths[time].deed ||
+			CHECK(!world.truths[time].action ||
 			      world.truths[time].told);
 		reads += seen.reads;
 		named += seen.named;
@@ -212,7 +212,7 @@ static void test_a_missing_return_gives_no_result(void)
 		CHECK(seen.unfinished <= world.missed);
 		unfinished += seen.unfinished;
 		for (uint64_t time = 1; time <= world.time; time++)
-			CHECK(!world.truths[time].deed ||
+			CHECK(!world.truths[time].action ||
 			      world.truths[time].told);
 	}
 	CHECK(unfinished > HISTORIES);
@@ -253,7 +253,7 @@ static const char *take_all(void)
 			text + length, sizeof(text) - length, "%c%u/%u%s ",
 			step->kind == STEP_EVENT && step->raised.hidden ?
 				'-' :
-				"eocidhgn"[step->kind],
+				"eocidhgnsu"[step->kind],
 			step -> program.pid, step->handle,
 			step->kind == STEP_IOCTL && step->call.unfinished ?
 				"?" :
@@ -268,9 +268,9 @@ static void test_a_hung_call_holds_the_rest_back_only_for_a_while(void)
 	begin((struct program_filter){ 0 });
 	put(HIT_IOCTL, 10, 7, VIDIOC_S_CTRL);
 	put(HIT_QUEUE, 20, 0, 0);
-	CHECK_INT(tracker_advance(tracker, CALL_PATIENCE), 5 + CALL_PATIENCE);
+	CHECK_INT(tracker_advance(tracker, CALL_TIMEOUT), 5 + CALL_TIMEOUT);
 	CHECK_STR(take_all(), "");
-	CHECK(tracker_advance(tracker, 5 + CALL_PATIENCE) == UINT64_MAX);
+	CHECK(tracker_advance(tracker, 5 + CALL_TIMEOUT) == UINT64_MAX);
 	CHECK_STR(take_all(), "i10/1? e0/0 ");
 
 	put(HIT_QUEUE, 10, 0, 0);
@@ -349,15 +349,36 @@ static void test_a_thread_that_has_ended_still_has_its_process(void)
 {
 	static struct tasks tasks;
 
-	tasks_note_thread(
-		&tasks, &(struct hit){ .tid = 5, .number = 6, .comm = "main" });
-	tasks_note_thread(
-		&tasks, &(struct hit){ .tid = 6, .number = 7, .comm = "pool" });
+	tasks_note_thread(&tasks, &(struct hit){ HIT_THREAD, .tid = 5,
+						 .number = 6, .comm = "main" });
+	tasks_note_thread(&tasks, &(struct hit){ HIT_THREAD, .tid = 6,
+						 .number = 7, .comm = "pool" });
 	CHECK_INT(tasks_find(&tasks, 7, "worker", 1).pid, 5);
 	CHECK_STR(tasks_find(&tasks, 7, "worker", 1).comm, "main");
 	CHECK_INT(tasks_find(&tasks, 7, "reused", 60 * NSEC_PER_SEC).pid, 7);
 	CHECK_STR(tasks_find(&tasks, 7, "renamed", 60 * NSEC_PER_SEC).comm,
 		  "renamed");
+}
+
+static void test_only_what_command_opens_elsewhere_is_told(void)
+{
+	begin((struct program_filter){ 0 });
+	put(HIT_THREAD, OWN_TID, 0, 2);
+	put(HIT_FORK, OWN_TID, 0, 10);
+	put(HIT_FORK, 10, 0, 12);
+	put(HIT_FORK, 2, 0, 14);
+
+	/* Our own thread, a hook and a stranger. */
+	put(HIT_OPEN, 2, 0, DEVICE_NUMBER);
+	put(HIT_OPEN, 14, 0, DEVICE_NUMBER + 1);
+	put(HIT_OPEN, 20, 0, DEVICE_NUMBER + 1);
+	CHECK_STR(take_all(), "");
+	put(HIT_OPEN, 12, 0, DEVICE_NUMBER + 1);
+	CHECK_STR(take_all(), "u0/0 ");
+
+	put(HIT_FORK, 20, 0, 12);
+	put(HIT_OPEN, 12, 0, DEVICE_NUMBER + 1);
+	CHECK_STR(take_all(), "");
 }
 
 int main(void)
@@ -371,6 +392,7 @@ int main(void)
 	RUN(test_a_new_handle_at_an_old_address_has_a_new_number);
 	RUN(test_a_read_during_an_unsubscription_is_not_named);
 	RUN(test_a_thread_that_has_ended_still_has_its_process);
+	RUN(test_only_what_command_opens_elsewhere_is_told);
 	tracker_free(tracker);
 	return unit_finish();
 }

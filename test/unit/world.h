@@ -27,7 +27,7 @@
 #define DEVICE_NUMBER 81
 #define INTERRUPT 0x08
 
-enum deed {
+enum action {
 	DO_NOTHING,
 	DO_OPEN,
 	DO_CLOSE,
@@ -40,7 +40,7 @@ enum deed {
 
 /* What a step with that time must say. */
 struct truth {
-	enum deed deed;
+	enum action action;
 	uint32_t pid;
 	unsigned int serial; /* of the handle */
 	int error;
@@ -65,7 +65,7 @@ struct world_handle {
 };
 
 struct world_thread {
-	enum deed deed;
+	enum action action;
 	unsigned int phase;
 	struct world_handle *handle;
 	unsigned int key;
@@ -224,22 +224,22 @@ static bool work(struct world_thread *thread)
 	const unsigned int key = thread->key;
 	unsigned int depth;
 
-	if (thread->deed == DO_READ) {
+	if (thread->action == DO_READ) {
 		read_event(thread);
-	} else if (thread->deed == DO_OPEN) {
+	} else if (thread->action == DO_OPEN) {
 		emit(thread, HIT_JOIN, handle, 0);
 	} else if (thread->result.error) {
 		return true;
 	} else if (world.locker && world.locker != thread) {
 		return false;
-	} else if (thread->deed == DO_SUBSCRIBE) {
+	} else if (thread->action == DO_SUBSCRIBE) {
 		depth = (unsigned int)unit_random_below(DEPTH_MAX + 1);
 		emit(thread, HIT_SUBSCRIBE, handle, key)->number = depth;
 		if (!handle->depths[key]) {
 			handle->depths[key] = depth ? depth : 1;
 			handle->subscribed[key] = world.time;
 		}
-	} else if (thread->deed == DO_UNSUBSCRIBE) {
+	} else if (thread->action == DO_UNSUBSCRIBE) {
 		while (trim(handle, key, 0))
 			continue;
 		handle->depths[key] = 0;
@@ -251,7 +251,7 @@ static bool work(struct world_thread *thread)
 
 static void start(struct world_thread *thread)
 {
-	static const enum deed deeds[] = {
+	static const enum action actions[] = {
 		DO_CLOSE,	DO_SUBSCRIBE, DO_SUBSCRIBE, DO_SUBSCRIBE,
 		DO_UNSUBSCRIBE, DO_READ,      DO_READ,	    DO_READ,
 		DO_READ,	DO_WRITE,     DO_WRITE,
@@ -264,41 +264,41 @@ static void start(struct world_thread *thread)
 		[DO_WRITE] = VIDIOC_S_CTRL,
 	};
 	struct world_handle *handle = &world.handles[unit_random_below(SLOTS)];
-	enum deed deed =
-		deeds[unit_random_below(sizeof(deeds) / sizeof(*deeds))];
+	enum action action =
+		actions[unit_random_below(sizeof(actions) / sizeof(*actions))];
 	const unsigned int key =
-		(unsigned int)unit_random_below(deed == DO_WRITE ? 2 : KEYS);
+		(unsigned int)unit_random_below(action == DO_WRITE ? 2 : KEYS);
 
 	if (!handle->serial) {
 		*handle =
 			(struct world_handle){ ++world.serial, pid_of(thread) };
-		deed = DO_OPEN;
+		action = DO_OPEN;
 	} else if (!handle->ready || handle->process != pid_of(thread) ||
-		   (deed == DO_CLOSE && (handle->users || world.locker))) {
+		   (action == DO_CLOSE && (handle->users || world.locker))) {
 		return;
 	}
 
 	emit(thread,
-	     deed == DO_OPEN  ? HIT_OPEN :
-	     deed == DO_CLOSE ? HIT_RELEASE :
-				HIT_IOCTL,
+	     action == DO_OPEN	? HIT_OPEN :
+	     action == DO_CLOSE ? HIT_RELEASE :
+				  HIT_IOCTL,
 	     handle, key)
-		->number = requests[deed];
+		->number = requests[action];
 	*thread = (struct world_thread){
-		deed,
+		action,
 		0,
 		handle,
 		key,
-		{ deed, pid_of(thread), handle->serial,
-		  deed != DO_CLOSE && !unit_random_below(8) ? EBUSY : 0 },
+		{ action, pid_of(thread), handle->serial,
+		  action != DO_CLOSE && !unit_random_below(8) ? EBUSY : 0 },
 		world.time,
 	};
 	handle->users++;
-	if (deed != DO_READ)
+	if (action != DO_READ)
 		world.truths[world.time] = thread->result;
-	if (deed == DO_CLOSE) {
+	if (action == DO_CLOSE) {
 		*handle = (struct world_handle){ 0 };
-		thread->deed = DO_NOTHING;
+		thread->action = DO_NOTHING;
 	}
 }
 
@@ -310,15 +310,15 @@ static void end(struct world_thread *thread)
 		emit(thread, HIT_RETURN, NULL, 0)->result =
 			-thread->result.error;
 		thread->result.waited = world.time - thread->result.waited;
-		if (thread->deed == DO_READ && thread->result.error != ENOENT)
+		if (thread->action == DO_READ && thread->result.error != ENOENT)
 			world.truths[world.time] = thread->result;
 	}
 
 	thread->handle->users--;
 	thread->handle->ready = true;
-	if (thread->deed == DO_OPEN && thread->result.error)
+	if (thread->action == DO_OPEN && thread->result.error)
 		*thread->handle = (struct world_handle){ 0 };
-	thread->deed = DO_NOTHING;
+	thread->action = DO_NOTHING;
 }
 
 /* Without @starting, only what is under way goes on. */
@@ -326,11 +326,11 @@ static void tick(struct world_thread *thread, bool starting)
 {
 	if (starting && !unit_random_below(25)) {
 		interrupt(thread);
-	} else if (thread->deed == DO_RAISE) {
-		thread->deed = work(thread) ? DO_NOTHING : DO_RAISE;
-	} else if (thread->deed && !thread->phase) {
+	} else if (thread->action == DO_RAISE) {
+		thread->action = work(thread) ? DO_NOTHING : DO_RAISE;
+	} else if (thread->action && !thread->phase) {
 		thread->phase = work(thread);
-	} else if (thread->deed) {
+	} else if (thread->action) {
 		end(thread);
 	} else if (starting && thread != &world.threads[WORKER]) {
 		start(thread);
