@@ -127,13 +127,23 @@ int listen_decode(struct v4l2ev_device *device, struct v4l2ev_node *node,
 	return err;
 }
 
+/* A sub-device has no priorities. */
+static bool is_recording(int fd)
+{
+	uint32_t highest;
+
+	return !ioctl(fd, VIDIOC_G_PRIORITY, &highest) &&
+	       highest == V4L2_PRIORITY_RECORD;
+}
+
 int listen_lower_priority(const struct v4l2ev_device *device)
 {
+	const int fd = v4l2ev_device_get_fd(device);
 	uint32_t priority = V4L2_PRIORITY_BACKGROUND;
 
-	/* A sub-device has no priorities. */
-	if (ioctl(v4l2ev_device_get_fd(device), VIDIOC_S_PRIORITY, &priority) &&
-	    errno == EBUSY)
+	/* A handle that has given its priority up already is refused too. */
+	if (is_recording(fd) ||
+	    (ioctl(fd, VIDIOC_S_PRIORITY, &priority) && is_recording(fd)))
 		return -EBUSY;
 	return 0;
 }

@@ -35,13 +35,14 @@ void watched_clear(struct watched *watched)
 int watched_attach(struct watched *watched, struct initial_state **init_state)
 {
 	const struct run *run = watched->run;
-	int err =
-		listen_open(watched->location, run->options->targets.open_flags,
-			    &watched->device);
+	int err = v4l2ev_device_open(watched->location->path,
+				     run->options->targets.open_flags,
+				     &watched->device);
 
 	if (err)
 		return err;
 
+	watched->low_priority = !listen_lower_priority(watched->device);
 	atomic_store(&watched->error, 0);
 	err = initial_state_new(watched, init_state);
 	if (err)
@@ -67,12 +68,10 @@ int watched_start(struct watched *watched, struct initial_state *init_state,
 		run->ops->post(run, &notice);
 
 	/* Some drivers allow one handle only; that one then serves for both. */
-	listen_open(watched->location, V4L2EV_OPEN_DIRECT,
-		    &watched->hangup_device);
-
-	/* Before --debug begins, which would show these calls. */
-	watched->low_priority = false;
-	watched_lower_priority(watched);
+	if (!v4l2ev_device_open(watched->location->path, V4L2EV_OPEN_DIRECT,
+				&watched->hangup_device))
+		watched->low_priority &=
+			!listen_lower_priority(watched->hangup_device);
 
 	if (!err)
 		err = run->ops->start_node(watched, &early);
