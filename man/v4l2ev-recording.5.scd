@@ -392,7 +392,8 @@ The state of one queue in a trace.
 *pid*, *comm*, *handle*
 	A handle and its program. With *"initial":true* it was open before the trace
 	began, so its subscriptions are not known. Otherwise it is still open at the
-	end, and the record is there for its *empty* or *waiting*.
+	end, and the record is there for its *empty* or *waiting*, or with *frames* of
+	0 because it has had buffers all along and no frame.
 
 *waiting*, *waited*
 	*DQEVENT* or *DQBUF*, if a thread is blocked in that call, and at the end for

@@ -2,7 +2,7 @@ v4l2ev-trace(1)
 
 # NAME
 
-v4l2ev-trace - print every V4L2 event, who caused it, and what each program did
+v4l2ev-trace - show who caused each V4L2 event, why a call failed, and who stalled a stream
 
 # SYNOPSIS
 
@@ -12,19 +12,21 @@ v4l2ev-trace - print every V4L2 event, who caused it, and what each program did
 
 Puts probes on the kernel's V4L2 core, and prints each event that a driver raises
 on a _DEVICE_ among the calls that programs make there. It sees what
-*v4l2ev-watch*(1) cannot: who wrote a control, whether a program subscribed and
-read, which ioctl failed, a codec's events, and every event of a burst. It works
-on video nodes and sub-devices, on programs that are already running, and on a
-driver with no events.
+*v4l2ev-watch*(1) cannot: why a call was refused, what the driver granted, who
+stalled a stream, who wrote a control, whether a program subscribed and read, a
+codec's events, and every event of a burst. It works on video nodes and
+sub-devices, on programs that are already running, and on a driver with no events.
 
 ```
 12.100417000 video0 obs[4312] h3 open
-12.101002000 video0 obs[4312] h3 SUBSCRIBE_EVENT source_change=0 depth 1
 12.200310000 video0 obs[4312] h3 S_EXT_CTRLS brightness=40 contrast=32
 12.200352000 video0 ctrl brightness 0 -> 40 by obs[4312]
-12.310044000 video0 obs[4312] h3 S_FMT capture 1280x720 YUYV: EBUSY
-14.514415000 video5 source_change resolution for ffmpeg[99] h4
-14.515882000 video5 ffmpeg[99] h4 DQEVENT source_change after 1.47ms
+12.310044000 video0 obs[4312] h3 S_FMT capture 1280x720 YUYV: EBUSY: zoom[977] owns the buffers
+13.020110000 video0 ffmpeg[99] h4 S_FMT capture 4000x2900 YUYV -> 3840x2160
+13.100250000 video0 ffmpeg[99] h4 stream capture started
+15.630500000 video0 ffmpeg[99] h4 stream capture stalled: the driver has 4 buffers and returns none
+16.514415000 video5 source_change resolution for mpv[120] h5
+16.515882000 video5 mpv[120] h5 DQEVENT source_change after 1.47ms
 ```
 
 *h3* is a handle, an open file, numbered from 1. An event is *by* a program only
@@ -37,28 +39,38 @@ It needs root, and Linux 6.1 or later with CONFIG_KPROBE_EVENTS and not in
 # OPTIONS
 
 *--pid* _PID_, *--comm* _NAME_
-	Show only the calls of that process, or of processes with that name, as
-	*ps -o comm* gives it. Show the events that they caused or were sent, and
-	those for the whole node that no program caused.
+	Show only the calls of that process, or of processes with that name: the
+	one that *ps -o comm* gives, or that of the executable. Show the events that
+	they caused or were sent, and those for the whole node that no program caused.
 
 *--all-calls*
 	Also show every other ioctl, by name and result.
 
-*-e*, *--event* _SPEC_
-	Show only these events, and of the calls about events or controls only those
-	about these. The default is every event, private ones included.
+*--frames*
+	Also show each buffer that is dequeued. A frame's content is never read.
+
+*--log*
+	Show every line that the kernel logs, and not only those during a failed call.
+
+*-e*, *--event* _SPEC_, *-x*, *--exclude* _SPEC_
+	Show only these events, or all but these, and of the calls about events or
+	controls only those about them. The default is every event, private ones
+	included. *-x stream* leaves streams out.
 
 *--format* _TEMPLATE_
-	As in *watch*. Calls are left out, unless _TEMPLATE_ names *{call}*.
+	As in *watch*. Calls are left out, unless _TEMPLATE_ names *{call}*, and
+	streams unless *-e* names *stream*.
 
 *--keep* _N_
 	As in *watch*. The calls between those events are kept too, up to about
 	2 _N_ + 10,000 of them.
 
 *-n*, *--count* _N_, *--until* _NAME_*=*_VALUE_, *--exec* _SHELL-COMMAND_
-	As in *watch*. They see events, not calls.
+	As in *watch*. They see events, and under *-e stream* the states of streams.
+	A hook then gets *V4L2EV_STATE* and *V4L2EV_COMM*, and does not run for
+	*running*. Of the three, only *--until* sees calls, as in *errno=EBUSY*.
 
-*--all*, *--reconnect*, *--direct*, *-t*, *--timeout* _DURATION_
+*-d* _DEVICE_, *--all*, *--reconnect*, *--direct*, *-t*, *--timeout* _DURATION_
 	As in *v4l2ev-watch*(1), as are _COMMAND_, the ready line and the exit status.
 
 *--json*, *--time* _CLOCK_, *--color* _WHEN_, *-q*, *--quiet*, *-o*, *--record* _FILE_, *--force*
@@ -73,7 +85,7 @@ make them again. A text line has the main arguments, and the JSON of
 [[ *About*
 :[ *Calls*
 |  handles
-:  open, close
+:  open, close, S_PRIORITY
 |  events
 :  SUBSCRIBE_EVENT, UNSUBSCRIBE_EVENT, DQEVENT
 |  controls
@@ -81,26 +93,84 @@ make them again. A text line has the main arguments, and the JSON of
 |  the picture
 :  S_INPUT, S_OUTPUT, S_FMT, S_SELECTION, S_PARM, S_STD, S_DV_TIMINGS
 |  a sub-device's
-:  SUBDEV_S_FMT, \_S_SELECTION, \_S_FRAME_INTERVAL, \_S_STD, \_S_DV_TIMINGS
+:  SUBDEV_S_FMT, \_S_SELECTION, \_S_FRAME_INTERVAL, \_S_STD, \_S_DV_TIMINGS, \_S_CLIENT_CAP
+|  buffers
+:  REQBUFS, CREATE_BUFS, REMOVE_BUFS
 |  streams
-:  STREAMON, STREAMOFF, DECODER_CMD, ENCODER_CMD
+:  STREAMON, STREAMOFF, DECODER_CMD, ENCODER_CMD, the read that starts capture
 
 A call stands before its effects and has its result, so later lines wait for its
 return. After three seconds it is printed with *(no return seen)*. DQEVENT holds
 nothing back: it is printed when it returns, and only counted if the queue was
 empty. The lines of a burst wait for its end, or for half a second.
 
+Where the driver grants another format, rectangle, rate or number of buffers than
+was asked for, its answer follows *->*.
+
+# REFUSALS
+
+Any other call is shown if it fails, unless the failure is only an answer: the
+end of an enumeration, a query for a missing feature, EAGAIN or a signal. A cause
+follows the error if it is known to have held, and is never a guess.
+
+[[ *Error*
+:[ *Causes*
+|  EBUSY
+:  who has a higher priority or owns the buffers; the handle's own stream or buffers; a grabbed control
+|  EACCES
+:  a read-only or inactive control, or the automatic mode that governs it
+|  EINVAL, ERANGE
+:  the range or menu; a control, input, buffer or kind of queue that does not exist; a stream not started
+|  EPIPE
+:  the two ends of a link whose formats differ
+
+For EPIPE it opens the pipeline's nodes just after the call and reads their
+formats, so a program that corrects them at once gets no cause. An automatic mode
+is named only if *-e* includes its control.
+
+Lines that the kernel logged during a failed call follow it, whoever wrote them.
+To place them in time, *trace* logs up to three lines of its own, at most every
+five seconds.
+
+# STREAMS
+
+Each queue of a handle is *started*, *running* once a second while frames come,
+and *stopped* by STREAMOFF or a close, with its frames, the gaps in their sequence,
+and their errors. A codec's *last* buffer is told too. Capture by *read*(2) has no
+sequence, so only its frames are counted.
+
+A stream is *stalled* when no frame is dequeued for five of its usual intervals,
+and at least a second; the next frame has it *resumed*. It is the driver's stall
+if that has buffers and returns none, and the program's if that queues none or
+leaves finished ones lying. Until the pace is known, the program has 2 seconds and
+the driver 4, or 8 for the first frame. A codec stalls only while it has input.
+
+A stream from before the trace is known by its next frame, or at once if its
+program waits in DQBUF, a finished buffer lies there, or the node has no
+*read*(2). Otherwise the summary says that the program had buffers and got no
+frame. To learn who owns the buffers or the priority, *trace* makes queries and
+invalid calls, which change nothing, on each handle that is open at the start.
+
 # SUMMARY
 
 After the counts of *watch*, a line for each program and node tells what it
 subscribed to, how many events were queued for it, read, dropped and left
-unread, how long they waited, and which calls failed. Then:
+unread, how long they waited, and which calls failed. Then come the writers of
+each control, the events that nobody had subscribed to, and the diagnosis, the
+worst first:
 
 ```
+video0 obs[4312] was streaming, but never read the source change
+video0 obs[4312]: its capture stream stalled on the driver's side and did not resume: ...
+video0 v4l2-ctl was refused 3 times: S_FMT with EBUSY: obs[4312] owns the buffers
+video0 obs[4312] is still waiting in DQBUF, for at least 4.20s
 video0 obs[4312] subscribed, but never read an event
-video0 brightness was written by obs[4312] 12 times, v4l2-ctl[87] once
-video5 raised events that no program had subscribed to: eos
+video0 obs[4312] got 75 frames, with 12 dropped and 1 bad
+COMMAND used video1, which was not traced: name it, or use --all
 ```
+
+It covers only what *-e*, *-x*, *--pid* and *--comm* let through. That a program
+never did something is not said after a loss, or if it may have done so unseen.
 
 Programs that already hold a node are listed at the start. Their earlier
 subscriptions are not known, so their counts are *at least*, as all are after a
@@ -142,8 +212,8 @@ Linux 6.12 tells which event DQEVENT took. Linux 6.1 and 32-bit ARM do not, so
 *trace* follows the handle's queue itself. It names no event for a handle that was
 open before the trace or a loss, or where a read may have raced with a drop.
 
-A call that is already blocked when the trace starts is not seen, nor is a close
-after an unplug.
+Of a call that is already blocked when the trace starts, only a wait in DQEVENT or
+DQBUF is seen, and not its result. A close after an unplug is not seen.
 
 The signal after a source change, and the value of a string, array or compound
 control, are read just afterwards. They are left out if a later call or event
@@ -166,10 +236,16 @@ Did the decoder's source change reach the player?
 sudo v4l2ev trace /dev/video10 -e source_change -- mpv --hwdec=v4l2m2m a.mp4
 ```
 
-Which ioctl fails?
+Why is the picture frozen?
 
 ```
-sudo v4l2ev trace --all-calls --comm ffmpeg --json | jq -c 'select(.errno)'
+sudo v4l2ev trace -t 10
+```
+
+Which call fails, and why?
+
+```
+sudo v4l2ev trace --comm ffmpeg --json | jq -c 'select(.errno) | [.call, .errno, .why]'
 ```
 
 # SEE ALSO
