@@ -376,7 +376,7 @@ static void test_a_codec_stalls_only_while_it_has_work(void)
 
 static void test_a_decoder_owes_the_source_change(void)
 {
-	const struct v4l2ev_event change = { V4L2_EVENT_SOURCE_CHANGE };
+	const struct v4l2ev_event change = { .type = V4L2_EVENT_SOURCE_CHANGE };
 
 	begin(V4L2_CAP_VIDEO_M2M, true);
 	enter(VIDIOC_SUBSCRIBE_EVENT, (union call_argument){ change.type });
