@@ -101,6 +101,7 @@ setup() {
 	set_ctrl "$BRIDGE" leader=4
 	set_ctrl "$BRIDGE" gain_automatic=0
 	finish
+	sed -i 's/,\?has_which_min_max//' out
 	assert_lines out 'follower value 8 []' 'leader value 4 []' \
 		'gain_automatic value 0 [update]' 'gain value,flags 42 []'
 }

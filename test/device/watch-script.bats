@@ -112,6 +112,7 @@ load ../helpers
 	run -0 v4l2ev replay -q -e back -n 1 --format '{kind}' recording
 	assert_equal "${lines[-1]}" back
 
+	# shellcheck disable=SC2030 # each test has its own
 	PID=$plain
 	wait_for file_has plain.err ' back'
 	evtest bridge raise eos
@@ -160,6 +161,7 @@ load ../helpers
 	done
 	echo >gate
 	wait_for file_has_lines values 5
+	# shellcheck disable=SC2031 # start_watch set it
 	wait_for has_no_children "$PID"
 	stop
 	assert_lines values 1 2 3 4 5
