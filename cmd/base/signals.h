@@ -16,8 +16,8 @@
 int signals_catch(void);
 
 /*
- * After that, for a command that has to put a device back: also note every other
- * signal that would end us, and abandon stalled output at the first one.
+ * After that, for a command that has to put a device back: also note every
+ * other signal that would end us, and abandon stalled output at the first one.
  */
 void signals_catch_all(void);
 

@@ -132,7 +132,7 @@ static bool search_thread(void *context, pid_t tid)
 	fds = opendir(path);
 	search->denied = !fds && errno != ENOENT && errno != ESRCH;
 	search->holder.tid = tid;
-	for (; (name = next_number(fds, &search->holder.fd)); any = true)
+	for (; fds && (name = next_number(fds, &search->holder.fd)); any = true)
 		check_descriptor(search, fds, name);
 	if (fds)
 		closedir(fds);
