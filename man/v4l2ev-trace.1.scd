@@ -43,6 +43,9 @@ It needs root, and Linux 6.1 or later with CONFIG_KPROBE_EVENTS and not in
 	one that *ps -o comm* gives, or that of the executable. Show the events that
 	they caused or were sent, and those for the whole node that no program caused.
 
+*-d*, *--device* _DEVICE_
+	Another way to give a _DEVICE_.
+
 *--all-calls*
 	Also show every other ioctl, by name and result.
 

@@ -44,7 +44,7 @@ static const struct argp_option option_table[] = {
 	{ NULL, 0, NULL, 0, "Reproducing on a device:", 11 },
 	{ "to", OPTION_TO, "[NODE=]DEVICE", 0,
 	  "Repeat the writes or calls on DEVICE and compare; once for each recorded NODE" },
-	{ "device", 'd', NULL, OPTION_ALIAS },
+	{ "device", 'd', "[NODE=]DEVICE", 0, "The same as --to" },
 	{ "loop", OPTION_LOOP, "N", 0,
 	  "Reproduce it N times, or until it differs" },
 	{ "dry-run", OPTION_DRY_RUN, NULL, 0,

@@ -355,7 +355,7 @@ enum status cmd_trace(int argc, char **argv)
 	};
 
 	backlog_init(&trace.backlog);
-	if (!argp_parse(&argp, argc, argv, ARGP_IN_ORDER, NULL, &trace))
+	if (!options_parse(&argp, argc, argv, ARGP_IN_ORDER, NULL, &trace))
 		status = run_main(&trace.run);
 
 	report_untraced(&trace);
