@@ -94,15 +94,12 @@ static void check_stream_fields(const struct argp_state *state,
 static void check_stream_state(const struct argp_state *state,
 			       const struct condition *until)
 {
-	static const char *const names[] = { "started", "running", "stalled",
-					     "resumed", "last",	   "stopped",
-					     "frame" };
 	struct nearest nearest = { .word = until->value };
 
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		if (!strcasecmp(until->value, names[i]))
+	for (size_t i = 0; i < STREAM_STATE_COUNT; i++) {
+		if (!strcasecmp(until->value, stream_state_names[i]))
 			return;
-		nearest_offer(&nearest, names[i]);
+		nearest_offer(&nearest, stream_state_names[i]);
 	}
 	usage_error(state, "--until: a stream has no state '%s'%s",
 		    until->value,

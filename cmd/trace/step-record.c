@@ -447,15 +447,9 @@ static void put_frame(struct builder *builder, const struct hit_buffer *buffer)
 static void put_stream(struct builder *builder,
 		       const struct step_stream *stream)
 {
-	static const char *const states[] = {
-		[STREAM_STARTED] = "started", [STREAM_RUNNING] = "running",
-		[STREAM_STALLED] = "stalled", [STREAM_RESUMED] = "resumed",
-		[STREAM_LAST] = "last",	      [STREAM_STOPPED] = "stopped",
-		[STREAM_FRAME] = "frame",
-	};
 	const struct stream_counts *counts = &stream->counts;
 
-	put_text(builder, FIELD_state, states[stream->state]);
+	put_text(builder, FIELD_state, stream_state_names[stream->state]);
 	put_buffers(builder, stream->type, stream->memory,
 		    stream->state == STREAM_STARTED ? stream->buffers : 0);
 	put_flag(builder, FIELD_initial, stream->initial);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <sys/queue.h>
 
+#include "common/fields.h"
 #include "trace/task.h"
 
 /* What every ioctl's hit has of its argument. */
@@ -77,16 +78,6 @@ struct step_held {
 	uint64_t waited;
 	uint64_t empty;
 	struct mark_buffers buffers;
-};
-
-enum stream_state {
-	STREAM_STARTED,
-	STREAM_RUNNING,
-	STREAM_STALLED,
-	STREAM_RESUMED,
-	STREAM_LAST,
-	STREAM_STOPPED,
-	STREAM_FRAME,
 };
 
 enum stall_cause {

@@ -19,6 +19,13 @@ const struct field_info schema_fields[] = {
 };
 /* clang-format on */
 
+const char *const stream_state_names[] = {
+	[STREAM_STARTED] = "started", [STREAM_RUNNING] = "running",
+	[STREAM_STALLED] = "stalled", [STREAM_RESUMED] = "resumed",
+	[STREAM_LAST] = "last",	      [STREAM_STOPPED] = "stopped",
+	[STREAM_FRAME] = "frame",
+};
+
 /* Fields by the hash of their name, probed in turn; FIELD_COUNT is empty. */
 #define BUCKETS (4 * FIELD_END + 1)
 static uint16_t buckets[BUCKETS];

@@ -203,6 +203,20 @@ static inline bool schema_has_field(enum v4l2ev_record_kind kind,
 	return schema_fields[field].records & 1u << kind;
 }
 
+/* The "state" of a stream record. */
+enum stream_state {
+	STREAM_STARTED,
+	STREAM_RUNNING,
+	STREAM_STALLED,
+	STREAM_RESUMED,
+	STREAM_LAST,
+	STREAM_STOPPED,
+	STREAM_FRAME,
+	STREAM_STATE_COUNT,
+};
+
+extern const char *const stream_state_names[STREAM_STATE_COUNT];
+
 static inline const char *field_name(enum field field)
 {
 	return schema_fields[field].name;
