@@ -106,7 +106,7 @@ _v4l2ev() {
 		'*:device:_v4l2ev_devices'
 	)
 
-	local commands='
+	local subcommands='
 		list\:"show the nodes, their signals and their holders"
 		watch\:"print events as they come"
 		trace\:"show who causes events and who reads them"
@@ -118,7 +118,7 @@ _v4l2ev() {
 
 	if ((CURRENT == 2)); then
 		_arguments $help '(- *)--version[show the version]' \
-			"1:command:(($commands help\:'show the options of a command'))"
+			"1:command:(($subcommands help\:'show the options of a command'))"
 		return
 	fi
 
@@ -132,7 +132,7 @@ _v4l2ev() {
 
 	case $command in
 	help)
-		specs=("1:command:(($commands))")
+		specs=("1:command:(($subcommands))")
 		;;
 	list)
 		specs=($device $json '*:device:_v4l2ev_devices')
