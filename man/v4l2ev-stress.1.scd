@@ -59,6 +59,12 @@ $ prove -e 'v4l2ev stress' /dev/video0
 	Use only these events. The default is every standard one. A control that
 	is named in full is written, whatever it does: see *SAFETY*.
 
+*-x*, *--exclude* _SPEC_
+	Leave these events out.
+
+*-d*, *--device* _DEVICE_
+	Another way to give _DEVICE_.
+
 *--duration* _D_
 	How long the load lasts; 8s by default. Frames are sampled, and one handle
 	is shared, for an eighth of it, at most 2s.
