@@ -61,6 +61,7 @@ struct builder {
 	bool names_events; /* -e was given */
 	bool has_frame_events;
 	bool has_compared;
+	bool has_streamed;
 	bool has_origin;
 	int64_t origin;
 	uint64_t events_read; /* of all nodes, since the header */
@@ -602,6 +603,17 @@ static int check_ctrl_event(const struct builder *builder,
 	return 0;
 }
 
+/* Whether @event has only a value that the device chose, or a count of frames.
+ */
+static bool is_devices_own(const struct builder *builder,
+			   const struct v4l2ev_record *event)
+{
+	return (parts_of(event) == PART_BIT(PART_VALUE) &&
+		part_is_automatic(event)) ||
+	       (builder->has_streamed && part_may_count_frames(event) &&
+		!field_get(event, FIELD_pid));
+}
+
 static int add_event(struct builder *builder, struct node_state *state,
 		     struct v4l2ev_record *record)
 {
@@ -655,9 +667,7 @@ static int add_event(struct builder *builder, struct node_state *state,
 	    !strcmp(signal, v4l2ev_signal_name(V4L2EV_SIGNAL_UNKNOWN)))
 		field_set(record, FIELD_signal, NULL);
 
-	builder->plan->compared +=
-		flags && (parts_of(record) != PART_BIT(PART_VALUE) ||
-			  !part_is_automatic(record));
+	builder->plan->compared += flags && !is_devices_own(builder, record);
 	builder->has_compared |= flags;
 	err = subscribe(builder, node, type, id,
 			field_get(record, FIELD_pid) ? flags :
@@ -946,6 +956,27 @@ static void follow_queue(struct builder *builder, struct handle_state *handle,
 			 step->time - builder->call_time < RACE_TIME;
 }
 
+/*
+ * A poll can start capture as a read does, and a trace does not see it. What
+ * came from no call just before the first @read is then that one's to bring.
+ */
+static void claim_events_of_poll(const struct plan *plan, struct step *read)
+{
+	struct step *last =
+		plan->step_count ? &plan->steps[plan->step_count - 1] : NULL;
+
+	while (last && last->event_count) {
+		const size_t index = last->first_event + last->event_count - 1;
+
+		if (field_get(plan->events[index].record, FIELD_pid))
+			break;
+		last->event_count--;
+		read->event_count++;
+		read->first_event = index;
+		read->time = plan->events[index].time;
+	}
+}
+
 static int add_call(struct builder *builder, const struct node_state *state,
 		    const struct v4l2ev_record *record)
 {
@@ -989,7 +1020,10 @@ static int add_call(struct builder *builder, const struct node_state *state,
 
 	step.result = -number;
 	step.time = take_time(builder);
+	if (step.type->kind == CALL_READ && step_captures(&step) && step.pid)
+		claim_events_of_poll(builder->plan, &step);
 	handle->has_streamed |= step_captures(&step);
+	builder->has_streamed |= handle->has_streamed;
 	builder->plan->has_calls = true;
 	err = v4l2ev_record_copy(record, &step.record) ?
 		      out_of_memory() :
@@ -1002,8 +1036,7 @@ static int add_call(struct builder *builder, const struct node_state *state,
 	return err;
 }
 
-/* Begin with the call of @type by which @record's handle came to be as it is.
- */
+/* Begin with a call of @type, which brought @record's handle to its state. */
 static int add_earlier_call(struct builder *builder,
 			    const struct node_state *state,
 			    const struct v4l2ev_record *record,
@@ -1063,7 +1096,7 @@ static int add_joined(struct builder *builder, const struct node_state *state,
 
 	is_joined = !handle->has_streamed &&
 		    (initial || !field_is(record, FIELD_state, "started"));
-	handle->has_streamed = true;
+	builder->has_streamed = handle->has_streamed = true;
 	if (is_joined && !builder->options->stream)
 		infile_reject(
 			builder->infile,

@@ -197,6 +197,22 @@ static void test_a_running_stream_is_started_first(void)
 	CHECK(strstr(messages, "left out without --stream"));
 }
 
+static void test_a_read_brings_the_events_of_the_poll_before_it(void)
+{
+	options.stream = true;
+	CHECK_STR(steps_of(
+		JSON({"kind":"call","call":"read","pid":9,"errno":"EINVAL"})
+		JSON({"kind":"event","type":"eos","pid":9})
+		JSON({"kind":"event","type":"eos","sec":1})
+		JSON({"kind":"call","call":"read","pid":9,"length":8,"sec":2})
+		JSON({"kind":"event","type":"eos"})),
+		"read EINVAL +1; read +2");
+	CHECK_INT(step_read_length(&plan.steps[0]), 0);
+	CHECK_INT(step_read_length(&plan.steps[1]), 8);
+	CHECK_INT(plan.steps[1].first_event, 1);
+	CHECK_INT(plan.steps[1].time, NSEC_PER_SEC);
+}
+
 #define RICHER HEADER NODE(CONTROLS SATURATION, "")
 
 static void test_a_control_of_one_side_matters_only_if_written(void)
@@ -238,6 +254,7 @@ int main(void)
 	RUN(test_a_call_that_is_passed_over_leaves_inference_on);
 	RUN(test_a_missing_string_comes_from_its_event);
 	RUN(test_a_running_stream_is_started_first);
+	RUN(test_a_read_brings_the_events_of_the_poll_before_it);
 	RUN(test_a_control_of_one_side_matters_only_if_written);
 	RUN(test_a_missed_probe_loses_no_call);
 	plan_clear(&plan);
