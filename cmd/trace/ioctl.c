@@ -198,8 +198,7 @@ bool ioctl_is_answer(uint32_t request, int error,
 {
 	/* This is how another trace asks who owns the buffers. */
 	if ((request == VIDIOC_EXPBUF && !argument->export.type) ||
-	    (request == VIDIOC_QBUF &&
-	     argument->buffer.index == UINT32_MAX))
+	    (request == VIDIOC_QBUF && argument->buffer.index == UINT32_MAX))
 		return true;
 
 	switch (error) {

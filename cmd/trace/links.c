@@ -118,7 +118,7 @@ static bool get_end(const struct pipeline *pipeline,
 	struct v4l2_subdev_format query = { V4L2_SUBDEV_FORMAT_ACTIVE,
 					    pad->index };
 	const struct v4l2ev_location *node;
-	bool known;
+	bool ours, known;
 	int fd;
 
 	*end = (struct link_end){
@@ -126,19 +126,18 @@ static bool get_end(const struct pipeline *pipeline,
 		pad->index
 	};
 	node = find_node(pipeline, end->entity);
-	fd = node && !node->hazard ?
-		     open(node->path, O_RDONLY | O_NONBLOCK | O_CLOEXEC) :
-		     -1;
-	if (fd < 0)
+	if (!node || node->hazard)
+		return false;
+	ours = !strcmp(node->name, pipeline->name);
+	if (!ours && !strstr(node->name, "subdev"))
 		return false;
 
-	if (strstr(node->name, "subdev")) {
-		known = !ioctl(fd, VIDIOC_SUBDEV_G_FMT, &query);
-		end->format = query.format;
-	} else {
-		known = !strcmp(node->name, pipeline->name) &&
-			get_size(fd, pipeline->type, &end->format);
-	}
+	fd = open(node->path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	if (fd < 0)
+		return false;
+	known = ours ? get_size(fd, pipeline->type, &query.format) :
+		       !ioctl(fd, VIDIOC_SUBDEV_G_FMT, &query);
+	end->format = query.format;
 	close(fd);
 	return known;
 }

@@ -23,36 +23,37 @@ static const struct task *recall(struct tasks *tasks, uint32_t tid,
 								      NULL;
 }
 
+static bool has_thread(const uint8_t *set, uint32_t tid)
+{
+	return tid < TID_LIMIT && isset(set, tid);
+}
+
+/* A page of the set is not touched until it has a member. */
+static void put_thread(uint8_t *set, uint32_t tid, bool member)
+{
+	if (tid < TID_LIMIT && member != has_thread(set, tid))
+		set[tid / NBBY] ^= 1 << tid % NBBY;
+}
+
 bool tasks_is_own(const struct tasks *tasks, uint32_t tid)
 {
-	for (size_t i = 0; tid && i < ARRAY_SIZE(tasks->own_threads); i++)
-		if (tasks->own_threads[i] == tid)
-			return true;
-	return tid == tasks->own_tid;
+	return tid == tasks->own_tid || has_thread(tasks->own, tid);
 }
 
 bool tasks_is_command(const struct tasks *tasks, uint32_t tid)
 {
-	return tid < TID_LIMIT && isset(tasks->of_command, tid);
+	return has_thread(tasks->of_command, tid);
 }
 
 /* Our main thread starts COMMAND, and another starts the hooks. */
 static void note_parent(struct tasks *tasks, const struct hit *hit)
 {
 	const bool ours = hit->tid == tasks->own_tid;
-	uint32_t *own = tasks->own_threads;
 
-	if (ours && hit->kind == HIT_THREAD) {
-		memmove(own + 1, own,
-			sizeof(tasks->own_threads) - sizeof(*own));
-		*own = hit->number;
-	}
-	if (hit->number >= TID_LIMIT)
-		return;
-	if (ours ? hit->kind == HIT_FORK : tasks_is_command(tasks, hit->tid))
-		setbit(tasks->of_command, hit->number);
-	else if (tasks_is_command(tasks, hit->number))
-		clrbit(tasks->of_command, hit->number);
+	put_thread(tasks->own, hit->number, ours && hit->kind == HIT_THREAD);
+	put_thread(tasks->of_command, hit->number,
+		   ours ? hit->kind == HIT_FORK :
+			  tasks_is_command(tasks, hit->tid));
 }
 
 void tasks_note_thread(struct tasks *tasks, const struct hit *hit)

@@ -29,8 +29,8 @@ struct tasks {
 	task_lookup_fn *lookup;
 	struct task cache[4096];
 	uint32_t own_tid;
-	uint32_t own_threads[8];
-	uint8_t of_command[TID_LIMIT / 8]; /* a bit for each thread */
+	uint8_t own[TID_LIMIT / 8]; /* these two have a bit for each thread */
+	uint8_t of_command[TID_LIMIT / 8];
 };
 
 /*

@@ -124,7 +124,7 @@ is_blocked() {
 	wait_for is_blocked jailed apart orphan
 
 	OUT=inner.out ERR=inner.err start unshare -pf --mount-proc "$V4L2EV" trace "$BRIDGE" -- \
-		sh -c 'until [ -e done ]; do sleep .1; done'
+		sh -c 'until [ -e over ]; do sleep .1; done'
 	local inner=$PID
 	wait_for file_has inner.err 'v4l2ev: watching'
 	start_trace "$BRIDGE"
@@ -134,7 +134,7 @@ is_blocked() {
 		wait_for file_has $name.out paused
 	done
 	stop
-	: >done
+	: >over
 	PID=$inner finish
 
 	assert_contains "$(plain err)" {jailed,apart,orphan}': already held the node'
