@@ -455,7 +455,9 @@ static void test_a_loss_is_neither_a_stall_nor_a_drop(void)
 	cycle(CAPTURE, 9, 20 * MS);
 	put((struct hit){ HIT_GAP, .gap = { 99, 0, now + 9 * NSEC_PER_SEC } });
 	pass(9 * NSEC_PER_SEC);
-	queues[CAPTURE].sequence += 450;
+	enter(VIDIOC_DQBUF, (union call_argument){ .buffer.type = CAPTURE });
+	pass(9 * NSEC_PER_SEC);
+	queues[CAPTURE].sequence += 900;
 	cycle(CAPTURE, 9, 20 * MS);
 	put((struct hit){ HIT_RELEASE });
 	CHECK_STR(story(), "started stopped ");
