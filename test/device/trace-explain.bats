@@ -59,6 +59,22 @@ is_blocked() {
 	diff <(grep -v 'v4l2ev: watching' err) replay.err
 }
 
+@test "trace: knows who read frames or had the priority before it began" {
+	replug vivid
+	start_steps "$VIVID" read say=1 await
+	start_actor "$BRIDGE" priority 3 pause
+	start_trace -d "$VIVID" -x ctrl=contrast "$BRIDGE"
+	"$STEPS" "$VIVID" read 2>/dev/null
+	"$ACTOR" "$BRIDGE" name low set $HUE 1 set $CONTRAST 1
+	end_steps
+	stop
+
+	assert_equal "$(failures out)" "$(printf '%s\n' \
+		'steps read length 4194304: EBUSY: steps owns the buffers' \
+		'low S_CTRL hue=1: EBUSY: actor has a higher priority')"
+	assert_match "$(plain out)" 'stream capture started before the trace.*stream capture stopped'
+}
+
 @test "trace: on a webcam, the automatic mode, the owner, and a stream that was running" {
 	plug_webcam
 	start_steps "$WEBCAM" buffers=4 on take=1 say=1 take=100000

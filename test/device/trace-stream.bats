@@ -6,6 +6,12 @@
 load ../helpers
 load ../trace
 
+# Some of these leave vivid dropping every frame.
+teardown() {
+	device_teardown
+	replug vivid
+}
+
 # await_stall SIDE N: until the Nth stall of that side is in "out".
 await_stall() {
 	wait_for has_stalls "$@"
