@@ -20,8 +20,7 @@
 #define BURST_HITS 16
 #define BURST_PAUSE (5 * NSEC_PER_MSEC)
 
-/* Printing would take the CPU from the traced program, so it waits this long.
- */
+/* Printing would take the CPU from the traced program, so it waits. */
 #define BURST_HOLD (500 * NSEC_PER_MSEC)
 
 /* How often the kernel is asked for missed probes, while hits are coming. */

@@ -19,9 +19,10 @@
 /* Early releases of Linux 6.1 store this for a string that they cannot read. */
 #define FAULT_TEXT "(fault)"
 
-/* No address is below the first, and no driver's queue as deep as the second.
- */
+/* No structure lies below this address. */
 #define POINTER_MIN 4096
+
+/* No driver asks for a queue of events this deep. */
 #define DEPTH_MAX (1 << 20)
 
 /* A thread has one of the few places from its number on. */
@@ -52,8 +53,7 @@ struct thread {
 	uint64_t seen;
 	struct call call; /* the latest */
 	struct queue_note note;
-	struct hit_buffer
-		dequeued; /* by vb2, until the ioctl has its sequence */
+	struct hit_buffer dequeued; /* vb2's part of a HIT_DQBUF */
 };
 
 struct decoder {
@@ -385,12 +385,6 @@ static bool decode_controls(struct decoder *decoder, struct hit *hit,
 
 	if (call->request != VIDIOC_S_EXT_CTRLS || call->subdev != subdev ||
 	    !check_pointer(decoder) || hit->number != call->head[1])
-		return false;
-
-	/* The tracker keeps a call's first controls, so wait for all of them.
-	 */
-	if (!get(decoder, ENTRY_TEXT).bytes &&
-	    (hit->number > 4 || get_u32(decoder, ENTRY_LENGTH)))
 		return false;
 
 	hit->kind = HIT_CONTROLS;

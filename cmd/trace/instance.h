@@ -22,8 +22,7 @@ struct instance {
 enum probe_type {
 	PROBE_TYPE_ENTRY,
 	PROBE_TYPE_RETURN,
-	PROBE_TYPE_FUNCTION, /* an fprobe on the entry, which not all kernels
-				have */
+	PROBE_TYPE_FUNCTION, /* an fprobe, which not all kernels have */
 };
 
 /* Also removes what a killed run has left. Destroy it even after a failure. */
@@ -31,8 +30,8 @@ int instance_create(struct instance *instance);
 void instance_destroy(struct instance *instance);
 
 /*
- * Put a probe on @symbol, as @event. One event may have
- * several with the same fields. Does not report.
+ * Put a probe on @symbol, as @event. One event may have several with the same
+ * fields. Does not report.
  */
 int instance_add_probe(struct instance *instance, const char *event,
 		       const char *symbol, enum probe_type type,

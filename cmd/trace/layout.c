@@ -25,6 +25,9 @@
 
 #define PLACES_MAX 32
 
+/* Every ioctl calls it, and it returns the struct video_device. */
+#define VDEV_FUNCTION "video_devdata"
+
 /* The stack, for a compiler that keeps a value there across a call. */
 #define STACK                                                             \
 	"$stack0", "$stack1", "$stack2", "$stack3", "$stack4", "$stack5", \
@@ -50,25 +53,26 @@ static places return_places[] = {
 	{ STACK },
 };
 
+/* With BTF, Linux 6.12 searches all of its types for each $retval. */
+static const char *const result_places[] = { "%ax", "%x0", "%r0", "$retval" };
+
 enum sample_event {
 	SAMPLE_JOIN,
 	SAMPLE_RELEASE,
 	SAMPLE_ENTRY,
 	SAMPLE_EXIT,
+	SAMPLE_VDEV,
 	SAMPLE_EVENTS
 };
 
 static const char *const event_names[SAMPLE_EVENTS] = {
-	"sample_join",
-	"sample_release",
-	"sample_entry",
-	"sample_exit",
+	"sample_join", "sample_release", "sample_entry",
+	"sample_exit", "sample_vdev",
 };
 
 enum function {
 	FUNCTION_IOCTL,
 	FUNCTION_HANDLER,
-	FUNCTION_DEVDATA,
 	FUNCTIONS
 };
 
@@ -83,7 +87,7 @@ struct sample {
 	uint64_t query_start, query_end;
 
 	uint64_t prio;
-	uint64_t vdev;
+	uint64_t vdev, in_result_place;
 	uint8_t around_prio[2 * FH_REACH];
 	uint8_t file[FETCHED * sizeof(uint64_t)];
 	uint32_t inode[FETCHED];
@@ -106,10 +110,8 @@ static int probe_places(struct instance *instance, const struct sample *sample,
 			const char *const *row)
 {
 	char fields[PLACES_MAX * sizeof(" p00=$stack00")];
-	/* Without a type, a kernel with BTF takes each function's own. */
 	size_t length =
-		snprintf(fields, sizeof(fields), "function=\\%d%s", function,
-			 event == SAMPLE_EXIT ? " result=$retval:x64" : "");
+		snprintf(fields, sizeof(fields), "function=\\%d", function);
 
 	for (size_t i = 0; row[i]; i++)
 		length += snprintf(fields + length, sizeof(fields) - length,
@@ -133,6 +135,23 @@ static const char *const *choose_places(struct instance *instance,
 	return NULL;
 }
 
+/* The first of result_places that the kernel accepts, or NULL. */
+static const char *probe_vdev(const struct layout *layout,
+			      struct instance *instance)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(result_places); i++) {
+		char fields[64];
+
+		snprintf(fields, sizeof(fields), "place=%s result=$retval:x%zu",
+			 result_places[i], 8 * layout->word);
+		if (!instance_add_probe(instance, event_names[SAMPLE_VDEV],
+					VDEV_FUNCTION, PROBE_TYPE_RETURN,
+					fields))
+			return result_places[i];
+	}
+	return NULL;
+}
+
 /* Returns the function that could not be probed, or NULL. */
 static const char *add_probes(struct layout *layout, struct instance *instance,
 			      struct sample *sample)
@@ -147,9 +166,9 @@ static const char *add_probes(struct layout *layout, struct instance *instance,
 				      return_places, ARRAY_SIZE(return_places));
 	if (!arguments || !sample->after)
 		return sample->symbols[FUNCTION_IOCTL];
-	if (probe_places(instance, sample, SAMPLE_EXIT, FUNCTION_DEVDATA,
-			 sample->after))
-		return sample->symbols[FUNCTION_DEVDATA];
+	layout->result = probe_vdev(layout, instance);
+	if (!layout->result)
+		return VDEV_FUNCTION;
 	if (sample->symbols[FUNCTION_HANDLER] &&
 	    !probe_places(instance, sample, SAMPLE_ENTRY, FUNCTION_HANDLER,
 			  arguments))
@@ -189,20 +208,13 @@ static uint64_t get_field(const struct page_entry *entry,
 	return entry_get_number(entry, tep_find_any_field(format, name));
 }
 
-static void take_places(struct sample *sample, const struct page_entry *entry,
+static void take_places(const struct page_entry *entry,
 			struct tep_event *format,
 			uint64_t values[FUNCTIONS][PLACES_MAX])
 {
 	const uint64_t function = get_field(entry, format, "function");
 
-	/* Opening and closing may make ioctls too. */
-	if (entry->time < sample->query_start ||
-	    entry->time > sample->query_end || function >= FUNCTIONS)
-		return;
-
-	if (function == FUNCTION_DEVDATA)
-		sample->vdev = get_field(entry, format, "result");
-	for (int i = 0; i < PLACES_MAX; i++) {
+	for (int i = 0; function < FUNCTIONS && i < PLACES_MAX; i++) {
 		char name[16];
 
 		snprintf(name, sizeof(name), "p%d", i);
@@ -232,12 +244,17 @@ static void take_entry(struct sample *sample, const struct page_entry *entry)
 			   formats[SAMPLE_RELEASE], "file");
 		copy_field(sample->inode, sizeof(sample->inode), entry,
 			   formats[SAMPLE_RELEASE], "inode");
+	} else if (entry->time < sample->query_start ||
+		   entry->time > sample->query_end) {
+		/* Opening and closing may make ioctls too. */
+	} else if (id == formats[SAMPLE_VDEV]->id) {
+		sample->vdev = get_field(entry, formats[SAMPLE_VDEV], "result");
+		sample->in_result_place =
+			get_field(entry, formats[SAMPLE_VDEV], "place");
 	} else if (id == formats[SAMPLE_ENTRY]->id) {
-		take_places(sample, entry, formats[SAMPLE_ENTRY],
-			    sample->at_entry);
+		take_places(entry, formats[SAMPLE_ENTRY], sample->at_entry);
 	} else if (id == formats[SAMPLE_EXIT]->id) {
-		take_places(sample, entry, formats[SAMPLE_EXIT],
-			    sample->at_return);
+		take_places(entry, formats[SAMPLE_EXIT], sample->at_return);
 	}
 }
 
@@ -385,11 +402,12 @@ static int interpret(struct layout *layout, const struct sample *sample)
 {
 	layout->own_tid = sample->tid;
 	find_argument(layout, sample);
+	if (sample->in_result_place != sample->vdev)
+		layout->result = "$retval";
 
 	if (!sample->at_entry[FUNCTION_IOCTL][0] && !sample->prio)
-		return instance_refuse_probe(
-			sample->symbols[FUNCTION_IOCTL],
-			"is never hit: are kprobes disabled in debugfs, or with the sysctl ftrace_enabled");
+		return instance_refuse_probe(sample->symbols[FUNCTION_IOCTL],
+					     "is never hit");
 	if (!find_device_number(layout, sample))
 		return instance_refuse_probe("v4l2_release",
 					     "finds no struct inode");
@@ -398,7 +416,7 @@ static int interpret(struct layout *layout, const struct sample *sample)
 			"v4l2_prio_open",
 			"finds no struct v4l2_fh, which an old driver may not use");
 	if (!find_vdev(layout, sample))
-		return instance_refuse_probe(sample->symbols[FUNCTION_DEVDATA],
+		return instance_refuse_probe(VDEV_FUNCTION,
 					     "finds no struct video_device");
 	return 0;
 }
@@ -409,7 +427,7 @@ int layout_learn(struct layout *layout, struct instance *instance,
 	struct sample sample = {
 		.symbols = { subdev ? "subdev_do_ioctl_lock" :
 				      "__video_do_ioctl",
-			     subdev ? NULL : "v4l_querycap", "video_devdata" },
+			     subdev ? NULL : "v4l_querycap" },
 		.clock_offset = clock_kernel_offset(),
 	};
 	int err;

@@ -11,8 +11,7 @@
 #define LAYOUT_ARGUMENTS 5
 
 struct layout {
-	size_t word; /* the size of the kernel's pointers, which may not be ours
-		      */
+	size_t word; /* the size of the kernel's pointers; ours may differ */
 	uint32_t own_tid; /* ours, outside any PID namespace */
 
 	size_t private_data; /* in a struct file */
@@ -20,8 +19,9 @@ struct layout {
 	size_t vdev; /* in a struct v4l2_fh */
 	size_t prio; /* in the same */
 
-	/* How a probe names the arguments of a function. */
+	/* How a probe names the arguments of a function, and its result. */
 	const char *const *arguments;
+	const char *result;
 
 	/*
 	 * Where an ioctl's argument is. A handler is a function such as
@@ -40,8 +40,7 @@ struct layout {
 int layout_learn(struct layout *layout, struct instance *instance,
 		 const char *path, bool subdev);
 
-/* Turn those probes off. Others on the same functions are quicker to add first.
- */
+/* Turn those probes off, which is quicker once others share their functions. */
 void layout_finish(struct instance *instance);
 
 /* The device number of the node open as @fd, as the kernel keeps it; or 0. */

@@ -32,9 +32,10 @@ enum site_flag {
 };
 
 /*
- * In the fields, @1 to @5 are the function's arguments. The ioctl's argument is
- * @h in a handler, @a after one and @r after the ioctl. A capital is an offset:
- * see get_offset(). A tracepoint lists the fields that it must have.
+ * In the fields, @1 to @5 are the function's arguments and @v is its result.
+ * The ioctl's argument is @h in a handler, @a after one and @r after the ioctl.
+ * A capital is an offset: see get_offset(). A tracepoint lists the fields that
+ * it must have.
  */
 struct site {
 	const char *event;
@@ -48,7 +49,7 @@ struct site {
 #define WORDS(at, words) " pointer=" at " data=+0(" at "):x64[" #words "]"
 #define IOCTL(words) FILE_AT("@1") " number=@2:u32" WORDS("@3", words)
 #define TRANSFER FILE_AT("@1") " number=@3:u32 text=+@F(@1):string"
-#define RESULT "number=$retval:s32"
+#define RESULT "number=@v:s32"
 #define EVENT "data=+0(@2):x64[9] number=+@I(@2):u32 text=+0(@2):string"
 #define VB2_BUFFER \
 	"owner queued_count owned_by_drv_count index type bytesused timestamp"
@@ -186,6 +187,8 @@ static const char *get_place(const struct layout *layout,
 	size_t position =
 		letter == 'h' ? layout->in_handler : (size_t)(letter - '0');
 
+	if (letter == 'v')
+		return layout->result;
 	if (letter == 'a' || letter == 'r')
 		return wrong	     ? "$stack" :
 		       letter == 'a' ? layout->after_handler :
@@ -297,6 +300,18 @@ static bool has_fields(struct tep_event *format, const char *names)
 	return true;
 }
 
+/* An earlier probe that has the same event as @id, or NULL. */
+static const struct probe *find_sibling(const struct probes *probes,
+					enum probe_id id)
+{
+	for (size_t i = 0; i < id && !(sites[id].flags & SITE_TRACEPOINT); i++)
+		if (probes->list[i].installed &&
+		    !(sites[i].flags & SITE_TRACEPOINT) &&
+		    !strcmp(sites[i].event, sites[id].event))
+			return &probes->list[i];
+	return NULL;
+}
+
 static bool read_format(struct probes *probes, struct instance *instance,
 			enum probe_id id)
 {
@@ -311,12 +326,19 @@ static bool read_format(struct probes *probes, struct instance *instance,
 	};
 	const struct site *site = &sites[id];
 	const bool tracepoint = site->flags & SITE_TRACEPOINT;
+	const struct probe *sibling = find_sibling(probes, id);
 	struct probe *probe = &probes->list[id];
-	struct tep_event *format =
-		tracepoint ? instance_get_format(instance, site->event,
-						 site->symbol) :
-			     instance_get_format(instance, NULL, site->event);
+	struct tep_event *format;
 
+	if (sibling) {
+		probe->event_id = sibling->event_id;
+		memcpy(probe->fields, sibling->fields, sizeof(probe->fields));
+		return true;
+	}
+
+	format = tracepoint ? instance_get_format(instance, site->event,
+						  site->symbol) :
+			      instance_get_format(instance, NULL, site->event);
 	if (!format || (tracepoint && !has_fields(format, site->fields)))
 		return false;
 
@@ -335,15 +357,11 @@ static int enable(struct instance *instance, const struct site *site)
 		return instance_write_event(instance, site->event, site->symbol,
 					    "enable", "1");
 
-	/* Two sites may share the event, and so the trigger. */
-	if (site->flags & SITE_DEFERRED) {
-		const int err = instance_enable_after(
-			instance, site->event, sites[PROBE_CONTROLS].event,
-			NEEDS_ALL_CONTROLS);
-
-		if (!err || err == -EEXIST)
-			return 0;
-	}
+	if (site->flags & SITE_DEFERRED &&
+	    !instance_enable_after(instance, site->event,
+				   sites[PROBE_CONTROLS].event,
+				   NEEDS_ALL_CONTROLS))
+		return 0;
 	return instance_write_event(instance, NULL, site->event, "enable", "1");
 }
 
@@ -375,7 +393,8 @@ int probes_install(struct probes *probes, struct instance *instance,
 				     "filter", filter);
 
 	for (enum probe_id id = 0; !err && id < PROBE_COUNT; id++)
-		if (probes->list[id].installed && enable(instance, &sites[id]))
+		if (probes->list[id].installed && !find_sibling(probes, id) &&
+		    enable(instance, &sites[id]))
 			err = probes_reject(probes, id, "cannot be turned on");
 	return err;
 }

@@ -87,8 +87,7 @@ struct probe {
 struct probes {
 	struct layout layout;
 	uint64_t modules; /* changes when a probed module is loaded again */
-	bool proving; /* the proof reports a probe that is needed, not its hits
-		       */
+	bool proving; /* setup reports a needed probe that fails */
 	const struct tep_format_field *event_id, *flags, *tid;
 	struct probe list[PROBE_COUNT];
 };
@@ -97,8 +96,7 @@ struct probes {
 #define PROBES_SUBDEVS (1u << 1)
 #define PROBES_FORKS (1u << 2)
 
-/* With the layout known, add the probes for @needs and turn them on. Reports.
- */
+/* Add the probes for @needs and turn them on. Needs the layout. Reports. */
 int probes_install(struct probes *probes, struct instance *instance,
 		   unsigned int needs);
 

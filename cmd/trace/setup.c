@@ -139,8 +139,7 @@ static void take_hit(struct proof *proof, const struct hit *hit, bool subdev)
 	}
 }
 
-/* The first probe that should have seen the calls and did not; or PROBE_COUNT.
- */
+/* The first probe that did not see its part of the calls, or PROBE_COUNT. */
 static enum probe_id find_failure(const struct proof *proof, bool subdev)
 {
 	const enum probe_id entry = subdev ? PROBE_SUBDEV : PROBE_IOCTL;
@@ -152,8 +151,7 @@ static enum probe_id find_failure(const struct proof *proof, bool subdev)
 		PROBE_RELEASE,
 	};
 
-	/* The core's handle is optional for an old driver, and all rests on it.
-	 */
+	/* Both are checked against the handle that this one saw. */
 	if (!proof->seen[entry] && !proof->seen[PROBE_RELEASE])
 		return PROBE_JOIN;
 	for (size_t i = 0; i < ARRAY_SIZE(always); i++)
