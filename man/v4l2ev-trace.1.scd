@@ -180,12 +180,39 @@ subscriptions are not known, so their counts are *at least*, as all are after a
 loss. From the ninth process of one name on, they share a line.
 *v4l2ev replay* prints the same lines and summary from a recording.
 
+# WHAT IS PROVED
+
+A kernel may move a function's argument or a structure's member, and a probe that
+reads the old place gets no error. So *trace* knows no kernel by its version. At
+every start it opens, queries and closes a node, and finds in what the probes saw
+where this kernel keeps the handle, the node, an ioctl's argument and the driver's
+answer. It then makes a few calls that change nothing, which the finished probes
+must report as they were made.
+
+No harmless call reaches a format being set, a buffer or a driver's event. Those
+probes are checked at each hit: an argument must lie where the ioctl's own probe
+found it, a buffer must be the one that the kernel's tracepoint names, and an event
+must have been readable. What fails is left out, with one warning:
+
+```
+v4l2ev: warning: on Linux 7.3.4 the probe on v4l_s_fmt() does not find its arguments, so the trace lacks the arguments of S_FMT
+```
+
+Such a call says *(arguments cut short)* or has no *granted*, and such an event
+counts as *lost*. If opens, closes, ioctls or subscriptions cannot be followed,
+*trace* names the kernel and the probe, and exits with 2 before _COMMAND_ runs. It
+names the setting instead if that is the cause: the sysctl *ftrace_enabled*,
+_kprobes/enabled_ in debugfs, or a lockdown.
+
+Under *--reconnect*, all this is done again if the V4L2 core has been reloaded.
+
 # LOSSES
 
 Each time the kernel passes one of the probes, it stores a _hit_. A call makes two
-or three. Each CPU has a buffer of up to 8 MiB for them, and 128 MiB lie between
-those and the output: about 300,000 changes of a control. When they are full, the
-oldest hits in the kernel are lost. Without CONFIG_FPROBE_EVENTS, which Linux 6.1
+to five. Each CPU has a buffer of up to 8 MiB for them in the kernel, and in a burst
+up to 64 MiB more in *trace*. Another 128 MiB lie between those and the output: about
+300,000 changes of a control. When all are full, the oldest hits in the kernel are
+lost. Without CONFIG_FPROBE_EVENTS, which Linux 6.1
 lacks, an event is also missed if its interrupt lands in the few microseconds of
 another probe. A *lost* line counts hits, and so not events.
 
@@ -211,9 +238,13 @@ compound has more than 32 bytes; if it sets an overlay or VBI format; or if the
 core refused S_EXT_CTRLS, S_FMT or S_DV_TIMINGS before reading them, as it does
 for a lower priority.
 
-Linux 6.12 tells which event DQEVENT took. Linux 6.1 and 32-bit ARM do not, so
-*trace* follows the handle's queue itself. It names no event for a handle that was
-open before the trace or a loss, or where a read may have raced with a drop.
+An ioctl is not seen if the core refuses it before it has copied the argument: for a
+bad pointer, too many controls or planes, or a node that is gone. Neither are
+*mmap*(2) and *poll*(2).
+
+Where the probe on the return of DQEVENT cannot be proved, *trace* follows the
+handle's queue itself. It then names no event for a handle that was open before the
+trace or a loss, or where a read may have raced with a drop.
 
 Of a call that is already blocked when the trace starts, only a wait in DQEVENT or
 DQBUF is seen, and not its result. A close after an unplug is not seen.

@@ -10,12 +10,17 @@ FTRACE_SWITCH=/proc/sys/kernel/ftrace_enabled
 KPROBES_SWITCH=/sys/kernel/debug/kprobes/enabled
 CPU_SWITCH=/sys/devices/system/cpu/cpu1/online
 
+# vivid's controls of up to four characters, and of four bytes.
+STRING=0x98f905 ONE_ELEMENT=0x98f908
+
 teardown() {
 	local switch
 
 	for switch in $FTRACE_SWITCH $KPROBES_SWITCH $CPU_SWITCH; do
 		[[ $(<"$switch") == 1 ]] || echo 1 >"$switch"
 	done
+	[[ -e /sys/module/vivid ]] || modprobe vivid
+	[[ -e /sys/module/evtest || ! $V4L2EV_TEST_DRIVER ]] || insmod "$V4L2EV_TEST_DRIVER"
 	device_teardown
 }
 
@@ -34,7 +39,7 @@ assert_one_warning() {
 	v4l2ev trace "$VIVID" -- sh -c "
 		v4l2-ctl -d $VIVID -v width=640,height=360,pixelformat=RGB3
 		v4l2-ctl -d $VIVID -c hue=4,integer_64_bits=9
-		'$TOOLS/steps' $VIVID area=256 area=3
+		'$TOOLS/steps' $VIVID area=256 area=3 surplus=$STRING surplus=$ONE_ELEMENT
 		'$ACTOR' $VIVID many $CONTRAST 6
 		v4l2-ctl -d $VIVID -i 3
 		v4l2-ctl -d $VIVID --set-dv-bt-timings cvt,width=1024,height=768,fps=60
@@ -42,6 +47,7 @@ assert_one_warning() {
 	assert_contains "$(<out)" 'S_FMT capture 640x360 RGB3' \
 		'S_EXT_CTRLS hue=4 integer_64_bits=9' \
 		'S_EXT_CTRLS area=256x256' 'S_EXT_CTRLS area=3x3' \
+		'S_EXT_CTRLS string="aaaab": ERANGE' 'S_EXT_CTRLS u32_1_element_array=[1633771873]' \
 		"S_EXT_CTRLS$(printf ' contrast=%d' {0..5})" 'S_DV_TIMINGS 1024x768'
 	assert_lacks "$(cat out err)" 'cut short' warning
 }
@@ -61,6 +67,10 @@ assert_one_warning() {
 	assert_one_warning v4l2_event_queue
 	assert_contains "$(<out)" S_INPUT lost
 	assert_lacks "$(<out)" source_change private
+
+	misplaced vb2_buffer_done "$BRIDGE" -- "$STEPS" "$BRIDGE" buffers=2 on take=3 >out 2>err
+	assert_one_warning vb2_buffer_done
+	assert_contains "$(<out)" 'stream capture stopped: 3 frames'
 }
 
 @test "trace: refuses to start with a wrong probe that it cannot do without" {
@@ -82,7 +92,11 @@ assert_one_warning() {
 	assert_contains "$stderr" $KPROBES_SWITCH
 	echo 1 >$KPROBES_SWITCH
 
-	echo 0 >$FTRACE_SWITCH
+	# The newest kernels no longer have this way to be wrong.
+	if ! echo 0 2>refusal >$FTRACE_SWITCH; then
+		assert_contains "$(<refusal)" 'not supported'
+		return
+	fi
 	run -2 --separate-stderr v4l2ev trace "$BRIDGE" -- true
 	assert_contains "$stderr" ftrace_enabled=0
 }
@@ -111,6 +125,8 @@ list_users() {
 @test "trace: lets the V4L2 core be unloaded, and probes the next one" {
 	local -a modules
 
+	# A real camera would lose its driver.
+	assert_equal "$(realpath /sys/class/video4linux/* | grep -Ev '/(vivid|evtest)\.0/')" ''
 	find_vivid
 	start_trace --reconnect "$VIVID"
 	unplug vivid
@@ -118,7 +134,7 @@ list_users() {
 	mapfile -t modules < <(list_users videodev | awk '!seen[$0]++')
 	rmmod "${modules[@]}"
 	[[ ! -e /sys/module/videodev ]]
-	modprobe -a vivid evtest
+	modprobe vivid
 	find_vivid
 	wait_for file_has out back
 

@@ -91,6 +91,7 @@ static int step(const char *name, int number)
 	struct v4l2_area area = { number, number };
 	struct v4l2_encoder_cmd stop = { V4L2_ENC_CMD_STOP };
 	struct v4l2_event event;
+	char surplus[] = "aaaabbbbccccddd";
 
 #define STEP(word, action)       \
 	if (!strcmp(name, word)) \
@@ -108,6 +109,7 @@ static int step(const char *name, int number)
 	STEP("drain", ioctl(fd, VIDIOC_ENCODER_CMD, &stop));
 	STEP("colorspace", choose_colorspace(number));
 	STEP("zero", set_extended(number, NULL, 0));
+	STEP("surplus", set_extended(number, surplus, sizeof(surplus)));
 	STEP("area", set_extended(VIVID_CID_AREA, &area, sizeof(area)));
 	STEP("sleep", usleep(number * 1000));
 	/* For a test to wait for, and to let the steps go on. */
