@@ -2,7 +2,8 @@
 #
 # make bench       compare with other readers: see test/README.md. ROWS='NAME...'
 #                  picks rows, RUNS=N the number of runs, and GUEST=0 uses this
-#                  machine's vivid and no guest
+#                  machine's vivid and no guest. V4L2EV_BASELINE names an older
+#                  v4l2ev to compare with, and V4L2EV_TRACER a v4l2-tracer
 
 .PHONY: bench
 

@@ -204,20 +204,26 @@ report_idle() {
 	target 'resident KiB' "$(figure resident)" '<' 4096
 }
 
-measure_start() {
+# note_start NAME COMMAND...: the microseconds to its ready line.
+note_start() {
 	local start line
 
 	[[ -p pipe ]] || mkfifo pipe
 	start=${EPOCHREALTIME/./}
-	"$v4l2ev" watch "$VIVID" >/dev/null 2>pipe &
+	"${@:2}" >/dev/null 2>pipe &
 	reader=$!
 	{
 		read -r line
-		note 'v4l2ev watch, to its ready line' $((${EPOCHREALTIME/./} - start))
-		[[ $line == 'v4l2ev: watching'* ]] || die "watch said: $line"
+		note "$1" $((${EPOCHREALTIME/./} - start))
+		[[ $line == 'v4l2ev: watching'* ]] || die "$3 said: $line"
 		stop_reader
 	} <pipe
+}
 
+measure_start() {
+	local start
+
+	note_start 'v4l2ev watch, to its ready line' "$v4l2ev" watch "$VIVID"
 	start=${EPOCHREALTIME/./}
 	v4l2-ctl -d "$VIVID" -l >/dev/null
 	note 'v4l2-ctl -l' $((${EPOCHREALTIME/./} - start))

@@ -1,19 +1,22 @@
 // SPDX-License-Identifier: MIT
 /*
- * flood DEVICE CONTROL COUNT [PER_SECOND]
+ * flood [-x] DEVICE CONTROL COUNT [PER_SECOND]
  *
  * Changes an integer control COUNT times, back to back or at a steady rate,
  * and prints the seconds that took. Each write raises the value by one step,
  * wrapping at the maximum, so each one is a change. CONTROL is an id or a
- * one-word name. Does not use the library under test.
+ * one-word name. With -x the call is VIDIOC_S_EXT_CTRLS, and not VIDIOC_S_CTRL.
+ * Does not use the library under test.
  */
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/videodev2.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 #include <sys/ioctl.h>
 #include <time.h>
@@ -64,15 +67,27 @@ static struct v4l2_queryctrl find_control(int fd, const char *name)
 	errx(2, "there is no control '%s'", name);
 }
 
+static int write_control(int fd, struct v4l2_control control, bool extended)
+{
+	struct v4l2_ext_control one = { control.id, .value = control.value };
+	struct v4l2_ext_controls list = { .count = 1, .controls = &one };
+
+	return extended ? ioctl(fd, VIDIOC_S_EXT_CTRLS, &list) :
+			  ioctl(fd, VIDIOC_S_CTRL, &control);
+}
+
 int main(int argc, char **argv)
 {
+	const bool extended = argc > 1 && !strcmp(argv[1], "-x");
 	struct v4l2_queryctrl query;
 	struct v4l2_control control;
 	uint64_t count, rate, start;
 	int fd;
 
+	argc -= extended;
+	argv += extended;
 	if (argc < 4 || argc > 5)
-		errx(2, "usage: flood DEVICE CONTROL COUNT [PER_SECOND]");
+		errx(2, "usage: flood [-x] DEVICE CONTROL COUNT [PER_SECOND]");
 	count = parse_count(argv[3]);
 	rate = argc == 5 ? parse_count(argv[4]) : 0;
 
@@ -92,7 +107,7 @@ int main(int argc, char **argv)
 			control.value = query.minimum;
 		else
 			control.value += query.step;
-		if (ioctl(fd, VIDIOC_S_CTRL, &control) < 0)
+		if (write_control(fd, control, extended) < 0)
 			err(2, "cannot write %s", argv[2]);
 	}
 	printf("%.6f\n", (double)(now() - start) / NS_PER_SECOND);
