@@ -216,19 +216,20 @@ static uint32_t query_again(struct writer *writer, struct other_ctrl *other)
 static void expect_announced(struct writer *writer, struct other_ctrl *others,
 			     struct other_ctrl *other, uint32_t changes)
 {
+	const char *name = other->control->name;
+	struct test *test = writer->test;
 	struct v4l2_event event;
+	uint32_t missing;
 
-	for (int n = 0; changes & ~other->announced; n++) {
-		if (n == MAX_DRAIN || !handle_await(writer->test, writer->fd,
-						    PATIENCE_NAPS, &event))
-			fail(writer->test, "an event on the handle that wrote",
+	for (int n = 0; (missing = changes & ~other->announced); n++) {
+		if (n == MAX_DRAIN ||
+		    !handle_await(test, writer->fd, PATIENCE_NAPS, &event))
+			fail(test, "an event on the handle that wrote",
 			     "none when writing %s changed the %s of %s",
 			     writer->control->name,
-			     changes & ~other->announced &
-					     V4L2_EVENT_CTRL_CH_FLAGS ?
-				     "flags" :
-				     "range",
-			     other->control->name);
+			     missing & V4L2_EVENT_CTRL_CH_FLAGS ? "flags" :
+								  "range",
+			     name);
 		for (struct other_ctrl *each = others; each->control; each++)
 			if (each->control->id == event.id)
 				each->announced |= event.u.ctrl.changes;

@@ -34,8 +34,8 @@ load ../stress
 }
 
 @test "stress --trigger: a loss inside one run of the command needs its own event" {
-	local file=/sys/kernel/debug/evtest/bridge
-	local pulse="echo signal no_signal >$file; sleep $(repetitions 3 1); echo signal 1080p60 >$file"
+	local file=/sys/kernel/debug/evtest/bridge pulse
+	pulse="echo signal no_signal >$file; sleep $(repetitions 3 1); echo signal 1080p60 >$file"
 	evtest_param fault=silent-loss
 	stress 1 --check source-change --trigger "$pulse" "$BRIDGE"
 	assert_contains "$output" 'while the signal changed and came back to 1920x1080p60' \
