@@ -89,7 +89,8 @@ prepare_fault() {
 	*:other-events)
 		options=(-e motion_det --trigger 'echo raise motion_det >/sys/kernel/debug/evtest/bridge')
 		;;
-	*:unplug) options=(--unplug "$UNPLUG_EVTEST") ;;
+	# On the bridge, videobuf2 wakes the sleepers as it frees the queue.
+	*:unplug) nodes=("$SENSOR") options=(--unplug "$UNPLUG_EVTEST") ;;
 	*:batch | *:volatile | *:subscribe-types) nodes+=("$SENSOR") ;;
 	*subdev:*) nodes=("$SENSOR") options=(-e 'ctrl=contrast,ctrl=string') ;;
 	*:stream-* | *sync) options=(--stream -e 'ctrl=contrast,ctrl=sw*,vsync,frame_sync') ;;
