@@ -240,6 +240,10 @@ static void note_lasting(struct observer *observer)
 		       observer->lasting.state == V4L2EV_SIGNAL_NO_SIGNAL;
 
 	if (!locking && !same_signal(&observer->signal, &observer->lasting)) {
+		/* Of two timings, at most one can be the setting. */
+		observer->other_timings |= observer->setting.has_timings &&
+					   observer->lasting.width &&
+					   observer->signal.width;
 		observer->lasting = observer->signal;
 		observer->lasting_changes++;
 	}
