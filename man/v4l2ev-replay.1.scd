@@ -199,8 +199,8 @@ of more than 8,192 subscriptions between two drains are refused.
 # REPRODUCING
 
 The whole file is checked before the first write. Then *replay* saves the
-device's settings, selects the recorded input, and sets the starting values and,
-for a trace, the starting formats. It writes on one handle, at the recorded
+device's settings, selects the recorded input, and sets a trace's starting
+formats and the starting values. It writes on one handle, at the recorded
 times, and watches on another; on a mem2mem node, whose controls belong to a
 handle, these are the same. After each write it waits for a motor to arrive,
 reads all events and asks about the signal, so neither the speed nor a slow
@@ -304,6 +304,10 @@ What the V4L2 core adds by itself is no difference: the flag
 *has_which_min_max*, and how many buffers it grants beyond those asked for. What
 the driver does differently is one. A control that only the recording or only the
 device has is named and not compared; it is an error only if the file writes it.
+
+From Linux 6.18 on, uvcvideo does not report a motor's arrival once its writer
+has closed the node. An older trace of such a program differs there, unless *-x*
+leaves that control out.
 
 ## What cannot be replayed
 

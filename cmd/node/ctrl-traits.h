@@ -14,6 +14,10 @@
 /* How long a motor may take. */
 #define MOVE_TIME (10 * NSEC_PER_SEC)
 
+/* One setting can unlock, clamp or reset another, so all get this many tries.
+ */
+#define SETTING_PASSES 4
+
 /* Whether a control with these flags keeps the value that is written to it. */
 bool ctrl_keeps_value(uint32_t flags);
 

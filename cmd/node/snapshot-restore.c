@@ -9,9 +9,6 @@
 #include "node/snapshot-look.h"
 #include "node/snapshot.h"
 
-/* One write can unlock, clamp or reset another, in any order of ids. */
-#define MAX_PASSES 4
-
 static bool is_displaced(const struct snapshot_item *item,
 			 const struct snapshot_setting *setting)
 {
@@ -159,7 +156,7 @@ static int restore_layer(struct snapshot *snapshot)
 		    V4L2_CTRL_FLAG_INACTIVE)
 			result = restore_slave(snapshot, &snapshot->items[i]);
 
-	for (int pass = 0; result >= 0 && pass < MAX_PASSES; pass++) {
+	for (int pass = 0; result >= 0 && pass < SETTING_PASSES; pass++) {
 		result = restore_pass(snapshot, refusals);
 		if (!result)
 			break;

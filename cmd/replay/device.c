@@ -11,9 +11,6 @@
 #include "node/listen.h"
 #include "node/target.h"
 
-/* One write can unlock, clamp or reset another, in any order of ids. */
-#define MAX_PASSES 4
-
 int replay_dev_open(struct replay_dev *dev)
 {
 	return target_open(dev->location, 0, &dev->writer, &dev->node);
@@ -209,14 +206,15 @@ static int make_start(const struct start *start)
 		    steps[i].type->flags & CALL_SETS_INPUT)
 			result = select_input(start->dev,
 					      steps[i].argument.number);
-	for (int pass = 0; !result && written && pass < MAX_PASSES; pass++) {
-		written = set_controls(start);
+	for (int pass = 0; !result && written && pass < SETTING_PASSES;
+	     pass++) {
+		for (size_t i = 0; !result && i < start->count; i++)
+			if (is_due(start, &steps[i]) && steps[i].record)
+				result = set_format(start->dev, &steps[i],
+						    &start->refusals[i]);
+		written = result ? result : set_controls(start);
 		result = written < 0 ? written : 0;
 	}
-	for (size_t i = 0; !result && i < start->count; i++)
-		if (is_due(start, &steps[i]) && steps[i].record)
-			result = set_format(start->dev, &steps[i],
-					    &start->refusals[i]);
 
 	for (size_t i = 0; !result && i < start->count; i++)
 		if (is_due(start, &steps[i]) && (written || steps[i].record) &&

@@ -354,7 +354,7 @@ static int make_write(struct exec *exec, const struct step *step)
 			return result;
 		items[count] = step->items[i];
 		lines[count] = exec->plan->events[step->first_event + i].line;
-		count += result;
+		count += result > 0;
 	}
 	if (!count)
 		return 0;

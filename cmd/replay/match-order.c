@@ -9,6 +9,7 @@
  */
 #include "replay/match-order.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/queue.h>
@@ -70,6 +71,7 @@ struct order_match {
 static void list_drop(struct entry_list *list, struct entry *entry)
 {
 	TAILQ_REMOVE(&list->head, entry, link);
+	assert(TAILQ_FIRST(&list->head) != entry);
 	list->count--;
 	v4l2ev_record_free(entry->event);
 	free(entry);

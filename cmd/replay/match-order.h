@@ -11,7 +11,7 @@
 
 struct order_match;
 
-int match_order_new(const struct plan *plan, struct order_match **match);
+int match_order_new(const struct plan *plan, struct order_match **created);
 void match_order_free(struct order_match *match);
 
 /*

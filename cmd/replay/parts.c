@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "node/ctrl-traits.h"
 #include "common/kernel.h"
+#include "node/ctrl-traits.h"
 #include "text/field.h"
 
 #define CONTROL_PARTS (PART_BIT(PART_PAYLOAD) - 1)

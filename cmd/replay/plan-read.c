@@ -381,7 +381,7 @@ static int add_start_format(struct builder *builder,
 	return plan_insert_step(builder->plan, builder->start_count++, &step);
 }
 
-/* The input comes first and the formats last, as each can reset the next. */
+/* The input, the formats and the controls, as each can reset the next. */
 static int add_start(struct builder *builder, const struct node_state *state)
 {
 	const struct v4l2ev_node *recorded = state->node->recorded;
@@ -395,12 +395,12 @@ static int add_start(struct builder *builder, const struct node_state *state)
 	if (info->input >= 0 && info_of(state->node)->input >= 0)
 		err = plan_insert_step(builder->plan, builder->start_count++,
 				       &input);
+	for (size_t i = 0; !err && i < info->format_count; i++)
+		err = add_start_format(builder, state, info->formats[i]);
 	for (size_t i = 0;
 	     !err && (control = v4l2ev_node_get_control(recorded, i)); i++)
 		err = add_start_value(builder, state, control->id,
 				      control->flags, &control->value);
-	for (size_t i = 0; !err && i < info->format_count; i++)
-		err = add_start_format(builder, state, info->formats[i]);
 	return err;
 }
 

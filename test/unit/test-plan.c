@@ -117,13 +117,13 @@ static void test_writes_are_inferred_from_events(void)
 	CHECK_INT(plan.steps[3].time, 3 * NSEC_PER_SEC);
 }
 
-static void test_the_start_is_input_then_values_then_format(void)
+static void test_the_start_is_input_then_format_then_values(void)
 {
 	CHECK_STR(steps_of(HEADER NODE(CONTROLS, FORMATS)
 		JSON({"kind":"call","call":"S_INPUT","index":1})),
-		START "start S_FMT; S_INPUT");
+		"start S_INPUT; start S_FMT; start 1; start old; S_INPUT");
 	CHECK_INT(plan.steps[0].argument.number, 2);
-	CHECK_INT(plan.steps[3].argument.format.fmt.pix.width, 320);
+	CHECK_INT(plan.steps[1].argument.format.fmt.pix.width, 320);
 }
 
 static void test_a_polled_value_is_neither_written_nor_expected(void)
@@ -248,7 +248,7 @@ static void test_a_missed_probe_loses_no_call(void)
 int main(void)
 {
 	RUN(test_writes_are_inferred_from_events);
-	RUN(test_the_start_is_input_then_values_then_format);
+	RUN(test_the_start_is_input_then_format_then_values);
 	RUN(test_a_polled_value_is_neither_written_nor_expected);
 	RUN(test_calls_keep_their_handles_results_and_events);
 	RUN(test_a_call_that_is_passed_over_leaves_inference_on);
