@@ -58,7 +58,7 @@ end_steps() {
 
 # plain FILE: less times, nodes, entities and process numbers.
 plain() {
-	sed -E 's/^[0-9]+\.[0-9]{9} [^ ]+ //; s/\[[0-9]+\]( |:|,|$)/\1/g; s/ \[[a-z-]+\]$//
+	sed -E 's/^[0-9]+\.[0-9]{9} [^ ]+ //; s/\[[0-9]+\]( |:|,|$)/\1/g; s/ \[[a-z][a-z0-9-]+\]$//
 		s/(after|median|max) [0-9.]+[mun]?s/\1 T/g' "$1"
 }
 

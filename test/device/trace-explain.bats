@@ -23,6 +23,7 @@ is_blocked() {
 	local owner
 
 	replug vivid
+	"$ACTOR" "$VIVID" format 320 180
 	start_steps "$VIVID" buffers=2 say=1 await
 	owner=$STEPS_PID
 	start_trace -o recording "$VIVID"
@@ -43,7 +44,7 @@ is_blocked() {
 		'steps REQBUFS capture mmap count 2: EINVAL' \
 		'steps QBUF capture mmap 7: EINVAL: the buffers are 0 to 1' \
 		'steps DQBUF capture mmap: EINVAL: the stream has not been started' \
-		'steps S_FMT capture 640x360 YUYV: EBUSY: this handle still has buffers' \
+		'steps S_FMT capture 320x180 YUYV: EBUSY: this handle still has buffers' \
 		'steps REQBUFS capture_mplane mmap count 1: EINVAL: the node has no multi-planar queue' \
 		'actor S_CTRL menu=0: ERANGE: menu takes 1 (Menu Item 1), 3 (Menu Item 3), 4 (Menu Item 4)' \
 		'actor S_CTRL read_only_integer_32_bits=1: EACCES: read_only_integer_32_bits is read-only' \
