@@ -151,8 +151,7 @@ the driver 4, or 8 for the first frame. A codec stalls only while it has input.
 A stream from before the trace is known by its next frame, or at once if its
 program waits in DQBUF, a finished buffer lies there, or the node has no
 *read*(2). Otherwise the summary says that the program had buffers and got no
-frame. To learn who owns the buffers or the priority, *trace* makes queries and
-invalid calls, which change nothing, on each handle that is open at the start.
+frame.
 
 # SUMMARY
 
@@ -220,8 +219,9 @@ another probe. A *lost* line counts hits, and so not events.
 
 It opens each node as *watch* does and subscribes to its controls, since a control
 raises no event unless some handle subscribes. It subscribes to nothing else. To
-learn which handle is whose, it makes one query, VIDIOC_ENUM_FRAMEINTERVALS, on
-each that is open at the start. Its own calls are not shown.
+learn which handle is whose, and who has the buffers or the priority, it makes
+queries and invalid calls, which change nothing, on each handle that is open at
+the start. Its own calls are not shown.
 
 It mounts tracefs if need be, and leaves it mounted. Its instance and its probes
 there are named *v4l2ev\_* and eight hexadecimal digits. It removes them at the
