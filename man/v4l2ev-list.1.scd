@@ -41,7 +41,8 @@ processes cannot be seen, *list* says so on standard error.
 *list* changes nothing. It opens video nodes and sub-devices for a moment, and
 no others. It never opens a flash, which *watch --all* skips too. A node that
 cannot be opened, or whose driver is silent for 2 seconds, is listed with the
-reason, and with what is known without opening it.
+reason, and with what is known without opening it. While a driver hangs with a
+media graph locked, *list* names that graph and lists video nodes only.
 
 # OPTIONS
 
@@ -82,7 +83,7 @@ reason, and with what is known without opening it.
 # EXIT STATUS
 
 0 if nodes were listed, even if some could not be opened; 1 if the machine has
-none; 2 if a _DEVICE_ does not exist, or after another error.
+none; 2 if a _DEVICE_ cannot be found, or after another error.
 
 # EXAMPLES
 

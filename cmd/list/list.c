@@ -12,15 +12,13 @@
 #include "base/report.h"
 #include "cmd.h"
 #include "common/chars.h"
+#include "device/sysfs.h"
 #include "list/query.h"
 #include "node/holders.h"
 #include "node/options.h"
 #include "node/target.h"
 #include "text/field.h"
 #include "text/value-text.h"
-
-#define NODES_DIRECTORY "/sys/class/video4linux"
-#define MEDIA_DIRECTORY "/sys/bus/media/devices"
 
 struct options {
 	struct targets targets;
@@ -41,9 +39,11 @@ struct row {
 };
 
 struct table {
+	struct v4l2ev_location *nodes;
 	struct row *rows;
 	struct query *queries;
 	size_t count;
+	bool graph_hangs;
 	bool holders_complete;
 	bool out_of_memory;
 };
@@ -85,7 +85,8 @@ static void take_graph(struct table *table, const char *path)
 		if (!row || row->entity)
 			continue;
 		free(row->parent);
-		row->parent = resolve(MEDIA_DIRECTORY, basename(path), "..");
+		row->parent =
+			resolve(SYSFS_MEDIA_DEVICES, basename(path), "..");
 		row->entity = node->entity ? strdup(node->entity) : NULL;
 	}
 	v4l2ev_location_free(nodes);
@@ -109,6 +110,42 @@ static void take_paths(struct table *table, const char *pattern,
 	for (size_t i = 0; i < found.gl_pathc; i++)
 		take(table, found.gl_pathv[i]);
 	globfree(&found);
+}
+
+static void check_graph(struct table *table, const char *path)
+{
+	if (table->graph_hangs || !query_graph_hangs(path))
+		return;
+	report("%s: its driver does not answer, so only video nodes are listed",
+	       path);
+	table->graph_hangs = true;
+}
+
+static void take_node(struct table *table, const char *path)
+{
+	target_add(basename(path), &table->nodes);
+}
+
+/* Locating a sub-device reads every graph, to learn whether it is a flash. */
+static bool needs_graph(const char *spelling)
+{
+	char path[PATH_MAX];
+	const char *name = basename(realpath(spelling, path) ?: spelling);
+
+	return strstr(name, "subdev") || text_skip_word(name, "media");
+}
+
+static int find_nodes(struct table *table, const char *spelling)
+{
+	if (!table->graph_hangs || (spelling && !needs_graph(spelling)))
+		return target_add(spelling, &table->nodes);
+	if (spelling)
+		return -ETIME;
+
+	/* In two steps, so that video2 comes before video10. */
+	take_paths(table, SYSFS_V4L2_NODES "/video?", take_node);
+	take_paths(table, SYSFS_V4L2_NODES "/video??*", take_node);
+	return 0;
 }
 
 static void take_holder(void *context, const struct holder *holder)
@@ -175,15 +212,15 @@ static void add_row(struct table *table, const struct v4l2ev_location *location)
 		.location = location,
 		.query = query,
 		.number = get_number(location->path),
-		.parent = resolve(NODES_DIRECTORY, location->name, "../.."),
-		.bound_driver = resolve(NODES_DIRECTORY, location->name,
+		.parent = resolve(SYSFS_V4L2_NODES, location->name, "../.."),
+		.bound_driver = resolve(SYSFS_V4L2_NODES, location->name,
 					"device/driver"),
 	};
 }
 
-static int fill_table(struct table *table, const struct v4l2ev_location *list)
+static int fill_table(struct table *table)
 {
-	const struct v4l2ev_location *node;
+	const struct v4l2ev_location *list = table->nodes, *node;
 	size_t count = 0;
 
 	for (node = list; node; node = node->next)
@@ -199,7 +236,8 @@ static int fill_table(struct table *table, const struct v4l2ev_location *list)
 	for (node = list; node; node = node->next)
 		if (!comes_first(node))
 			add_row(table, node);
-	take_paths(table, MEDIA_DIRECTORY "/*", take_graph);
+	if (!table->graph_hangs)
+		take_paths(table, SYSFS_MEDIA_DEVICES "/*", take_graph);
 	take_paths(table, "/dev/v4l/by-id/*", take_stable_path);
 	take_paths(table, "/dev/v4l/by-path/*", take_stable_path);
 	group_rows(table);
@@ -221,6 +259,7 @@ static void clear_table(struct table *table)
 	}
 	free(table->rows);
 	free(table->queries);
+	v4l2ev_location_free(table->nodes);
 }
 
 static const char *if_filled(const uint8_t *text)
@@ -414,27 +453,26 @@ static const struct argp argp = {
 enum status cmd_list(int argc, char **argv)
 {
 	struct options options = { .targets.all_by_default = true };
-	struct v4l2ev_location *list = NULL;
 	enum status status = STATUS_YES;
 	struct table table = { 0 };
 
 	if (options_parse(&argp, argc, argv, 0, NULL, &options))
 		return STATUS_TROUBLE;
 
+	take_paths(&table, "/dev/media[0-9]*", check_graph);
 	for (size_t i = 0; i < options.targets.count; i++) {
 		const char *spelling = options.targets.spellings[i];
-		const int err = target_add(spelling, &list);
+		const int err = find_nodes(&table, spelling);
 
 		if (err)
 			status = err == -ENOENT && !spelling ? STATUS_NO :
 							       STATUS_TROUBLE;
 	}
-	if (list &&
-	    (fill_table(&table, list) || print_table(&table, options.json)))
+	if (table.nodes &&
+	    (fill_table(&table) || print_table(&table, options.json)))
 		status = STATUS_TROUBLE;
 
 	clear_table(&table);
-	v4l2ev_location_free(list);
 	free(options.targets.spellings);
 	return status;
 }

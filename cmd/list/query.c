@@ -5,6 +5,8 @@
  */
 #include "list/query.h"
 
+#include <fcntl.h>
+#include <linux/media.h>
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
@@ -56,19 +58,36 @@ static int ask(struct v4l2ev_device *device, struct query *query)
 					&query->signal);
 }
 
+static int ask_node(struct query *query)
+{
+	struct v4l2ev_device *device = NULL;
+	int err = listen_open(query->location, V4L2EV_OPEN_DIRECT, &device);
+
+	if (!err)
+		err = ask(device, query);
+	v4l2ev_device_close(device);
+	return err;
+}
+
+/* This waits for the graph's lock, which a hung driver may be holding. */
+static int ask_graph(const char *path)
+{
+	struct media_v2_topology counts = { 0 };
+	const int fd = open(path, O_RDONLY | O_NONBLOCK);
+
+	return fd < 0 || ioctl(fd, MEDIA_IOC_G_TOPOLOGY, &counts) ? -errno : 0;
+}
+
 static _Noreturn void run_child(struct answer answer, int fd)
 {
 	struct query *query = &answer.query;
-	struct v4l2ev_device *device = NULL;
 
 	/* Whoever reads our output must not wait for a child that hangs. */
 	close(STDOUT_FILENO);
 	close(STDERR_FILENO);
 
-	query->err = listen_open(query->location, V4L2EV_OPEN_DIRECT, &device);
-	if (!query->err)
-		query->err = ask(device, query);
-	v4l2ev_device_close(device);
+	query->err = query->is_graph ? ask_graph(query->location->path) :
+				       ask_node(query);
 	_exit(write(fd, &answer, sizeof(answer)) < 0);
 }
 
@@ -104,4 +123,12 @@ int query_nodes(struct query *queries, size_t count)
 		if (queries[i].pid > 0)
 			kill(queries[i].pid, SIGKILL);
 	return 0;
+}
+
+bool query_graph_hangs(const char *path)
+{
+	const struct v4l2ev_location location = { .path = path };
+	struct query query = { .location = &location, .is_graph = true };
+
+	return !query_nodes(&query, 1) && query.err == -ETIME;
 }

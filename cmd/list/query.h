@@ -11,6 +11,7 @@
 /* Members that the driver did not fill are 0. */
 struct query {
 	const struct v4l2ev_location *location; /* NULL to ask nothing */
+	bool is_graph; /* a media device: only @err is filled */
 	pid_t pid; /* of the process that is still asking */
 	int err; /* -ETIME if the driver did not answer */
 	struct v4l2_capability capability;
@@ -22,5 +23,8 @@ struct query {
 
 /* Returns 0, or a negative errno that has been reported. */
 int query_nodes(struct query *queries, size_t count);
+
+/* Whether reading the media device at @path would hang. */
+bool query_graph_hangs(const char *path);
 
 #endif

@@ -69,11 +69,18 @@ assert_row() {
 
 @test "list: ends, and lists the rest, while a driver hangs" {
 	find_vivid
-	evtest_param fault=hang-all
+	evtest_param fault=hang-graph
 
 	run -0 v4l2ev list "$BRIDGE" "$VIVID"
 	assert_row "$BRIDGE" 'evtest evtest-bridge its driver does not answer'
 	assert_match "${lines[1]}" "^${VIVID##*/} +vivid +[A-Z]"
+
+	# The ioctl that it left behind has locked the graph.
+	run -0 --separate-stderr v4l2ev list
+	assert_contains "$stderr" "$MEDIA: its driver does not answer"
+	assert_match "$output" 'evtest-bridge +its driver does not answer; in use by v4l2ev'
+	assert_match "$output" "${VIVID##*/} +vivid +[A-Z]"
+	run -2 v4l2ev list "$SENSOR" "$VIVID_MEDIA"
 	evtest_param fault=none
 	wait_for is_closed bridge
 }

@@ -46,6 +46,7 @@ static const char *const fault_names[] = {
 	[NO_PENDING] = "no-pending",
 	[HANG_UNSUBSCRIBE] = "hang-unsubscribe",
 	[HANG_ALL] = "hang-all",
+	[HANG_GRAPH] = "hang-graph",
 	[CHURN_WARNING] = "churn-warning",
 	[BAD_FIELD] = "bad-field",
 	[STUCK_FRAME] = "stuck-frame",
@@ -395,6 +396,12 @@ long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
 	while (evtest_has(HANG_ALL) ||
 	       (evtest_has(HANG_UNSUBSCRIBE) && unsubscribes))
 		msleep(50);
+	if (fault == HANG_GRAPH) {
+		mutex_lock(&node->dev->media.graph_mutex);
+		while (evtest_has(HANG_GRAPH))
+			msleep(50);
+		mutex_unlock(&node->dev->media.graph_mutex);
+	}
 
 	if ((is_muted(node) && (subscribes || unsubscribes)) ||
 	    (is_unflagged(node) && dequeues))
