@@ -108,8 +108,10 @@ The camera is idle.
 	subscription changes that. What the camera does meanwhile is lost: a
 	shutter that closes, or the end of a move that *v4l2-ctl* began. Writes to
 	other controls still raise their events. *watch* and *subscribe* say so on
-	such a driver, which they know by its version. Use *watch --poll*, also
-	where an older kernel has been given this driver.
+	such a driver; use *watch --poll*. They know it by its version, or because
+	sysfs shows that their open handle does not keep the camera active. The
+	second way also finds this driver in an older kernel, but needs
+	CONFIG_PM_ADVANCED_DEBUG and a camera that is idle at the start.
 
 The program wrote the value itself.
 	The handle that writes is not told, unless it subscribed with

@@ -10,6 +10,8 @@
 #include <linux/videodev2.h>
 
 #include "base/report.h"
+#include "base/setting.h"
+#include "device/sysfs.h"
 #include "node/advice.h"
 
 const char *advice_refusal(int err, uint32_t type)
@@ -49,16 +51,34 @@ void advice_note_mem2mem(const struct v4l2ev_node *node)
  */
 #define UVCVIDEO_SLEEPS KERNEL_VERSION(6, 17, 0)
 
+/*
+ * A driver that listens keeps its USB interface active. Only a kernel with
+ * CONFIG_PM_ADVANCED_DEBUG counts those of a camera, and another program's use
+ * counts too, so this can prove sleep but not the opposite.
+ */
+static bool is_idle_while_open(const char *name)
+{
+	char path[128];
+
+	snprintf(path, sizeof(path),
+		 SYSFS_V4L2_NODES "/%s/device/../power/runtime_active_kids",
+		 name);
+	return setting_is_zero(path);
+}
+
 bool device_sleeps(const struct v4l2ev_device *device,
 		   const struct v4l2ev_node *node)
 {
+	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
 	struct v4l2_capability capability;
 
-	return !strcmp(v4l2ev_node_get_info(node)->driver, "uvcvideo") &&
-	       v4l2ev_node_get_control(node, 0) &&
-	       !ioctl(v4l2ev_device_get_fd(device), VIDIOC_QUERYCAP,
-		      &capability) &&
-	       capability.version >= UVCVIDEO_SLEEPS;
+	if (strcmp(info->driver, "uvcvideo") ||
+	    !v4l2ev_node_get_control(node, 0))
+		return false;
+	return is_idle_while_open(info->name) ||
+	       (!ioctl(v4l2ev_device_get_fd(device), VIDIOC_QUERYCAP,
+		       &capability) &&
+		capability.version >= UVCVIDEO_SLEEPS);
 }
 
 void advice_note_sleep(const struct v4l2ev_node *node)
@@ -70,15 +90,13 @@ void advice_note_sleep(const struct v4l2ev_node *node)
 /* Before 0.14, it forgets a producer only when the last handle is closed. */
 static bool loopback_is_before_0_14(void)
 {
-	FILE *file = fopen("/sys/module/v4l2loopback/version", "re");
-	char version[32] = "";
+	char version[32];
 
 	/* Before 0.13, the module states no version. */
-	if (!file)
+	setting_read("/sys/module/v4l2loopback/version", version,
+		     sizeof(version));
+	if (!*version)
 		return !access("/sys/module/v4l2loopback/initstate", F_OK);
-	if (!fgets(version, sizeof(version), file))
-		version[0] = '\0';
-	fclose(file);
 	return version[0] == '0' && strverscmp(version, "0.14") < 0;
 }
 

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/report.h"
+#include "base/setting.h"
 #include "common/util.h"
 
 #define PREFIX "v4l2ev_"
@@ -83,30 +84,11 @@ static void sweep(void)
 	free(probes);
 }
 
-/* Leaves @line empty if there is no such file. */
-static void read_setting(const char *path, char *line, int size)
-{
-	FILE *file = fopen(path, "re");
-
-	if (!file || !fgets(line, size, file))
-		line[0] = '\0';
-	if (file)
-		fclose(file);
-}
-
-static bool is_switched_off(const char *path)
-{
-	char value[2];
-
-	read_setting(path, value, sizeof(value));
-	return value[0] == '0';
-}
-
 const char *instance_find_obstacle(void)
 {
-	if (is_switched_off(KPROBES_SWITCH))
+	if (setting_is_zero(KPROBES_SWITCH))
 		return "kprobes are disabled: write 1 to " KPROBES_SWITCH;
-	if (is_switched_off(FTRACE_SWITCH))
+	if (setting_is_zero(FTRACE_SWITCH))
 		return "ftrace is disabled (ftrace_enabled=0): write 1 to " FTRACE_SWITCH;
 	return NULL;
 }
@@ -140,7 +122,7 @@ static int refuse(int error)
 	char modes[128];
 
 	/* Without securityfs, only EPERM for root shows a lockdown. */
-	read_setting(LOCKDOWN_FILE, modes, sizeof(modes));
+	setting_read(LOCKDOWN_FILE, modes, sizeof(modes));
 	if (strstr(modes, "[confidentiality]") ||
 	    (!geteuid() && error == EPERM && !*modes))
 		report("cannot trace: the kernel is in lockdown (CONFIG_SECURITY_LOCKDOWN_LSM, lockdown=confidentiality), which forbids kprobes; watch still works");
@@ -305,7 +287,7 @@ int instance_add_probe(struct instance *instance, const char *event,
 	int err;
 
 	/* An fprobe needs ftrace, even where a kprobe does not. */
-	if (type == PROBE_TYPE_FUNCTION && is_switched_off(FTRACE_SWITCH))
+	if (type == PROBE_TYPE_FUNCTION && setting_is_zero(FTRACE_SWITCH))
 		return -ENOTSUP;
 	if (asprintf(&command, "%s:%s/%s %s %s", prefixes[type], instance->name,
 		     name_event(instance, event, name), symbol, fields) < 0)
