@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "node/holders.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -66,8 +65,7 @@ bool holders_get_comm(pid_t pid, char comm[16])
 	return length > 0;
 }
 
-/* The next name in @directory that is a number, or NULL. */
-static const char *next_number(DIR *directory, int *number)
+const char *holders_next_number(DIR *directory, int *number)
 {
 	const struct dirent *each;
 	uint64_t parsed;
@@ -91,7 +89,7 @@ bool holders_find_thread(pid_t pid, bool (*found)(void *context, pid_t tid),
 
 	snprintf(path, sizeof(path), "/proc/%d/task", (int)pid);
 	threads = opendir(path);
-	while (!done && next_number(threads, &tid))
+	while (!done && holders_next_number(threads, &tid))
 		done = found(context, tid);
 	if (threads)
 		closedir(threads);
@@ -132,7 +130,8 @@ static bool search_thread(void *context, pid_t tid)
 	fds = opendir(path);
 	search->denied = !fds && errno != ENOENT && errno != ESRCH;
 	search->holder.tid = tid;
-	for (; fds && (name = next_number(fds, &search->holder.fd)); any = true)
+	for (; fds && (name = holders_next_number(fds, &search->holder.fd));
+	     any = true)
 		check_descriptor(search, fds, name);
 	if (fds)
 		closedir(fds);
@@ -162,7 +161,7 @@ bool holders_find(holder_fn *found, void *context)
 
 	if (!proc)
 		return false;
-	while (next_number(proc, &pid)) {
+	while (holders_next_number(proc, &pid)) {
 		search.holder.pid = pid;
 		if (pid != self && !search_thread(&search, pid))
 			holders_find_thread(pid, search_thread, &search);

@@ -3,6 +3,7 @@
 #ifndef CMD_NODE_HOLDERS_H
 #define CMD_NODE_HOLDERS_H
 
+#include <dirent.h>
 #include <stdbool.h>
 #include <sys/types.h>
 #include <v4l2ev.h>
@@ -30,6 +31,9 @@ const struct v4l2ev_location *holders_find_node(
 /* Call @found for each thread of @pid, until it returns true. Did it? */
 bool holders_find_thread(pid_t pid, bool (*found)(void *context, pid_t tid),
 			 void *context);
+
+/* The next name in @directory, which may be NULL, that is a number; or NULL. */
+const char *holders_next_number(DIR *directory, int *number);
 
 /* The file name of the executable, cut to @size; empty if it is unknown. */
 void holders_get_exe(pid_t tid, char *name, size_t size);

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: MIT
-#include <dirent.h>
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -8,7 +7,6 @@
 #include <unistd.h>
 
 #include "base/clock.h"
-#include "base/parse.h"
 #include "base/report.h"
 #include "base/signals.h"
 #include "base/spawn.h"
@@ -91,18 +89,6 @@ static bool has_session(const struct child *child, pid_t session)
 	return false;
 }
 
-/* The next process in /proc, or 0. */
-static pid_t next_process(DIR *proc)
-{
-	const struct dirent *entry;
-	uint64_t pid;
-
-	while (proc && (entry = readdir(proc)))
-		if (!parse_unsigned(entry->d_name, INT32_MAX, &pid))
-			return (pid_t)pid;
-	return 0;
-}
-
 /* Its stat is "PID (COMM) STATE PARENT ...". */
 static pid_t get_parent(pid_t pid)
 {
@@ -120,7 +106,7 @@ static void find_sessions(struct child *child, DIR *proc)
 	pid_t pid;
 
 	while (child->session_count < CHILD_MAX_SESSIONS &&
-	       (pid = next_process(proc))) {
+	       holders_next_number(proc, &pid)) {
 		pid_t parent;
 
 		if (getsid(pid) != pid || has_session(child, pid))
@@ -149,7 +135,7 @@ static bool send_signal(struct child *child, int number)
 	proc = opendir("/proc");
 	find_sessions(child, proc);
 	found = !kill(-leader, number) || errno != ESRCH;
-	while ((pid = next_process(proc))) {
+	while (holders_next_number(proc, &pid)) {
 		if (!has_session(child, getsid(pid)))
 			continue;
 		found = true;
