@@ -543,7 +543,7 @@ static void report_obstacle(const struct condition *condition,
 		report("%s: %s: %s has no value to wait for; use -e ctrl=%s -n 1",
 		       condition->option, device, control->name, control->name);
 	else if (obstacle == NOT_WATCHED)
-		report("%s: %s: %s is not watched; add -e ctrl=%s",
+		report("%s: %s: %s is not watched; add -e ctrl=%s, and no -x that covers it",
 		       condition->option, device, control->name, control->name);
 	else if (obstacle == NO_NUMBER)
 		report("%s: %s: %s holds no single number to compare",

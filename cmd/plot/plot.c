@@ -182,7 +182,7 @@ static void report_warnings(const struct chart *chart,
 	if (!chart->shown_count)
 		report("%s has no events%s%s", name,
 		       is_part || options->specs.count ?
-			       " that -e, --start and --end let through" :
+			       " that -e, -x, --start and --end let through" :
 			       "",
 		       text);
 	if (picture_describe_left_out(chart, text, sizeof(text)))

@@ -1335,7 +1335,7 @@ static int check_whole(const struct builder *builder)
 
 	report("%s has no event to reproduce%s", plan->path,
 	       builder->options->specs->count ?
-		       " among those that -e names" :
+		       " among those that -e and -x let through" :
 	       builder->has_frame_events ?
 		       "; vsync, frame_sync and motion_det count only if -e names them" :
 		       "");

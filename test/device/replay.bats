@@ -173,7 +173,7 @@ load replay
 	refuses 2 ':2: hue takes a whole number' --to "$BRIDGE" <(typed hue 5; typed hue '"red"')
 	refuses 2 ':2: hue cannot hold 4294967301' --to "$BRIDGE" <(typed hue 5; typed hue 4294967301)
 	refuses 2 ':2: u8_array cannot hold 300' --to "$BRIDGE" <(typed hue 5; typed u8_array '[1,2,3,300]')
-	refuses 2 'among those that -e names' --to "$BRIDGE" -e vsync rec
+	refuses 2 'among those that -e and -x let through' --to "$BRIDGE" -e vsync rec
 	refuses 2 ':2: ' --to "$BRIDGE" <(typed hue 5; echo '{]'; typed hue 6)
 	refuses 2 'no event to reproduce' --to "$BRIDGE" /dev/null
 	refuses 2 "has no device 'video99'" --to "video99=$BRIDGE" rec

@@ -84,7 +84,7 @@ controls() {
 
 	plot --start 1h in
 	assert_equal "$(lanes)$(texts -)" 'no events|'
-	assert_contains "$(<err)" 'no events that -e, --start and --end let through'
+	assert_contains "$(<err)" 'no events that -e, -x, --start and --end let through'
 }
 
 @test "plot: ticks are round, in a unit that fits" {
@@ -544,7 +544,7 @@ scramble() {
 	plot --start 101 --end 102 in
 	assert_contains "$(<err)" 'it lasts 10.0s, and --start and --end count from its beginning'
 	plot -e vsync in
-	assert_lines err 'v4l2ev: in has no events that -e, --start and --end let through'
+	assert_lines err 'v4l2ev: in has no events that -e, -x, --start and --end let through'
 }
 
 @test "plot: a recording that is cut short says so in the picture" {
