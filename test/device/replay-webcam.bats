@@ -4,6 +4,7 @@
 
 load ../helpers
 load replay
+load webcam
 
 # leaves_as_found ARG...: the replay reproduces, and the camera is unchanged.
 leaves_as_found() {
@@ -12,6 +13,14 @@ leaves_as_found() {
 	reproduces --to "$WEBCAM" "$@"
 	webcam settle
 	assert_equal "$(webcam dump)" "$before"
+}
+
+# awake COMMAND...: the driver hears the camera's reports meanwhile.
+awake() {
+	keep_webcam_awake
+	local streamer=$PID
+	"$@"
+	PID=$streamer stop
 }
 
 has_written() {
@@ -26,7 +35,7 @@ has_written() {
 	assert_equal "$(webcam_writes)" \
 		'ae_mode=1 exposure=500 ae_mode=8 ae_mode=1 exposure=300 ae_mode=8'
 
-	edit rec '/"kind":"event".*"name":"exposure_time/s/"flags":\["inactive"\],"previous_flags"/"flags":[],"previous_flags"/'
+	edit rec '/"kind":"event".*"name":"exposure_time/s/"flags":\["inactive"[^]]*\],"previous_flags"/"flags":[],"previous_flags"/'
 	refuses 1 'got ctrl exposure_time_absolute flags=inactive' --to "$WEBCAM" --speed max edited
 
 	# One call may set both, and a mode may be set to what it is.
@@ -45,7 +54,7 @@ has_written() {
 		v4l2-ctl -d $WEBCAM -c auto_exposure=1" >out
 
 	plug_webcam exposure=90
-	reproduces --to "$WEBCAM" --speed max rec --exec "test \$V4L2EV_NAME != brightness ||
+	awake reproduces --to "$WEBCAM" --speed max rec --exec "test \$V4L2EV_NAME != brightness ||
 		{ $TOOLS/webcam set wb 3000; $TOOLS/webcam drift focus 50; }"
 	assert_contains "$(<out)" 'white_balance_temperature 4000 -> 3000'
 	assert_equal "$(webcam_writes)" 'brightness=50 ae_mode=1 brightness=128 ae_mode=8'
@@ -59,7 +68,7 @@ has_written() {
 
 @test "replay --to webcam: motors are waited for, and pan and tilt go together" {
 	plug_webcam --move 20
-	record rec "$WEBCAM" zoom_absolute=300 zoom_absolute=400 pan_absolute=7200,tilt_absolute=-3600
+	awake record rec "$WEBCAM" zoom_absolute=300 zoom_absolute=400 pan_absolute=7200,tilt_absolute=-3600
 
 	# Longer than an event that is overdue is waited for.
 	plug_webcam --move 1100
@@ -98,7 +107,7 @@ has_written() {
 
 @test "replay --to webcam: a starting value lifts no privacy and moves no other motor" {
 	plug_webcam --move 20
-	record rec "$WEBCAM" pan_absolute=3600
+	awake record rec "$WEBCAM" pan_absolute=3600
 	plug_webcam --move 20 zoom=200 tilt=7200 privacy=1 focus_auto=0 contrast=1
 	leaves_as_found --speed max rec
 	assert_equal "$(webcam_writes)" \
@@ -178,15 +187,20 @@ take_random_step() {
 	write_seen "$WEBCAM" "$write"
 }
 
-history_reproduces() {
-	local step speed line
-	RANDOM=$1
-	plug_random_webcam
+record_history() {
+	local step
 	start_watch --force -o rec "$WEBCAM"
 	for ((step = 0; step < 7; step++)); do
 		if ((step == $1 % 7)); then change_mode $((RANDOM % 3)) 0; else take_random_step; fi
 	done
 	stop
+}
+
+history_reproduces() {
+	local before speed line
+	RANDOM=$1
+	plug_random_webcam
+	awake record_history "$1"
 
 	plug_random_webcam
 	pick speed max max 4
@@ -194,10 +208,10 @@ history_reproduces() {
 
 	line=$(grep -n '"changes":\["value","flags"\]' rec | tail -n 1)
 	edit rec "${line%%:*}"'s/"flags":\[[^]]*\]/"flags":["grabbed"]/'
-	step=$(webcam dump)
+	before=$(webcam dump)
 	refuses 1 flags=grabbed --to "$WEBCAM" --speed max edited
 	webcam settle
-	assert_equal "$(webcam dump)" "$step"
+	assert_equal "$(webcam dump)" "$before"
 }
 
 # V4L2EV_TEST_SEEDS='7 8' picks the histories.
