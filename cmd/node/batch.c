@@ -39,6 +39,21 @@ static bool ask_for_colours(unsigned long request, union call_argument *format)
 	return true;
 }
 
+/*
+ * Older versions of uvcvideo keep the camera for the handle that has set its
+ * format, rate or input, until that frees its buffers. This one has none.
+ */
+static void release_camera(struct v4l2ev_device *device)
+{
+	struct v4l2_requestbuffers none = { .type = V4L2_BUF_TYPE_VIDEO_CAPTURE,
+					    .memory = V4L2_MEMORY_MMAP };
+	struct v4l2_capability capability;
+
+	if (!batch_ioctl(device, VIDIOC_QUERYCAP, &capability) &&
+	    !strcmp((const char *)capability.driver, "uvcvideo"))
+		batch_ioctl(device, VIDIOC_REQBUFS, &none);
+}
+
 int batch_set(struct v4l2ev_device *device, unsigned long request,
 	      const void *argument)
 {
@@ -48,13 +63,16 @@ int batch_set(struct v4l2ev_device *device, unsigned long request,
 
 	memcpy(&copy, argument, size);
 	err = batch_ioctl(device, request, &copy);
-	if (err || !memcmp(&copy, argument, size))
+	if (err)
 		return err;
 
-	memcpy(&copy, argument, size);
-	return ask_for_colours(request, &copy) ?
-		       batch_ioctl(device, request, &copy) :
-		       0;
+	if (memcmp(&copy, argument, size) != 0) {
+		memcpy(&copy, argument, size);
+		if (ask_for_colours(request, &copy))
+			err = batch_ioctl(device, request, &copy);
+	}
+	release_camera(device);
+	return err;
 }
 
 static int query_driver(int fd, const struct batch_item *item,

@@ -321,12 +321,11 @@ int snapshot_write(struct snapshot *snapshot, struct v4l2ev_device *device,
 
 int snapshot_select(struct snapshot *snapshot, unsigned long request, int index)
 {
-	int argument = index;
 	int err = snapshot_begin(snapshot, NULL, 0);
 
 	if (err)
 		return err;
-	err = batch_ioctl(snapshot->device, request, &argument);
+	err = batch_set(snapshot->device, request, &index);
 	if (err && err != -ENODEV)
 		report("%s: cannot select %s %d: %s%s", snapshot->name,
 		       request == VIDIOC_S_INPUT ? "input" : "output", index,
