@@ -4,12 +4,14 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/lines.h"
 #include "base/progress.h"
 #include "base/report.h"
+#include "base/signals.h"
 #include "output/outfile.h"
 #include "record/session.h"
 #include "replay/replay.h"
@@ -38,6 +40,7 @@ struct shrink {
 	const struct step *failed; /* the file's last failed call, or NULL */
 	char other_warning[OOPS_LINE_SIZE]; /* the last that was mentioned */
 	int rearm_error;
+	uint64_t lateness; /* the most by which an event has followed a call */
 
 	/* The present run. */
 	struct v4l2ev_record *header;
@@ -46,6 +49,7 @@ struct shrink {
 	int64_t *handles; /* their numbers in the recording, or 0 */
 	int64_t handle_count;
 	int64_t events;
+	uint64_t called_at;
 	size_t opens; /* that were made for steps whose own is left out */
 	bool seen;
 
@@ -192,6 +196,8 @@ static int take_call(void *context, const struct step *step,
 	int err = field_set(made, FIELD_comm,
 			    field_get(step->record, FIELD_comm));
 
+	if (step->type->kind != CALL_DQEVENT)
+		shrink->called_at = clock_now();
 	check_condition(shrink, NULL, made);
 	if (step == shrink->failed)
 		shrink->seen |= call_get_errno(made) == -step->result;
@@ -218,6 +224,11 @@ static int take_event(struct shrink *shrink, struct v4l2ev_node *node,
 	struct v4l2ev_record *copy;
 	uint32_t type = 0;
 	int err;
+
+	if (shrink->called_at && !part_may_count_frames(event) &&
+	    !part_is_automatic(event))
+		shrink->lateness =
+			MAX(shrink->lateness, clock_now() - shrink->called_at);
 
 	field_type(event, &type);
 	if (v4l2ev_node_add_subscription(node, type,
@@ -354,6 +365,20 @@ static int keep_run(struct shrink *shrink)
 	return shrink->outfile.atomic ? write_best(shrink) : 0;
 }
 
+/* On a slow device, restoring has events that the next run must not see. */
+static int restore(const struct shrink *shrink)
+{
+	const uint64_t pause = shrink->plan->has_calls ?
+				       MIN(2 * shrink->lateness, NSEC_PER_SEC) :
+				       SETTLED_AFTER;
+	const int err =
+		replay_dev_restore_all(shrink->devs, shrink->plan->node_count);
+
+	return err || !shrink->events ? err :
+					signals_poll(&(struct pollfd){ -1 }, 0,
+						     clock_now() + pause);
+}
+
 /* Returns whether the symptom came. The devices are left as they were found. */
 static int run_once(struct shrink *shrink)
 {
@@ -362,9 +387,7 @@ static int run_once(struct shrink *shrink)
 	int err;
 
 	shrink->runs++;
-	if (!shrink->options->output.quiet)
-		progress_begin(0);
-	if (progress_is_due())
+	if (!shrink->options->output.quiet && isatty(STDERR_FILENO))
 		progress_show("v4l2ev: run %" PRIu64 ": %zu steps, trying %zu",
 			      shrink->runs, shrink->best_steps,
 			      count_steps(plan));
@@ -373,7 +396,7 @@ static int run_once(struct shrink *shrink)
 	rewind(shrink->records.stream);
 	memset(shrink->handles, 0, plan->handle_count * sizeof(int64_t));
 	shrink->handle_count = shrink->events = 0;
-	shrink->opens = 0;
+	shrink->called_at = shrink->opens = 0;
 	shrink->seen = false;
 	if (v4l2ev_record_make_header(shrink->header))
 		return out_of_memory();
@@ -384,7 +407,7 @@ static int run_once(struct shrink *shrink)
 	if (!err && has_symptom(shrink))
 		err = keep_run(shrink);
 	if (!err)
-		err = replay_dev_restore_all(shrink->devs, plan->node_count);
+		err = restore(shrink);
 
 	/* What undoing a run brings is no part of the next. */
 	oops_guard_has_failed(guard);
