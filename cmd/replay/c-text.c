@@ -16,6 +16,7 @@
 
 #define WRAP_COLUMN 96
 #define TAB_SIZE 8
+#define LONG_RUN 8 /* of equal elements, which are then written once */
 
 /* clang-format off */
 #define CID(name) { V4L2_CID_##name, "V4L2_CID_" #name }
@@ -231,19 +232,34 @@ void c_put_ctrl_flags(struct c_text *c, uint32_t flags)
 	c_put(c, NEW_WORD, "%#" PRIx32, flags);
 }
 
+static int64_t get_element(const struct v4l2ev_value *value, size_t index)
+{
+	return value->kind == V4L2EV_VALUE_BYTES ?
+		       value->as.bytes.data[index] :
+		       value->as.array.elements[index];
+}
+
 void c_put_array(struct c_text *c, const char *type, size_t size,
 		 const struct v4l2ev_value *value)
 {
-	const bool bytes = value->kind == V4L2EV_VALUE_BYTES;
-	size_t count = bytes ? value->as.bytes.size : value->as.array.count;
+	size_t count = value->kind == V4L2EV_VALUE_BYTES ?
+			       value->as.bytes.size :
+			       value->as.array.count;
 
 	c_put(c, NEW_WORD, "(%s[%zu]){", type, MAX(size, count));
-	while (count && !(bytes ? value->as.bytes.data[count - 1] :
-				  value->as.array.elements[count - 1]))
+	while (count && !get_element(value, count - 1))
 		count--;
 	for (size_t i = 0; i < count; i++) {
-		c_put_integer(c, bytes ? value->as.bytes.data[i] :
-					 value->as.array.elements[i]);
+		size_t last = i;
+
+		while (last + 1 < count &&
+		       get_element(value, last + 1) == get_element(value, i))
+			last++;
+		if (last - i >= LONG_RUN) {
+			c_put(c, NEW_WORD, "[%zu ... %zu] =", i, last);
+			i = last;
+		}
+		c_put_integer(c, get_element(value, i));
 		c_put(c, SAME_WORD, i + 1 < count ? "," : " }");
 	}
 	if (!count)

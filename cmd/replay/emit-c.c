@@ -387,7 +387,7 @@ static void put_setting(struct program *p, const struct step *step)
 		    (int32_t)step->argument.number);
 	} else {
 		variable = put_variable(p, step);
-		put(p, NEW_LINE, "ioctl(own[NODE%zu], VIDIOC_%s,", node,
+		put(p, NEW_LINE, "set_and_close(NODE%zu, VIDIOC_%s,", node,
 		    step->type->name);
 		put_argument(p, step, variable);
 	}
@@ -729,7 +729,7 @@ static void put_events(struct program *p, const struct step *step)
 static void put_set_up(struct program *p)
 {
 	const struct plan *plan = p->plan;
-	size_t controls = 0;
+	size_t settings = 0;
 
 	fputs("\n/* The device as the recording found it. */\n"
 	      "static void set_up(void)\n{",
@@ -739,13 +739,13 @@ static void put_set_up(struct program *p)
 	     step++) {
 		if (p->nodes[step->node])
 			put_setting(p, step);
-		controls += step->item_count;
+		settings += step->item_count || step->record;
 	}
 
 	fputs("\n}\n\nint main(int argc, char **argv)\n{", p->text.out);
 	put(p, NEW_LINE, "start(argc, argv);");
 	put(p, NEW_LINE, "set_up();");
-	if (controls > 1)
+	if (settings > 1)
 		put(p, NEW_LINE,
 		    "set_up(); /* one value may have unlocked another */");
 

@@ -86,6 +86,14 @@ static const struct v4l2ev_node_info *info_of(const struct plan_node *node)
 	return node->target ? v4l2ev_node_get_info(node->target) : &unknown;
 }
 
+/* A typed "device" record may tell only a part. */
+static bool is_known_whole(const struct builder *builder,
+			   const struct plan_node *node)
+{
+	return node->target &&
+	       (node->target != node->recorded || builder->plan->header);
+}
+
 static const struct v4l2ev_control *find_control(const struct v4l2ev_node *node,
 						 uint32_t id)
 {
@@ -237,12 +245,13 @@ static int resolve_control(const struct builder *builder,
 {
 	int err;
 
-	if (!node->target && field_get(record, FIELD_name) &&
-	    field_set_integer(record, FIELD_id, plan_control_id(NULL, record)))
+	if (!is_known_whole(builder, node) && field_get(record, FIELD_name) &&
+	    field_set_integer(record, FIELD_id,
+			      plan_control_id(node->target, record)))
 		return out_of_memory();
 	*control = field_control(record, node->target, bare);
 	if (*control == &bare->control)
-		return node->target || !(*control)->id ?
+		return is_known_whole(builder, node) || !(*control)->id ?
 			       reject_control(builder, node, record) :
 			       0;
 
@@ -808,7 +817,7 @@ static int check_subscription(const struct builder *builder,
 	if (sub->type == V4L2_EVENT_CTRL &&
 	    !field_get(step->record, FIELD_id)) {
 		sub->id = plan_control_id(node->target, step->record);
-		if (node->target && sub->id >= NAMED_ID_BASE)
+		if (is_known_whole(builder, node) && sub->id >= NAMED_ID_BASE)
 			return reject_control(builder, node, step->record);
 	}
 
@@ -821,10 +830,11 @@ static int check_subscription(const struct builder *builder,
 	return 0;
 }
 
-static const char *find_obstacle(const struct plan_node *node,
+static const char *find_obstacle(const struct builder *builder,
+				 const struct plan_node *node,
 				 const struct step *step)
 {
-	if (!node->target || step->type->kind == CALL_READ)
+	if (!is_known_whole(builder, node) || step->type->kind == CALL_READ)
 		return NULL;
 	return stream_obstacle(node->target, step->argument.number);
 }
@@ -832,7 +842,7 @@ static const char *find_obstacle(const struct plan_node *node,
 static int check_stream(const struct builder *builder,
 			const struct plan_node *node, const struct step *step)
 {
-	const char *obstacle = find_obstacle(node, step);
+	const char *obstacle = find_obstacle(builder, node, step);
 
 	if (obstacle)
 		return infile_reject(builder->infile,
@@ -1066,7 +1076,7 @@ static int add_earlier_call(struct builder *builder,
 	 */
 	if (err || call_to_argument(type, step.record, &step.argument, why) ||
 	    (type->kind == CALL_STREAMON &&
-	     find_obstacle(state->node, &step))) {
+	     find_obstacle(builder, state->node, &step))) {
 		step_clear(&step);
 		return err ? out_of_memory() : 0;
 	}

@@ -39,11 +39,12 @@ call() {
 	local rate='"numerator":1,"denominator":5'
 
 	{
+		echo '{"kind":"device","driver":"vivid","input":3}'
 		call open '"errno":"EBUSY"'
 		call read '"length":9,"errno":"EAGAIN"'
 		call S_CTRL '"controls":[{"id":9963779,"value":4294967295}]'
 		call S_EXT_CTRLS '"which":1,"controls":[{"name":"A b","value":-9223372036854775808},
-			{"id":2,"data":"00ff"},{"id":3,"value":{"width":1,"height":2}},
+			{"id":2,"data":"00ffffffffffffffffffff0100"},{"id":3,"value":{"width":1,"height":2}},
 			{"id":4,"value":{"left":-1,"top":0,"width":1,"height":2}}]'
 		call DQEVENT '"type":"ctrl","name":"hue","sequence":4294967295'
 		for name in {,UN}SUBSCRIBE_EVENT; do call "$name" '"type":134217729,"id":4294967295,"flags":3'; done
@@ -69,7 +70,7 @@ call() {
 	} >all
 	compiles all
 	assert_contains "$(<program.c)" 'VIDIOC_S_PRIORITY, 0, &(__u32){ V4L2_PRIORITY_RECORD }' \
-		'.id = V4L2_CID_HUE' 'CID_A_B find_control(NODE1, "a_b")'
+		'(__u8[13]){ 0,' '[1 ... 10] = 255,' '.id = V4L2_CID_HUE' 'CID_A_B find_control(NODE1, "a_b")'
 	while read -r name; do
 		assert_match "$(<all)" "\"$name\""
 	done < <(sed -nE 's/^\tIOCTL\((\w+),.*/\1/p' "$TOP/cmd/record/call-table.c")
