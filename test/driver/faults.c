@@ -48,6 +48,8 @@ static const char *const fault_names[] = {
 	[HANG_ALL] = "hang-all",
 	[HANG_GRAPH] = "hang-graph",
 	[CHURN_WARNING] = "churn-warning",
+	[UNREAD_WARNING] = "unread-warning",
+	[RARE_WARNING] = "rare-warning",
 	[BAD_FIELD] = "bad-field",
 	[STUCK_FRAME] = "stuck-frame",
 	[START_FLUSHES] = "start-flushes",
@@ -416,6 +418,12 @@ long evtest_fault_ioctl(struct evtest_node *node, struct file *file,
 	if (fault == RACY_SUBSCRIBE && (subscribes || unsubscribes))
 		WARN(xchg(&subscriber, fh) == fh && !atomic_xchg(&warned, 1),
 		     "evtest: deliberate warning: two threads subscribe\n");
+	if (unsubscribes && v4l2_event_pending(fh)) {
+		WARN_ON_ONCE(fault == UNREAD_WARNING);
+		WARN_ON(fault == RARE_WARNING &&
+			atomic_inc_return(&warned) % 2 == 0);
+	}
+
 	ret = node->inner_fops->unlocked_ioctl(file, cmd, arg);
 	if (subscribes || unsubscribes)
 		WRITE_ONCE(subscriber, NULL);
