@@ -129,7 +129,7 @@ load replay
 		v4l2-ctl -d $BRIDGE -c hue=1; v4l2-ctl -d $SENSOR -c hue=2" >trace.out
 	edit rec "s/\"${BRIDGE##*/}\"/\"video77\"/; s/\"${SENSOR##*/}\"/\"v4l-subdev77\"/"
 	replug evtest
-	reproduces --to "$MEDIA" --speed max --no-restore edited
+	C_NODES="$BRIDGE $SENSOR" reproduces --to "$MEDIA" --speed max --no-restore edited
 	assert_equal "$(get_ctrl "$BRIDGE" hue) $(get_ctrl "$SENSOR" hue)" '1 2'
 
 	edit rec 's/"entity":"[^"]*sensor"/"entity":"imx219"/'
