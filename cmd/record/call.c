@@ -72,21 +72,6 @@ const struct call_type *call_type_of_format(const struct v4l2ev_node *node)
 			     subdev);
 }
 
-const struct call_type *call_find(const char *name)
-{
-	for (const struct call_type *type = call_types; name && type->name;
-	     type++)
-		if (type->request && !(type->flags & CALL_WAS_BARE) &&
-		    !strcmp(type->name, name))
-			return type;
-	return NULL;
-}
-
-const struct call_type *call_find_request(uint32_t request, bool subdev)
-{
-	return call_find(call_type_for(request, subdev)->name);
-}
-
 /* The paths in @list start at the union, whose member is @offset bytes in. */
 static void append_members(struct call_members *members,
 			   const struct call_member *list, size_t offset)

@@ -85,10 +85,6 @@ const struct call_type *call_type_for(uint32_t request, bool subdev);
 /* The call that sets one of @node's formats. */
 const struct call_type *call_type_of_format(const struct v4l2ev_node *node);
 
-/* NULL for open, close and any ioctl that is recorded by its name alone. */
-const struct call_type *call_find(const char *name);
-const struct call_type *call_find_request(uint32_t request, bool subdev);
-
 /* The word for a V4L2_BUF_TYPE_* or a V4L2_MEMORY_*, or NULL. */
 const char *call_queue_name(uint32_t queue);
 const char *call_memory_name(uint32_t memory);
