@@ -24,8 +24,8 @@ load ../stress
 		faults+=("$fault")
 	done <"$TOP/test/data/faults.txt"
 
-	# The driver's source names its faults; these six are no bugs for a check to name.
-	assert_equal "$(printf '%s\n' "${faults[@]}" none hang-{all,unsubscribe} silent-switch {unread,rare}-warning | sort)" \
+	# The driver's source names its faults; these seven are no bugs for a check to name.
+	assert_equal "$(printf '%s\n' "${faults[@]}" none hang-{all,graph,unsubscribe} silent-switch {unread,rare}-warning | sort)" \
 		"$(sed -n 's/^\t\[[A-Z_]*\] = "\(.*\)",$/\1/p' "$TOP/test/driver/faults.c" | sort)"
 }
 
