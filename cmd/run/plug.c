@@ -188,6 +188,7 @@ static struct v4l2ev_location *search(const struct watched *watched,
 
 bool plug_reconnect(struct watched *watched)
 {
+	const struct run_ops *ops = watched->run->ops;
 	struct v4l2ev_location *location = search(watched, NULL);
 	struct initial_state *init_state;
 
@@ -198,7 +199,8 @@ bool plug_reconnect(struct watched *watched)
 
 	v4l2ev_location_free(watched->location);
 	watched->location = location;
-	if (watched_attach(watched, &init_state))
+	if ((ops->prepare_reconnect && !ops->prepare_reconnect(watched)) ||
+	    watched_attach(watched, &init_state))
 		return false;
 
 	/* The driver may not have finished setting up its controls. */

@@ -73,6 +73,9 @@ struct run_ops {
 	/* The nodes are found, and none is open yet. */
 	int (*prepare)(struct run *run);
 
+	/* Optional: it is back, and not yet open. False leaves it for later. */
+	bool (*prepare_reconnect)(const struct watched *watched);
+
 	/* Optional: it is about to be started. @state lasts for this call. */
 	int (*prepare_node)(struct watched *watched,
 			    const struct initial_state *state);

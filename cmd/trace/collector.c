@@ -40,6 +40,7 @@ struct collector {
 	struct run *run;
 	struct backlog *backlog;
 	struct instance *instance;
+	struct instance retired; /* the one before, until it is removed */
 	struct probes *probes;
 	struct buffers buffers;
 	struct tracker *tracker;
@@ -173,16 +174,16 @@ static bool complete(struct collector *collector, struct steps *batch)
 	size_t count;
 
 	STAILQ_FOREACH(step, batch, link)
-	asked |= inquire(collector, step);
+		asked |= inquire(collector, step);
 	if (!asked)
 		return false;
 
 	collect(collector, false);
 	later = tracker_peek(collector->tracker, &count);
 	STAILQ_FOREACH(step, batch, link)
-	if (step->kind == STEP_EVENT && step->extra &&
-	    is_overtaken(step, STAILQ_FIRST(later)))
-		step->extra_size = 0;
+		if (step->kind == STEP_EVENT && step->extra &&
+		    is_overtaken(step, STAILQ_FIRST(later)))
+			step->extra_size = 0;
 	return true;
 }
 
@@ -289,6 +290,7 @@ static void collector_free(struct collector *collector)
 		free(each);
 	}
 	buffers_clear(&collector->buffers);
+	instance_destroy(&collector->retired);
 	tracker_free(collector->tracker);
 	close(collector->wake_fd);
 	free(collector);
@@ -336,45 +338,40 @@ static void set_device(struct collector *collector, uint32_t node,
 	pthread_mutex_unlock(&collector->device_lock);
 }
 
-/* The new probes stand before the old ones go, which leaves them in @old. */
-static int renew_probes(struct collector *collector, struct instance *old)
+/* The new probes stand before the old ones go, for the nodes that stayed. */
+bool collector_renew_probes(struct collector *collector)
 {
 	struct instance instance = { 0 };
 	struct probes probes;
 	struct hit gap = { HIT_GAP };
-	const int err = setup_probes(&instance, &probes, collector->run);
+	int err = setup_probes(&instance, &probes, collector->run);
 
-	if (err > 0)
-		report("cannot probe the reloaded V4L2 core: no node can be opened");
 	if (err) {
-		*old = instance;
-		return err;
+		instance_destroy(&instance);
+	} else {
+		stop_thread(collector);
+		backlog_set_unbounded(collector->backlog, false);
+		instance_destroy(&collector->retired);
+		collector->retired = *collector->instance;
+		*collector->instance = instance;
+		*collector->probes = probes;
+
+		/* The new decoder knows of no call that is under way. */
+		gap.gap.until = collector->since = collector->collected;
+		tracker_put(collector->tracker, &gap);
+		err = start_thread(collector);
 	}
-
-	stop_thread(collector);
-	backlog_set_unbounded(collector->backlog, false);
-	*old = *collector->instance;
-	*collector->instance = instance;
-	*collector->probes = probes;
-
-	/* The new decoder knows of no call that is under way. */
-	gap.gap.until = collector->since = collector->collected;
-	tracker_put(collector->tracker, &gap);
-	return start_thread(collector);
+	if (err < 0)
+		output_fail(collector->run->output);
+	return !err;
 }
 
 void collector_add_node(struct collector *collector,
 			const struct watched *watched)
 {
-	struct instance old = { 0 };
-
-	if (setup_is_outdated(collector->probes) &&
-	    renew_probes(collector, &old))
-		output_fail(collector->run->output);
 	set_device(collector, watched->number, watched->device);
 
-	/* "back" must precede the mark's hit, yet not be shown before it is
-	 * made. */
+	/* "back" precedes the mark's hit, and is not shown before the mark. */
 	pthread_mutex_lock(&collector->mailbox_lock);
 	STAILQ_CONCAT(&collector->mailbox, &collector->unsent);
 	proc_mark_own(v4l2ev_device_get_fd(watched->device), watched->number);
@@ -382,7 +379,7 @@ void collector_add_node(struct collector *collector,
 	eventfd_write(collector->wake_fd, 1);
 
 	/* This is slow, so it comes last. */
-	instance_destroy(&old);
+	instance_destroy(&collector->retired);
 }
 
 void collector_remove_node(struct collector *collector,

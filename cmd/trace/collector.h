@@ -24,10 +24,12 @@ struct collector *collector_start(struct run *run, struct instance *instance,
 				  struct backlog *backlog);
 
 /*
- * Follow the node, and ask its device for what events lack, until removed. If
- * the V4L2 core has been loaded anew, this replaces the instance and the
- * probes.
+ * Replace the instance and the probes. False if no node can be opened yet, or
+ * after a failure, which has been reported and ends the run.
  */
+bool collector_renew_probes(struct collector *collector);
+
+/* Follow the node, and ask its device for what events lack, until removed. */
 void collector_add_node(struct collector *collector,
 			const struct watched *watched);
 void collector_remove_node(struct collector *collector,

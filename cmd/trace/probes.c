@@ -365,9 +365,9 @@ static int enable(struct instance *instance, const struct site *site)
 	return instance_write_event(instance, NULL, site->event, "enable", "1");
 }
 
-int probes_install(struct probes *probes, struct instance *instance,
-		   unsigned int needs)
+int probes_install(struct probes *probes, struct instance *instance)
 {
+	const unsigned int needs = probes->needs;
 	const struct site *task = &sites[PROBE_TASK];
 	unsigned int skipped = (needs & PROBES_VIDEO ? 0 : SITE_VIDEO) |
 			       (needs & PROBES_SUBDEVS ? 0 : SITE_SUBDEV);

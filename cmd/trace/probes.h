@@ -87,6 +87,7 @@ struct probe {
 struct probes {
 	struct layout layout;
 	uint64_t modules; /* changes when a probed module is loaded again */
+	unsigned int needs; /* PROBES_VIDEO and so on */
 	bool proving; /* setup reports a needed probe that fails */
 	const struct tep_format_field *event_id, *flags, *tid;
 	struct probe list[PROBE_COUNT];
@@ -96,9 +97,8 @@ struct probes {
 #define PROBES_SUBDEVS (1u << 1)
 #define PROBES_FORKS (1u << 2)
 
-/* Add the probes for @needs and turn them on. Needs the layout. Reports. */
-int probes_install(struct probes *probes, struct instance *instance,
-		   unsigned int needs);
+/* Add the probes for its layout and needs, and turn them on. Reports. */
+int probes_install(struct probes *probes, struct instance *instance);
 
 /*
  * The probe has @problem. Returns 0 after one warning if the trace can do

@@ -210,9 +210,11 @@ static uint64_t identify_modules(void)
 	return (uint64_t)core.st_ino << 32 ^ vb2.st_ino;
 }
 
-bool setup_is_outdated(const struct probes *probes)
+bool setup_is_outdated(const struct probes *probes,
+		       const struct watched *watched)
 {
-	return probes->modules != identify_modules();
+	return probes->modules != identify_modules() ||
+	       !(is_subdev(watched) || probes->needs & PROBES_VIDEO);
 }
 
 static int learn(struct instance *instance, struct probes *probes,
@@ -259,7 +261,8 @@ int setup_probes(struct instance *instance, struct probes *probes,
 
 	for (size_t i = 0; i < run->node_count; i++)
 		needs |= is_subdev(&run->nodes[i]) ? PROBES_SUBDEVS : 0;
-	err = probes_install(probes, instance, needs);
+	probes->needs = needs;
+	err = probes_install(probes, instance);
 	layout_finish(instance);
 	if (!err)
 		err = try_nodes(prove, instance, probes, run, false);

@@ -14,7 +14,11 @@
 int setup_probes(struct instance *instance, struct probes *probes,
 		 const struct run *run);
 
-/* Probes end with their module, and a new one may have another layout. */
-bool setup_is_outdated(const struct probes *probes);
+/*
+ * Whether @watched needs new probes. They end with their module, and a new one
+ * may have another layout.
+ */
+bool setup_is_outdated(const struct probes *probes,
+		       const struct watched *watched);
 
 #endif

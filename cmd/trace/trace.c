@@ -158,6 +158,14 @@ static int prepare(struct run *run)
 	return trace->collector ? 0 : -ENOMEM;
 }
 
+static bool prepare_reconnect(const struct watched *watched)
+{
+	const struct trace *trace = watched->run->data;
+
+	return !setup_is_outdated(&trace->probes, watched) ||
+	       collector_renew_probes(trace->collector);
+}
+
 static int start_node(struct watched *watched, const struct early_events *early)
 {
 	const struct trace *trace = watched->run->data;
@@ -333,6 +341,7 @@ static void finish(struct run *run)
 static const struct run_ops ops = {
 	.uses_probes = true,
 	.prepare = prepare,
+	.prepare_reconnect = prepare_reconnect,
 	.start_node = start_node,
 	.stop_node = stop_node,
 	.post = post,
