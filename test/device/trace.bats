@@ -166,7 +166,10 @@ load ../trace
 	wait_for file_has out gone
 	plug_webcam -m 600000
 	wait_for file_has out back
-	set_ctrl "$WEBCAM" brightness=9,zoom_absolute=300
+	set_ctrl "$WEBCAM" brightness=9
+
+	# A recent uvcvideo hears the motor only while its writer is open.
+	start_actor "$WEBCAM" set $ZOOM_ABSOLUTE 300 pause
 	webcam arrive
 	finish
 	assert_match "$(plain out)" 'S_(EXT_)?CTRLS? brightness=9.*ctrl brightness [0-9]+ -> 9 by v4l2-ctl.*ctrl zoom_absolute [0-9]+ -> 300$'
