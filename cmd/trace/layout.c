@@ -285,18 +285,18 @@ static int start_probes(struct layout *layout, struct instance *instance,
 	const char *refused = add_probes(layout, instance, sample);
 	int err;
 
-	if (refused)
-		return instance_refuse_probe(
-			refused,
-			"was refused: the kernel needs CONFIG_KPROBE_EVENTS and CONFIG_KALLSYMS");
-
 	sample->marker = instance_get_format(instance, "ftrace", "print");
-	for (size_t i = 0; i < SAMPLE_EVENTS; i++) {
+	for (size_t i = 0; !refused && i < SAMPLE_EVENTS; i++) {
 		sample->formats[i] =
 			instance_get_format(instance, NULL, event_names[i]);
 		if (!sample->marker || !sample->formats[i])
-			return instance_refuse_probe("v4l2_release",
-						     "has no format");
+			refused = "v4l2_release";
+	}
+	if (refused) {
+		instance_refuse_probe(
+			refused,
+			"was refused: the kernel needs CONFIG_KPROBE_EVENTS and CONFIG_KALLSYMS");
+		return -ENOTSUP;
 	}
 
 	tracefs_instance_file_write(instance->tracefs, "trace_marker",

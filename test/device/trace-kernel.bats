@@ -1,7 +1,7 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: MIT
 # trace tells the truth on every kernel, or says what it cannot prove.
-# shellcheck disable=SC2154 # run sets stderr
+# shellcheck disable=SC2086,SC2154 # numbers for the actor; run sets stderr
 
 load ../helpers
 load ../trace
