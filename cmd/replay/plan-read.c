@@ -1056,6 +1056,7 @@ static int add_earlier_call(struct builder *builder,
 					     FIELD_handle, FIELD_queue };
 	const size_t count = ARRAY_SIZE(shared) - (type->kind == CALL_READ);
 	struct step step = call_step(builder, state, record);
+	size_t place = builder->start_count;
 	char why[CALL_WHY_SIZE];
 	int err;
 
@@ -1081,9 +1082,12 @@ static int add_earlier_call(struct builder *builder,
 		return err ? out_of_memory() : 0;
 	}
 	builder->plan->has_calls = true;
-	return plan_insert_step(builder->plan,
-				builder->start_count + builder->joined_count++,
-				&step);
+
+	/* The buffers come first, even if the stream's record did. */
+	if (type->kind != CALL_ALLOCATE)
+		place += builder->joined_count;
+	builder->joined_count++;
+	return plan_insert_step(builder->plan, place, &step);
 }
 
 /* A handle may have had buffers, or a stream, since before the file began. */

@@ -195,6 +195,12 @@ static void test_a_running_stream_is_started_first(void)
 	CHECK_STR(steps_of(JOINED),
 		"REQBUFS; S_INPUT EBUSY");
 	CHECK(strstr(messages, "left out without --stream"));
+
+	options.stream = true;
+	CHECK_STR(steps_of(
+		JSON({"kind":"stream","handle":1,"queue":"capture","state":"started","initial":true})
+		JOINED),
+		"REQBUFS; STREAMON; S_INPUT EBUSY");
 }
 
 static void test_a_read_brings_the_events_of_the_poll_before_it(void)
