@@ -1,19 +1,22 @@
 // SPDX-License-Identifier: MIT
 #include <errno.h>
+#include <glob.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "base/report.h"
+#include "device/sysfs.h"
 #include "node/target.h"
 
+/* Not v4l2ev_locate(), which reads the media graphs and so can hang. */
 static bool machine_has_nodes(void)
 {
-	struct v4l2ev_location *list;
+	glob_t found;
 
-	if (v4l2ev_locate(NULL, &list) || !list)
+	if (glob(SYSFS_V4L2_NODES "/*", GLOB_NOSORT, NULL, &found))
 		return false;
 
-	v4l2ev_location_free(list);
+	globfree(&found);
 	return true;
 }
 

@@ -80,7 +80,8 @@ assert_row() {
 	assert_contains "$stderr" "$MEDIA: its driver does not answer"
 	assert_match "$output" 'evtest-bridge +its driver does not answer; in use by v4l2ev'
 	assert_match "$output" "${VIVID##*/} +vivid +[A-Z]"
-	run -2 v4l2ev list "$SENSOR" "$VIVID_MEDIA"
+	run -2 v4l2ev list "$SENSOR" "$VIVID_MEDIA" video999
+	assert_contains "$output" "video999: no such device; 'v4l2ev list' shows"
 	evtest_param fault=none
 	wait_for is_closed bridge
 }
