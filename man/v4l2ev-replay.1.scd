@@ -396,9 +396,9 @@ candidate _N_ tries. A terminal shows the progress.
 _SMALL_ is a recording of the last run that had the symptom, so it replays with
 status 0, or with the warning. It is replaced whole after each such run: Ctrl-C,
 an unplug or a crash of the kernel leaves the best so far. It watches only what
-had events. Besides the starting values that are needed, it has the input, the
-values of the controls that had events, and any other number that was not at its
-default, since no run was made without them.
+had events. Besides the starting values that are needed, it has the input, a
+trace's formats, the values of the controls that had events, and any other
+number that was not at its default, since no run was made without them.
 
 A warning that the kernel gives once is re-armed before each run and at the end,
 through _/sys/kernel/debug/clear_warn_once_. If a warning does not come a second

@@ -16,6 +16,7 @@
 #include "record/session.h"
 #include "replay/replay.h"
 #include "replay/search.h"
+#include "run/initial-state.h"
 #include "text/field.h"
 
 #define CLEAR_WARN_ONCE "/sys/kernel/debug/clear_warn_once"
@@ -153,6 +154,7 @@ static int take_condition(struct shrink *shrink)
  * Recording a run.
  */
 
+/* The formats are the device's: a step may have gone as they were right. */
 static int take_node(void *context, const struct replay_dev *dev)
 {
 	struct shrink *shrink = context;
@@ -160,7 +162,11 @@ static int take_node(void *context, const struct replay_dev *dev)
 
 	v4l2ev_node_free(*node);
 	*node = NULL;
-	return v4l2ev_node_copy(dev->node, node) ? out_of_memory() : 0;
+	if (v4l2ev_node_copy(dev->node, node) ||
+	    (shrink->plan->has_calls &&
+	     initial_state_ask_formats(dev->writer, *node)))
+		return out_of_memory();
+	return 0;
 }
 
 static void check_condition(struct shrink *shrink,
@@ -292,7 +298,6 @@ static int record_node(struct shrink *shrink, size_t index)
 {
 	struct v4l2ev_node *node = shrink->nodes[index];
 	struct v4l2ev_record *event = shrink->scratch;
-	const struct plan *plan = shrink->plan;
 	const struct v4l2ev_control *control;
 	int err = 0;
 
@@ -305,11 +310,6 @@ static int record_node(struct shrink *shrink, size_t index)
 			      field_set_integer(event, FIELD_id, control->id) ||
 			      v4l2ev_node_update(node, event);
 	}
-	for (const struct step *step = plan->steps;
-	     !err && step < plan->steps + plan->step_count; step++)
-		if (step->kind == STEP_START && step->record && !step->skip &&
-		    step->node == index)
-			err = call_note_format(node, &step->argument);
 	return err ?: lines_print_json(&shrink->best, node, NULL);
 }
 

@@ -206,10 +206,9 @@ static int ask_signal(const struct setup *setup)
 	return err;
 }
 
-/* A trace is replayed from the formats that it started with. */
-static int ask_formats(const struct setup *setup)
+int initial_state_ask_formats(struct v4l2ev_device *device,
+			      struct v4l2ev_node *node)
 {
-	struct v4l2ev_node *node = setup->init_state->node;
 	const struct v4l2ev_node_info *info = v4l2ev_node_get_info(node);
 	union call_argument argument;
 	int err = 0;
@@ -218,7 +217,7 @@ static int ask_formats(const struct setup *setup)
 		memset(&argument, 0, sizeof(argument));
 		argument.format.type = stream_type(node);
 		if (!argument.format.type ||
-		    batch_ioctl(setup->device, VIDIOC_G_FMT, &argument))
+		    batch_ioctl(device, VIDIOC_G_FMT, &argument))
 			return 0;
 		return call_note_format(node, &argument);
 	}
@@ -227,7 +226,7 @@ static int ask_formats(const struct setup *setup)
 		memset(&argument, 0, sizeof(argument));
 		argument.pad_format.which = V4L2_SUBDEV_FORMAT_ACTIVE;
 		argument.pad_format.pad = pad;
-		if (!batch_ioctl(setup->device, VIDIOC_SUBDEV_G_FMT, &argument))
+		if (!batch_ioctl(device, VIDIOC_SUBDEV_G_FMT, &argument))
 			err = call_note_format(node, &argument);
 	}
 	return err;
@@ -256,7 +255,7 @@ static int set_up(struct setup *setup)
 		err = subscribe(setup, &selection->choices[i]);
 
 	if (!err && setup->uses_probes && setup->options->output.record)
-		err = ask_formats(setup);
+		err = initial_state_ask_formats(setup->device, init_state->node);
 
 	if (err || !v4l2ev_node_get_subscription(init_state->node, 0))
 		return err;

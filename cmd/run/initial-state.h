@@ -24,4 +24,8 @@ int initial_state_new(const struct watched *watched,
 		      struct initial_state **init_state);
 void initial_state_free(struct initial_state *init_state);
 
+/* Note in @node the present formats, from which a trace is replayed. */
+int initial_state_ask_formats(struct v4l2ev_device *device,
+			      struct v4l2ev_node *node);
+
 #endif

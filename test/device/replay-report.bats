@@ -78,6 +78,14 @@ unread() {
 	assert_calls 'h1 REQBUFS capture mmap count 2;h2 S_FMT capture 32x24 YUYV: EBUSY'
 }
 
+@test "shrink: a format that the device had already is in the file" {
+	replug vivid
+	trace rec "$VIVID" sh -c "v4l2-ctl -d $VIVID -v pixelformat=GREY; ! v4l2-ctl -d $VIVID -i 9"
+	shrinks "$VIVID" --speed max rec
+	assert_calls 'h1 S_INPUT 9: EINVAL'
+	assert_json small 'select(.kind == "device") | .formats[].pixelformat' GREY
+}
+
 @test "shrink: --until names the symptom, and without that nothing is written" {
 	replug vivid
 	bury "$VIVID" "v4l2-ctl -d $VIVID -i 3; v4l2-ctl -d $VIVID -c dv_timings_signal_mode=2"
