@@ -29,12 +29,21 @@ static int directory_length(const char *path)
 	return slash ? (int)(slash + 1 - path) : 0;
 }
 
+static char *directory_of(const char *path)
+{
+	char *name;
+
+	return asprintf(&name, "%.*s.", directory_length(path), path) < 0 ?
+		       NULL :
+		       name;
+}
+
 static int check_directory(const char *path)
 {
-	char *directory;
+	char *directory = directory_of(path);
 	int err;
 
-	if (asprintf(&directory, "%.*s.", directory_length(path), path) < 0)
+	if (!directory)
 		return -ENOMEM;
 
 	err = access(directory, W_OK) ? -errno : 0;
@@ -155,6 +164,19 @@ static int rename_unless_taken(const char *from, const char *to)
 	return rename(from, to) ? -errno : 0;
 }
 
+/* So that the new name outlasts a crash. Not every directory allows it. */
+static void sync_directory(const char *path)
+{
+	char *directory = directory_of(path);
+	const int fd = directory ? open(directory, O_RDONLY | O_CLOEXEC) : -1;
+
+	if (fd >= 0) {
+		fsync(fd);
+		close(fd);
+	}
+	free(directory);
+}
+
 /* A whole file that cannot have its name is still not thrown away. */
 static int publish(struct outfile *outfile)
 {
@@ -166,11 +188,13 @@ static int publish(struct outfile *outfile)
 	else
 		err = rename_unless_taken(temporary, outfile->path);
 
-	if (err)
+	if (err) {
 		report("cannot put the file at %s: %s; it is in %s",
 		       outfile->name, strerror(-err), temporary);
-	else
+	} else {
 		outfile->overwrite = true;
+		sync_directory(outfile->path);
+	}
 
 	free(temporary);
 	outfile->temporary = NULL;
