@@ -22,7 +22,8 @@
 #define CLEAR_WARN_ONCE "/sys/kernel/debug/clear_warn_once"
 
 enum symptom {
-	SYMPTOM_UNDECIDED, /* a warning if the first run has one, or the call */
+	SYMPTOM_UNDECIDED, /* a warning if the whole file has one, or the call
+			    */
 	SYMPTOM_WARNING,
 	SYMPTOM_CALL,
 	SYMPTOM_CONDITION,
@@ -66,27 +67,39 @@ struct shrink {
  * The symptom.
  */
 
-static bool has_symptom(struct shrink *shrink)
+/* Name the warning since the last look in @words. Returns whether one came. */
+static bool take_warning(struct shrink *shrink, char words[OOPS_LINE_SIZE])
 {
 	struct oops_guard *guard = shrink->how.guard;
 	const bool warned = oops_guard_has_failed(guard);
-	char words[OOPS_LINE_SIZE];
 
 	oops_name(&guard->oops, words);
+	guard->oops = (struct oops){ 0 };
+	return warned;
+}
+
+static void mention_warning(struct shrink *shrink, const char *words)
+{
+	if (!strcmp(words, shrink->words) ||
+	    !strcmp(words, shrink->other_warning))
+		return;
+	memcpy(shrink->other_warning, words, OOPS_LINE_SIZE);
+	report("the kernel also logged %s", words);
+}
+
+static bool has_symptom(struct shrink *shrink)
+{
+	char words[OOPS_LINE_SIZE];
+	const bool warned = take_warning(shrink, words);
+
 	if (shrink->symptom == SYMPTOM_UNDECIDED && warned) {
 		shrink->symptom = SYMPTOM_WARNING;
 		memcpy(shrink->words, words, sizeof(words));
-	} else if (shrink->symptom == SYMPTOM_UNDECIDED && shrink->seen) {
-		shrink->symptom = SYMPTOM_CALL;
 	}
-
 	if (shrink->symptom == SYMPTOM_WARNING)
 		shrink->seen = warned && !strcmp(words, shrink->words);
-	if (warned && strcmp(words, shrink->words) != 0 &&
-	    strcmp(words, shrink->other_warning) != 0) {
-		memcpy(shrink->other_warning, words, sizeof(words));
-		report("the kernel also logged %s", words);
-	}
+	if (warned)
+		mention_warning(shrink, words);
 	return shrink->seen;
 }
 
@@ -382,8 +395,8 @@ static int restore(const struct shrink *shrink)
 /* Returns whether the symptom came. The devices are left as they were found. */
 static int run_once(struct shrink *shrink)
 {
-	struct oops_guard *guard = shrink->how.guard;
 	const struct plan *plan = shrink->plan;
+	char warning[OOPS_LINE_SIZE];
 	int err;
 
 	shrink->runs++;
@@ -410,8 +423,8 @@ static int run_once(struct shrink *shrink)
 		err = restore(shrink);
 
 	/* What undoing a run brings is no part of the next. */
-	oops_guard_has_failed(guard);
-	guard->oops = (struct oops){ 0 };
+	if (take_warning(shrink, warning))
+		mention_warning(shrink, warning);
 	return err ?: shrink->seen;
 }
 
@@ -426,6 +439,20 @@ static int try_plan(struct shrink *shrink)
 	for (uint64_t i = 0; !result && i < shrink->options->loops; i++)
 		result = run_once(shrink);
 	return result;
+}
+
+/* A race may warn only in the last try, and that outweighs a failed call. */
+static int try_whole(struct shrink *shrink)
+{
+	int result = 0;
+
+	for (uint64_t i = 0; shrink->symptom == SYMPTOM_UNDECIDED &&
+			     result >= 0 && i < shrink->options->loops;
+	     i++)
+		result = run_once(shrink) ?: result;
+	if (shrink->symptom == SYMPTOM_UNDECIDED && shrink->has_best)
+		shrink->symptom = SYMPTOM_CALL;
+	return shrink->runs ? result : try_plan(shrink);
 }
 
 static void set_steps(struct plan *plan, const bool *keep)
@@ -496,7 +523,7 @@ static int search(struct shrink *shrink, bool *keep, uint64_t *keys)
 	};
 	const struct search waits = { count + 1, { NULL }, try_waits, shrink };
 	bool needs_waits = false;
-	int result = try_plan(shrink);
+	int result = try_whole(shrink);
 
 	if (result <= 0)
 		return result ?: report_no_symptom(shrink);

@@ -83,7 +83,7 @@ unread() {
 	trace rec "$VIVID" sh -c "v4l2-ctl -d $VIVID -v pixelformat=GREY; ! v4l2-ctl -d $VIVID -i 9"
 	shrinks "$VIVID" --speed max rec
 	assert_calls 'h1 S_INPUT 9: EINVAL'
-	assert_json small 'select(.kind == "device") | .formats[].pixelformat' GREY
+	assert_json small 'select(.kind == "device") | .formats[].pixelformat' '"GREY"'
 }
 
 @test "shrink: --until names the symptom, and without that nothing is written" {
@@ -129,6 +129,10 @@ unread() {
 	unread >file
 	evtest_param fault=rare-warning
 	refuses 1 'raises no warning' --to "$BRIDGE" --shrink -o small file
+
+	# The first try has only the failed call.
+	call S_INPUT '"index":9,"errno":"EINVAL"' >>file
+	evtest_param fault=rare-warning
 	shrinks "$BRIDGE" --loop 2 file
 	assert_calls 'h1 SUBSCRIBE_EVENT ctrl=hue;h2 S_CTRL hue=1;h1 UNSUBSCRIBE_EVENT ctrl=hue'
 }
