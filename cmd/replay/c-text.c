@@ -338,6 +338,9 @@ void c_put_control_value(struct c_text *c, uint64_t line,
 			   (!item->type && integer != (int32_t)integer)) {
 			c_put(c, NEW_WORD, ".value64 =");
 			c_put_integer(c, integer);
+		} else if (item->type == V4L2_CTRL_TYPE_BITMASK) {
+			c_put(c, NEW_WORD, ".value = %#" PRIx32,
+			      (uint32_t)integer);
 		} else {
 			c_put(c, NEW_WORD, ".value = %" PRId32,
 			      (int32_t)integer);

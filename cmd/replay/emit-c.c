@@ -397,21 +397,20 @@ static void put_setting(struct program *p, const struct step *step)
  * Events.
  */
 
-/* The one that @event is compared under, or NULL. One for any id comes first.
- */
+/* The one that @event is compared under, or NULL. One for any id is first. */
 static const struct subscription *find_subscription(
 	const struct program *p, const struct plan_event *event)
 {
 	const struct plan_node *node = &p->plan->nodes[event->node];
+	const uint32_t id = field_integer(event->record, FIELD_id, ANY_ID);
 	const struct subscription *sub;
 	uint32_t type;
 
 	if (p->options->bare || !field_type(event->record, &type))
 		return NULL;
-	sub = plan_find_subscription(node, type, ANY_ID) ?:
-							   plan_find_subscription(
-								   node, type,
-								   field_integer(event->record, FIELD_id, ANY_ID));
+	sub = plan_find_subscription(node, type, ANY_ID);
+	if (!sub)
+		sub = plan_find_subscription(node, type, id);
 	return sub && sub->flags & SUB_COMPARED ? sub : NULL;
 }
 
@@ -503,11 +502,15 @@ static void put_control_terms(struct program *p, size_t *terms,
 	if (parts & PART_BIT(PART_VALUE))
 		put_value_term(p, terms, event);
 	if (parts & PART_BIT(PART_FLAGS) && field_get(record, FIELD_flags)) {
+		const uint32_t flags = part_driver_flags(
+			field_integer(record, FIELD_flags, 0));
+		const bool are_several = flags & (flags - 1);
+
 		put_and(p, terms);
-		put(p, NEW_WORD, "ev.u.ctrl.flags == (");
-		c_put_ctrl_flags(&p->text,
-				 field_integer(record, FIELD_flags, 0));
-		put(p, SAME_WORD, ")");
+		put(p, NEW_WORD, "ev.u.ctrl.flags ==%s",
+		    are_several ? " (" : "");
+		c_put_ctrl_flags(&p->text, flags);
+		put(p, SAME_WORD, "%s", are_several ? ")" : "");
 	}
 
 	/* The event has the low 32 bits of each. */
@@ -547,7 +550,15 @@ static void put_signal_terms(struct program *p, size_t *terms,
 		put(p, NEW_WORD, "NEAR(input.fps, %" PRIu32 ".%03" PRIu32 ")",
 		    millihertz / 1000, millihertz % 1000);
 	}
-	put_term(p, terms, "ev.u.src_change.changes", record, FIELD_changes);
+	if (field_integer(record, FIELD_changes, 0) ==
+	    V4L2_EVENT_SRC_CH_RESOLUTION) {
+		put_and(p, terms);
+		put(p, NEW_WORD,
+		    "ev.u.src_change.changes == V4L2_EVENT_SRC_CH_RESOLUTION");
+	} else {
+		put_term(p, terms, "ev.u.src_change.changes", record,
+			 FIELD_changes);
+	}
 }
 
 static void put_payload_terms(struct program *p, size_t *terms,
@@ -729,22 +740,28 @@ static void put_events(struct program *p, const struct step *step)
 static void put_set_up(struct program *p)
 {
 	const struct plan *plan = p->plan;
+	bool has_set_up = false;
 	size_t settings = 0;
 
-	fputs("\n/* The device as the recording found it. */\n"
-	      "static void set_up(void)\n{",
-	      p->text.out);
 	for (const struct step *step = plan->steps;
 	     step < plan->steps + plan->step_count && step->kind == STEP_START;
 	     step++) {
-		if (p->nodes[step->node])
-			put_setting(p, step);
+		if (!p->nodes[step->node])
+			continue;
+		if (!has_set_up)
+			fputs("\n/* The device as the recording found it. */\n"
+			      "static void set_up(void)\n{",
+			      p->text.out);
+		has_set_up = true;
+		put_setting(p, step);
 		settings += step->item_count || step->record;
 	}
 
-	fputs("\n}\n\nint main(int argc, char **argv)\n{", p->text.out);
+	fputs(has_set_up ? "\n}\n" : "", p->text.out);
+	fputs("\nint main(int argc, char **argv)\n{", p->text.out);
 	put(p, NEW_LINE, "start(argc, argv);");
-	put(p, NEW_LINE, "set_up();");
+	if (has_set_up)
+		put(p, NEW_LINE, "set_up();");
 	if (settings > 1)
 		put(p, NEW_LINE,
 		    "set_up(); /* one value may have unlocked another */");

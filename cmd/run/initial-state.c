@@ -255,7 +255,8 @@ static int set_up(struct setup *setup)
 		err = subscribe(setup, &selection->choices[i]);
 
 	if (!err && setup->uses_probes && setup->options->output.record)
-		err = initial_state_ask_formats(setup->device, init_state->node);
+		err = initial_state_ask_formats(setup->device,
+						init_state->node);
 
 	if (err || !v4l2ev_node_get_subscription(init_state->node, 0))
 		return err;

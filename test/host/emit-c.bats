@@ -24,6 +24,9 @@ call() {
 }
 
 @test "emit-c: recordings and traces compile" {
+	compiles "$TOP/test/data/trace-7.3.jsonl"
+	assert_contains "$(<program.c)" 'CID_BITMASK, .value = 0x80002000' 'flags == 0)' \
+		'flags == V4L2_CTRL_FLAG_GRABBED' 'changes == V4L2_EVENT_SRC_CH_RESOLUTION'
 	for file in "$TOP"/test/data/{vivid,two-writers}.jsonl; do
 		compiles "$file"
 	done
@@ -79,6 +82,7 @@ call() {
 	for name in open read DQEVENT QBUF STREAMON close S_STD; do
 		grep "\"$name\"" all >one
 		compiles one
+		assert_lacks "$(<program.c)" set_up
 	done
 }
 
