@@ -52,6 +52,7 @@ struct program {
 	/* So far. */
 	const struct step *halted; /* a STREAMOFF that left buffers of ours */
 	bool has_drift;
+	size_t judged; /* events of the first step that has some left */
 	size_t merged;
 	uint64_t time; /* that the waits add up to */
 };
@@ -714,13 +715,17 @@ static void put_wait(struct program *p, uint64_t time)
 	p->time += ms * NSEC_PER_MSEC;
 }
 
-static void put_events(struct program *p, const struct step *step)
+/* Go on with @step's events that came before @time. Returns whether all did. */
+static bool put_events(struct program *p, const struct step *step,
+		       uint64_t time)
 {
-	for (size_t i = 0; i < step->event_count; i++) {
+	for (; p->judged < step->event_count; p->judged++) {
 		const struct plan_event *event =
-			&p->plan->events[step->first_event + i];
+			&p->plan->events[step->first_event + p->judged];
 		const uint32_t parts = get_expected_parts(p, event);
 
+		if (event->time >= time)
+			return false;
 		if (!find_subscription(p, event))
 			continue;
 		p->has_drift |= !parts;
@@ -731,6 +736,25 @@ static void put_events(struct program *p, const struct step *step)
 			put_expectation(p, event, parts);
 		}
 	}
+	p->judged = 0;
+	return true;
+}
+
+/* The events before this time are to have come when step @next is made. */
+static uint64_t get_due_time(const struct step *unjudged,
+			     const struct step *next)
+{
+	const struct batch_item *item = next->items;
+	uint64_t time = next->time - MIN(next->time, EFFECT_LEAD);
+
+	/* A payload is in no event, so it is read before it is written again.
+	 */
+	for (const struct step *step = unjudged; step < next; step++)
+		if (next->kind == STEP_WRITE && step->kind == STEP_WRITE &&
+		    step->items->id == item->id && item->value &&
+		    item->value->kind != V4L2EV_VALUE_INTEGER)
+			time = MAX(time, step->time + 1);
+	return time;
 }
 
 /*
@@ -800,16 +824,18 @@ static void put_functions(struct program *p)
 
 	put_set_up(p);
 	for (const struct step *step = plan->steps; step < end; step++) {
+		const uint64_t due = plan->has_calls || step + 1 == end ?
+					     UINT64_MAX :
+					     get_due_time(unjudged, step + 1);
+
 		put_wait(p, step->time);
 		if (step->kind == STEP_CALL)
 			put_call(p, step);
 		else if (step->kind == STEP_WRITE)
 			put_setting(p, step);
 
-		if (plan->has_calls || step + 1 == end ||
-		    step[1].time - step->time > EFFECT_LEAD)
-			while (unjudged <= step)
-				put_events(p, unjudged++);
+		while (unjudged <= step && put_events(p, unjudged, due))
+			unjudged++;
 	}
 
 	/* What was merged can be counted only if all of it is in the file. */

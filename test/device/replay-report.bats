@@ -166,6 +166,10 @@ tells() {
 		(.controls[] | select(.name == "contrast") | .value)' 3 null
 	reproduces --to "$VIVID" small
 	program_gives 0 small.c "$VIVID"
+
+	replug vivid
+	v4l2ev replay --emit-c --speed max "$TOP/test/data/vivid.jsonl" >whole.c
+	program_gives 0 whole.c "$VIVID"
 }
 
 @test "shrink: only the wait that matters is kept" {

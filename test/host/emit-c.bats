@@ -86,6 +86,24 @@ call() {
 	done
 }
 
+# order: the writes and the expected controls of program.c.
+order() {
+	sed -n '/^int main/,$p' program.c | grep -oE '^.SET|"ctrl \w+' | tr -d '\t"' | paste -sd ' '
+}
+
+@test "emit-c: an effect that watch saw before its cause is expected after it" {
+	compiles "$TOP/test/data/vivid.jsonl"
+	assert_contains "$(order)" 'ctrl gain SET SET ctrl power_present'
+
+	# But a payload has to be read while it is there.
+	{
+		echo '{"kind":"device","controls":[{"id":7,"name":"s","ctrl_type":"string","value":""}]}'
+		printf '{"kind":"event","type":"ctrl","id":7,"name":"s","value":"%s"}\n' a b
+	} >file
+	compiles file
+	assert_equal "$(order)" 'SET ctrl s SET ctrl s'
+}
+
 @test "emit-c: text from the file stays text" {
 	# shellcheck disable=SC1003 # it ends in a backslash
 	local text='*/ #error /* \"\\ ??/ ???) %s\n\u00e9 CHECK( \\' expected
