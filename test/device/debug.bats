@@ -173,7 +173,7 @@ flood_out() {
 	assert_contains "$(<err)" 'this driver has no events; going on' '0 subscriptions'
 	assert_contains "$(<out)" "${MUTE_VIDEO##*/}: VIDIOC_S_"
 	assert_mask "$MUTE_VIDEO" 0
-	run -2 v4l2ev watch --debug ioctl "$MUTE_VIDEO" --until hue=2
+	run -2 v4l2ev watch --debug ioctl "$MUTE_VIDEO" --until signal=ok
 	assert_contains "$output" '--until needs a node that sends events'
 }
 
