@@ -119,7 +119,13 @@ load replay
 	replug vivid
 	v4l2-ctl -d "$VIVID" -i 3
 	v4l2ev watch -q --keep 1 -o begins "$VIVID" -- v4l2-ctl -d "$VIVID" -c dv_timings_signal_mode=1 >out
-	v4l2ev watch -q -n 1 -o ends "$BRIDGE" -- v4l2-ctl -d "$BRIDGE" -c gain_automatic=0 >out
+
+	# A watcher that reads between the two events sees none pending.
+	start_watch -n 1 -o ends "$BRIDGE"
+	pause
+	set_ctrl "$BRIDGE" gain_automatic=0
+	kill -CONT "$PID"
+	finish
 	replug vivid
 	reproduces --to "$VIVID" begins
 	assert_contains "$(<out)" 'no signal'
