@@ -1022,7 +1022,9 @@ static int add_call(struct builder *builder, const struct node_state *state,
 		return 0;
 	}
 
-	if (field_type(record, &type) && type == V4L2_EVENT_CTRL &&
+	/* A typed "device" record may list only a few controls. */
+	if (builder->plan->header && field_type(record, &type) &&
+	    type == V4L2_EVENT_CTRL &&
 	    is_one_sided(state->node, field_integer(record, FIELD_id, 0))) {
 		handle->queue_differs = true;
 		return 0;

@@ -236,6 +236,11 @@ static void test_a_control_of_one_side_matters_only_if_written(void)
 	CHECK_REFUSED(RICHER
 		JSON({"kind":"call","call":"S_CTRL","controls":[{"id":9963778,"name":"saturation","value":5}]}),
 		"has no control 0x00980902 (saturation)\n");
+
+	/* A typed file need not list all that its device has. */
+	CHECK_STR(steps_of(NODE("", "")
+		JSON({"kind":"call","call":"SUBSCRIBE_EVENT","type":"ctrl","id":9963779})),
+		"start S_INPUT; SUBSCRIBE_EVENT");
 }
 
 #define LOSS(field) HEADER NODE(CONTROLS, "") \
