@@ -101,8 +101,9 @@ warning. Other damage gives the file, the line and the cause. A Markdown fence
 round the records, and *>* quoting before them, are passed over.
 
 Printing takes no more memory for a longer file. With *--to*, the whole file is
-held in memory. A pipe is then read to its end first, into *TMPDIR* or _/tmp_, or
-into memory if *replay* cannot write there.
+held in memory, at about 2.5 KiB a record, and so it is with *--emit-c*; record
+with *--keep* to bound that. A pipe is then read to its end first, into *TMPDIR*
+or _/tmp_, or into memory if *replay* cannot write there.
 
 # OPTIONS
 
@@ -306,8 +307,8 @@ the driver does differently is one. A control that only the recording or only th
 device has is named and not compared; it is an error only if the file writes it.
 
 From Linux 6.18 on, uvcvideo does not report a motor's arrival once its writer
-has closed the node. An older trace of such a program differs there, unless *-x*
-leaves that control out.
+has closed the node. An older trace of such a program differs there, and *replay*
+names the *-x* that leaves that event out. The motor is still moved and put back.
 
 ## What cannot be replayed
 

@@ -34,6 +34,7 @@ struct snapshot {
 	bool quiet;
 	bool per_handle; /* a write on another handle never shows here */
 	bool reports_all; /* even a write that changes nothing has an event */
+	bool sleeps; /* a move has no event once its writer has closed */
 	struct snapshot_item *items;
 	size_t count;
 	struct snapshot_layer *layers; /* the last is the one to return to */

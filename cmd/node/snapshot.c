@@ -54,6 +54,7 @@ static int fill(struct snapshot *snapshot)
 	/* It has control code of its own, which never compares values. */
 	snapshot->reports_all =
 		!strcmp(v4l2ev_node_get_info(node)->driver, "uvcvideo");
+	snapshot->sleeps = device_sleeps(snapshot->device, node);
 	snapshot->per_handle = node_is_mem2mem(node);
 	err = snapshot_item_list(snapshot->device, node, &snapshot->items,
 				 &snapshot->count);
@@ -177,7 +178,7 @@ static int64_t fit(const struct snapshot *snapshot, uint32_t id, int64_t value)
 
 /* A write of @value that has had no event yet may still be under way. */
 static void note_write(struct snapshot *snapshot, struct snapshot_item *item,
-		       const struct v4l2ev_value *value)
+		       const struct v4l2ev_value *value, bool writer_may_close)
 {
 	struct snapshot_setting *setting = snapshot_setting(snapshot, item);
 	const bool is_motor = ctrl_position(item->id);
@@ -202,13 +203,14 @@ static void note_write(struct snapshot *snapshot, struct snapshot_item *item,
 	item->deadline = clock_now() + (is_motor ? MOVE_TIME : SETTLE_TIME);
 	item->motion = MOTION_UNTIL_READ;
 	if (item->subscribed && !item->silent &&
+	    !(is_motor && snapshot->sleeps && writer_may_close) &&
 	    (snapshot->reports_all || !setting->now ||
 	     setting->now->as.integer != item->target))
 		item->motion = MOTION_UNTIL_EVENT;
 }
 
-int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
-		 size_t count)
+static int end_call(struct snapshot *snapshot, const struct batch_item *items,
+		    size_t count, bool writer_may_close)
 {
 	/* Events are relied on where the write itself has or will have one. */
 	enum snapshot_scope scope = count ? LOOK_AT_SIGNALLED : LOOK_AT_ALL;
@@ -226,9 +228,21 @@ int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
 			continue;
 		if (position && position != item)
 			position->driven = true;
-		note_write(snapshot, item, items[i].value);
+		note_write(snapshot, item, items[i].value, writer_may_close);
 	}
 	return err ? err : look_with_peers(snapshot, BY_US, scope);
+}
+
+int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
+		 size_t count)
+{
+	return end_call(snapshot, items, count, false);
+}
+
+int snapshot_end_before_close(struct snapshot *snapshot,
+			      const struct batch_item *items, size_t count)
+{
+	return end_call(snapshot, items, count, true);
 }
 
 static void begin_progress(const struct snapshot *snapshot)

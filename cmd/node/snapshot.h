@@ -44,6 +44,10 @@ int snapshot_begin(struct snapshot *snapshot, const struct batch_item *items,
 int snapshot_end(struct snapshot *snapshot, const struct batch_item *items,
 		 size_t count);
 
+/* The same end, if the handle may be closed before a motor has arrived. */
+int snapshot_end_before_close(struct snapshot *snapshot,
+			      const struct batch_item *items, size_t count);
+
 /*
  * Write controls on @device between those two, and again while a motor is busy
  * with an earlier move. The driver's answer is left in *@refusal.

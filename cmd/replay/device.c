@@ -391,7 +391,8 @@ int replay_dev_after(struct replay_dev *dev, const struct step *step,
 	const size_t count = result ? 0 : step->item_count;
 
 	if (!dev->is_bare)
-		return snapshot_end(dev->snapshot, step->items, count);
+		return snapshot_end_before_close(dev->snapshot, step->items,
+						 count);
 	for (size_t i = 0; i < count; i++)
 		if (ctrl_position(step->items[i].id))
 			note_move(dev, &step->items[i]);
@@ -453,7 +454,8 @@ int replay_dev_end_bare(struct replay_dev *dev, const struct plan *plan,
 	if (!dev->is_bare)
 		return 0;
 	dev->is_bare = false;
-	err = snapshot_end(dev->snapshot, dev->moves, dev->move_count);
+	err = snapshot_end_before_close(dev->snapshot, dev->moves,
+					dev->move_count);
 	if (!err && dev->move_count)
 		err = snapshot_end(dev->snapshot, NULL, 0);
 	return err ? err : visit_all(dev, plan, index);

@@ -242,6 +242,9 @@ static int settle(const struct exec *exec, bool end)
 		}
 		difference_describe(&found, verdict->expected, verdict->got);
 		verdict->write_error = found.write_error;
+		if (found.is_motor && !found.got)
+			verdict->silent_motor =
+				field_integer(found.expected, FIELD_id, 0);
 		return differs(exec, found.node, found.line, found.time);
 	}
 	return result;

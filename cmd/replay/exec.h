@@ -52,6 +52,7 @@ struct verdict {
 	char expected[PART_TEXT_SIZE];
 	char got[PART_TEXT_SIZE];
 	int write_error; /* why what was expected could not be written, or 0 */
+	uint32_t silent_motor; /* the control whose event never came, or 0 */
 };
 
 /*

@@ -7,6 +7,7 @@
 
 #include "base/report.h"
 #include "base/signals.h"
+#include "node/advice.h"
 #include "node/ctrl-traits.h"
 #include "node/target.h"
 #include "record/session.h"
@@ -258,6 +259,9 @@ static int list_step(const struct replay *replay, const struct step *step,
 static void report_difference(const struct replay *replay)
 {
 	const struct verdict *verdict = &replay->verdict;
+	const struct replay_dev *dev = &replay->devs[verdict->node];
+	const struct v4l2ev_control *motor =
+		v4l2ev_node_find_control(dev->node, verdict->silent_motor);
 	char line[32] = "", pass[48] = "", failure[128] = "";
 
 	if (verdict->line)
@@ -269,10 +273,12 @@ static void report_difference(const struct replay *replay)
 		snprintf(failure, sizeof(failure), " (the write failed: %s)",
 			 strerror(-verdict->write_error));
 	report("%s%s: %s differs at %.3f s%s: expected %s, got %s%s",
-	       replay->plan.path, line,
-	       replay->devs[verdict->node].location->name,
+	       replay->plan.path, line, dev->location->name,
 	       (double)verdict->time / (double)NSEC_PER_SEC, pass,
 	       verdict->expected, verdict->got, failure);
+	if (motor && device_sleeps(dev->writer, dev->node))
+		report("%s: this uvcvideo does not report a move once its writer has closed; '-x ctrl=%s' leaves that event out",
+		       dev->location->name, motor->name);
 }
 
 static void report_success(const struct replay *replay)

@@ -82,6 +82,28 @@ has_written() {
 	assert_lacks "$(<out)" '-> 100'
 }
 
+@test "replay --to webcam: a motor whose writer closes is put back, and a lost report is explained" {
+	local before began
+	plug_webcam --move 300
+	before=$(webcam dump)
+	{
+		write zoom_absolute 300
+		call close
+	} >file
+	began=$SECONDS
+	v4l2ev replay -q --to "$WEBCAM" file >out
+	((SECONDS - began < 10)) || fail 'it waited out the time that a motor is given'
+	assert_equal "$(webcam_writes)" 'zoom=300 zoom=100'
+
+	# Older kernels do report the arrival.
+	typed zoom_absolute 300 >>file
+	if ! v4l2ev replay -q --to "$WEBCAM" file >out 2>err; then
+		assert_contains "$(<err)" "'-x ctrl=zoom_absolute' leaves that event out"
+		v4l2ev replay -q --to "$WEBCAM" -x ctrl=zoom_absolute file >out
+	fi
+	assert_equal "$(webcam dump)" "$before"
+}
+
 @test "replay --to webcam: a move under way is waited for, after a signal too" {
 	plug_webcam --busy --move 600000
 	typed zoom_absolute 300 >scenario
