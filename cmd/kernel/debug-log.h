@@ -39,8 +39,7 @@ int debug_log_get_fd(const struct debug_log *log);
 /* The next line, valid until the next call; false if none. Never waits. */
 bool debug_log_read(struct debug_log *log, struct debug_log_line *line);
 
-/* Make @record the "log" record of @line. @node gives its entity, or is NULL.
- */
+/* Make @record a "log" record of @line. @node, or NULL, gives its entity. */
 int debug_log_to_record(const struct debug_log_line *line,
 			const struct v4l2ev_node *node,
 			struct v4l2ev_record *record);

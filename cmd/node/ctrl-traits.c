@@ -6,12 +6,12 @@
 
 #define CID(name) V4L2_CID_##name
 
-static const struct habit {
+static const struct ctrl_traits {
 	uint32_t id;
 	uint32_t master;
 	uint32_t partner;
 	uint32_t position;
-} habits[] = {
+} traits[] = {
 	{ CID(BRIGHTNESS), .master = CID(AUTOBRIGHTNESS) },
 	{ CID(HUE), .master = CID(HUE_AUTO) },
 	{ CID(GAIN), .master = CID(AUTOGAIN) },
@@ -43,13 +43,13 @@ static const struct habit {
 	{ CID(TILT_RESET), .position = CID(TILT_ABSOLUTE) },
 };
 
-static const struct habit *find(uint32_t id)
+static const struct ctrl_traits *find(uint32_t id)
 {
-	static const struct habit none;
+	static const struct ctrl_traits none;
 
-	for (size_t i = 0; i < ARRAY_SIZE(habits); i++)
-		if (habits[i].id == id)
-			return &habits[i];
+	for (size_t i = 0; i < ARRAY_SIZE(traits); i++)
+		if (traits[i].id == id)
+			return &traits[i];
 	return &none;
 }
 

@@ -14,8 +14,7 @@
 /* How long a motor may take. */
 #define MOVE_TIME (10 * NSEC_PER_SEC)
 
-/* One setting can unlock, clamp or reset another, so all get this many tries.
- */
+/* Passes over all settings, since one can unlock, clamp or reset another. */
 #define SETTING_PASSES 4
 
 /* Whether a control with these flags keeps the value that is written to it. */

@@ -84,8 +84,7 @@ static int follow_route(struct snapshot *snapshot, enum snapshot_author by,
 	*scope = LOOK_AT_ALL;
 
 	if (layer && by == BY_OTHERS) {
-		/* Their choice stays, so there is nowhere else to go back to.
-		 */
+		/* Another program chose this input, so we stay on it. */
 		snapshot_drop_layers(snapshot, layer);
 	} else {
 		for (layer = snapshot->layers; layer; layer = layer->next)
@@ -151,8 +150,7 @@ static int attribute(const struct snapshot_item *item,
 			       save(setting, true) :
 			       0;
 
-	/* The device's choice stands, unless we let it loose or wrote over it.
-	 */
+	/* Keep an automatic value, unless our write or mode led to it. */
 	if (was_automatic)
 		return changed && !setting->ours ? save_value(setting) : 0;
 	if (automatic ? !is_the_devices(item, setting->saved_flags) : changed)

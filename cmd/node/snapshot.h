@@ -30,8 +30,7 @@ void snapshot_free(struct snapshot *snapshot);
 int snapshot_follow(struct snapshot *snapshot, struct v4l2ev_device *device,
 		    struct snapshot *peer, bool quiet);
 
-/* Give the handles that it follows on a V4L2_PRIORITY_*, if they can have it.
- */
+/* Try to set a V4L2_PRIORITY_* on the handles that the snapshot uses. */
 void snapshot_set_priority(const struct snapshot *snapshot, uint32_t priority);
 
 /*

@@ -12,8 +12,7 @@
 #include "common/kernel.h"
 
 union call_argument {
-	uint32_t number; /* an input, an output, a queue, a priority or a length
-			  */
+	uint32_t number; /* an input, output, queue, priority or length */
 	v4l2_std_id std;
 	struct v4l2_event_subscription subscription;
 	struct v4l2_event event;
@@ -118,8 +117,7 @@ int call_apply_granted(const struct call_type *type,
 		       const struct v4l2ev_record *record,
 		       union call_argument *argument);
 
-/* The first GRANTED() field of @expected that @got differs in, or FIELD_COUNT.
- */
+/* The first GRANTED() field of @expected that differs, or FIELD_COUNT. */
 enum field call_find_granted_difference(const struct v4l2ev_record *expected,
 					const struct v4l2ev_record *got);
 

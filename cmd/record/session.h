@@ -14,8 +14,7 @@
 /* Beyond this, the handle that has been unused for longest is forgotten. */
 #define SESSION_MAX_HANDLES 4096
 
-/* Times are cut to this distance from the start, so that sums cannot overflow.
- */
+/* Times since the start are clamped to this, so that sums cannot overflow. */
 #define SESSION_MAX_TIME (INT64_MAX / 2)
 
 /* A node that the records mention. It stays at its address. */

@@ -24,7 +24,7 @@ struct replay_dev {
 	bool *refused; /* for each subscription of the plan's node */
 	bool subscribed;
 
-	/* The snapshot is not looking, and has yet to learn of these moves. */
+	/* With --bare: motor writes that the snapshot is told of at the end. */
 	bool is_bare;
 	struct batch_item moves[MAX_MOVES];
 	size_t move_count;

@@ -183,7 +183,7 @@ static int drain_until(const struct exec *exec, uint64_t time)
  * Comparing.
  */
 
-/* The verdict has both sides' words already. */
+/* The caller has filled in the verdict's "expected" and "got". */
 static int differs(const struct exec *exec, size_t node, uint64_t line,
 		   uint64_t time)
 {
@@ -214,7 +214,7 @@ static bool find_difference(const struct exec *exec, bool end,
 	return found;
 }
 
-/* What came @delay after the last call may do so again, whatever the speed. */
+/* A deadline for an event that was recorded @delay after the last call. */
 static uint64_t give_grace(const struct exec *exec, uint64_t delay,
 			   bool is_motor)
 {
@@ -222,7 +222,7 @@ static uint64_t give_grace(const struct exec *exec, uint64_t delay,
 	       (is_motor ? MOVE_TIME : GRACE);
 }
 
-/* Give what is overdue its grace, which restarts whenever some comes. */
+/* Wait for overdue events. The wait restarts whenever one of them comes. */
 static int settle(const struct exec *exec, bool end)
 {
 	struct verdict *verdict = exec->verdict;
@@ -258,8 +258,7 @@ static void advance(const struct exec *exec, uint64_t time)
 		match_state_advance(exec->by_state[node], time);
 }
 
-/* Be done with all that comes before a step of @pid at @time, and wait for it.
- */
+/* Judge the events that precede a step of @pid, then wait until its @time. */
 static int reach(const struct exec *exec, int64_t pid, uint64_t time)
 {
 	if (exec->by_order)

@@ -154,8 +154,7 @@ static int subscribe(struct replay_handle *handle, const struct step *step,
 	return result;
 }
 
-/* On a codec, only the handle that is watched can show a typed call's events.
- */
+/* A codec raises events per handle, so a typed call goes to the watcher. */
 static int setting_fd(const struct replay_handle *handle,
 		      const struct step *step)
 {

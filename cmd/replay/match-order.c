@@ -274,8 +274,7 @@ static bool same_subscription(const struct entry *expected,
 	       (sub->id == ANY_ID || sub->id == got->subscription->id);
 }
 
-/* @entry takes the place of an earlier one, as in a full queue of the kernel.
- */
+/* @entry replaces an earlier one, as in a full queue of the kernel. */
 static int merge(struct entry_list *list, struct entry *entry)
 {
 	struct entry *earlier;

@@ -3,22 +3,20 @@
  * A recording holds effects and causes alike, in either order, so the two sides
  * cannot be compared line by line.
  *
- * 1. Each event is split into one change for each part (value, flags,
- * range...). Each part of each subscription has a queue with two lists:
- * expected and got.
+ * 1. Each event is split into one change for each part, such as value or flags.
+ *    Each part of each subscription has a queue of two lists: expected and got.
  * 2. A recorded part joins the expected list, unless the device is in that
  *    state already and the state will do. If it is a value that finds no
  *    partner, it must have been a cause, and the caller is told to write it.
  * 3. A part from the device joins the got list.
  * 4. The heads of the two lists are dropped for as long as they agree. What a
- *    change needs of its partner is its enum change_need. In a queue that is
- * not complete, whatever was not asked for is passed over.
+ *    change needs of its partner is its enum change_need. In a queue that
+ *    is not complete, whatever was not asked for is passed over.
  * 5. Two heads that disagree are a difference. So is one that is alone when its
  *    patience is over or the file ends.
  * 6. A loss on either side empties the lists and turns BY_EVENT into BY_STATE.
  *    Queues that are touched then become unsettled. Once the recording is
- *    quiet, the last change of their two sides must agree, and BY_EVENT is
- * back.
+ *    quiet, the last change of their two sides must agree; then BY_EVENT holds.
  */
 #include "replay/match-state.h"
 

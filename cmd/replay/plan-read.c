@@ -612,8 +612,7 @@ static int check_ctrl_event(const struct builder *builder,
 	return 0;
 }
 
-/* Whether @event has only a value that the device chose, or a count of frames.
- */
+/* Whether @event has only an automatic value, or a count of frames. */
 static bool is_devices_own(const struct builder *builder,
 			   const struct v4l2ev_record *event)
 {
@@ -671,7 +670,7 @@ static int add_event(struct builder *builder, struct node_state *state,
 				       field_integer(record, FIELD_flags, 0),
 				       record_value(record));
 
-	/* It was asked for too late, and says nothing. */
+	/* The trace queried the signal too late to know it. */
 	if (builder->plan->header && builder->plan->has_calls && signal &&
 	    !strcmp(signal, v4l2ev_signal_name(V4L2EV_SIGNAL_UNKNOWN)))
 		field_set(record, FIELD_signal, NULL);
@@ -908,7 +907,7 @@ static int is_passed_over(const struct builder *builder,
 	    number == EINTR)
 		return 1;
 
-	/* The frames are ours to pass round. */
+	/* The replay queues and dequeues frames by itself. */
 	if (type->kind == CALL_BUFFER)
 		return truncated || !number || number == EAGAIN;
 	if (!truncated || lacks_only_values(call))
@@ -1075,8 +1074,7 @@ static int add_earlier_call(struct builder *builder,
 				field_get(record, FIELD_buffers)) ||
 		      field_set_text(step.record, FIELD_memory, "mmap");
 
-	/* The file does not ask for it, so what stands in its way is no error.
-	 */
+	/* The file has no such call, so leave it out if it cannot be made. */
 	if (err || call_to_argument(type, step.record, &step.argument, why) ||
 	    (type->kind == CALL_STREAMON &&
 	     find_obstacle(builder, state->node, &step))) {

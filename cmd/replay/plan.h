@@ -179,8 +179,7 @@ int plan_read(struct plan *plan, struct infile *infile,
 	      const struct plan_options *options);
 void plan_clear(struct plan *plan);
 
-/* The release that the file was recorded on, and its last failed call; or NULL.
- */
+/* The file's kernel release, and its last failed call; or NULL. */
 const char *plan_get_kernel(const struct plan *plan);
 const struct step *plan_find_failed_call(const struct plan *plan);
 
@@ -192,7 +191,7 @@ const struct step *plan_find_failed_call(const struct plan *plan);
 uint32_t plan_control_id(const struct v4l2ev_node *node,
 			 const struct v4l2ev_record *record);
 
-/* If so, our own handles have to step back. */
+/* If so, the replay's own handles must take background priority. */
 bool plan_sets_priority(const struct plan *plan);
 
 /* Whether frames come from this step on. */

@@ -27,7 +27,7 @@ struct slow_handle {
 };
 
 struct waiting {
-	TAILQ_ENTRY(waiting) link; /* in order of arrival */
+	TAILQ_ENTRY(waiting) link; /* oldest first */
 	STAILQ_ENTRY(waiting) queue_link;
 	struct slow_handle *handle;
 	uint64_t number; /* among those that its handle has raised */

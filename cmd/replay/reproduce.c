@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* replay --to: save the devices, run the plan, restore, and tell the verdict.
- */
+/* replay --to: save the devices, run the plan, restore, print the verdict. */
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -297,7 +296,7 @@ static void report_success(const struct replay *replay)
 	       passes);
 }
 
-/* Every pass starts as the first one did, for which starting values may do. */
+/* Restore between passes, unless the starting values undo all the writes. */
 static int undo_pass(struct replay *replay)
 {
 	for (size_t i = 0; i < replay->count; i++) {

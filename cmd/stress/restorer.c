@@ -73,8 +73,8 @@ static int receive_node(int fd, struct v4l2ev_node **node)
 }
 
 /* A moving motor may read as its target, so wait for its event. */
-static void await_arrival(struct test *test, int fd,
-			  const struct test_ctrl *ctrl, int64_t original)
+static void await_move_end(struct test *test, int fd,
+			   const struct test_ctrl *ctrl, int64_t original)
 {
 	struct v4l2_event event;
 
@@ -101,7 +101,7 @@ static int restore_ctrl(struct test *test, int fd, struct test_ctrl *ctrl)
 	original = ctrl->original;
 	err = test_ctrl_write(test, fd, ctrl, &original);
 	if (!err && moves)
-		await_arrival(test, fd, ctrl, original);
+		await_move_end(test, fd, ctrl, original);
 
 	/* Another program may overwrite it at once, so do not read it back. */
 	if (ctrl->shared)

@@ -124,7 +124,7 @@ struct outcome {
 	struct histogram latency;
 	struct command_request command;
 
-	atomic_bool ready; /* for a worker that has stages */
+	atomic_bool ready; /* for a worker that has to prepare first */
 	atomic_uint heartbeat; /* stands still when the driver hangs */
 	atomic_uint inside[CALL_COUNT]; /* threads in each call */
 	atomic_uint percent; /* of a long check */

@@ -125,14 +125,14 @@ struct waiter *waiter_new(struct test *test, enum wait_method method)
 void waiter_register(struct waiter *waiter)
 {
 	bool edge = waiter->method == WAIT_EPOLL_EDGE;
-	struct epoll_event interest = { .events = EPOLLPRI |
-						  (edge ? EPOLLET : 0) };
+	struct epoll_event wanted = { .events =
+					      EPOLLPRI | (edge ? EPOLLET : 0) };
 
 	if (waiter->epoll >= 0 || (!edge && waiter->method != WAIT_EPOLL))
 		return;
 	waiter->epoll = epoll_create1(EPOLL_CLOEXEC);
 	if (waiter->epoll < 0 ||
-	    epoll_ctl(waiter->epoll, EPOLL_CTL_ADD, waiter->fd, &interest))
+	    epoll_ctl(waiter->epoll, EPOLL_CTL_ADD, waiter->fd, &wanted))
 		end_test(waiter->test, VERDICT_TROUBLE,
 			 "cannot set up epoll: %s", strerror(errno));
 }

@@ -98,7 +98,7 @@ static void close_messages(struct worker *worker)
 }
 
 /* Pass on what the child says. Returns the milliseconds of silence. */
-static int relay_messages(struct worker *worker)
+static int forward_messages(struct worker *worker)
 {
 	struct pollfd request = { .fd = worker->messages, .events = POLLIN };
 	/* Once the pipe has closed, the child is about to exit. */
@@ -134,7 +134,7 @@ static void kill_worker(struct worker *worker, int msec)
 
 	kill(worker->pid, SIGKILL);
 	while (msec > 0 && !reap(worker, &status))
-		msec -= relay_messages(worker);
+		msec -= forward_messages(worker);
 	close_messages(worker);
 	worker->pid = 0;
 }
@@ -170,7 +170,7 @@ enum worker_end worker_wait(struct worker *worker, const atomic_bool *ready,
 			kill_worker(worker, HANG_SECONDS * 1000);
 			return WORKER_INTERRUPTED;
 		}
-		still_msec += relay_messages(worker);
+		still_msec += forward_messages(worker);
 		if (heartbeat != worker->outcome->heartbeat) {
 			heartbeat = worker->outcome->heartbeat;
 			still_msec = 0;
