@@ -65,6 +65,22 @@ static struct codec *codec_new(struct test *test, int fd)
 	return codec;
 }
 
+/* The kernel flags MediaTek's and Qualcomm's packed frames as compressed too.
+ */
+static bool is_bitstream(const struct v4l2_fmtdesc *format)
+{
+	switch (format->pixelformat) {
+	case v4l2_fourcc('M', 'T', '2', '1'):
+	case v4l2_fourcc('M', 'T', '2', 'R'):
+	case v4l2_fourcc('M', 'T', '2', 'T'):
+	case v4l2_fourcc('Q', '0', '8', 'C'):
+	case v4l2_fourcc('Q', '1', '0', 'C'):
+		return false;
+	default:
+		return format->flags & V4L2_FMT_FLAG_COMPRESSED;
+	}
+}
+
 /* Step *@format, which starts zeroed, to the next coded format of @queue. */
 static bool next_coded_format(struct codec *codec,
 			      const struct codec_queue *queue,
@@ -75,7 +91,7 @@ static bool next_coded_format(struct codec *codec,
 		format->type = queue->type;
 		if (handle_call(codec->test, codec->fd, CALL_ENUM_FMT, format))
 			return false;
-	} while (!(format->flags & V4L2_FMT_FLAG_COMPRESSED));
+	} while (!is_bitstream(format));
 	return true;
 }
 

@@ -216,6 +216,11 @@ static const struct vb2_ops queue_ops = {
 
 static int enum_format(struct file *file, void *fh, struct v4l2_fmtdesc *desc)
 {
+	/* As on MediaTek's decoder, one raw format is flagged as compressed. */
+	if (desc->index == 1 && !is_coded(session_of(file), desc->type)) {
+		desc->pixelformat = V4L2_PIX_FMT_MT21C;
+		return 0;
+	}
 	if (desc->index || !is_coded(session_of(file), desc->type))
 		return evtest_enum_format(file, fh, desc);
 	desc->pixelformat = V4L2_PIX_FMT_FWHT;
