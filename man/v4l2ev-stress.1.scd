@@ -424,15 +424,21 @@ With *--stream*, each of these drives a stateful codec on a handle of its own, a
 the kernel's stateful decoder and encoder interfaces describe. An encoder is fed
 five plain frames. A decoder is fed *--input*, a picture to a buffer, or else what
 an encoder of the same driver makes at two resolutions. The decoded pictures are
-not looked at. *codec-resolution* is skipped unless the input has such a change:
+not looked at. *codec-resolution* is skipped unless the decoder gives a second size:
 
 ```
 $ cat 720p.h264 1080p.h264 >both.h264
 $ v4l2ev stress --stream --input both.h264 /dev/video10
 ```
 
-vicodec fails *codec-resume*, in Linux 6.12 and 7.3 at least: VIDIOC\_DQBUF still
-gives EPIPE after START.
+Only an FWHT file tells *stress* its sizes and its number of frames. With any other,
+a missed change of resolution or a short drain shows as a skip, so read the reason.
+
+The interfaces call *eos* deprecated, but still have the driver raise it. One that
+does not fails the two drain checks and, if it is an encoder, *codec-wake*.
+
+vicodec fails *codec-resume*, in Linux 6.12 and 7.3 at least. The interfaces say
+that START resumes a stopped codec, and vicodec's VIDIOC\_DQBUF goes on giving EPIPE.
 
 ## Load
 

@@ -15,6 +15,11 @@ struct frame_size {
 	uint32_t height;
 };
 
+static inline bool frame_size_equal(struct frame_size a, struct frame_size b)
+{
+	return a.width == b.width && a.height == b.height;
+}
+
 struct chunk {
 	void *data;
 	size_t size;

@@ -7,11 +7,6 @@
 
 #define WITH_FRAMES "with frames queued"
 
-static bool same_size(struct frame_size a, struct frame_size b)
-{
-	return a.width == b.width && a.height == b.height;
-}
-
 /* A decoder may round the size up. */
 static void expect_size(struct codec *codec, struct frame_size coded,
 			struct frame_size read)
@@ -30,7 +25,7 @@ static void expect_format_announced(struct codec *codec)
 {
 	struct frame_size size = codec_get_size(codec);
 
-	if (!same_size(size, codec->size))
+	if (!frame_size_equal(size, codec->size))
 		fail(codec->test, "a source_change after each change of format",
 		     "%ux%u at the last event, and %ux%u later",
 		     codec->size.width, codec->size.height, size.width,
@@ -49,9 +44,9 @@ static void expect_frames(struct codec *codec, size_t passes)
 		     "%zu frames for %zu buffers", codec->frames, codec->fed);
 }
 
-/* Drain for the @passes-th time, and check how the drain ends. */
-static void expect_drain(struct codec *codec, size_t passes,
-			 const char *situation)
+/* Drain for the @passes-th time, and check its buffers. False if no eos comes.
+ */
+static bool drain(struct codec *codec, size_t passes, const char *situation)
 {
 	unsigned int before = codec->eos_events;
 
@@ -59,16 +54,23 @@ static void expect_drain(struct codec *codec, size_t passes,
 	if (codec->decoder)
 		expect_format_announced(codec);
 	expect_frames(codec, passes);
+	codec_expect_epipe(codec);
 	for (int naps = 0;
 	     codec->eos_events == before && codec->eos_events < passes;
 	     naps++) {
 		if (naps == PATIENCE_NAPS)
-			fail(codec->test, TEXT("eos after STOP %s", situation),
-			     "a LAST buffer, and no event");
+			return false;
 		if (!codec_take_events(codec))
 			nap(codec->test);
 	}
-	codec_expect_epipe(codec);
+	return true;
+}
+
+static void expect_drain(struct codec *codec, const char *situation)
+{
+	if (!drain(codec, 1, situation))
+		fail(codec->test, TEXT("eos after STOP %s", situation),
+		     "a LAST buffer, and no event");
 }
 
 static struct codec *open_decoder(struct test *test, unsigned int sizes)
@@ -97,8 +99,8 @@ void check_codec_resolution(struct test *test)
 	if (!codec->follows_resolution)
 		skip(test, "the format lacks V4L2_FMT_FLAG_DYN_RESOLUTION");
 	for (size_t i = 1; i < input->count; i++)
-		sizes += !same_size(input->chunks[i - 1].frame,
-				    input->chunks[i].frame);
+		sizes += !frame_size_equal(input->chunks[i - 1].frame,
+					   input->chunks[i].frame);
 
 	codec_feed(codec);
 	codec_drain(codec, WITH_FRAMES);
@@ -107,8 +109,9 @@ void check_codec_resolution(struct test *test)
 		     TEXT("a source_change for each of %u resolutions", sizes),
 		     "%u", codec->source_changes);
 	expect_format_announced(codec);
-	if (codec->source_changes < 2)
-		skip(test, "the input has no change of resolution");
+	if (!codec->resized)
+		skip(test,
+		     "the decoder gave one size; that is right only if the input has no change of resolution");
 	expect_size(codec, input->chunks[input->count - 1].frame, codec->size);
 	expect_frames(codec, 1);
 	add_figure(test, "source_changes", codec->source_changes);
@@ -119,7 +122,7 @@ void check_codec_drain(struct test *test)
 	struct codec *codec = codec_open(test, 1);
 
 	codec_feed(codec);
-	expect_drain(codec, 1, WITH_FRAMES);
+	expect_drain(codec, WITH_FRAMES);
 	add_figure(test, "frames", (double)codec->frames);
 	if (codec->decoder && codec->frames < codec->input->count &&
 	    !codec->input->frames)
@@ -131,14 +134,16 @@ void check_codec_drain(struct test *test)
 void check_codec_resume(struct test *test)
 {
 	struct codec *codec = codec_open(test, 1);
+	bool has_eos;
 	size_t first;
 
 	codec_feed(codec);
-	expect_drain(codec, 1, WITH_FRAMES);
+	has_eos = drain(codec, 1, WITH_FRAMES);
 	first = codec->frames;
 	codec_resume(codec);
 	codec_feed(codec);
-	expect_drain(codec, 2, "once START had resumed");
+	if (!drain(codec, 2, "once START had resumed") && has_eos)
+		fail(test, "eos after each drain", "none after the second");
 	if (codec->frames == first)
 		fail(test, "frames after START", "none");
 }
@@ -159,7 +164,7 @@ void check_codec_drain_empty(struct test *test)
 	codec_feed(codec);
 	if (!codec_run(codec, has_no_input))
 		skip(test, "the driver keeps an OUTPUT buffer until the drain");
-	expect_drain(codec, 1, "with every OUTPUT buffer returned");
+	expect_drain(codec, "with every OUTPUT buffer returned");
 	codec_close(codec);
 
 	/* A decoder cannot drain before it has seen headers. */
@@ -167,11 +172,11 @@ void check_codec_drain_empty(struct test *test)
 		return;
 	codec = codec_open(test, 1);
 	codec_queue_captures(codec);
-	expect_drain(codec, 1, "before the first frame");
+	expect_drain(codec, "before the first frame");
 	codec_close(codec);
 
 	codec = codec_open(test, 1);
-	expect_drain(codec, 1, "with no buffer in either queue");
+	expect_drain(codec, "with no buffer in either queue");
 	codec_close(codec);
 }
 
@@ -211,8 +216,10 @@ void check_codec_isolation(struct test *test)
 
 	codec_subscribe(codec, other);
 	codec_feed(codec);
-	expect_drain(codec, 1, WITH_FRAMES);
+	drain(codec, 1, WITH_FRAMES);
 	if (handle_await(test, other, QUIET_NAPS, &event))
 		fail(test, "no event on a handle that does no work", "%s",
 		     v4l2ev_type_format(event.type, name));
+	if (!codec->eos_events && !codec->source_changes)
+		skip(test, "the codec raised no event");
 }

@@ -231,11 +231,11 @@ static struct frame_size set_format(struct codec *codec,
 				    uint32_t pixelformat,
 				    struct frame_size size, uint32_t bytes)
 {
-	struct v4l2_format format = {
-		.type = queue->type,
-		.fmt.pix = { size.width, size.height, pixelformat },
-	};
+	struct v4l2_format format = { .type = queue->type };
 
+	format.fmt.pix.width = size.width;
+	format.fmt.pix.height = size.height;
+	format.fmt.pix.pixelformat = pixelformat;
 	if (V4L2_TYPE_IS_MULTIPLANAR(queue->type)) {
 		format.fmt.pix_mp.num_planes = 1;
 		format.fmt.pix_mp.plane_fmt[0].sizeimage = bytes;
@@ -393,6 +393,7 @@ static void note_source_change(struct codec *codec,
 	codec->size = codec_get_size(codec);
 	if (!codec->source_changes++)
 		codec->first_size = codec->size;
+	codec->resized |= !frame_size_equal(codec->size, codec->first_size);
 	codec->change_pending = true;
 	if (!codec->capture.count)
 		set_up_capture(codec);
@@ -530,8 +531,7 @@ static bool take_capture(struct codec *codec)
 		codec_fail(codec, "EPIPE only after a LAST buffer",
 			   "EPIPE from VIDIOC_DQBUF after %zu frames%s",
 			   codec->frames,
-			   codec->eos_events ? ", although START was sent" :
-					       "");
+			   codec->resumed ? ", although START was sent" : "");
 	if (err)
 		return false;
 
@@ -631,6 +631,7 @@ void codec_resume(struct codec *codec)
 	if (err)
 		codec_fail(codec, "START succeeds", "%s", ERRNO_TEXT(err));
 	codec->stopped = false;
+	codec->resumed = true;
 }
 
 static void start_encoder(struct codec *codec, uint32_t coded,
@@ -691,9 +692,15 @@ static void start_decoder(struct codec *codec, const struct bitstream *input)
 	for (size_t i = 0; i < input->count; i++)
 		largest = MAX(largest, input->chunks[i].size);
 
-	/* With no size given, the decoder has to find it in the stream. */
+	/*
+	 * With no size given, the decoder has to find it in the stream. One
+	 * that follows no changes, such as coda, may take only the size it was
+	 * given.
+	 */
 	set_format(codec, &codec->output, input->format,
-		   (struct frame_size){ 0 }, (uint32_t)largest);
+		   codec->follows_resolution ? (struct frame_size){ 0 } :
+					       input->chunks[0].frame,
+		   (uint32_t)largest);
 	start_queue(codec, &codec->output, OUTPUT_BUFFERS);
 }
 

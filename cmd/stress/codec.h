@@ -38,6 +38,7 @@ struct codec {
 	bool draining;
 	bool change_pending; /* the LAST buffer of a source change is to come */
 	bool stopped; /* the LAST buffer of a drain has been dequeued */
+	bool resumed; /* START has been sent */
 
 	size_t frames;
 	unsigned int source_changes;
@@ -46,6 +47,7 @@ struct codec {
 	/* The CAPTURE format, as read at the first and the latest event. */
 	struct frame_size first_size;
 	struct frame_size size;
+	bool resized; /* they have differed */
 };
 
 /* Set dut->codec, and dut->encoder if the decoder will need one. */

@@ -48,6 +48,12 @@ stress_vicodec() {
 	assert_skipped codec-drain 'it takes --stream'
 	assert_contains "$output" '# eos: not tested: no event was seen; that takes --stream'
 
+	# Several mainline codecs raise no eos, which must not hide their other verdicts.
+	evtest_param fault=no-eos
+	stress 0 --stream --check codec-resume,codec-isolation "$ENCODER"
+	assert_passed codec-resume
+	assert_skipped codec-isolation 'the codec raised no event'
+
 	evtest_param fault=short-drain
 	stress 2 --stream --check subscribe-types,codec-drain "$DECODER"
 	assert_contains "$output" "Bail out! $ENCODER cannot make the input (it lost frames)"
@@ -62,7 +68,10 @@ stress_vicodec() {
 	for _ in {1..20}; do frame 40 30; done >one.fwht
 	stress 0 --stream --input one.fwht --check 'codec-*' "$DECODER"
 	assert_contains "$output" 'frames: 20'
-	assert_skipped codec-resolution 'the input has no change of resolution'
+	assert_skipped codec-resolution 'the decoder gave one size'
+	# Both are under the driver's minimum: a second event, and no new size.
+	stress 0 --stream --check codec-drain,codec-resolution "$DECODER" --input <(frame 1 1 && frame 2 2)
+	assert_skipped codec-resolution 'the decoder gave one size'
 	stress 0 --stream --check 'codec-*' "$DECODER" \
 		--input <(cat one.fwht && frame 80 60 && frame 20 20)
 	assert_contains "$output" 'source_changes: 3' 'frames: 22'
