@@ -393,6 +393,8 @@ follow the command, and the event 2 seconds to follow the signal. A check whose
 case did not arise is skipped: *source-timings* takes a signal with other timings,
 *source-power* a source whose power goes, and *source-pipeline* a sub-device and a
 video node that are joined by enabled links and both accept the subscription.
+A driver may clear its timings when the signal goes. Stop any program that answers
+a source change by setting them, since *source-timings* would blame the driver.
 
 *other-events* runs the command once, and is for types such as *motion_det* and
 private events. It checks their sequence numbers and unused bytes.

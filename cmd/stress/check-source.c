@@ -56,6 +56,7 @@ struct observer {
 	unsigned int steady_steps;
 	unsigned int lasting_changes;
 	bool changed;
+	bool unsettled; /* it kept changing after a run of the command */
 
 	int fd;
 	uint32_t next_sequence;
@@ -142,7 +143,7 @@ static struct setting read_setting(struct test *test, int fd)
 static void verify_setting(struct observer *observer)
 {
 	const struct setting now = read_setting(observer->test, observer->fd);
-	const struct setting *before = &observer->setting;
+	struct setting *before = &observer->setting;
 	const struct v4l2_bt_timings *old = &before->timings.bt;
 	const struct v4l2_bt_timings *new = &now.timings.bt;
 	const struct v4l2ev_signal *signal = &observer->signal;
@@ -156,6 +157,11 @@ static void verify_setting(struct observer *observer)
 			(uint64_t)before->standard, (uint64_t)now.standard);
 	if (!before->has_timings || !now.has_timings)
 		return;
+
+	/* tc358743 forgets its timings when the cable goes, which is no switch.
+	 */
+	if (!new->width)
+		before->timings = now.timings;
 	if (old->width != new->width || old->height != new->height ||
 	    old->interlaced != new->interlaced ||
 	    old->pixelclock != new->pixelclock)
@@ -342,8 +348,10 @@ static void change_signal(struct observer *observer, const char *request)
 					       EVENT_STEPS :
 					       SETTLED_STEPS);
 	     steps++) {
-		if (steps == MAX_SETTLE_STEPS)
-			skip(test, "the signal does not settle");
+		if (steps == MAX_SETTLE_STEPS) {
+			observer->unsettled = true;
+			return;
+		}
 		observe(observer);
 	}
 	verify_announced(observer);
@@ -520,6 +528,15 @@ static void judge_power(struct observer *observer)
 			    "the source's power did not go with the signal");
 }
 
+static const char *why_untested(const struct observer *observer)
+{
+	if (observer->unsettled)
+		return "the signal does not settle";
+	return observer->changed ?
+		       "no source_change came" :
+		       "the signal did not change, and no event came";
+}
+
 static void judge_all(struct observer *observer)
 {
 	struct test *test = observer->test;
@@ -539,11 +556,9 @@ static void judge_all(struct observer *observer)
 	observer_run(observer);
 
 	for (int rule = 0; rule < SOURCE_RULES; rule++)
-		record_skip(
-			observer, rule, "%s",
-			observer->changed ?
-				"no source_change came" :
-				"the signal did not change, and no event came");
+		record_skip(observer, rule, "%s", why_untested(observer));
+	if (observer->unsettled)
+		return;
 	judge_change(observer);
 	judge_pipeline(observer);
 	judge_power(observer);
@@ -606,6 +621,6 @@ void check_source_stream(struct test *test)
 		end_with(test, &findings[SOURCE_CHANGE]);
 	if (findings[SOURCE_TIMINGS].verdict == VERDICT_FAIL)
 		end_with(test, &findings[SOURCE_TIMINGS]);
-	if (!observer.events)
-		skip(test, "the signal did not change, and no event came");
+	if (!observer.events || observer.unsettled)
+		skip(test, "%s", why_untested(&observer));
 }

@@ -69,5 +69,5 @@ load ../stress
 	evtest bridge signal 1080p60
 	finish
 	output=$(<out)
-	assert_passed source-{change,merge,wake,power}
+	assert_passed source-{change,merge,wake,power,timings}
 }

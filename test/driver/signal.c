@@ -54,7 +54,9 @@ void evtest_set_signal(struct evtest_node *node,
 	if (node->power_present)
 		v4l2_ctrl_s_ctrl(node->power_present,
 				 absent == evtest_has(INVERTED_POWER));
-	if (evtest_has(AUTO_TIMINGS) && !signal->err)
+	/* As tc358743 does, a receiver forgets its timings with the cable. */
+	if ((evtest_has(AUTO_TIMINGS) && !signal->err) ||
+	    (node->power_present && absent))
 		node->timings = signal->timings;
 	if (!(evtest_has(SILENT_LOSS) && absent))
 		evtest_raise_source_change(node, EVTEST_INPUT_HDMI);
