@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Writes that concern several controls, and writes that must have no effect. */
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -302,7 +303,7 @@ static int64_t third_value(const struct v4l2ev_control *control, int64_t a,
 	return value;
 }
 
-/* False if the control is no longer automatic, or the write takes effect. */
+/* False if the control is no longer automatic, or the write proves nothing. */
 static bool verify_ignored(struct test *test,
 			   const struct v4l2ev_control *control)
 {
@@ -347,7 +348,9 @@ static bool verify_ignored(struct test *test,
 		     "one after writing %" PRId64 " to %s, which is %s",
 		     written, control->name,
 		     is_volatile ? "volatile" : "in automatic mode");
-	return true;
+
+	/* Only EACCES refuses the write because the control is automatic. */
+	return !err || err == -EACCES;
 }
 
 void check_volatile(struct test *test)
@@ -361,6 +364,6 @@ void check_volatile(struct test *test)
 		skip(test,
 		     "no volatile or automatic control is safe to write; name one with -e");
 	if (!verified)
-		skip(test, "no automatic control ignores a write");
+		skip(test, "no automatic control takes a write and ignores it");
 	add_figure(test, "controls", verified);
 }

@@ -36,6 +36,7 @@ struct stress_run {
 	struct kmsg *kmsg;
 	struct debug_log *debug_log;
 	struct check_totals totals;
+	char early_hang[TEXT_SIZE]; /* what was seen, before the first check */
 	bool hung;
 
 	/* Of the check that is running. */
@@ -171,15 +172,14 @@ static void count_and_print(struct stress_run *run)
 static const char *run_check(struct stress_run *run)
 {
 	struct outcome *outcome = &run->shared->test;
-	const struct outcome *restorer = &run->shared->restorer;
 
 	memset(outcome, 0, sizeof(*outcome));
 	run->interference[0] = '\0';
 
 	if (run->hung)
 		outcome_set(outcome, VERDICT_SKIP, "", "the driver has hung");
-	else if (restorer->verdict == VERDICT_TIMEOUT)
-		outcome_set(outcome, VERDICT_TIMEOUT, "", restorer->reason);
+	else if (run->early_hang[0])
+		outcome_set(outcome, VERDICT_TIMEOUT, "", run->early_hang);
 	else if (signals_caught() || !run_attempts(run))
 		return "interrupted";
 
@@ -315,7 +315,8 @@ static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 	return restored == VERDICT_GONE ? STATUS_GONE : STATUS_TROUBLE;
 }
 
-/* Learn what the node offers. False if the options do not suit it. */
+/* Learn what the node offers. False if that fails, or the options do not suit.
+ */
 static bool probe(struct stress_run *run)
 {
 	static const struct check check = { "probe", check_probe,
@@ -326,12 +327,8 @@ static bool probe(struct stress_run *run)
 	if (dut_select(dut, &run->options->specs))
 		return false;
 	run->check = &check;
-	if (!run_attempt(run))
+	if (!run_attempt(run) || run->shared->test.verdict != VERDICT_PASS)
 		return false;
-
-	/* If the driver hangs or has gone, the first check finds that too. */
-	if (run->shared->test.verdict != VERDICT_PASS)
-		return true;
 
 	type = dut_find_type(dut, V4L2_EVENT_SOURCE_CHANGE);
 	type->named |= dut->trigger && type->selected;
@@ -344,10 +341,15 @@ static enum status run_on_dut(struct stress_run *run)
 	struct outcome *outcome = &run->shared->restorer;
 	struct restorer restorer = { .worker.outcome = outcome };
 
-	if (restorer_start(&restorer, dut) ?
-		    probe(run) :
-		    outcome->verdict == VERDICT_TIMEOUT)
+	if (restorer_start(&restorer, dut)) {
+		if (probe(run))
+			return run_checks(run, &restorer);
+		outcome = &run->shared->test;
+	}
+	if (outcome->verdict == VERDICT_TIMEOUT) {
+		memcpy(run->early_hang, outcome->reason, TEXT_SIZE);
 		return run_checks(run, &restorer);
+	}
 
 	if (outcome->reason[0])
 		report("%s: %s", dut->location->name, outcome->reason);

@@ -133,6 +133,8 @@ assert_camera() {
 	wait_for file_has /sys/kernel/debug/evtest/bridge subscription
 	stress 2 --check change -e ctrl=hue "$BRIDGE"
 	assert_contains "$output" 'SKIP cannot write hue: EBUSY' 'higher priority'
+	stress 2 --check volatile "$BRIDGE"
+	assert_skipped volatile 'no automatic control takes a write'
 }
 
 @test "stress: it goes on with as many handles as the driver gives" {
