@@ -158,7 +158,7 @@ static const struct check checks[] = {
 	  "select, poll and epoll wake when the device goes" },
 };
 
-_Static_assert(ARRAY_SIZE(checks) <= 64, "a set of checks is a 64-bit mask");
+_Static_assert(ARRAY_SIZE(checks) <= MAX_CHECKS, "raise MAX_CHECKS");
 
 const struct check *check_get(size_t index)
 {

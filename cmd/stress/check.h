@@ -6,6 +6,8 @@
 #include "stress/waiter.h"
 #include "stress/writer.h"
 
+#define MAX_CHECKS 256
+
 typedef void check_function(struct test *test);
 
 /* What a check has to do with --stream. */

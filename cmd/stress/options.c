@@ -51,37 +51,33 @@ static const struct argp_option argp_options[] = {
 	{ 0 },
 };
 
-static uint64_t match_checks(const struct argp_state *state,
-			     const char *pattern)
+static void select_checks(const struct argp_state *state, const char *pattern)
 {
+	struct stress_options *options = state->input;
 	struct nearest nearest = { .word = pattern };
 	const struct check *check;
-	uint64_t matched = 0;
+	bool matched = false;
 
 	for (size_t i = 0; (check = check_get(i)); i++) {
 		if (fnmatch(pattern, check->name, FNM_CASEFOLD) == 0)
-			matched |= UINT64_C(1) << i;
+			options->checks[i] = matched = true;
 		nearest_offer(&nearest, check->name);
 	}
 	if (!matched)
 		usage_error(state, "no check '%s'%s", pattern,
 			    nearest_hint(&nearest, "; --list shows them"));
-	return matched;
 }
 
-static uint64_t parse_checks(const struct argp_state *state, const char *list)
+static void parse_checks(const struct argp_state *state, const char *list)
 {
-	uint64_t matched = 0;
-
 	do {
 		size_t length = strcspn(list, ",");
 		char pattern[64];
 
 		snprintf(pattern, sizeof(pattern), "%.*s", (int)length, list);
-		matched |= match_checks(state, pattern);
+		select_checks(state, pattern);
 		list += length;
 	} while (*list++);
-	return matched;
 }
 
 static error_t parse_option(int key, char *argument, struct argp_state *state)
@@ -95,7 +91,7 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 		state->child_inputs[2] = &options->debug;
 		break;
 	case OPTION_CHECK:
-		options->checks |= parse_checks(state, argument);
+		parse_checks(state, argument);
 		break;
 	case OPTION_DURATION:
 		options->duration =
@@ -142,6 +138,8 @@ static error_t parse_option(int key, char *argument, struct argp_state *state)
 				"gone, back and stream are not events that a node sends");
 		if (options->input && !options->stream)
 			usage_error(state, "--input takes --stream");
+		if (!memchr(options->checks, true, sizeof(options->checks)))
+			select_checks(state, "*");
 		break;
 	default:
 		return ARGP_ERR_UNKNOWN;
@@ -178,8 +176,6 @@ void stress_options_parse(int argc, char **argv, struct stress_options *options)
 	};
 	if (options_parse(&argp, argc, argv, 0, NULL, options))
 		exit(STATUS_TROUBLE);
-	if (!options->checks)
-		options->checks = UINT64_MAX;
 }
 
 static void add_word(FILE *stream, const char *word)

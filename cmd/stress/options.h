@@ -10,7 +10,7 @@
 struct stress_options {
 	const char *device;
 	struct specs specs;
-	uint64_t checks; /* a bit for each, by its position */
+	bool checks[MAX_CHECKS]; /* those selected, by their position */
 	uint64_t seed;
 	uint64_t duration;
 	const char *duration_text; /* NULL if it was not given */

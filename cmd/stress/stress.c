@@ -192,11 +192,6 @@ static const char *run_check(struct stress_run *run)
 	return ferror(stdout) ? "cannot write the results" : NULL;
 }
 
-static bool is_selected(const struct stress_options *options, size_t index)
-{
-	return options->checks >> index & 1;
-}
-
 /* Report the types that were asked for and never came. Returns how many. */
 static unsigned int report_missing_types(const struct dut *dut)
 {
@@ -280,7 +275,7 @@ static const char *run_until(struct stress_run *run, size_t *index,
 	for (; !abandoned && (run->check = check_get(*index)) &&
 	       run->check->run != end;
 	     ++*index)
-		if (is_selected(run->options, *index))
+		if (run->options->checks[*index])
 			abandoned = run_check(run);
 	return abandoned;
 }
@@ -297,7 +292,7 @@ static enum status run_checks(struct stress_run *run, struct restorer *restorer)
 	enum status status;
 
 	for (size_t i = 0; check_get(i); i++)
-		run->totals.planned += is_selected(run->options, i);
+		run->totals.planned += run->options->checks[i];
 	run->printer->begin(&run->shared->dut, &run->totals);
 	fflush(stdout);
 
@@ -415,7 +410,7 @@ enum status cmd_stress(int argc, char **argv)
 
 	if (options.list) {
 		for (size_t i = 0; check_get(i); i++)
-			if (is_selected(&options, i))
+			if (options.checks[i])
 				printer->rule(check_get(i));
 		status = STATUS_YES;
 	} else if (target_find_one(options.device, &location) == 0) {
