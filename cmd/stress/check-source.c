@@ -521,6 +521,12 @@ static void judge_power(struct observer *observer)
 			       "power_present is set while there is a signal",
 			       "bits %#x are set only while there is none",
 			       inverted);
+	else if (observer->signal.width && observer->power_with_signal &&
+		 !observer->power_announced)
+		record_failure(observer, SOURCE_POWER,
+			       "power_present is set while there is a signal",
+			       "it was at first, and is clear with %s now",
+			       SIGNAL_TEXT(observer->signal));
 	else if (observer->power_with_signal & observer->power_lost)
 		record_pass(observer, SOURCE_POWER);
 	else

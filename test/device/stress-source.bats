@@ -33,6 +33,13 @@ load ../stress
 	assert_skipped source-change "the driver's answer about the signal did not change"
 }
 
+@test "stress --trigger: power_present must come back with the signal" {
+	evtest bridge receiver
+	evtest_param fault=inverted-power
+	stress 1 --check source-power --trigger "$(signals bridge no_signal 1080p60)" "$BRIDGE"
+	assert_contains "$output" 'it was at first, and is clear with 1920x1080p60 now'
+}
+
 @test "stress --trigger: a loss inside one run of the command needs its own event" {
 	local file=/sys/kernel/debug/evtest/bridge pulse
 	pulse="echo signal no_signal >$file; sleep $(repetitions 3 1); echo signal 1080p60 >$file"
