@@ -28,6 +28,7 @@ static void stop_watching(struct replay_dev *dev)
 void replay_dev_close(struct replay_dev *dev)
 {
 	stop_watching(dev);
+	free(dev->writes);
 	snapshot_free(dev->snapshot);
 	v4l2ev_node_free(dev->node);
 	v4l2ev_device_close(dev->writer);
@@ -375,14 +376,26 @@ int replay_dev_before(struct replay_dev *dev, const struct step *step)
 					     step->item_count);
 }
 
-static void note_move(struct replay_dev *dev, const struct batch_item *item)
+/* Only a motor needs the value, to be waited for. */
+static int note_write(struct replay_dev *dev, struct batch_item item)
 {
 	size_t i = 0;
 
-	while (i < dev->move_count && dev->moves[i].id != item->id)
+	while (i < dev->write_count && dev->writes[i].id != item.id)
 		i++;
-	dev->moves[i] = *item;
-	dev->move_count += i == dev->move_count;
+	if (i == dev->write_count) {
+		struct batch_item *writes =
+			plan_grow(dev->writes, i, sizeof(*writes));
+
+		if (!writes)
+			return -ENOMEM;
+		dev->writes = writes;
+		dev->write_count++;
+	}
+	if (!ctrl_position(item.id))
+		item.value = NULL;
+	dev->writes[i] = item;
+	return 0;
 }
 
 int replay_dev_after(struct replay_dev *dev, const struct step *step,
@@ -394,8 +407,8 @@ int replay_dev_after(struct replay_dev *dev, const struct step *step,
 		return snapshot_end_before_close(dev->snapshot, step->items,
 						 count);
 	for (size_t i = 0; i < count; i++)
-		if (ctrl_position(step->items[i].id))
-			note_move(dev, &step->items[i]);
+		if (note_write(dev, step->items[i]))
+			return -ENOMEM;
 	return 0;
 }
 
@@ -442,7 +455,7 @@ int replay_dev_begin_bare(struct replay_dev *dev, const struct plan *plan,
 	if (!err)
 		err = snapshot_begin(dev->snapshot, NULL, 0);
 	dev->is_bare = !err;
-	dev->move_count = 0;
+	dev->write_count = 0;
 	return err;
 }
 
@@ -454,9 +467,9 @@ int replay_dev_end_bare(struct replay_dev *dev, const struct plan *plan,
 	if (!dev->is_bare)
 		return 0;
 	dev->is_bare = false;
-	err = snapshot_end_before_close(dev->snapshot, dev->moves,
-					dev->move_count);
-	if (!err && dev->move_count)
+	err = snapshot_end_before_close(dev->snapshot, dev->writes,
+					dev->write_count);
+	if (!err && dev->write_count)
 		err = snapshot_end(dev->snapshot, NULL, 0);
 	return err ? err : visit_all(dev, plan, index);
 }

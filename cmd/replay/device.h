@@ -9,9 +9,6 @@
 #include "node/snapshot.h"
 #include "replay/plan.h"
 
-/* More than there are controls that run a motor. */
-#define MAX_MOVES 32
-
 struct replay_dev {
 	struct v4l2ev_location *location;
 	struct v4l2ev_device *writer;
@@ -24,10 +21,10 @@ struct replay_dev {
 	bool *refused; /* for each subscription of the plan's node */
 	bool subscribed;
 
-	/* With --bare: motor writes that the snapshot is told of at the end. */
+	/* With --bare: the snapshot is told of these writes at the end. */
 	bool is_bare;
-	struct batch_item moves[MAX_MOVES];
-	size_t move_count;
+	struct batch_item *writes;
+	size_t write_count;
 };
 
 /* @dev is zeroed but for its location, and is to be closed even on failure. */

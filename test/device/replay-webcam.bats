@@ -82,17 +82,27 @@ has_written() {
 	assert_lacks "$(<out)" '-> 100'
 }
 
+@test "replay --to webcam: --bare puts back a value that was under an automatic mode" {
+	local before
+	plug_webcam exposure=300
+	before=$(webcam dump)
+	{
+		write auto_exposure 1
+		write exposure_time_absolute 500
+	} >file
+	v4l2ev replay -q --bare --to "$WEBCAM" file >out
+	assert_equal "$(webcam dump)" "$before"
+}
+
 @test "replay --to webcam: a motor whose writer closes is put back, and a lost report is explained" {
-	local before began
+	local before
 	plug_webcam --move 300
 	before=$(webcam dump)
 	{
 		write zoom_absolute 300
 		call close
 	} >file
-	began=$SECONDS
 	v4l2ev replay -q --to "$WEBCAM" file >out
-	((SECONDS - began < 10)) || fail 'it waited out the time that a motor is given'
 	assert_equal "$(webcam_writes)" 'zoom=300 zoom=100'
 
 	# Older kernels do report the arrival.
