@@ -2,6 +2,7 @@
 /* webcam plug [OPTION...] [NAME=VALUE...], or webcam COMMAND: see README.md. */
 #include <argp.h>
 #include <err.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -23,12 +24,16 @@ static const struct argp_option options[] = {
 /* Prints the answer, and returns whether the command was carried out. */
 static bool tell(int fd, const char *command)
 {
+	struct pollfd ready = { fd, POLLIN };
 	char answer[COMMAND_MAX];
 	bool done = false;
 	ssize_t size;
 
 	send(fd, command, strlen(command), 0);
-	while ((size = recv(fd, answer, sizeof(answer) - 1, 0)) > 0) {
+	/* A recv() that waits can see the close and miss the packets before it.
+	 */
+	while (poll(&ready, 1, -1) > 0 &&
+	       (size = recv(fd, answer, sizeof(answer) - 1, 0)) > 0) {
 		answer[size] = '\0';
 		done = strcmp(answer, SERVER_DONE) == 0;
 		if (!done)
