@@ -34,7 +34,7 @@ load ../trace
 	OUT=pipe start_trace --all-calls "$BRIDGE"
 	trace=$PID
 	OUT=actor.out ERR=actor.err start "$ACTOR" "$BRIDGE" stall
-	wait_for file_has out 'DQBUF (no return seen)'
+	wait_for file_has out 'DQBUF capture mmap (no return seen)'
 	PID=$trace finish 141
 	assert_tracefs_is_clean
 }
