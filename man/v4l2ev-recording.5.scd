@@ -368,7 +368,8 @@ The state of one queue in a trace.
 
 *stalled*
 	*side* is *driver* if that has buffers and returns none, and *program* if
-	that queues none or leaves finished ones lying. *why* says so in words.
+	that queues none or leaves finished ones lying. It is absent if neither is
+	certain. *why* says so in words.
 	*waited* is the nanoseconds since the last frame.
 
 *resumed*

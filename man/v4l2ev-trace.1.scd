@@ -138,15 +138,20 @@ five seconds.
 # STREAMS
 
 Each queue of a handle is *started*, *running* once a second while frames come,
-and *stopped* by STREAMOFF or a close, with its frames, the gaps in their sequence,
-and their errors. A codec's *last* buffer is told too. Capture by *read*(2) has no
-sequence, so only its frames are counted.
+and *stopped* by STREAMOFF, a close or an unplug, with its frames, the gaps in their
+sequence, and their errors. A codec's *last* buffer is told too. *read*(2) and
+*write*(2) have no sequence, so only their frames are counted.
 
 A stream is *stalled* when no frame is dequeued for five of its usual intervals,
 and at least a second; the next frame has it *resumed*. It is the driver's stall
 if that has buffers and returns none, and the program's if that queues none or
 leaves finished ones lying. Until the pace is known, the program has 2 seconds and
 the driver 4, or 8 for the first frame. A codec stalls only while it has input.
+
+A stall has no side if the driver *may need more* buffers: before the first frame,
+when only some were queued, or when a program waits for an output's last one. Nor
+has it where finished buffers cannot be seen, as with a driver that does not use
+videobuf2, unless the program is asking for a frame.
 
 A stream from before the trace is known by its next frame, or at once if its
 program waits in DQBUF, a finished buffer lies there, or the node has no
@@ -221,14 +226,16 @@ It opens each node as *watch* does and subscribes to its controls, since a contr
 raises no event unless some handle subscribes. It subscribes to nothing else. To
 learn which handle is whose, and who has the buffers or the priority, it makes
 queries and invalid calls, which change nothing, on each handle that is open at
-the start. Its own calls are not shown.
+the start. They wait for the driver's lock, as any call does. Its own calls are
+not shown.
 
 It mounts tracefs if need be, and leaves it mounted. Its instance and its probes
 there are named *v4l2ev\_* and eight hexadecimal digits. It removes them at the
 end, and those of a killed run at the next start. Several traces can run at once.
 
 While it runs, every V4L2 ioctl on the machine takes longer, and wakes it, as
-does the start of a thread. No output holds a kernel address or a command line.
+does the start of a thread. No output holds a command line, or a kernel address
+other than in a line of the kernel's log.
 
 # LIMITS
 

@@ -179,7 +179,6 @@ void calls_begin_ioctl(struct open_calls *calls, const struct hit *hit,
 	if (!call || !handle)
 		return;
 	call->handle = handle;
-	handle->owner = call->program;
 
 	if (hit->kind != HIT_IOCTL) {
 		call->request =
@@ -191,6 +190,10 @@ void calls_begin_ioctl(struct open_calls *calls, const struct hit *hit,
 		call->request = hit->number;
 		take_argument(call, hit);
 	}
+
+	if (!handle->owner.pid ||
+	    !ioctl_is_query(call->request, &call->argument))
+		handle->owner = call->program;
 
 	/* Of two at once, either may come first. */
 	if (changes_subscriptions(call->request) && handle->subscribing++)
@@ -316,7 +319,7 @@ static void take_failure(struct open_calls *calls, struct open_call *call,
 		table_copy(calls->table, &failure, sizeof(failure));
 	call->step->call.hidden =
 		answer && !calls->all && !call->started &&
-		(request == REQUEST_READ ||
+		(request == REQUEST_READ || request == VIDIOC_S_PRIORITY ||
 		 call_type_for(request, false)->kind == CALL_ALLOCATE);
 }
 

@@ -116,6 +116,8 @@ struct passed_control {
  */
 #define MARK_REQUEST VIDIOC_ENUM_FRAMEINTERVALS
 
+#define CAP_CODEC (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE)
+
 enum mark_kind {
 	MARK_OWN = 0x76340000, /* number is the device's, detail its caps */
 	MARK_PRIORITY, /* number is the handle's */

@@ -185,10 +185,22 @@ uint32_t ioctl_queue(uint32_t request, const union call_argument *argument)
 	}
 }
 
+/* GStreamer learns whether there is VIDIOC_EXPBUF by asking for plane -1. */
+static bool is_invalid(uint32_t request, const union call_argument *argument)
+{
+	return (request == VIDIOC_EXPBUF &&
+		argument->export.plane == UINT32_MAX) ||
+	       (request == VIDIOC_QBUF &&
+		argument->buffer.index == IOCTL_INVALID) ||
+	       (request == VIDIOC_S_PRIORITY &&
+		argument->number == IOCTL_INVALID);
+}
+
 /* Asking for no buffers is the documented test for a kind of memory. */
-static bool is_query(uint32_t request, const union call_argument *argument)
+bool ioctl_is_query(uint32_t request, const union call_argument *argument)
 {
 	return ioctl_get_flags(request) & IOCTL_QUERY ||
+	       is_invalid(request, argument) ||
 	       (request == VIDIOC_REQBUFS && !argument->buffers.count) ||
 	       (request == VIDIOC_CREATE_BUFS && !argument->create.count);
 }
@@ -196,9 +208,7 @@ static bool is_query(uint32_t request, const union call_argument *argument)
 bool ioctl_is_answer(uint32_t request, int error,
 		     const union call_argument *argument)
 {
-	/* This is how another trace asks who owns the buffers. */
-	if ((request == VIDIOC_EXPBUF && !argument->export.type) ||
-	    (request == VIDIOC_QBUF && argument->buffer.index == UINT32_MAX))
+	if (is_invalid(request, argument))
 		return true;
 
 	switch (error) {
@@ -209,7 +219,8 @@ bool ioctl_is_answer(uint32_t request, int error,
 	case EPIPE: /* after a codec's last buffer */
 		return request == VIDIOC_DQBUF;
 	case ENOTTY: /* isatty() asks too */
-		return _IOC_TYPE(request) != 'V' || is_query(request, argument);
+		return _IOC_TYPE(request) != 'V' ||
+		       ioctl_is_query(request, argument);
 	case EINVAL: /* no such thing, or the end of a list */
 	case ENOENT:
 	case ENODATA:
@@ -219,7 +230,7 @@ bool ioctl_is_answer(uint32_t request, int error,
 	case ENOLINK: /* the state of a signal */
 	case ENOLCK:
 	case ERANGE:
-		return is_query(request, argument);
+		return ioctl_is_query(request, argument);
 	default:
 		return false;
 	}

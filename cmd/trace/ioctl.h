@@ -10,6 +10,13 @@
 #define IOCTL_OWNER (1u << 2) /* it is for the owner of the buffers alone */
 #define IOCTL_NO_BUFFERS (1u << 3) /* it changes what buffers must hold */
 
+/*
+ * The index or priority by which a trace asks whose a handle's buffers or
+ * priority are. It is not -1, which a program may pass by mistake, and which a
+ * driver may take for a small number.
+ */
+#define IOCTL_INVALID 0x76347430
+
 unsigned int ioctl_get_flags(uint32_t request);
 
 /* Its name, or else its number. */
@@ -18,6 +25,9 @@ const char *ioctl_name(uint32_t request, bool subdev,
 
 /* The V4L2_BUF_TYPE_* that it is about, or 0. */
 uint32_t ioctl_queue(uint32_t request, const union call_argument *argument);
+
+/* Whether it only asks, so that another trace may be making it. */
+bool ioctl_is_query(uint32_t request, const union call_argument *argument);
 
 /* Whether failing with @error answers a question, and so refuses nothing. */
 bool ioctl_is_answer(uint32_t request, int error,

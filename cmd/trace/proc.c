@@ -14,6 +14,7 @@
 
 #include "common/util.h"
 #include "node/holders.h"
+#include "trace/ioctl.h"
 #include "trace/layout.h"
 
 /* From Linux 6.9. */
@@ -125,7 +126,7 @@ static bool is_busy(int fd, unsigned long request, void *invalid)
 /* Only the highest priority can be proved, and only RECORD is of note. */
 static void mark_priority(const struct search *search)
 {
-	uint32_t highest, invalid = UINT32_MAX;
+	uint32_t highest, invalid = IOCTL_INVALID;
 
 	if (!ioctl(search->own_fd, VIDIOC_G_PRIORITY, &highest) &&
 	    highest == V4L2_PRIORITY_RECORD &&
@@ -152,15 +153,19 @@ static void count_buffers(int fd, struct mark_buffers *buffers)
 	}
 }
 
-/* A codec's queues are nobody else's, and are known by their next frames. */
 static void mark_buffers(const struct search *search)
 {
 	struct hit_mark news = { MARK_BUFFERS, search->node };
 	struct mark_buffers *buffers = &news.buffers;
-	struct v4l2_buffer no_buffer = { UINT32_MAX };
-	struct v4l2_exportbuffer no_queue = { 0 };
+	struct v4l2_buffer no_buffer = { IOCTL_INVALID };
+	struct v4l2_exportbuffer no_queue = { .index = IOCTL_INVALID,
+					      .plane = UINT32_MAX };
 	struct pollfd frame = { search->copy, POLLIN | POLLOUT };
 	bool by_file;
+
+	/* A codec's queues are nobody else's, and some log a wrong index. */
+	if (search->capabilities & CAP_CODEC)
+		return;
 
 	do {
 		if (!call_queue_name(++no_buffer.type))

@@ -81,7 +81,7 @@ static void own_stream(FILE *why, const struct refusal *call)
 
 static void own_buffers(FILE *why, const struct refusal *call)
 {
-	if (call->failure->allocated)
+	if (call->failure->has_buffers)
 		fputs("this handle still has buffers", why);
 }
 
@@ -90,6 +90,9 @@ static void wrong_planes(FILE *why, const struct refusal *call)
 	const uint32_t type = ioctl_queue(call->request, call->argument);
 	const uint32_t caps = v4l2ev_node_get_info(call->node)->capabilities;
 
+	/* The core takes either type for a selection. */
+	if (call->request == VIDIOC_S_SELECTION)
+		return;
 	if (V4L2_TYPE_IS_MULTIPLANAR(type) && caps && !(caps & CAP_MULTIPLANAR))
 		fputs("the node has no multi-planar queue", why);
 	else if (type && type <= V4L2_BUF_TYPE_VIDEO_OUTPUT &&
@@ -110,7 +113,7 @@ static void no_such_buffer(FILE *why, const struct refusal *call)
 	     request != VIDIOC_STREAMON))
 		return;
 	if (!queue->allocated)
-		fputs("this handle has no buffers", why);
+		fputs("this handle has no buffers of that type", why);
 	else if (request == VIDIOC_DQBUF && !queue->streaming)
 		fputs("the stream has not been started", why);
 	else if (request != VIDIOC_DQBUF && request != VIDIOC_STREAMON &&

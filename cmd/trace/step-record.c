@@ -411,6 +411,7 @@ static void put_stall(struct builder *builder, const struct step_stream *stream)
 {
 	static const char *const texts[][2] = {
 		[STALL_UNKNOWN] = { "no frame is dequeued" },
+		[STALL_TOO_FEW] = { "the driver has ", " and may need more" },
 		[STALL_NOT_RETURNED] = { "the driver has ",
 					 " and returns none" },
 		[STALL_NOT_QUEUED] = { "the program queues no buffer" },
@@ -427,7 +428,7 @@ static void put_stall(struct builder *builder, const struct step_stream *stream)
 	snprintf(why, sizeof(why), "%s%s%s", text[0], text[1] ? buffers : "",
 		 text[1] ? text[1] : "");
 	put_text(builder, FIELD_why, why);
-	if (stream->cause != STALL_UNKNOWN)
+	if (stream->cause >= STALL_NOT_RETURNED)
 		put_text(builder, FIELD_side,
 			 stall_is_programs(stream->cause) ? "program" :
 							    "driver");

@@ -50,6 +50,7 @@ struct failure {
 	struct program higher_priority; /* these two are other handles' users */
 	struct program buffer_owner;
 	bool after_loss; /* a control may have changed unseen */
+	bool has_buffers; /* in any queue that shares its settings */
 	bool queue_known; /* else the next two may be false and yet hold */
 	bool allocated;
 	bool streaming;
@@ -83,6 +84,7 @@ struct step_held {
 enum stall_cause {
 	STALL_NONE,
 	STALL_UNKNOWN,
+	STALL_TOO_FEW, /* the driver may be waiting for more buffers */
 	STALL_NOT_RETURNED, /* by the driver */
 	STALL_NOT_QUEUED,
 	STALL_NOT_DEQUEUED,

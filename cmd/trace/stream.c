@@ -29,6 +29,7 @@ struct stream {
 		bool drained; /* the last frame was a codec's last */
 		bool unsure; /* hits were lost since the last frame */
 		bool asked; /* for a frame, since the last */
+		bool passed_on; /* vb2 is known to have started the driver */
 		bool sequenced; /* the last frame had a sequence number */
 		uint32_t sequence;
 		struct stream_counts total, reported;
@@ -110,13 +111,20 @@ static uint32_t count_in_driver(const struct stream *stream)
 
 static enum stall_cause judge_queue(const struct stream *stream)
 {
-	/* A display keeps the picture that it shows until it has another. */
-	const uint32_t kept = V4L2_TYPE_IS_OUTPUT(stream->type);
-
 	if (stream->finished)
 		return STALL_NOT_DEQUEUED;
-	if (stream->counted && count_in_driver(stream) <= kept)
+	if (stream->counted && !stream->queued)
 		return STALL_NOT_QUEUED;
+
+	/* A display keeps the picture that it shows until it has another. */
+	if (stream->counted && stream->queued == 1 &&
+	    V4L2_TYPE_IS_OUTPUT(stream->type))
+		return stream->run.asked ? STALL_TOO_FEW : STALL_NOT_QUEUED;
+
+	/* Many drivers are not started until they have two buffers or more. */
+	if (stream->queue && !stream->run.passed_on &&
+	    stream->queued < stream->buffers)
+		return STALL_TOO_FEW;
 	return stream->queue || stream->none_done ||
 			       (stream->run.asked && stream->queued) ?
 		       STALL_NOT_RETURNED :
@@ -160,7 +168,7 @@ static enum stall_cause judge_codec(const struct streams *streams,
 		return stream == input ? judge_input(input, result) :
 					 STALL_NONE;
 	if (stream == input ||
-	    (judge_queue(result) == STALL_NOT_RETURNED && work == 1 &&
+	    (!stall_is_programs(judge_queue(result)) && work == 1 &&
 	     input->buffers != 1 && !result->run.asked))
 		return STALL_NONE;
 	return judge_queue(result);
@@ -271,6 +279,32 @@ static void restart(struct streams *streams, const struct traced_handle *handle)
 	update(streams, handle);
 }
 
+/* Unless the frame is late already, the program may hang before it comes. */
+static void end_wait(struct streams *streams, struct stream *stream)
+{
+	if (!stream ||
+	    streams->table->time >=
+		    stream->run.progress + get_timeout(&stream->run) / 2)
+		return;
+	stream->run.asked = false;
+	update(streams, stream->handle);
+}
+
+/* vb2 frees the buffers of a stream that read() could not start. */
+static void fail_read(struct streams *streams,
+		      const struct traced_handle *handle)
+{
+	struct stream *stream;
+
+	LIST_FOREACH(stream, &streams->list, link) {
+		if (stream->handle != handle || stream->memory != MEMORY_FILE ||
+		    stream->run.initial || stream->run.total.frames)
+			continue;
+		stop(streams, stream);
+		stream->allocated = false;
+	}
+}
+
 void streams_take_source_change(struct streams *streams,
 				struct traced_handle *handle)
 {
@@ -292,6 +326,11 @@ void streams_take_ioctl(struct streams *streams, struct traced_handle *handle,
 
 	if (!error && is_restart(request, argument))
 		restart(streams, handle);
+	if (error && request == REQUEST_READ &&
+	    !ioctl_is_answer(request, error, argument))
+		fail_read(streams, handle);
+	if (error && request == VIDIOC_DQBUF)
+		end_wait(streams, find(streams, handle, argument->buffer.type));
 
 	/* A driver that cannot start gives its buffers back unfilled. */
 	if (stream && error && !stream->on)
@@ -446,6 +485,7 @@ static void take_counts(struct stream *stream, const struct hit *hit)
 {
 	const struct hit_buffer *buffer = &hit->buffer;
 
+	stream->run.passed_on |= buffer->in_driver || hit->kind != HIT_QBUF;
 	if (buffer->has_counts) {
 		stream->counted = true;
 		stream->queued = buffer->queued;
@@ -576,7 +616,7 @@ void streams_describe(const struct streams *streams,
 	failure->queue_known = stream ? stream->known : handle->from_open;
 	if (stream) {
 		failure->streaming = stream->on;
-		failure->allocated = stream->allocated;
+		failure->has_buffers = failure->allocated = stream->allocated;
 		failure->buffers = stream->buffers;
 	}
 
@@ -585,7 +625,7 @@ void streams_describe(const struct streams *streams,
 		return;
 	LIST_FOREACH(stream, &streams->list, link) {
 		if (stream->handle == handle)
-			failure->allocated |= stream->allocated;
+			failure->has_buffers |= stream->allocated;
 		else if (stream->handle->vdev == handle->vdev &&
 			 stream->allocated)
 			failure->buffer_owner = stream->program;

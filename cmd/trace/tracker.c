@@ -183,11 +183,9 @@ static void take_mark(struct tracker *tracker, const struct hit *hit)
 
 	node = &tracker->table.nodes[mark.node];
 	if (mark.kind == MARK_OWN) {
-		*node = (struct traced_node){
-			hit->vdev, hit->fh, mark.number,
-			.codec = mark.detail & (V4L2_CAP_VIDEO_M2M |
-						V4L2_CAP_VIDEO_M2M_MPLANE)
-		};
+		*node = (struct traced_node){ hit->vdev, hit->fh, mark.number,
+					      .codec =
+						      mark.detail & CAP_CODEC };
 		handle->own = true;
 	} else if (node->vdev != hit->vdev) {
 		return;
@@ -407,9 +405,9 @@ static void add_last_news(struct tracker *tracker,
 		held->silent = silent;
 }
 
-void tracker_forget_node(struct tracker *tracker, uint32_t number)
+static void forget_node(struct tracker *tracker, struct traced_node *node,
+			bool gone)
 {
-	struct traced_node *node = &tracker->table.nodes[number];
 	struct traced_handle *next;
 
 	add_waiters(tracker, node);
@@ -421,9 +419,15 @@ void tracker_forget_node(struct tracker *tracker, uint32_t number)
 		if (handle->vdev != node->vdev)
 			continue;
 		add_last_news(tracker, node, handle);
+		streams_remove(&tracker->streams, handle, gone);
 		calls_remove_handle(&tracker->calls, handle);
 	}
 	*node = (struct traced_node){ 0 };
+}
+
+void tracker_forget_node(struct tracker *tracker, uint32_t number)
+{
+	forget_node(tracker, &tracker->table.nodes[number], true);
 }
 
 uint64_t tracker_advance(struct tracker *tracker, uint64_t now)
@@ -444,7 +448,7 @@ void tracker_finish(struct tracker *tracker)
 	tracker_advance(tracker, UINT64_MAX);
 	tracker->table.time = MAX(tracker->table.time, tracker->now);
 	for (uint32_t i = 0; i < tracker->table.node_count; i++)
-		tracker_forget_node(tracker, i);
+		forget_node(tracker, &tracker->table.nodes[i], false);
 }
 
 struct step *tracker_take(struct tracker *tracker)

@@ -32,7 +32,7 @@ void tracker_put(struct tracker *tracker, const struct hit *hit);
 void tracker_put_notice(struct tracker *tracker, const void *notice,
 			size_t size);
 
-/* The node has gone, and its addresses may be used again. */
+/* The node has gone with its streams, and its addresses may be used again. */
 void tracker_forget_node(struct tracker *tracker, uint32_t number);
 
 /*

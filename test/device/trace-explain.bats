@@ -40,7 +40,7 @@ is_blocked() {
 
 	assert_equal "$(failures out)" "$(printf '%s\n' \
 		'actor S_FMT capture 320x180 YUYV: EBUSY: steps owns the buffers'{,} \
-		'steps STREAMON capture: EINVAL: this handle has no buffers' \
+		'steps STREAMON capture: EINVAL: this handle has no buffers of that type' \
 		'steps REQBUFS capture mmap count 2: EINVAL' \
 		'steps QBUF capture mmap 7: EINVAL: the buffers are 0 to 1' \
 		'steps DQBUF capture mmap: EINVAL: the stream has not been started' \
@@ -65,6 +65,8 @@ is_blocked() {
 	start_steps "$VIVID" read say=1 await
 	start_actor "$BRIDGE" priority 3 pause
 	start_trace -d "$VIVID" -x ctrl=contrast "$BRIDGE"
+	# Its calls on those handles are no refusals, and do not make them its own.
+	v4l2ev trace -q "$VIVID" "$BRIDGE" -- true >/dev/null
 	"$STEPS" "$VIVID" read 2>/dev/null
 	"$ACTOR" "$BRIDGE" name low set $HUE 1 set $CONTRAST 1
 	end_steps

@@ -32,7 +32,10 @@ has_stalls() {
 	"$STEPS" "$VIVID" read read read
 	"$STEPS" "$output" queue=10 buffers=4 on take=3
 	v4l2-ctl -d "$VIVID" --stream-user --stream-count=2 2>/dev/null
+	v4l2-ctl -d "$output" --set-selection-output target=compose_bounds,width=16,height=16 >/dev/null || true
 	stop
+
+	assert_match "$(grep S_SELECTION out)" ': EINVAL( \[.*)?$'
 
 	assert_json recording 'select(.state | IN("started", "stopped")) | [.queue, .memory // .frames, .errors] | map(values)' \
 		'["capture_mplane","mmap"]' '["capture_mplane",6,1]' \

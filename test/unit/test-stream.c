@@ -34,9 +34,10 @@ static void take_stream(const struct step_stream *stream)
 {
 	static const char *const states[] = { "started", NULL,	 NULL,
 					      "resumed", "last", "stopped" };
-	static const char *const causes[] = { "none",	"unknown",
-					      "driver", "unqueued",
-					      "lying",	"no-capture" };
+	static const char *const causes[] = { "none",	   "unknown",
+					      "too-few",   "driver",
+					      "unqueued",  "lying",
+					      "no-capture" };
 	const size_t length = strlen(seen.story);
 
 	if (stream->state == STREAM_FRAME) {
@@ -329,8 +330,53 @@ static void test_a_stall_can_pass_to_the_other_side(void)
 	start(CAPTURE, 2, 0);
 	pass(STALL_PROGRAM);
 	give(CAPTURE);
+	give(CAPTURE);
 	pass(STALL_FIRST_FRAME);
 	CHECK_STR(story(), "started unqueued driver ");
+}
+
+static void test_a_driver_that_may_need_more_buffers_is_not_blamed(void)
+{
+	begin(0, true);
+	start(CAPTURE, 4, 1);
+	pass(STALL_FIRST_FRAME);
+	CHECK_STR(story(), "started too-few ");
+
+	cycle(CAPTURE, 9, 20 * MS);
+	pass(60 * NSEC_PER_SEC);
+	CHECK_STR(story(), "started too-few resumed driver ");
+
+	begin(0, true);
+	start(OUTPUT, 1, 1);
+	enter(VIDIOC_DQBUF, (union call_argument){ .buffer.type = OUTPUT });
+	pass(STALL_FIRST_FRAME);
+	CHECK_STR(story(), "started too-few ");
+}
+
+static void test_a_read_that_cannot_start_leaves_no_stream(void)
+{
+	for (int starts = 0; starts < 2; starts++) {
+		begin(0, true);
+		put((struct hit){ HIT_READ });
+		give(CAPTURE);
+		put((struct hit){ HIT_RETURN,
+				  .result = starts ? -EAGAIN : -EPIPE });
+		pass(STALL_FIRST_FRAME);
+		CHECK_STR(story(),
+			  starts ? "started driver " : "started stopped ");
+	}
+}
+
+static void test_an_unplug_stops_a_stream_and_the_end_does_not(void)
+{
+	for (int gone = 0; gone < 2; gone++) {
+		begin(0, true);
+		start(CAPTURE, 4, 4);
+		if (gone)
+			tracker_forget_node(tracker, 0);
+		tracker_finish(tracker);
+		CHECK_STR(story(), gone ? "started stopped " : "started ");
+	}
 }
 
 static void test_a_display_keeps_its_last_buffer(void)
@@ -448,6 +494,23 @@ static void test_without_finished_buffers_the_side_needs_a_waiter(void)
 	}
 }
 
+static void test_a_wait_that_ended_early_is_no_evidence(void)
+{
+	for (int late = 0; late < 2; late++) {
+		begin(0, true);
+		has_vb2 = false;
+		start(CAPTURE, 4, 4);
+		cycle(CAPTURE, 9, 20 * MS);
+		pass(late ? 900 * MS : MS);
+		enter(VIDIOC_DQBUF,
+		      (union call_argument){ .buffer.type = CAPTURE });
+		put((struct hit){ HIT_RETURN, .result = -EAGAIN });
+		pass(STALL_MIN);
+		CHECK_STR(story(),
+			  late ? "started driver " : "started unknown ");
+	}
+}
+
 static void test_a_loss_is_neither_a_stall_nor_a_drop(void)
 {
 	begin(0, true);
@@ -471,12 +534,16 @@ int main(void)
 	RUN(test_a_first_frame_that_never_comes);
 	RUN(test_a_stream_that_slows_down_is_soon_left_alone);
 	RUN(test_a_stall_can_pass_to_the_other_side);
+	RUN(test_a_driver_that_may_need_more_buffers_is_not_blamed);
+	RUN(test_a_read_that_cannot_start_leaves_no_stream);
+	RUN(test_an_unplug_stops_a_stream_and_the_end_does_not);
 	RUN(test_a_display_keeps_its_last_buffer);
 	RUN(test_a_codec_stalls_only_while_it_has_work);
 	RUN(test_a_decoder_owes_the_source_change);
 	RUN(test_a_restarted_codec_is_judged_again);
 	RUN(test_a_stream_that_hung_before_the_trace);
 	RUN(test_without_finished_buffers_the_side_needs_a_waiter);
+	RUN(test_a_wait_that_ended_early_is_no_evidence);
 	RUN(test_a_loss_is_neither_a_stall_nor_a_drop);
 	tracker_free(tracker);
 	return unit_finish();
