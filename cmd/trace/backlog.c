@@ -29,7 +29,7 @@ void backlog_put(struct backlog *backlog, struct steps *steps)
 	size_t bytes = 0;
 
 	STAILQ_FOREACH(step, steps, link)
-	bytes += get_size(step);
+		bytes += get_size(step);
 	if (!bytes)
 		return;
 
