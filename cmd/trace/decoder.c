@@ -609,16 +609,18 @@ static size_t decode(struct decoder *decoder, struct hit hits[DECODER_HITS])
 	case PROBE_SUBDEV:
 		decode_ioctl(decoder, hit);
 		return 1;
+	case PROBE_IOCTL_RETURN:
 	case PROBE_SUBDEV_RETURN:
 		hits[1] = *hit;
-		if (get(decoder, ENTRY_POINTER).size)
+		if (get(decoder, ENTRY_POINTER).size &&
+		    (decoder->id == PROBE_SUBDEV_RETURN ||
+		     layout_answers_at_ioctl(&decoder->probes->layout)))
 			hit += decode_dequeued(decoder, hit);
 		decode_return(decoder, hit);
 		return hit + 1 - hits;
 	case PROBE_OPEN_RETURN:
 	case PROBE_READ_RETURN:
 	case PROBE_WRITE_RETURN:
-	case PROBE_IOCTL_RETURN:
 		decode_return(decoder, hit);
 		return 1;
 	case PROBE_FORMAT:

@@ -34,6 +34,16 @@ struct layout {
 };
 
 /*
+ * A long answer is fetched when its handler returns, so that other ioctls do
+ * not pay for it. Where the argument is out of reach then, as on 32-bit ARM,
+ * every ioctl's return fetches it.
+ */
+static inline bool layout_answers_at_ioctl(const struct layout *layout)
+{
+	return !layout->after_handler && layout->after_ioctl;
+}
+
+/*
  * Opens, queries and closes the node at @path. Returns 0; 1, unreported, if the
  * node cannot be opened; or a negative errno that has been reported.
  */

@@ -29,13 +29,14 @@ enum site_flag {
 	SITE_INTERRUPTS = 1 << 4, /* it may be hit in one */
 	SITE_TRACEPOINT = 1 << 5, /* the event is its system */
 	SITE_DEFERRED = 1 << 6, /* off until a call needs it */
+	SITE_ANSWER = 1 << 7, /* see layout_answers_at_ioctl() */
 };
 
 /*
  * In the fields, @1 to @5 are the function's arguments and @v is its result.
  * The ioctl's argument is @h in a handler, @a after one and @r after the ioctl.
- * A capital is an offset: see get_offset(). A tracepoint lists the fields that
- * it must have.
+ * A capital is an offset or a size: see get_offset(). A tracepoint lists the
+ * fields that it must have.
  */
 struct site {
 	const char *event;
@@ -92,7 +93,7 @@ static const struct site sites[PROBE_COUNT] = {
 	[PROBE_SUBDEV] = { "subdev", "subdev_do_ioctl_lock", IOCTL(11),
 		SITE_SUBDEV },
 	[PROBE_IOCTL_RETURN] = { "ioctl_" PROBES_RETURN, "__video_do_ioctl",
-		RESULT WORDS("@r", 4), SITE_RETURN },
+		RESULT WORDS("@r", @N), SITE_RETURN },
 	[PROBE_SUBDEV_RETURN] = { "subdev_" PROBES_RETURN, "subdev_do_ioctl_lock",
 		RESULT WORDS("@r", 13), SITE_RETURN | SITE_SUBDEV },
 
@@ -103,9 +104,9 @@ static const struct site sites[PROBE_COUNT] = {
 	[PROBE_TIMINGS] = { "argument", "v4l_stub_s_dv_timings", WORDS("@h", 30),
 		SITE_VIDEO, "the arguments of S_DV_TIMINGS" },
 	[PROBE_FORMAT_ANSWER] = { "answer", "v4l_s_fmt", WORDS("@a", 30),
-		SITE_RETURN | SITE_VIDEO, "what S_FMT granted" },
+		SITE_RETURN | SITE_VIDEO | SITE_ANSWER, "what S_FMT granted" },
 	[PROBE_CREATE_ANSWER] = { "answer", "v4l_create_bufs", WORDS("@a", 30),
-		SITE_RETURN | SITE_VIDEO, "what CREATE_BUFS granted" },
+		SITE_RETURN | SITE_VIDEO | SITE_ANSWER, "what CREATE_BUFS granted" },
 
 	[PROBE_ALL_CONTROLS] = { "all_controls", "v4l_s_ext_ctrls", ALL_CONTROLS("@h"),
 		SITE_VIDEO | SITE_DEFERRED, "the controls of S_EXT_CTRLS" },
@@ -119,7 +120,7 @@ static const struct site sites[PROBE_COUNT] = {
 	[PROBE_SUBSCRIBE] = { "subscribe", "v4l2_event_subscribe",
 		"fh=@1 data=+0(@2):x64 number=@3:u32" },
 	[PROBE_DEQUEUED] = { "dequeued", "v4l_dqevent", RESULT WORDS("@a", 13),
-		SITE_RETURN | SITE_VIDEO, "the sequence of what DQEVENT took" },
+		SITE_RETURN | SITE_VIDEO | SITE_ANSWER, "the sequence of what DQEVENT took" },
 	[PROBE_QUEUE] = { "queue", "v4l2_event_queue", "vdev=@1 " EVENT,
 		SITE_INTERRUPTS },
 	[PROBE_QUEUE_FH] = { "queue_fh", "v4l2_event_queue_fh",
@@ -171,6 +172,8 @@ static ptrdiff_t get_offset(const struct layout *layout, char letter)
 		return alignment + 52;
 	case 'L': /* its length */
 		return alignment + (wide ? 64 : 60);
+	case 'N': /* the words of an ioctl's answer */
+		return layout_answers_at_ioctl(layout) ? 30 : 4;
 	case 'W': /* the index of a struct vb2_buffer */
 		return wide ? 8 : 4;
 	default: /* its type */
@@ -376,6 +379,8 @@ int probes_install(struct probes *probes, struct instance *instance)
 
 	if (!tracefs_file_exists(instance->tracefs, "events/vb2/enable"))
 		skipped |= SITE_VB2;
+	if (layout_answers_at_ioctl(&probes->layout))
+		skipped |= SITE_ANSWER;
 
 	for (enum probe_id id = 0; !err && id < PROBE_COUNT; id++) {
 		if (sites[id].flags & skipped)
