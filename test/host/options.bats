@@ -55,7 +55,7 @@ completes() {
 		v4l2ev watch -e ctrl=hue,vs	ctrl=hue,vsync
 		v4l2ev watch --until signal=no	signal=no_lock signal=no_signal
 		v4l2ev watch -o LICEN	LICENSE
-		v4l2ev watch -e ctrl=hue -- v4l2-compl	v4l2-compliance
+		v4l2ev watch -e ctrl=hue -- sha384su	sha384sum
 		v4l2ev watch /nowhere -e ctrl=br	
 		v4l2ev replay LICEN	LICENSE
 		v4l2ev debug 0 ioctl,no-p	ioctl,no-poll
