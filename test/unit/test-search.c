@@ -62,7 +62,7 @@ static void make_bug(size_t count, size_t needed)
 			bug.programs[i] * handles + unit_random_below(handles);
 		keep[i] = bug.last_good[i] = true;
 	}
-	while (needed) {
+	while (count && needed) {
 		const size_t i = unit_random_below(count);
 
 		needed -= !bug.matters[i];

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: MIT
 /*
- * uvcvideo polls the status endpoint while a node is open or, on recent kernels,
- * while the camera is in use. After a packet it raises the events, and only then
- * polls again.
+ * uvcvideo polls the status endpoint while a node is open or, on recent
+ * kernels, while the camera is in use. After a packet it raises the events, and
+ * only then polls again.
  */
 #include "webcam.h"
 
