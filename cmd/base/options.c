@@ -9,6 +9,10 @@
 static error_t parse_help(int key, char *text, struct argp_state *state)
 {
 	(void)text;
+	if (key == ARGP_KEY_INIT) {
+		state->child_inputs[0] = state->input;
+		return 0;
+	}
 	if (key != 'h')
 		return ARGP_ERR_UNKNOWN;
 	argp_state_help(state, stdout, ARGP_HELP_STD_HELP);
@@ -22,11 +26,8 @@ error_t options_parse(const struct argp *argp, int argc, char **argv,
 		{ NULL, 'h', NULL, 0, "The same as --help", -1 },
 		{ 0 },
 	};
-	static const struct argp help = { help_options, parse_help };
-	const struct argp_child children[] = { { argp }, { &help }, { 0 } };
-
-	/* With options and no parser, it passes @input to its first child. */
-	const struct argp root = { .options = &help_options[1],
+	const struct argp_child children[] = { { argp }, { 0 } };
+	const struct argp root = { help_options, parse_help,
 				   .children = children };
 
 	return argp_parse(&root, argc, argv, flags, end_index, input);
