@@ -104,14 +104,16 @@ static bool ends_key(const char *quote, const char *end)
 	return quote < end && *quote == ':';
 }
 
-static void blame(const char *text, const char *place, struct failure *failure)
+static void blame(const char *text, uint64_t line, const char *place,
+		  struct failure *failure)
 {
+	failure->line = line;
 	for (const char *at = text + 1; at < place; at++)
 		failure->line += *at == '\r' || (*at == '\n' && at[-1] != '\r');
 }
 
 int parse_json(struct json_tokener *tokener, char *text, size_t size,
-	       bool may_be_cut, struct json_object **json,
+	       uint64_t line, bool may_be_cut, struct json_object **json,
 	       struct failure *failure)
 {
 	struct parser parser = { tokener, text, text + size };
@@ -132,7 +134,7 @@ int parse_json(struct json_tokener *tokener, char *text, size_t size,
 		}
 		if (has_nul && !parser.has_stopped &&
 		    ends_key(quote, parser.end)) {
-			blame(text, at, failure);
+			blame(text, line, at, failure);
 			return reader_fail(failure, -EBADMSG,
 					   "a key has a NUL in it");
 		}
@@ -152,7 +154,7 @@ int parse_json(struct json_tokener *tokener, char *text, size_t size,
 	if (err == json_tokener_continue && may_be_cut)
 		return 0;
 
-	blame(text, parser.next, failure);
+	blame(text, line, parser.next, failure);
 	return reader_fail(failure, -EBADMSG, "bad JSON: %s",
 			   json_tokener_error_desc(err));
 }

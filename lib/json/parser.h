@@ -10,11 +10,11 @@
 
 /*
  * Parse the text of a record, which this may change, and which starts on
- * failure->line. Returns 1 and *@json, 0 if the text is sound but breaks off
+ * @line. Returns 1 and *@json, 0 if the text is sound but breaks off
  * and @may_be_cut, or a negative errno.
  */
 int parse_json(struct json_tokener *tokener, char *text, size_t size,
-	       bool may_be_cut, struct json_object **json,
+	       uint64_t line, bool may_be_cut, struct json_object **json,
 	       struct failure *failure);
 
 #endif

@@ -166,6 +166,7 @@ static int parse(struct v4l2ev_reader *reader, char *text, int size,
 
 	/* Of a text that breaks off, the splitter will tell what that means. */
 	result = parse_json(reader->tokener, text, size,
+			    reader->splitter.start_line,
 			    reader->splitter.state == SPLITTER_CUT, &json,
 			    &reader->failure);
 	if (result <= 0)

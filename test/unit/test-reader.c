@@ -294,6 +294,8 @@ static void test_damage_gives_line_and_cause(void)
 	      "1: bad: expected a JSON object, found byte 0x1f; unpack a compressed file with zcat");
 	check("\n{\n \"kind\": \"gone\"\n \"id\": 1\n}",
 	      "4: bad: bad JSON: object value separator ',' expected");
+	check("{kind\n\n\n\"gone\n",
+	      "1: bad: bad JSON: quoted object property name expected");
 	check("{'kind':'gone'}", "1: bad: JSON strings take double quotes");
 	check_bytes("\n\n\0{}", 5,
 		    "3: bad: a NUL byte: this is not UTF-8 or UTF-16 text");
