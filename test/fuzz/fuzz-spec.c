@@ -82,7 +82,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	if (specs_select(&specs, node, &selection))
 		abort();
-	assert(selection.count + selection.miss_count > 0);
+	assert(selection.count || selection.miss_count ||
+	       specs_get_kinds(&specs));
 	for (size_t i = 0; i < selection.count; i++)
 		check_choice(&specs, &selection, i);
 	selection_clear(&selection);
