@@ -132,7 +132,8 @@ has_written() {
 	start "$V4L2EV" replay --to "$WEBCAM" scenario
 	wait_for file_has "$WEBCAM_LOG" 'zoom 300 (stalled)'
 	webcam move 20
-	webcam arrive
+	# The model's motor jumps, which it must not do between a read and a write.
+	webcam arrive-after-refusal
 	finish
 	assert_equal "$(webcam get zoom)" 200
 }

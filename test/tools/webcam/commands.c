@@ -59,6 +59,13 @@ static enum outcome arrive(const struct arguments *arguments)
 	return OUTCOME_AWAIT_REPORTS;
 }
 
+static enum outcome arrive_after_refusal(const struct arguments *arguments)
+{
+	(void)arguments;
+	habits.arrives_after_refusal = true;
+	return OUTCOME_DONE;
+}
+
 static enum outcome settle(const struct arguments *arguments)
 {
 	(void)arguments;
@@ -99,6 +106,7 @@ static const struct command {
 	{ "move", move, false, true },
 	{ "get", get, true, false },
 	{ "arrive", arrive },
+	{ "arrive-after-refusal", arrive_after_refusal },
 	{ "settle", settle },
 	{ "dump", dump },
 	{ "unplug", unplug },

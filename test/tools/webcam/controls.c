@@ -143,8 +143,12 @@ static int32_t field_unpack(const struct field *field, const uint8_t **data)
 static enum request_error judge_write(const struct field *control,
 				      const uint8_t *data)
 {
-	if (control->arrival_ms && habits.refuses_while_moving)
+	if (control->arrival_ms && habits.refuses_while_moving) {
+		if (habits.arrives_after_refusal)
+			motors_run_until(NEVER);
+		habits.arrives_after_refusal = false;
 		return ERROR_NOT_READY;
+	}
 	if (control->master &&
 	    field_named(control->master)->value != control->manual)
 		return ERROR_WRONG_STATE;

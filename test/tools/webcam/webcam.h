@@ -69,7 +69,7 @@ struct field {
 };
 
 struct habits {
-	bool refuses_while_moving, shows_target;
+	bool refuses_while_moving, shows_target, arrives_after_refusal;
 	int32_t delay_ms, move_ms;
 };
 
