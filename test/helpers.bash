@@ -45,9 +45,11 @@ common_setup() {
 	started=()
 }
 
-# Each test starts in an empty directory with a new test device.
+# Each test starts in an empty directory with a new test device. Each file starts
+# with a new vivid too, since files run in any order.
 device_setup() {
 	common_setup
+	((BATS_TEST_NUMBER > 1)) || replug vivid
 	reset_evtest
 }
 
