@@ -15,14 +15,6 @@ leaves_as_found() {
 	assert_equal "$(webcam dump)" "$before"
 }
 
-# awake COMMAND...: the driver hears the camera's reports meanwhile.
-awake() {
-	keep_webcam_awake
-	local streamer=$PID
-	"$@"
-	PID=$streamer stop
-}
-
 has_written() {
 	[[ " $(webcam_writes) " == *" $1 "* ]]
 }

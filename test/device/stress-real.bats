@@ -6,6 +6,7 @@
 
 load ../helpers
 load ../stress
+load webcam
 
 # Every check that writes, each of which takes several moves of a motor.
 WRITING='change,every-handle,payload,once,no-echo,feedback,overflow-last,wake-poll,load'
@@ -67,7 +68,8 @@ assert_camera() {
 	for habit in "${habits[@]}"; do
 		plug_webcam "$habit" -m "$(repetitions 300 10)" pan=3600 tilt=-7200
 		before=$(webcam dump)
-		stress 0 -e ctrl=pan_absolute,ctrl=tilt_absolute --check "$WRITING" "$WEBCAM"
+		# When idle, a recent uvcvideo now and then misses the last of many moves.
+		awake stress 0 -e ctrl=pan_absolute,ctrl=tilt_absolute --check "$WRITING" "$WEBCAM"
 		assert_lacks "$output" SKIP interfer
 		assert_camera "$before"
 	done
